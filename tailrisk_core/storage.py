@@ -1,0 +1,28 @@
+"""Where stored state lives, and how it is written."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import platformdirs
+
+from tailrisk_core.errors import TailriskError
+
+
+def home() -> Path:
+    return Path(os.environ.get("TAILRISK_HOME") or platformdirs.user_data_dir("tailrisk"))
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """Readers see the old file or the new one, never a part. A failure leaves the old one."""
+    temporary = None
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        handle, temporary = tempfile.mkstemp(dir=path.parent, suffix=".part")
+        with os.fdopen(handle, "wb") as file:
+            file.write(content)
+        Path(temporary).replace(path)
+    except OSError as error:
+        if temporary:
+            Path(temporary).unlink(missing_ok=True)
+        raise TailriskError(f"Could not store {path.name}: {error.strerror}.") from error

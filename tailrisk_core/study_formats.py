@@ -1,0 +1,69 @@
+"""A study as flat text, for URLs, and as a TOML file."""
+
+import csv
+import io
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.study import Study
+
+FORMAT = 1
+
+
+def as_text(value: Any) -> str:
+    if isinstance(value, tuple):
+        line = io.StringIO()
+        csv.writer(line, lineterminator="").writerow(value)
+        return line.getvalue()
+    if isinstance(value, bool):
+        return str(value).lower()
+    return "" if value is None else str(value)
+
+
+def to_query(study: Study) -> dict[str, str]:
+    """Paths stay out of links: only whoever starts a server may name files on it."""
+    settings = study.departures()
+    return {name: as_text(value) for name, value in settings.items() if name != "data"}
+
+
+def from_visitor(settings: Mapping[str, Any], served: Study) -> Study:
+    """A study from a link or an uploaded file, on the files that the server was started with."""
+    if "data" in settings:
+        raise TailriskError("A link cannot name files on the server. Upload them instead.")
+    if "preset" in settings:
+        return Study(**settings, data=served.data)
+    return served.replace(**settings)
+
+
+def to_toml(study: Study) -> str:
+    """Every setting is written, so that the file keeps its meaning if a default changes."""
+    settings = {name: "" if value is None else value for name, value in study}
+    settings["data"] = [str(Path(path).resolve()) for path in study.data]
+    return tomli_w.dumps({"format": FORMAT} | settings)
+
+
+def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
+    try:
+        settings = tomllib.loads(content.decode("utf-8-sig"))
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise TailriskError(f"{file_name} is not a TOML study: {error}.") from None
+    if (version := settings.pop("format", FORMAT)) != FORMAT:
+        raise TailriskError(f"{file_name} has format {version}; a newer Tailrisk is needed.")
+    return {name.replace("-", "_"): value for name, value in settings.items()}
+
+
+def read_settings(path: Path) -> dict[str, Any]:
+    """The settings in a study file. Its price files are found relative to it."""
+    try:
+        settings = parse_toml(path.read_bytes(), path.name)
+    except OSError as error:
+        raise TailriskError(f"Could not read {path}: {error.strerror}.") from None
+    if "data" in settings:
+        paths = settings["data"] if isinstance(settings["data"], list) else [settings["data"]]
+        settings["data"] = [path.parent / str(name) for name in paths]
+    return settings
