@@ -1,0 +1,81 @@
+"""Turn prices into aligned returns, refusing data that no model could fit."""
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.data.sources import between_dates, load_prices
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.study import MAX_ASSETS, Study
+
+FEWEST_ROWS = 150
+
+
+def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
+    """The study's returns, from its own sources or from the prices given."""
+    prices = load_prices(study) if prices is None else _selected(prices, study)
+    _check_prices(prices)
+    returns = align(prices, study)
+    if len(returns) == 0 and prices.shape[1] > 1:
+        spans = "; ".join(
+            f"{name} {column.first_valid_index():%Y-%m-%d} to {column.last_valid_index():%Y-%m-%d}"
+            for name, column in prices.items()
+        )
+        raise TailriskError(f"The series have no common dates: {spans}.")
+    if len(returns) < FEWEST_ROWS:
+        raise TailriskError(
+            f"There are only {len(returns)} returns on common dates, and a fit needs at least "
+            f"{FEWEST_ROWS}. Widen the dates, or leave out the shortest series "
+            f"({prices.count().idxmin()})."
+        )
+    _check_returns(returns)
+    return returns
+
+
+def align(prices: pd.DataFrame, study: Study) -> Returns:
+    logs = 100 * np.log(prices)
+    if study.align == "own-calendar":
+        moves = (logs - logs.ffill().shift()).dropna()
+    else:
+        moves = logs.dropna().diff().dropna()
+    dates = moves.index.to_numpy().astype("datetime64[D]")
+    return Returns(tuple(map(str, prices.columns)), dates, np.ascontiguousarray(moves, dtype=float))
+
+
+def _selected(prices: pd.DataFrame, study: Study) -> pd.DataFrame:
+    if not isinstance(prices.index, pd.DatetimeIndex) or prices.index.has_duplicates:
+        raise TailriskError("Prices need an index of dates, each of them once.")
+    for name in study.assets:
+        if name not in prices:
+            raise TailriskError(f"The prices have no column {name}.")
+    chosen = prices[list(study.assets)] if study.assets else prices
+    return between_dates(chosen.tz_localize(None).sort_index(), study)
+
+
+def _check_prices(prices: pd.DataFrame) -> None:
+    if prices.shape[1] > MAX_ASSETS:
+        raise TailriskError(
+            f"There are {prices.shape[1]} series, and a study takes at most {MAX_ASSETS}. "
+            "Choose some as its assets."
+        )
+    for name, column in prices.items():
+        if column.isna().all():
+            raise TailriskError(f"{name} has no prices between the chosen dates.")
+        bad = column[(column <= 0) | np.isinf(column)]
+        if len(bad):
+            raise TailriskError(
+                f"{name} has the price {bad.iloc[0]:g} on {bad.index[0]:%Y-%m-%d}, and log returns "
+                "need positive prices. Mend the value, or choose dates that leave it out."
+            )
+
+
+def _check_returns(returns: Returns) -> None:
+    for name, spread in zip(returns.names, returns.values.std(axis=0), strict=True):
+        if spread < 1e-9:
+            raise TailriskError(f"{name} is constant: its return never varies. Leave it out.")
+    correlation = np.atleast_2d(np.corrcoef(returns.values.T))
+    for first, second in np.argwhere(np.triu(np.abs(correlation), 1) > 1 - 1e-9):
+        raise TailriskError(
+            f"{returns.names[second]} repeats {returns.names[first]}: their returns are perfectly "
+            "correlated. Leave one out."
+        )

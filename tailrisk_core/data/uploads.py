@@ -1,0 +1,32 @@
+"""Uploaded files, kept under a key that only someone who has the file can know."""
+
+import hashlib
+import re
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.storage import home, write_atomically
+
+_HEADER = b"tailrisk upload 1\n"
+
+
+def _key(stored: bytes) -> str:
+    return hashlib.sha256(stored).hexdigest()[:32]
+
+
+def store_upload(file_name: str, content: bytes) -> str:
+    """The file's name is kept inside it, so that it never becomes part of a path."""
+    stored = _HEADER + " ".join(file_name.split()).encode() + b"\n" + content
+    write_atomically(home() / "uploads" / _key(stored), stored)
+    return _key(stored)
+
+
+def open_upload(key: str) -> tuple[str, bytes]:
+    """The file's name and content."""
+    path = home() / "uploads" / key
+    if not (re.fullmatch("[0-9a-f]{32}", key) and path.is_file()):
+        raise TailriskError("An uploaded file of this study is not stored here. Upload it again.")
+    stored = path.read_bytes()
+    if _key(stored) != key:
+        raise TailriskError("An uploaded file of this study is damaged. Upload it again.")
+    name, _, content = stored.removeprefix(_HEADER).partition(b"\n")
+    return name.decode(), content
