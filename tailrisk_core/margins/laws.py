@@ -1,0 +1,86 @@
+"""A fitted innovation law. `law_kernel` gives its definition."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from tailrisk_core.margins import law_kernel
+from tailrisk_core.numerics.arrays import Array, inside_unit
+from tailrisk_core.numerics.student import t_cdf, t_quantile
+
+
+@dataclass(frozen=True)
+class Law:
+    """A two-piece law with mean 0 and variance 1. Pairs are (left, right)."""
+
+    bell: int
+    left_mass: float
+    shapes: tuple[float, float]
+    steepness: tuple[float, float]
+    shift: float
+    height: float
+
+    @classmethod
+    def from_constants(cls, bell: int, left_mass: float, table: Array) -> "Law":
+        left, right = table.tolist()
+        return cls(
+            bell,
+            left_mass,
+            (left[law_kernel.SHAPE], right[law_kernel.SHAPE]),
+            (left[law_kernel.STEEPNESS], right[law_kernel.STEEPNESS]),
+            left[law_kernel.SHIFT],
+            left[law_kernel.HEIGHT],
+        )
+
+    def log_density(self, z: Array) -> Array:
+        left = z + self.shift < 0
+        x = np.abs(z + self.shift) * np.where(left, *self.steepness)
+        nu = np.where(left, *self.shapes)
+        fall = (nu + 1) / 2 * np.log1p(x * x) if self.bell == law_kernel.STUDENT else x**nu
+        density: Array = np.log(self.height) - fall
+        return density
+
+    def cdf(self, z: Array) -> Array:
+        centred = np.asarray(z) + self.shift
+        left = centred < 0
+        out = np.empty(centred.shape)
+        out[left] = self.left_mass * self._beyond(0, -centred[left])
+        out[~left] = 1 - (1 - self.left_mass) * self._beyond(1, centred[~left])
+        return inside_unit(out)
+
+    def quantile(self, p: Array) -> Array:
+        if self.bell == law_kernel.STUDENT and self.shift == 0:  # symmetric: no need to split
+            nu = self.shapes[0]
+            scaled: Array = t_quantile(nu, p) / (np.sqrt(nu) * self.steepness[0])
+            return scaled
+        left = p < self.left_mass
+        out = np.empty(p.shape)
+        out[left] = -self._distance(0, p[left] / self.left_mass)
+        out[~left] = self._distance(1, (1 - p[~left]) / (1 - self.left_mass))
+        return out - self.shift
+
+    def _beyond(self, side: int, distance: Array) -> Array:
+        """The share of one side's mass that lies further than `distance` from the mode."""
+        x, nu = distance * self.steepness[side], self.shapes[side]
+        if self.bell == law_kernel.STUDENT:
+            return 2 * t_cdf(nu, -x * np.sqrt(nu))
+        share: Array = special.gammaincc(1 / nu, x**nu)
+        return share
+
+    def _distance(self, side: int, share: Array) -> Array:
+        nu = self.shapes[side]
+        x: Array
+        if self.bell == law_kernel.STUDENT:
+            x = -t_quantile(nu, share / 2) / np.sqrt(nu)
+        elif self.bell == law_kernel.NORMAL:
+            x = -special.ndtri(share / 2) / np.sqrt(2)
+        else:
+            x = special.gammainccinv(1 / nu, share) ** (1 / nu)
+        return x / self.steepness[side]
+
+
+_ROOT_HALF = float(np.sqrt(0.5))
+STANDARD_NORMAL = Law(
+    law_kernel.NORMAL, 0.5, (2.0, 2.0), (_ROOT_HALF, _ROOT_HALF), 0.0, (2 * np.pi) ** -0.5
+)

@@ -1,0 +1,45 @@
+"""A whole margin: a volatility filter, and the law of what it leaves."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.margins.filters import Filter, fit_filter
+from tailrisk_core.margins.laws import Law
+from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.specs import FilterSpec, TailSpec
+
+
+@dataclass(frozen=True, eq=False)
+class Margin:
+    """`tails` is None where the filter's own law is used alone. Warnings all mark a fallback."""
+
+    name: str
+    filter: Filter
+    tails: SemiParametric | None
+    warnings: tuple[str, ...]
+
+    @property
+    def law(self) -> SemiParametric | Law:
+        return self.tails or self.filter.law
+
+    @cached_property
+    def uniforms(self) -> Array:
+        """The probability integral transform of the residuals."""
+        return self.law.cdf(self.filter.residuals)
+
+
+@lru_cache(maxsize=256)
+def fit_margin(
+    returns: Returns, column: int, filter_spec: FilterSpec, tail_spec: TailSpec | None
+) -> Margin:
+    name, fitted = returns.names[column], fit_filter(returns, column, filter_spec)
+    warnings, tails = fitted.warnings, None
+    if tail_spec:
+        try:
+            tails = fit_semi_parametric(fitted.residuals, tail_spec)
+        except TailriskError as cause:
+            warnings += (f"{cause}, so the {fitted.spec.dist} law stands in for the tails",)
+    return Margin(name, fitted, tails, tuple(f"{name}: {warning}" for warning in warnings))

@@ -1,0 +1,202 @@
+"""Mean and variance recursions in arch's parameterisation, each with its reverse-mode gradient.
+
+A forward pass fills days `begin` onward, so that a simulation can go on from a fitted history.
+A backward pass takes the gradient with respect to its outputs and adds that of its inputs.
+Volatility parameters are ordered ω, α₁..α_p, γ₁..γ_o, β₁..β_q.
+"""
+
+import math
+
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.compiled import helper
+
+GARCH, EGARCH = range(2)
+
+Orders = tuple[int, int, int]
+
+_MEAN_ABSOLUTE_NORMAL = math.sqrt(2 / math.pi)
+# Returns are scaled to unit variance, so only a runaway recursion gets this far.
+LOG_VARIANCE_LIMIT = 30.0
+
+
+@helper
+def mean_forward(theta: Array, y: Array, regressors: Array, shocks: Array) -> None:
+    """e[t] = y[t] − b·x[t] − Σ θ_j e[t−j]; the parameters are b, then θ."""
+    count = len(regressors)
+    for t in range(len(y)):
+        shocks[t] = y[t]
+    for i in range(count):
+        for t in range(len(y)):
+            shocks[t] -= theta[i] * regressors[i, t]
+    if len(theta) > count:
+        for t in range(len(y)):
+            for j in range(min(len(theta) - count, t)):
+                shocks[t] -= theta[count + j] * shocks[t - 1 - j]
+
+
+@helper
+def mean_backward(
+    theta: Array, regressors: Array, shocks: Array, d_shocks: Array, d_theta: Array
+) -> None:
+    count = len(regressors)
+    if len(theta) > count:
+        for t in range(len(shocks) - 1, -1, -1):
+            for j in range(min(len(theta) - count, t)):
+                d_shocks[t - 1 - j] -= theta[count + j] * d_shocks[t]
+                d_theta[count + j] -= d_shocks[t] * shocks[t - 1 - j]
+    for i in range(count):
+        total = 0.0
+        for t in range(len(shocks)):
+            total += d_shocks[t] * regressors[i, t]
+        d_theta[i] -= total
+
+
+@helper
+def _persist_forward(beta: Array, before: float, state: Array, begin: int) -> None:
+    """Add Σ β_j state[t−j] to a state that already holds the day's news."""
+    if len(beta) == 1:  # the usual case, with the running value kept in a register
+        last = state[begin - 1] if begin else before
+        for t in range(begin, len(state)):
+            last = state[t] = state[t] + beta[0] * last
+    else:
+        for t in range(begin, len(state)):
+            for j in range(len(beta)):
+                state[t] += beta[j] * (state[t - 1 - j] if t > j else before)
+
+
+@helper
+def _persist_backward(
+    beta: Array, before: float, state: Array, d_state: Array, d_beta: Array
+) -> None:
+    days = len(state)
+    if len(beta) == 1:
+        last = 0.0
+        for t in range(days - 1, -1, -1):
+            last = d_state[t] = d_state[t] + beta[0] * last
+    else:
+        for t in range(days - 1, -1, -1):
+            for j in range(min(len(beta), t)):
+                d_state[t - 1 - j] += beta[j] * d_state[t]
+    for j in range(len(beta)):
+        total = 0.0
+        later = d_state[j + 1 :]
+        for t in range(len(later)):
+            total += later[t] * state[t]
+        for t in range(j + 1):
+            total += d_state[t] * before
+        d_beta[j] += total
+
+
+@helper
+def garch_forward(
+    theta: Array, orders: Orders, backcast: float, shocks: Array, variance: Array, begin: int
+) -> None:
+    """σ²[t] = ω + Σ (α_j + γ_j·1{e < 0}) e²[t−j] + Σ β_j σ²[t−j]."""
+    p, o, _ = orders
+    for t in range(begin, len(shocks)):
+        variance[t] = theta[0]
+    for j in range(p):
+        alpha, gamma = theta[1 + j], theta[1 + p + j] if o else 0.0
+        for t in range(begin, j + 1):
+            variance[t] += (alpha + 0.5 * gamma) * backcast
+        first = max(begin, j + 1)
+        later, earlier = variance[first:], shocks[first - 1 - j :]
+        for t in range(len(later)):
+            later[t] += (alpha + gamma if earlier[t] < 0 else alpha) * earlier[t] * earlier[t]
+    _persist_forward(theta[1 + p + o :], backcast, variance, begin)
+
+
+@helper
+def garch_backward(
+    theta: Array,
+    orders: Orders,
+    backcast: float,
+    shocks: Array,
+    variance: Array,
+    d_shocks: Array,
+    d_variance: Array,
+    d_theta: Array,
+) -> None:
+    p, o, _ = orders
+    _persist_backward(theta[1 + p + o :], backcast, variance, d_variance, d_theta[1 + p + o :])
+    d_omega = 0.0
+    for t in range(len(shocks)):
+        d_omega += d_variance[t]
+    d_theta[0] += d_omega
+    for j in range(p):
+        alpha, gamma = theta[1 + j], theta[1 + p + j] if o else 0.0
+        d_alpha = 0.0
+        for t in range(j + 1):
+            d_alpha += d_variance[t] * backcast
+        d_gamma = 0.5 * d_alpha
+        later = d_variance[j + 1 :]
+        for t in range(len(later)):
+            pull = later[t] * shocks[t]
+            d_alpha += pull * shocks[t]
+            d_gamma += pull * min(shocks[t], 0.0)
+            d_shocks[t] += 2 * pull * (alpha + gamma if shocks[t] < 0 else alpha)
+        d_theta[1 + j] += d_alpha
+        if o:
+            d_theta[1 + p + j] += d_gamma
+
+
+@helper
+def egarch_forward(
+    theta: Array,
+    orders: Orders,
+    backcast: float,
+    shocks: Array,
+    variance: Array,
+    log_variance: Array,
+    precision: Array,
+    begin: int,
+) -> None:
+    """log σ²[t] = ω + Σ α_j (|z[t−j]| − √(2/π)) + Σ γ_j z[t−j] + Σ β_j log σ²[t−j]."""
+    p, o, q = orders
+    before = math.log(backcast)
+    for t in range(begin, len(shocks)):
+        level = theta[0]
+        for j in range(min(p, t)):
+            z = shocks[t - 1 - j] * precision[t - 1 - j]
+            level += theta[1 + j] * (abs(z) - _MEAN_ABSOLUTE_NORMAL) + theta[1 + p + j] * z
+        for j in range(q):
+            level += theta[1 + p + o + j] * (log_variance[t - 1 - j] if t > j else before)
+        if not abs(level) < LOG_VARIANCE_LIMIT:
+            level = math.nan
+        log_variance[t] = level
+        precision[t] = math.exp(-0.5 * level)
+        variance[t] = 1 / (precision[t] * precision[t])
+
+
+@helper
+def egarch_backward(
+    theta: Array,
+    orders: Orders,
+    backcast: float,
+    shocks: Array,
+    variance: Array,
+    log_variance: Array,
+    precision: Array,
+    d_shocks: Array,
+    d_variance: Array,
+    d_theta: Array,
+) -> None:
+    p, o, q = orders
+    before = math.log(backcast)
+    d_level = d_variance
+    for t in range(len(shocks)):
+        d_level[t] *= variance[t]
+    for t in range(len(shocks) - 1, -1, -1):
+        pull = d_level[t]
+        d_theta[0] += pull
+        for j in range(min(p, t)):
+            z = shocks[t - 1 - j] * precision[t - 1 - j]
+            slope = theta[1 + j] * math.copysign(1.0, z) + theta[1 + p + j]
+            d_theta[1 + j] += pull * (abs(z) - _MEAN_ABSOLUTE_NORMAL)
+            d_theta[1 + p + j] += pull * z
+            d_shocks[t - 1 - j] += pull * slope * precision[t - 1 - j]
+            d_level[t - 1 - j] -= pull * 0.5 * slope * z
+        for j in range(q):
+            d_theta[1 + p + o + j] += pull * (log_variance[t - 1 - j] if t > j else before)
+            if t > j:
+                d_level[t - 1 - j] += pull * theta[1 + p + o + j]

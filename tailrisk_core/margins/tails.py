@@ -1,0 +1,97 @@
+"""The semi-parametric law of residuals: GPD tails around an empirical interior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.margins.gpd import LOWEST_SHAPE, Gpd, fit_gpd, highest_shape
+from tailrisk_core.numerics.arrays import Array, inside_unit
+from tailrisk_core.specs import TailSpec
+
+FEWEST_EXCESSES = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Tail:
+    """One tail. `sign` is −1 for the lower, which is the upper tail of the reflected residuals."""
+
+    sign: int
+    threshold: float
+    share: float
+    excesses: Array
+    gpd: Gpd
+
+    @property
+    def side(self) -> str:
+        return "lower" if self.sign < 0 else "upper"
+
+    @property
+    def shape_at_bound(self) -> bool:
+        return self.gpd.shape in (LOWEST_SHAPE, highest_shape(len(self.excesses)))
+
+    def probability_beyond(self, z: Array) -> Array:
+        return self.share * self.gpd.survival(self.sign * (z - self.threshold))
+
+    def value_at(self, probability_beyond: Array) -> Array:
+        return self.threshold + self.sign * self.gpd.excess(probability_beyond / self.share)
+
+
+def fit_tail(ordered: Array, sign: int, share: float) -> Tail:
+    """Fit the given share of sorted residuals, beyond their linearly interpolated quantile."""
+    outward = ordered if sign > 0 else -ordered[::-1]
+    whole, part = divmod((1 - share) * (len(outward) - 1), 1)
+    below, above = outward[int(whole) : int(whole) + 2].tolist()
+    threshold = below + part * (above - below)
+    # An excess of mere rounding error would count as an observation at the threshold.
+    excesses = outward[outward > threshold + 1e-12] - threshold
+    if len(excesses) < FEWEST_EXCESSES:
+        raise TailriskError(
+            f"only {len(excesses)} residuals lie in the {'lower' if sign < 0 else 'upper'} tail, "
+            f"and a fit needs {FEWEST_EXCESSES}"
+        )
+    return Tail(sign, sign * threshold, share, excesses, fit_gpd(excesses))
+
+
+@dataclass(frozen=True, eq=False)
+class SemiParametric:
+    """A continuous, increasing CDF. Between the thresholds it joins the knots by straight lines."""
+
+    lower: Tail
+    upper: Tail
+    knots: Array
+    knot_probabilities: Array
+
+    def cdf(self, z: Array) -> Array:
+        out: Array = np.interp(z, self.knots, self.knot_probabilities)
+        low, high = z < self.lower.threshold, z > self.upper.threshold
+        out[low] = self.lower.probability_beyond(z[low])
+        out[high] = 1 - self.upper.probability_beyond(z[high])
+        return inside_unit(out)
+
+    def quantile(self, p: Array) -> Array:
+        out: Array = np.interp(p, self.knot_probabilities, self.knots)
+        low, high = p < self.lower.share, p > 1 - self.upper.share
+        out[low] = self.lower.value_at(p[low])
+        out[high] = self.upper.value_at(1 - p[high])
+        return out
+
+
+def fit_semi_parametric(residuals: Array, spec: TailSpec) -> SemiParametric:
+    ordered = np.sort(residuals)
+    lower, upper = fit_tail(ordered, -1, spec.lower), fit_tail(ordered, 1, spec.upper)
+    if upper.threshold <= lower.threshold:
+        raise TailriskError("the two tails meet, so nothing is left between them")
+    inside = np.flatnonzero(
+        (ordered > lower.threshold + 1e-12) & (ordered < upper.threshold - 1e-12)
+    )
+    knots, probabilities = ordered[inside], inside / (len(ordered) - 1)
+    if (knots[1:] == knots[:-1]).any():  # ties share one knot, which keeps the CDF invertible
+        knots, group = np.unique(knots, return_inverse=True)
+        probabilities = np.bincount(group, probabilities) / np.bincount(group)
+    return SemiParametric(
+        lower,
+        upper,
+        np.concatenate(([lower.threshold], knots, [upper.threshold])),
+        np.concatenate(([lower.share], probabilities, [1 - upper.share])),
+    )
