@@ -1,0 +1,1 @@
+"""Pair copulas and the vines built from them."""

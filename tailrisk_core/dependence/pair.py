@@ -1,0 +1,125 @@
+"""A pair copula: a family, its parameters and a rotation; and how one is selected."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tailrisk_core.dependence import classic
+from tailrisk_core.dependence.kendall import kendall_tau
+from tailrisk_core.dependence.library import Family, Parameters
+from tailrisk_core.numerics.arrays import Array, inside_unit
+
+FAMILIES = {
+    family.name: family
+    for family in (
+        classic.Independence("indep", (), rotates=False),
+        classic.Gaussian("gaussian", ("ρ",), rotates=False),
+        classic.Student("student", ("ρ", "ν"), rotates=False),
+        classic.Clayton("clayton", ("θ",)),
+        classic.Gumbel("gumbel", ("θ",)),
+        classic.Frank("frank", ("θ",), rotates=False),
+        classic.Joe("joe", ("θ",)),
+        *(Family(name, ("θ", "δ")) for name in ("bb1", "bb6", "bb7", "bb8")),
+        Family("tawn", ("ψ₁", "ψ₂", "θ")),
+    )
+}
+
+
+def family_label(family: str) -> str:
+    if family == "indep":
+        return "Independent"
+    return family.upper() if family.startswith("bb") else family.capitalize()
+
+
+def reflect(rotation: int, u: Array, v: Array) -> tuple[Array, Array]:
+    """Where the unrotated family sees a point, in pyvinecopulib's convention."""
+    return 1 - u if rotation in (90, 180) else u, 1 - v if rotation in (180, 270) else v
+
+
+@dataclass(frozen=True)
+class PairCopula:
+    family: str = "indep"
+    rotation: int = 0
+    parameters: Parameters = ()
+
+    @property
+    def label(self) -> str:
+        return family_label(self.family) + (f" {self.rotation}°" if self.rotation else "")
+
+    @property
+    def _base(self) -> Family:
+        return FAMILIES[self.family]
+
+    @property
+    def _quarter_turn(self) -> bool:
+        return self.rotation in (90, 270)
+
+    @property
+    def _base_parameters(self) -> Parameters:
+        # A quarter turn is a reflection and an exchange of the arguments.
+        return self._base.swapped(self.parameters) if self._quarter_turn else self.parameters
+
+    def swapped(self) -> "PairCopula":
+        """The copula of (V, U)."""
+        rotation = 360 - self.rotation if self._quarter_turn else self.rotation
+        return PairCopula(self.family, rotation, self._base.swapped(self.parameters))
+
+    def log_density(self, u: Array, v: Array) -> Array:
+        return self._base.log_density(self._base_parameters, *reflect(self.rotation, u, v))
+
+    def cdf(self, u: Array, v: Array) -> Array:
+        corner = self._base.cdf(self._base_parameters, *reflect(self.rotation, u, v))
+        if self.rotation == 180:
+            corner = corner + (u + v - 1)
+        elif self._quarter_turn:
+            corner = (v if self.rotation == 90 else u) - corner
+        return corner
+
+    def h(self, u: Array, v: Array) -> Array:
+        """P(V ≤ v | U = u)."""
+        p = self._base.h(self._base_parameters, *reflect(self.rotation, u, v))
+        return inside_unit(1 - p if self.rotation >= 180 else p)
+
+    def h_inverse(self, u: Array, p: Array) -> Array:
+        v = self._base.h_inverse(self._base_parameters, *reflect(self.rotation, u, p))
+        return inside_unit(1 - v if self.rotation >= 180 else v)
+
+    @property
+    def tau(self) -> float:
+        return self._base.tau(self.parameters) * (-1 if self._quarter_turn else 1)
+
+    @property
+    def tail_dependence(self) -> tuple[float, float]:
+        """The limits λ in the corners where both fall and both rise."""
+        if self._quarter_turn:
+            return 0.0, 0.0
+        lower, upper = self._base.tail_dependence(self.parameters)
+        return (upper, lower) if self.rotation else (lower, upper)
+
+
+@dataclass(frozen=True)
+class PairFit:
+    copula: PairCopula
+    loglik: float
+
+    @property
+    def aic(self) -> float:
+        return 2 * len(self.copula.parameters) - 2 * self.loglik
+
+
+def fit_families(u: Array, v: Array, families: Sequence[str]) -> list[PairFit]:
+    """Every family, in each rotation that has the sign of the sample's τ."""
+    tau = kendall_tau(u, v)
+    turns = {turn: reflect(turn, u, v) for turn in ((0, 180) if tau >= 0 else (90, 270))}
+    fits = []
+    for name in families:
+        family = FAMILIES[name]
+        for rotation, points in turns.items() if family.rotates else [(0, (u, v))]:
+            parameters, loglik = family.fit(*points, abs(tau) if family.rotates else tau)
+            if rotation in (90, 270):
+                parameters = family.swapped(parameters)
+            fits.append(PairFit(PairCopula(name, rotation, parameters), loglik))
+    return fits
+
+
+def select_pair(u: Array, v: Array, families: Sequence[str]) -> PairFit:
+    return min(fit_families(u, v, families), key=lambda fit: fit.aic)

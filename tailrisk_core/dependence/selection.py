@@ -1,0 +1,116 @@
+"""Choose a vine's structure and families tree by tree (Dißmann and others 2013)."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import combinations, pairwise, permutations
+
+import numpy as np
+
+from tailrisk_core.dependence.kendall import kendall_tau
+from tailrisk_core.dependence.pair import select_pair
+from tailrisk_core.dependence.vine import Conditional, Conditionals, Edge, Vine
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.specs import VineSpec
+
+Join = tuple[int, int, frozenset[int]]
+
+_EXACT_PATH_LIMIT = 8
+
+
+def _strengths(known: Conditionals, variables: Sequence[int], given: frozenset[int]) -> Array:
+    """The matrix of |τ| between variables, given a set of others."""
+    matrix = np.zeros((len(variables), len(variables)))
+    for (i, first), (j, second) in combinations(enumerate(variables), 2):
+        tau = kendall_tau(known.get(first, given), known.get(second, given))
+        matrix[i, j] = matrix[j, i] = abs(tau)
+    return matrix
+
+
+def _star(
+    known: Conditionals, dimension: int, roots: list[int], chosen: Sequence[int]
+) -> list[Join]:
+    """Join every variable to the next root, which is appended to `roots`."""
+    given = frozenset(roots)
+    rest = [x for x in range(dimension) if x not in given]
+    if len(roots) < len(chosen):
+        root = chosen[len(roots)]
+    else:
+        root = rest[int(_strengths(known, rest, given).sum(axis=0).argmax())]
+    roots.append(root)
+    return [(root, x, given) for x in rest if x != root]
+
+
+def strongest_path(strength: Array, start: Sequence[int]) -> list[int]:
+    """The path that begins with `start` and has the largest sum of strengths.
+
+    Exact for up to eight free variables; beyond, the best greedy path, improved by 2-opt.
+    """
+    rest = [x for x in range(len(strength)) if x not in start]
+    if len(rest) <= _EXACT_PATH_LIMIT:
+        paths = np.array([(*start, *tail) for tail in permutations(rest)])
+        return list(
+            paths[strength[paths[:, :-1], paths[:, 1:]].sum(axis=1).round(12).argmax()].tolist()
+        )
+
+    def total(path: list[int]) -> float:
+        return float(strength[path[:-1], path[1:]].sum())
+
+    def greedy(path: list[int]) -> list[int]:
+        while len(path) < len(strength):
+            path.append(
+                max((x for x in rest if x not in path), key=lambda x: strength[path[-1], x])
+            )
+        return path
+
+    path = max((greedy([*start, x]) for x in rest), key=total)
+    while True:
+        spans = combinations(range(len(start), len(path) + 1), 2)
+        best = max((path[:i] + path[i:j][::-1] + path[j:] for i, j in spans), key=total)
+        if total(best) <= total(path) + 1e-12:
+            return path
+        path = best
+
+
+def _spanning_tree(known: Conditionals, ends: list[Conditional]) -> list[Join]:
+    """Kruskal's maximum spanning tree. Two nodes may join if they condition on the same set."""
+    groups = defaultdict(list)
+    for variable, given in ends:
+        groups[given].append(variable)
+    candidates = []
+    for given, variables in groups.items():
+        strength = _strengths(known, variables, given) if len(variables) > 1 else np.zeros((1, 1))
+        for (i, first), (j, second) in combinations(enumerate(variables), 2):
+            candidates.append((strength[i, j], first, second, given))
+    component = {given | {variable}: {given | {variable}} for variable, given in ends}
+    joins = []
+    for _, first, second, given in sorted(candidates, key=lambda candidate: -candidate[0]):
+        one, other = component[given | {first}], component[given | {second}]
+        if one is not other:
+            one |= other
+            component.update(dict.fromkeys(other, one))
+            joins.append((min(first, second), max(first, second), given))
+    return joins
+
+
+def fit_vine(uniforms: Array, spec: VineSpec) -> Vine:
+    """Fit to points given as (variables, days)."""
+    dimension = len(uniforms)
+    known = Conditionals(dict(enumerate(uniforms)))
+    ends: list[Conditional] = [(x, frozenset()) for x in range(dimension)]
+    roots: list[int] = []
+    edges: list[Edge] = []
+    for tree in range(1, dimension):
+        if spec.kind == "c":
+            joins = _star(known, dimension, roots, spec.order)
+        elif spec.kind == "d" and tree == 1:
+            path = strongest_path(_strengths(known, range(dimension), frozenset()), spec.order)
+            joins = [(first, second, frozenset()) for first, second in pairwise(path)]
+        else:  # above a path, only one tree is possible
+            joins = _spanning_tree(known, ends)
+        ends = []
+        for first, second, given in joins:
+            fit = select_pair(known.get(first, given), known.get(second, given), spec.families)
+            edges.append(Edge(first, second, given, fit.copula, fit.loglik))
+            known.add(edges[-1])
+            ends += [(first, given | {second}), (second, given | {first})]
+    return Vine(dimension, tuple(edges))
