@@ -1,0 +1,1 @@
+"""Forecasts of the next day, and the risk measures read from them."""

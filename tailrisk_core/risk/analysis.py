@@ -1,0 +1,155 @@
+"""A study fitted to all its rows, with its forecast for the next day."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import permutations
+from typing import get_args
+
+import pandas as pd
+
+from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.dependence.joint import Dependence
+from tailrisk_core.margins.margin import Margin
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.covar import Definition, asset_var, covar
+from tailrisk_core.risk.forecast import Forecast
+from tailrisk_core.risk.measures import tail_risk, tail_risk_error, thin_tail_warnings
+from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_core.study import Study
+
+_VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
+_FEW_EXCESSES = 20
+
+
+@lru_cache(maxsize=12)
+def _next_day(model: VineModel, returns: Returns, draws: int, seed: int) -> Forecast:
+    return model.fit(returns, draws, seed)(returns.values)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Each stage is computed when first read, and shared with studies that agree on it."""
+
+    study: Study
+    returns: Returns
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.returns.names
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        return self.study.weights_for(self.assets)
+
+    @property
+    def model(self) -> VineModel:
+        return VineModel.of(self.study, self.assets)
+
+    @cached_property
+    def margins(self) -> dict[str, Margin]:
+        return {margin.name: margin for margin in self.model.margins(self.returns)}
+
+    @cached_property
+    def dependence(self) -> Dependence | None:
+        return self.model.dependence(self.returns)
+
+    @cached_property
+    def next_day(self) -> Forecast:
+        draws = max(self.study.draws, _VALUES_PER_FORECAST // max(len(self.assets), 4))
+        return _next_day(self.model, self.returns, draws, self.study.seed)
+
+    @cached_property
+    def portfolio_scenarios(self) -> Array:
+        return self.next_day.portfolio(self.weights)
+
+    @cached_property
+    def forecast(self) -> pd.DataFrame:
+        """The portfolio's VaR and ES at each level, with their Monte Carlo standard errors."""
+        levels = self.study.levels
+        risk = tail_risk(self.portfolio_scenarios, levels)
+        error = tail_risk_error(self.portfolio_scenarios, levels)
+        return pd.DataFrame(
+            {"level": levels, "var": risk.var, "es": risk.es}
+            | {"var_error": error.var, "es_error": error.es}
+        )
+
+    @cached_property
+    def edges(self) -> pd.DataFrame:
+        """The vine, one row an edge. Above the first tree, τ and λ are conditional."""
+        rows = [
+            {
+                "tree": edge.tree,
+                "pair": [self.assets[edge.first], self.assets[edge.second]],
+                "given": [self.assets[i] for i in sorted(edge.given)],
+                "family": edge.copula.family,
+                "rotation": edge.copula.rotation,
+                "parameters": list(edge.copula.parameters),
+                "tau": edge.copula.tau,
+                "lambda_lower": edge.copula.tail_dependence[0],
+                "lambda_upper": edge.copula.tail_dependence[1],
+            }
+            for edge in (self.dependence.vine.edges if self.dependence else ())
+        ]
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def covar(self) -> pd.DataFrame:
+        """Every ordered pair in both definitions.
+
+        `delta_covar` and `percent_covar` are measured from the target's VaR, as Čulík does;
+        `delta_covar_median` from its CoVaR with the source at its median, as Adrian and
+        Brunnermeier do.
+        """
+        levels, forecast = self.study.levels, self.next_day
+        distress = self.study.distress_levels
+        own = asset_var(forecast, levels)
+        rows = []
+        for definition in get_args(Definition):
+            stressed = covar(forecast, distress, levels, definition)
+            calm = covar(forecast, [0.5] * len(levels), levels, "at")
+            for s, t in permutations(range(len(self.assets)), 2):
+                for i, level in enumerate(levels):
+                    value, var = stressed[s, t, i], own[t, i]
+                    rows.append(
+                        {
+                            "source": self.assets[s],
+                            "target": self.assets[t],
+                            "definition": definition,
+                            "source_level": distress[i],
+                            "level": level,
+                            "var": var,
+                            "covar": value,
+                            "delta_covar": value - var,
+                            "percent_covar": 100 * (value - var) / var,
+                            "delta_covar_median": value - calm[s, t, i],
+                        }
+                    )
+        return pd.DataFrame(rows)
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        found = list(self.next_day.warnings)
+        for margin in self.margins.values():
+            found += tail_warnings(margin)
+        found += thin_tail_warnings(len(self.portfolio_scenarios), self.study.levels)
+        return tuple(found)
+
+
+def tail_warnings(margin: Margin) -> list[str]:
+    found = []
+    for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
+        subject = f"{margin.name}: the {tail.side} tail"
+        if len(tail.excesses) < _FEW_EXCESSES:
+            found.append(f"{subject} rests on only {len(tail.excesses)} days")
+        if tail.shape_at_bound:
+            found.append(f"{subject}'s shape stopped at its bound of {tail.gpd.shape:g}")
+    return found
+
+
+def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:
+    """Fit a study to its own sources, or to `prices`: one column an asset, indexed by date."""
+    returns = study_returns(study, prices)
+    study.weights_for(returns.names)  # refuse now what the lazy stages would refuse later
+    study.vine_spec(returns.names)
+    return Fit(study, returns)

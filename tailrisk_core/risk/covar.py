@@ -1,0 +1,76 @@
+"""CoVaR: a target's VaR when a source is in distress. It comes from the pair's own copula."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Literal
+
+import numpy as np
+from scipy.special import expit, logit
+
+from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.forecast import Forecast
+
+# "at": the source is exactly at its VaR (Adrian and Brunnermeier 2016).
+# "beyond": it is at or past it (Girardi and Ergün 2013). Only this can be backtested by counting.
+Definition = Literal["at", "beyond"]
+
+_GRID = np.linspace(0, 1, 32)
+
+
+@lru_cache(maxsize=64)
+def target_probabilities(
+    copula: PairCopula, source: tuple[float, ...], target: tuple[float, ...], definition: Definition
+) -> Array:
+    """For tail probabilities a and b, solve h(v | a) = b or C(a, v) = ab for v."""
+    a, b = np.array(source), np.array(target)
+    if copula.family == "indep":
+        return b
+    if definition == "at":
+        return copula.h_inverse(a, b)
+    # Zoom in twice from the Fréchet bounds, then interpolate: in logits C is nearly straight.
+    low, high = logit(a * b), logit(1 - a + a * b)
+    rows = np.arange(len(a))
+    for _ in range(2):
+        grid = low[:, None] + (high - low)[:, None] * _GRID
+        miss = np.log(np.maximum(copula.cdf(a[:, None], expit(grid)), 1e-300) / (a * b)[:, None])
+        cell = (miss[:, 1:-1] < 0).sum(axis=1)
+        low, high = grid[rows, cell], grid[rows, cell + 1]
+    before, after = miss[rows, cell], miss[rows, cell + 1]
+    share = np.minimum(np.maximum(before / np.minimum(before - after, -1e-300), 0), 1)
+    return np.asarray(expit(low + share * (high - low)))
+
+
+def tail_probabilities(levels: Sequence[float]) -> tuple[float, ...]:
+    return tuple(1 - level for level in levels)
+
+
+def asset_var(forecast: Forecast, levels: Sequence[float]) -> Array:
+    """Each asset's own VaR as (assets, levels), from its law rather than from draws."""
+    shocks, key = forecast.shocks, tuple(levels)
+    if key not in shocks.memo:
+        shocks.memo[key] = np.array([law.quantile(1 - np.array(levels)) for law in shocks.laws])
+    return np.asarray(-forecast.mean[:, None] - forecast.volatility[:, None] * shocks.memo[key])
+
+
+def covar(
+    forecast: Forecast,
+    source_levels: Sequence[float],
+    levels: Sequence[float],
+    definition: Definition,
+) -> Array:
+    """CoVaR as (sources, targets, levels). The diagonal holds each asset's plain VaR."""
+    shocks, a, b = forecast.shocks, tail_probabilities(source_levels), tail_probabilities(levels)
+    if (a, b, definition) not in shocks.memo:
+        count = len(shocks.laws)
+        v = np.empty((count, count, len(b)))  # by target first, so that each law is asked once
+        for target in range(count):
+            v[target, target] = b
+            for source in range(target):
+                copula = shocks.pair(source, target)
+                v[target, source] = target_probabilities(copula, a, b, definition)
+                v[source, target] = target_probabilities(copula.swapped(), a, b, definition)
+        quantiles = [law.quantile(row) for law, row in zip(shocks.laws, v, strict=True)]
+        shocks.memo[a, b, definition] = np.stack(quantiles, axis=1)
+    standardised = shocks.memo[a, b, definition]
+    return np.asarray(-forecast.mean[:, None] - forecast.volatility[:, None] * standardised)

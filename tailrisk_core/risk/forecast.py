@@ -1,0 +1,61 @@
+"""The one forecast interface: every model turns a window into joint scenarios for the next day."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_core.numerics.arrays import Array
+
+
+class ShockLaw(Protocol):
+    def quantile(self, p: Array) -> Array: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Shocks:
+    """The joint law of standardised returns. It stays the same from one refit to the next.
+
+    `draws` is (assets, scenarios). The laws and pairs reach further into the tails than draws can.
+    """
+
+    draws: Array
+    laws: Sequence[ShockLaw]
+    pair: Callable[[int, int], PairCopula]
+    # Measures of the shocks alone, which every day until the next refit can share.
+    memo: dict[object, Array] = field(default_factory=dict, repr=False)
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """Each asset's next return is `mean + volatility × shock`. A warning marks a fallback."""
+
+    mean: Array
+    volatility: Array
+    shocks: Shocks
+    warnings: tuple[str, ...] = ()
+
+    @cached_property
+    def scenarios(self) -> Array:
+        """Returns as (assets, scenarios)."""
+        scenarios: Array = self.mean[:, None] + self.volatility[:, None] * self.shocks.draws
+        return scenarios
+
+    def portfolio(self, weights: Sequence[float]) -> Array:
+        # einsum, unlike BLAS, sums in the same order for any number of threads.
+        returns: Array = np.einsum("a,as->s", np.asarray(weights), self.scenarios)
+        return returns
+
+
+# Takes the window's rows and any since, as (days, assets), and forecasts the day after them.
+Forecaster = Callable[[Array], Forecast]
+
+
+class Model(Protocol):
+    """A frozen dataclass, whose repr is part of the key of its stored results."""
+
+    def fit(self, window: Returns, draws: int, seed: int) -> Forecaster: ...

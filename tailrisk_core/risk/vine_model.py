@@ -1,0 +1,63 @@
+"""The study's own model: filtered margins, joined by a vine."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.dependence.joint import Dependence, fit_dependence
+from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_core.margins.margin import Margin, fit_margin
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.lattice import uniform_points
+from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
+from tailrisk_core.specs import FilterSpec, TailSpec, VineSpec
+from tailrisk_core.study import Study
+
+_INDEPENDENT = PairCopula()
+
+
+@dataclass(frozen=True)
+class VineModel:
+    """Without `tails` each filter's own law is used, and without `vine` assets are independent."""
+
+    filters: tuple[FilterSpec, ...]
+    tails: TailSpec | None
+    vine: VineSpec | None
+
+    @classmethod
+    def of(cls, study: Study, assets: tuple[str, ...]) -> "VineModel":
+        return cls((study.filter_spec(),) * len(assets), study.tail_spec(), study.vine_spec(assets))
+
+    def margins(self, window: Returns) -> tuple[Margin, ...]:
+        return tuple(fit_margin(window, i, spec, self.tails) for i, spec in enumerate(self.filters))
+
+    def dependence(self, window: Returns) -> Dependence | None:
+        if self.vine is None or len(self.filters) == 1:
+            return None
+        return fit_dependence(self.margins(window), self.vine)
+
+    def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
+        margins, dependence = self.margins(window), self.dependence(window)
+        uniforms = uniform_points(draws, len(margins), window.seed(seed))
+        shocks = Shocks(
+            residuals_at(margins, dependence.vine.sample(uniforms) if dependence else uniforms),
+            [margin.law for margin in margins],
+            dependence.pair if dependence else lambda first, second: _INDEPENDENT,
+        )
+        return lambda history: filtered_forecast(margins, shocks, history)
+
+
+def residuals_at(margins: tuple[Margin, ...], uniforms: Array) -> Array:
+    return np.array([margin.law.quantile(u) for margin, u in zip(margins, uniforms, strict=True)])
+
+
+def filtered_forecast(margins: tuple[Margin, ...], shocks: Shocks, history: Array) -> Forecast:
+    """Scale the shocks by each filter's mean and volatility for the day after `history`."""
+    days = [margin.filter.after(history) for margin in margins]
+    warnings = [warning for margin in margins for warning in margin.warnings]
+    warnings += [
+        f"{m.name}: {day.warning}" for m, day in zip(margins, days, strict=True) if day.warning
+    ]
+    means, volatilities = np.array([(day.mean, day.volatility) for day in days]).T
+    return Forecast(means, volatilities, shocks, tuple(warnings))
