@@ -1,0 +1,35 @@
+"""Tailrisk's public API is what this module exports. Everything else is internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from tailrisk_core.backtesting.plan import backtest
+    from tailrisk_core.backtesting.results import Backtest
+    from tailrisk_core.data.sources import load_prices
+    from tailrisk_core.errors import TailriskError
+    from tailrisk_core.risk.analysis import Fit, fit
+    from tailrisk_core.study import Study
+
+__all__ = ["Backtest", "Fit", "Study", "TailriskError", "backtest", "fit", "load_prices"]
+
+# Imported on first use, so that a worker or `--help` loads only what it needs.
+_HOMES = {
+    "Backtest": "backtesting.results",
+    "Fit": "risk.analysis",
+    "Study": "study",
+    "TailriskError": "errors",
+    "backtest": "backtesting.plan",
+    "fit": "risk.analysis",
+    "load_prices": "data.sources",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

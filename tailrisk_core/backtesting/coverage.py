@@ -1,0 +1,54 @@
+"""Tests of how often, and how independently, a VaR is breached.
+
+arch has the first three, but importing it takes as long as a whole backtest; tests hold them equal.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from tailrisk_core.numerics.arrays import Array
+
+
+class Outcome(NamedTuple):
+    statistic: float
+    p_value: float
+
+
+def chi_squared(statistic: float, freedom: int) -> Outcome:
+    statistic = max(float(statistic), 0.0)
+    return Outcome(statistic, float(special.chdtrc(freedom, statistic)))
+
+
+def _loglik(hits: float, trials: float, p: float | None = None) -> float:
+    """Bernoulli log-likelihood at `p`, or at its best value."""
+    p = hits / max(trials, 1) if p is None else p
+    return float(special.xlogy(hits, p) + special.xlogy(trials - hits, 1 - p))
+
+
+def kupiec(breaches: Array, p: float) -> Outcome:
+    hits, days = int(breaches.sum()), len(breaches)
+    return chi_squared(2 * (_loglik(hits, days) - _loglik(hits, days, p)), 1)
+
+
+def independence(breaches: Array) -> Outcome:
+    """Christoffersen (1998): does a breach make one the next day more or less likely?"""
+    before, after = breaches[:-1], breaches[1:]
+    split = sum(_loglik(after[state].sum(), state.sum()) for state in (before, ~before))
+    return chi_squared(2 * (split - _loglik(after.sum(), len(after))), 1)
+
+
+def conditional_coverage(breaches: Array, p: float) -> Outcome:
+    return chi_squared(kupiec(breaches, p).statistic + independence(breaches).statistic, 2)
+
+
+def exact_count(breaches: Array, p: float) -> Outcome:
+    """The two-sided binomial test: the chance of a count no likelier than the one seen."""
+    hits, days = int(breaches.sum()), len(breaches)
+    counts = np.arange(days + 1)
+    logs = special.xlogy(counts, p) + special.xlog1py(days - counts, -p)
+    logs += (
+        special.gammaln(days + 1) - special.gammaln(counts + 1) - special.gammaln(days - counts + 1)
+    )
+    return Outcome(hits, min(float(np.exp(logs[logs <= logs[hits] + 1e-7]).sum()), 1.0))

@@ -1,0 +1,114 @@
+"""Turn a study into the tasks of a backtest, and their results into a `Backtest`."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_core.backtesting.block import NUMERICS_VERSION, Request, run_block
+from tailrisk_core.backtesting.job import Job, Task, content_key
+from tailrisk_core.backtesting.record import Track
+from tailrisk_core.backtesting.results import Backtest
+from tailrisk_core.backtesting.schedule import Schedule, day_after, schedule_for
+from tailrisk_core.backtesting.workers import local_workers
+from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.risk.forecast import Model
+from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_core.specs import FilterSpec
+from tailrisk_core.study import Study
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    study: Study
+    returns: Returns
+    schedule: Schedule
+    tasks: list[Task]
+    keys: list[dict[str, str]]  # for each block, the key of each model's results
+
+    def job(self) -> Job:
+        return Job(self.tasks)
+
+    def result(self, job: Job) -> Backtest | None:
+        """The blocks finished so far, or None before the first."""
+        results = dict(job.results)
+        blocks = [
+            (keys, days)
+            for keys, days in zip(self.keys, self.schedule.blocks(), strict=True)
+            if all(key in results for key in keys.values())
+        ]
+        if not blocks:
+            return None
+        tracks = {}
+        for model in self.keys[0]:
+            entries = [results[keys[model]] for keys, _ in blocks]
+            tracks[model] = Track(
+                **{name: np.concatenate([entry[name] for entry in entries]) for name in entries[0]}
+            )
+        rows = [row for _, days in blocks for _, row in days]
+        names = self.returns.names
+        values = np.vstack((self.returns.values, np.full(len(names), np.nan)))[rows]
+        portfolio = (values * self.study.weights_for(names)).sum(axis=1)
+        return Backtest(
+            self.study,
+            names,
+            self.schedule.window,
+            np.append(self.returns.dates, day_after(self.returns))[rows],
+            np.column_stack((portfolio, values)),
+            tracks,
+            tuple(job.warnings),
+        )
+
+
+def _models(study: Study, assets: tuple[str, ...]) -> dict[str, Model]:
+    benchmark = VineModel((FilterSpec(vol="garch"),) * len(assets), None, None)
+    return {"study": VineModel.of(study, assets), "garch-independent": benchmark}
+
+
+def plan_backtest(study: Study, returns: Returns) -> Plan:
+    schedule, models = schedule_for(study, returns), _models(study, returns.names)
+    request = Request(
+        study.weights_for(returns.names),
+        study.levels,
+        study.distress_levels,
+        schedule.window,
+        study.draws,
+        study.seed,
+    )
+    tasks, all_keys = [], []
+    for block in schedule.blocks():
+        begin = block[0][0] - schedule.window
+        rows = returns[begin : block[-1][1] + 1]
+        days = [(refit - begin, row - begin) for refit, row in block]
+        keys = {
+            name: content_key(NUMERICS_VERSION, rows.digest, days, request, model)
+            for name, model in models.items()
+        }
+        parts = {keys[name]: model for name, model in models.items()}
+        tasks.append(Task(run_block, (rows, days, request), parts, len(days)))
+        all_keys.append(keys)
+    return Plan(study, returns, schedule, tasks, all_keys)
+
+
+def backtest(
+    study: Study,
+    prices: pd.DataFrame | None = None,
+    *,
+    workers: int | None = None,
+    progress: Callable[[int, int, float | None], None] | None = None,
+) -> Backtest:
+    """Forecast each test day from earlier rows only. Stored blocks are not computed again.
+
+    `progress` is given the days done, the days in all, and the seconds left if known.
+    """
+    plan = plan_backtest(study, study_returns(study, prices))
+    job = plan.job()
+    job.run(
+        lambda _: local_workers(workers, background=False),
+        progress and (lambda job: progress(job.done, job.total, job.seconds_left)),
+    )
+    result = plan.result(job)
+    assert result is not None
+    return result

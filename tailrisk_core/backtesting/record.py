@@ -1,0 +1,63 @@
+"""What a backtest produced, as arrays."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.study import Study
+
+PORTFOLIO = "portfolio"
+
+
+@dataclass(frozen=True, eq=False)
+class Track:
+    """One model's forecasts, day first. Targets are the portfolio, then each asset."""
+
+    var: Array  # (days, targets, levels)
+    es: Array
+    tail_spread: Array
+    pit: Array  # (days, targets)
+    source_var: Array  # (days, assets, levels)
+    covar: Array  # (days, sources, assets, levels)
+    flag: Array  # (days,), empty unless a fallback was used
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """`realised` is (days, targets), and NaN on the day after the data."""
+
+    study: Study
+    assets: tuple[str, ...]
+    window: int
+    dates: Array
+    realised: Array
+    tracks: dict[str, Track]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def targets(self) -> tuple[str, ...]:
+        return (PORTFOLIO, *self.assets)
+
+    @cached_property
+    def tested(self) -> slice:
+        """The days whose outcome is known."""
+        return slice(int(np.isfinite(self.realised[:, 0]).sum()))
+
+    def breaches(self, model: str, target: int, level: int) -> Array:
+        days = self.tested
+        return np.asarray(
+            self.realised[days, target] < -self.tracks[model].var[days, target, level]
+        )
+
+    def distress(self, model: str, source: int, level: int) -> Array:
+        """Days on which an asset fell beyond its VaR."""
+        days, track = self.tested, self.tracks[model]
+        return np.asarray(self.realised[days, 1 + source] < -track.source_var[days, source, level])
+
+    def beyond_covar(self, model: str, source: int, target: int, level: int) -> Array:
+        days, track = self.tested, self.tracks[model]
+        return np.asarray(
+            self.realised[days, 1 + target] < -track.covar[days, source, target, level]
+        )

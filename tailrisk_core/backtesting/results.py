@@ -1,0 +1,61 @@
+"""A backtest's results as tables."""
+
+from functools import cached_property
+from itertools import permutations
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_core.backtesting.record import Record
+from tailrisk_core.backtesting.verdicts import all_tests
+
+
+class Backtest(Record):
+    """The last row of each forecast is for the day after the data, and enters no test."""
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        return self.forecasts_for(0)
+
+    def forecasts_for(self, target: int) -> pd.DataFrame:
+        realised, tables = self.realised[:, target], []
+        for model, track in self.tracks.items():
+            for i, level in enumerate(self.study.levels):
+                var = track.var[:, target, i]
+                breach = pd.array((realised < -var).astype(int), dtype="Int8")
+                breach[np.isnan(realised)] = pd.NA
+                columns = {"date": self.dates, "model": model, "level": level, "return": realised}
+                columns |= {"var": var, "es": track.es[:, target, i]}
+                tables.append(pd.DataFrame(columns | {"breach": breach, "flag": track.flag}))
+        return pd.concat(tables, ignore_index=True)
+
+    @cached_property
+    def covar(self) -> pd.DataFrame:
+        """CoVaR beyond the source's VaR, for every ordered pair and day."""
+        pairs = np.array(list(permutations(range(len(self.assets)), 2)), dtype=int).reshape(-1, 2)
+        pair, level, day = np.indices(
+            (len(pairs), len(self.study.levels), len(self.dates))
+        ).reshape(3, -1)
+        source, target = pairs[pair].T
+        names = pd.array(self.assets, dtype="str")
+        tables = [
+            pd.DataFrame(
+                {
+                    "date": self.dates[day],
+                    "model": model,
+                    "source": names[source],
+                    "target": names[target],
+                    "level": np.array(self.study.levels)[level],
+                    "source_return": self.realised[day, 1 + source],
+                    "source_var": track.source_var[day, source, level],
+                    "target_return": self.realised[day, 1 + target],
+                    "covar": track.covar[day, source, target, level],
+                }
+            )
+            for model, track in self.tracks.items()
+        ]
+        return pd.concat(tables, ignore_index=True)
+
+    @cached_property
+    def tests(self) -> pd.DataFrame:
+        return pd.DataFrame(list(all_tests(self)))

@@ -1,0 +1,66 @@
+"""Which days are forecast, from which fits, and how they are cut into blocks."""
+
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.study import Study
+
+_USUAL_WINDOW, _USUAL_TEST_DAYS, _SHORTEST_WINDOW = 1000, 500, 100
+_DAYS_PER_BLOCK = 10
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Rows `first` to `last` are forecast; `last` is the day after the data."""
+
+    first: int
+    last: int
+    window: int
+    refit: int
+    anchor: int  # refits fall on the first day, and a whole number of steps from this row
+
+    def blocks(self) -> list[list[tuple[int, int]]]:
+        """(row of the refit, row forecast) for each day. New rows change only the last block."""
+        span = self.refit * -(-_DAYS_PER_BLOCK // self.refit)
+        days = [
+            (max(self.first, row - (row - self.anchor) % self.refit), row)
+            for row in range(self.first, self.last + 1)
+        ]
+        return [
+            list(block) for _, block in groupby(days, lambda day: (day[1] - self.anchor) // span)
+        ]
+
+
+def schedule_for(study: Study, returns: Returns) -> Schedule:
+    rows = len(returns)
+    if study.test_start:
+        first = int(np.searchsorted(returns.dates, np.datetime64(study.test_start)))
+        if first >= rows:
+            raise TailriskError(
+                f"The test starts on {study.test_start}, after the data end on {returns.dates[-1]}."
+            )
+    else:
+        first = max(rows - _USUAL_TEST_DAYS, study.window or min(_USUAL_WINDOW, 2 * rows // 3))
+        if first >= rows:
+            raise TailriskError(
+                f"A window of {study.window} days leaves nothing to test among {rows} returns."
+            )
+    window = study.window or max(min(_USUAL_WINDOW, first), _SHORTEST_WINDOW)
+    if window > first:
+        raise TailriskError(
+            f"The window needs {window} returns before the test starts, and there are {first}. "
+            "Start the test later, or shorten the window."
+        )
+    # A default test period slides with the data, so its refits are counted from the first row.
+    return Schedule(first, rows, window, study.refit, first if study.test_start else 0)
+
+
+def day_after(returns: Returns) -> np.datetime64:
+    """The date given to the forecast after the data. Holidays are not known."""
+    if np.is_busday(returns.dates[-20:]).all():
+        return np.busday_offset(returns.dates[-1], 1)  # type: ignore[no-any-return]
+    return returns.dates[-1] + 1  # type: ignore[no-any-return]
