@@ -1,0 +1,41 @@
+import streamlit as st
+
+from tailrisk_core import fit
+from tailrisk_ui import tables
+from tailrisk_ui.figures.risk import covar_matrix
+from tailrisk_ui.web import controls, show
+from tailrisk_ui.web.frame import page
+from tailrisk_ui.words.fit import describe_spillover
+from tailrisk_ui.words.units import percent
+
+with page("Spillover") as study:
+    result = fit(study)
+    if len(result.assets) == 1:
+        st.info("Spillover needs two markets or more. Add one on the Data page.")
+        st.stop()
+    with st.sidebar:
+        level = study.levels[controls.pick_level(study)]
+        definition = controls.pick(
+            "The source is",
+            ("beyond", "at"),
+            "Beyond its VaR follows Girardi and Ergün; at its VaR, Adrian and Brunnermeier.",
+            format_func="{} its VaR".format,
+        )
+        with st.expander("Expert settings"):
+            controls.choice(
+                "distress",
+                options=[0.0, *sorted({0.8, 0.9, 0.95, 0.975, 0.99, study.distress or 0.9})],
+                shown=lambda value: value or 0.0,
+                changes=lambda value: {"distress": value or None},
+                format_func=lambda value: percent(value) if value else "Same as the target's",
+            )
+    every = result.covar
+    rows = every[(every["level"] == level) & (every["definition"] == definition)]
+
+    show.say(describe_spillover(rows))
+    show.chart(covar_matrix(rows, result.assets), "covar")
+    show.table(tables.covar(rows), "covar")
+    show.note(
+        "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
+        "Brunnermeier: it subtracts the CoVaR with the source at its median."
+    )

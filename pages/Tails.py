@@ -1,0 +1,38 @@
+import streamlit as st
+
+from tailrisk_core import fit
+from tailrisk_core.risk.analysis import tail_warnings
+from tailrisk_ui import tables
+from tailrisk_ui.figures.tails import log_tails, semi_parametric_cdf
+from tailrisk_ui.web import controls, model_controls, show
+from tailrisk_ui.web.frame import page
+from tailrisk_ui.words.fit import describe_tails
+
+with page("Tails") as study:
+    result = fit(study)
+    with st.sidebar:
+        asset = controls.pick_asset(result.assets)
+        model_controls.tails()
+    margin = result.margins[asset]
+
+    if margin.tails:
+        show.cards(
+            [
+                show.Card(f"{tail.side.capitalize()} {name}", f"{value:.3f}", meaning)
+                for tail in (margin.tails.lower, margin.tails.upper)
+                for name, value, meaning in (
+                    ("threshold", tail.threshold, "Where the tail begins, in standard deviations."),
+                    ("shape ξ", tail.gpd.shape, "Above 0 the tail is heavy; below 0 it ends."),
+                )
+            ]
+        )
+    show.say(describe_tails(margin))
+    show.chart(semi_parametric_cdf(margin), "semi-parametric-cdf")
+    show.warnings([*margin.warnings, *tail_warnings(margin)])
+    show.tabs(
+        "tails",
+        {
+            "Log scale": lambda: show.chart(log_tails(margin), "log-tails"),
+            "All markets": lambda: show.table(tables.tails(result), "tails"),
+        },
+    )

@@ -1,0 +1,19 @@
+"""The `tailrisk` command."""
+
+import os
+import sys
+
+from tailrisk_core.backtesting.workers import ONE_THREAD
+from tailrisk_core.errors import TailriskError
+
+
+def main() -> None:
+    # The matrices here are tiny: idle BLAS threads would only take cores from the workers.
+    os.environ.update(ONE_THREAD | dict(os.environ))
+    from tailrisk_ui.cli.commands import app
+
+    try:
+        app()
+    except TailriskError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

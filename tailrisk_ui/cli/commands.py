@@ -1,0 +1,105 @@
+"""The commands. Each imports what it needs when it runs, which keeps the others quick."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.study import Study
+from tailrisk_core.study_formats import to_toml
+from tailrisk_ui.cli.options import with_study
+from tailrisk_ui.cli.progress import ProgressLine
+
+app = typer.Typer(
+    help="See how markets crash together.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: all cores.")]
+
+
+def _warn(warnings: tuple[str, ...]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+@app.command()
+@with_study
+def serve(
+    study: Study,
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    browser: Annotated[bool, typer.Option(help="Open a browser, if run from a terminal.")] = True,
+    workers: Workers = None,
+) -> None:
+    """Start the dashboard on this study."""
+    from tailrisk_ui.cli.server import run_server
+
+    run_server(study, host, port, browser and sys.stdout.isatty(), workers)
+
+
+@app.command()
+@with_study
+def data(study: Study, as_json: Json = False) -> None:
+    """Print the prices as read, before alignment."""
+    from tailrisk_core.data.sources import load_prices
+    from tailrisk_ui.cli.printing import prices_as_json
+    from tailrisk_ui.exports import csv_bytes
+
+    prices = load_prices(study)
+    _warn(
+        tuple(
+            f"{name} has a price that is not positive"
+            for name in prices.columns[(prices <= 0).any()]
+        )
+    )
+    if as_json:
+        print(json.dumps(prices_as_json(prices), indent=2))
+    else:
+        sys.stdout.buffer.write(csv_bytes(prices.reset_index(allow_duplicates=True)))
+
+
+@app.command()
+@with_study
+def fit(study: Study, as_json: Json = False) -> None:
+    """Fit the study to every row, and forecast the next day."""
+    from tailrisk_core.risk import analysis
+    from tailrisk_ui.cli.printing import fit_as_json, fit_as_text
+
+    result = analysis.fit(study)
+    print(json.dumps(fit_as_json(result), indent=2) if as_json else fit_as_text(result))
+    _warn(result.warnings)
+
+
+@app.command()
+@with_study
+def backtest(
+    study: Study,
+    out: Annotated[Path, typer.Option(help="The folder to write the results to.")],
+    workers: Workers = None,
+) -> None:
+    """Forecast each test day from earlier days, and test the forecasts."""
+    from tailrisk_core.backtesting import plan
+    from tailrisk_ui.exports import csv_bytes
+    from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
+
+    with ProgressLine("days") as progress:
+        result = plan.backtest(study, workers=workers, progress=progress.show)
+    tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        for name, table in tables.items():
+            (out / f"{name}.csv").write_bytes(csv_bytes(table))
+        (out / "study.toml").write_text(to_toml(study), encoding="utf-8")
+    except OSError as error:
+        raise TailriskError(f"Could not write to {out}: {error.strerror}.") from None
+    for model in result.tracks:
+        print(f"{model}: {model_verdict(result, model).text}")
+    _warn(result.warnings + fallback_warnings(result))

@@ -1,0 +1,62 @@
+"""Give a command one flag for each setting of `Study`."""
+
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+import typer
+
+from tailrisk_core.study import Study
+from tailrisk_core.study_formats import as_text, read_settings
+
+_REPEATABLE = ("data",)
+
+
+def _parameter(name: str, kind: Any, about: Any) -> inspect.Parameter:
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind | None, about]
+    )
+
+
+def _setting_parameters() -> list[inspect.Parameter]:
+    """Values stay text here: `Study` parses them, so its messages are the same everywhere."""
+    parameters = []
+    for name, field in Study.model_fields.items():
+        text = field.description or ""
+        if get_origin(field.annotation) is Literal:
+            text += f" One of: {', '.join(get_args(field.annotation))}."
+        if field.default not in (None, (), False):
+            text += f" Default: {as_text(field.default).replace(',', ', ')}."
+        kind = list[str] if name in _REPEATABLE else bool if field.annotation is bool else str
+        option = typer.Option(help=text, metavar="VALUE", show_default=False)
+        parameters.append(_parameter(name, kind, option))
+        if name == "upper_tail":
+            both = typer.Option(help="The share in each tail, both at once.", metavar="VALUE")
+            parameters.append(_parameter("tail", str, both))
+    return parameters
+
+
+def with_study(command: Callable[..., None]) -> Callable[..., None]:
+    """Replace the command's first parameter, a `Study`, by a study file and the flags."""
+    own = list(inspect.signature(command).parameters.values())[1:]
+    settings = _setting_parameters()
+    file = typer.Argument(metavar="[STUDY.toml]", help="Settings; flags win over them.")
+
+    def run(study_file: Path | None, **options: Any) -> None:
+        flags = {p.name: value for p in settings if (value := options.pop(p.name)) is not None}
+        stored = read_settings(study_file) if study_file else {}
+        if "tail" in flags:
+            stored = {k: v for k, v in stored.items() if k not in ("lower_tail", "upper_tail")}
+        command(Study(**(stored | flags)), **options)
+
+    run.__name__, run.__doc__ = command.__name__, command.__doc__
+    run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]
+        [
+            _parameter("study_file", Path, file),
+            *(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY) for parameter in own),
+            *settings,
+        ]
+    )
+    run.__annotations__ = {p.name: p.annotation for p in inspect.signature(run).parameters.values()}
+    return run

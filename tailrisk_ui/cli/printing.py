@@ -1,0 +1,58 @@
+"""Results as JSON and as text."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+if TYPE_CHECKING:
+    from tailrisk_core.margins.margin import Margin
+    from tailrisk_core.risk.analysis import Fit
+
+
+def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
+    summaries = {}
+    for name, column in prices.items():
+        known = column.dropna()
+        summary: dict[str, Any] = {"count": len(known)}
+        for end, row in (("first", 0), ("last", -1)):
+            summary[f"{end}_date"] = f"{known.index[row]:%Y-%m-%d}" if len(known) else None
+            summary[end] = float(known.iloc[row]) if len(known) else None
+        summaries[name] = summary
+    return {"series": summaries}
+
+
+def _margin_as_json(margin: "Margin") -> dict[str, Any]:
+    fitted = margin.filter
+    found = {"model": fitted.spec.label, "parameters": fitted.parameters, "loglik": fitted.loglik}
+    found |= {"aic": fitted.aic, "bic": fitted.bic, "lower": None, "upper": None}
+    for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
+        found[tail.side] = {"threshold": tail.threshold} | vars(tail.gpd)
+    return found
+
+
+def fit_as_json(fit: "Fit") -> dict[str, Any]:
+    return {
+        "observations": len(fit.returns),
+        "margins": {name: _margin_as_json(margin) for name, margin in fit.margins.items()},
+        "vine": {
+            "loglik": fit.dependence.vine.loglik if fit.dependence else 0.0,
+            "edges": fit.edges.to_dict("records"),
+        },
+        "forecast": fit.forecast.to_dict("records"),
+        "covar": fit.covar.to_dict("records"),
+        "warnings": list(fit.warnings),
+    }
+
+
+def fit_as_text(fit: "Fit") -> str:
+    from tailrisk_ui import tables
+
+    sections = {"Volatility": tables.estimates(fit), "Tails": tables.tails(fit)}
+    if fit.dependence:
+        sections["Vine"] = tables.edges(fit)
+    sections["Portfolio risk for the next day"] = tables.forecast(fit)
+    dates = fit.returns.dates
+    parts = [f"{len(dates):,} returns from {dates[0]} to {dates[-1]}"]
+    for title, table in sections.items():
+        parts.append(f"{title}\n{table.to_string(index=False, float_format='{:.4f}'.format)}")
+    return "\n\n".join(parts)

@@ -1,0 +1,27 @@
+import sys
+import time
+from typing import Self
+
+from tailrisk_ui.words.units import progress_text
+
+
+class ProgressLine:
+    """Progress on standard error: one line rewritten on a terminal, and a line a second in a log."""
+
+    def __init__(self, unit: str) -> None:
+        self._unit = unit
+        self._terminal = sys.stderr.isatty()
+        self._shown = 0.0
+
+    def show(self, done: int, total: int, seconds_left: float | None) -> None:
+        if self._terminal or done == total or time.monotonic() - self._shown > 1:
+            self._shown = time.monotonic()
+            text = progress_text(done, total, self._unit, seconds_left)
+            print(f"\r{text:<60}" if self._terminal else f"{text}\n", end="", file=sys.stderr)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._terminal and self._shown:
+            print(file=sys.stderr)

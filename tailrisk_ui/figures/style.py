@@ -1,0 +1,80 @@
+"""The one look of every figure. Its colours are legible on light and dark, and colour-blind safe."""
+
+import html
+from typing import Any
+
+import plotly.graph_objects as go
+
+LOWER, UPPER, NEUTRAL = "#D1495B", "#3A86C8", "#8793A0"
+FAINT = "rgba(135,147,160,0.45)"
+INK, PAPER = "#1F2933", "#F4F6F8"
+# After Okabe and Ito's and Tol's palettes, less the red and blue that mean the tails.
+_ASSETS = ("#E69F00", "#009E73", "#9A6FD0", "#56B4E9", "#CC79A7", "#A6761D", "#A3B52A", "#44AA99")
+
+_TEMPLATE = go.layout.Template(
+    layout={
+        "font": {"family": "Source Sans, Helvetica, Arial, sans-serif", "size": 13},
+        "colorway": _ASSETS,
+        "xaxis": {"automargin": True, "gridcolor": "rgba(135,147,160,0.2)", "zeroline": False},
+        "yaxis": {"automargin": True, "gridcolor": "rgba(135,147,160,0.2)", "zeroline": False},
+        "plot_bgcolor": "rgba(0,0,0,0)",
+    }
+)
+
+
+def asset_colour(position: int) -> str:
+    return _ASSETS[position % len(_ASSETS)]
+
+
+def side_colour(side: str) -> str:
+    return LOWER if side == "lower" else UPPER
+
+
+def text(users_text: str) -> str:
+    """Plotly reads tags and links in any label."""
+    return html.escape(users_text, quote=False)
+
+
+def figure(
+    traces: list[Any], x: str = "", y: str = "", height: int = 380, **layout: Any
+) -> go.Figure:
+    # Margins and legend are set outside the template, where Streamlit's theme leaves them alone.
+    base = {
+        "template": _TEMPLATE,
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
+        "xaxis": {"title": {"text": text(x)}},
+        "yaxis": {"title": {"text": text(y)}},
+    }
+    return go.Figure(traces, base).update_layout(**layout)
+
+
+def line(
+    x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **more: Any
+) -> go.Scatter:
+    style = {"color": colour, "width": width, "dash": dash}
+    return go.Scatter(
+        x=x, y=y, name=text(name), mode="lines", line=style, yhoverformat=".4~g", **more
+    )
+
+
+def dots(
+    x: Any, y: Any, name: str, colour: str, size: float = 5, symbol: str = "circle", **more: Any
+) -> go.Scatter:
+    style = {"color": colour, "size": size, "symbol": symbol}
+    return go.Scatter(
+        x=x, y=y, name=text(name), mode="markers", marker=style, yhoverformat=".4~g", **more
+    )
+
+
+def mark_x(
+    chart: go.Figure, x: Any, label: str, colour: str = NEUTRAL, row: int = 0, side: str = "left"
+) -> go.Figure:
+    """A labelled vertical line. `side` is the label's anchor, and `row` steps it down."""
+    style = {"color": colour, "width": 1.5, "dash": "dot"}
+    chart.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=style)
+    return chart.add_annotation(
+        x=x, y=1, yref="paper", yanchor="top", yshift=-20 * row, xanchor=side,
+        text=text(label), showarrow=False, font={"color": colour},
+    )  # fmt: skip

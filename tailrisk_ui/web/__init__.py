@@ -1,0 +1,1 @@
+"""Everything that calls Streamlit: the page frame, the controls and the sections of pages."""

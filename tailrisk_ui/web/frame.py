@@ -1,0 +1,70 @@
+"""What every page has around its content. A deep link runs no other script, so each page calls it."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import streamlit as st
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.study import Study
+from tailrisk_ui.web import show, state
+
+_log = logging.getLogger(__name__)
+
+
+class Page(NamedTuple):
+    script: str
+    icon: str
+    question: str
+
+
+PAGES = {
+    "Overview": Page("app.py", "dashboard", "What is tomorrow's risk?"),
+    "Data": Page("pages/Data.py", "database", "What went in?"),
+    "Volatility": Page("pages/Volatility.py", "ssid_chart", "How does risk cluster?"),
+    "Tails": Page("pages/Tails.py", "line_curve", "How heavy are the extremes?"),
+    "Dependence": Page("pages/Dependence.py", "hub", "Which markets crash together?"),
+    "Spillover": Page("pages/Spillover.py", "waves", "If one market falls, what of the others?"),
+    "Backtest": Page("pages/Backtest.py", "fact_check", "Would the forecasts have held?"),
+}
+
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 3rem; max-width: 1500px; }
+[data-testid="stHeader"] { background: transparent; height: 2.5rem; min-height: 2.5rem; }
+[data-testid="stSidebarHeader"] { height: 1.2rem; margin-bottom: 0; }
+[data-testid="stMain"] h1 { padding: 0 0 0.4rem; }
+[data-testid="stMetric"] { padding: 0.6rem 0.9rem; }
+.st-key-menu { gap: 0.3rem; }
+</style>"""
+
+
+def _menu() -> None:
+    with st.sidebar.container(key="menu"):
+        st.header("Tailrisk", anchor=False)
+        for name, entry in PAGES.items():
+            icon = f":material/{entry.icon}:"
+            st.page_link(entry.script, label=name, icon=icon, query_params=state.link())
+
+
+@contextmanager
+def page(name: str) -> Iterator[Study]:
+    """Draw the frame, give the study, and turn any failure inside into one message."""
+    st.set_page_config(f"{name} · Tailrisk", "📉", layout="wide", initial_sidebar_state=280)
+    st.html(_STYLE)
+    state.write_url()
+    _menu()
+    st.title(PAGES[name].question, anchor=False)
+    messages = st.container()
+    if refusal := state.take_refusal():
+        messages.error(show.plain(refusal), icon=":material/error:")
+    try:
+        yield state.current()
+    except TailriskError as error:
+        st.error(show.plain(str(error)), icon=":material/error:")
+        if name != "Data":
+            st.page_link(PAGES["Data"].script, label="Go to the data", query_params=state.link())
+    except Exception:
+        _log.exception("The %s page failed", name)
+        st.error("Something went wrong here. Your settings are kept; the log has the details.")

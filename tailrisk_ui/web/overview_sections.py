@@ -1,0 +1,51 @@
+"""The parts of the Overview page."""
+
+import streamlit as st
+
+from tailrisk_core.risk.analysis import Fit
+from tailrisk_ui.web import show
+from tailrisk_ui.words.fit import joint_crash_chance
+from tailrisk_ui.words.units import listing, percent
+
+_MEANINGS = {
+    "var": ("VaR", "The loss that is exceeded on {} of days."),
+    "es": ("ES", "The average loss on the worst {} of days."),
+}
+
+
+def risk_cards(fit: Fit) -> None:
+    show.cards(
+        [
+            show.Card(
+                f"{name} {percent(row['level'])}",
+                f"{row[measure]:.2f}%",
+                meaning.format(percent(1 - row["level"]))
+                + f" Simulation error ± {row[f'{measure}_error']:.3f}.",
+            )
+            for row in fit.forecast.tail(3).to_dict("records")
+            for measure, (name, meaning) in _MEANINGS.items()
+        ]
+    )
+
+
+def crash_pairs(fit: Fit) -> None:
+    if not fit.dependence:
+        return
+    edges = [edge for edge in fit.dependence.vine.edges if edge.tree == 1]
+    chances = {edge: joint_crash_chance(edge.copula, 0.05) for edge in edges}
+    with st.container(border=True, gap="xsmall"):
+        st.markdown("**Strongest crash pairs**")
+        for edge in sorted(edges, key=chances.__getitem__, reverse=True)[:3]:
+            pair = f"{fit.assets[edge.first]} and {fit.assets[edge.second]}"
+            st.progress(min(chances[edge], 1.0), show.plain(f"{pair}: {chances[edge]:.0%}"))
+        st.caption("The share of their worst 5% of days that they have in common. Chance gives 5%.")
+
+
+def health(fit: Fit) -> None:
+    show.warnings(fit.warnings)
+    if not fit.warnings:
+        st.success("Every fit converged, with no fallback.", icon=":material/check:")
+    holdings = [
+        f"{name} {weight:.0%}" for name, weight in zip(fit.assets, fit.weights, strict=True)
+    ]
+    show.note(f"{listing(holdings)}; {len(fit.returns):,} returns from {fit.returns.dates[0]}.")

@@ -1,0 +1,79 @@
+"""Put results on a page. Whatever may hold a user's text goes through `plain`."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from tailrisk_ui.exports import csv_bytes
+from tailrisk_ui.tables import number_format
+
+
+class Card(NamedTuple):
+    label: str
+    value: str
+    help: str
+
+
+def plain(text: str) -> str:
+    """Text that Streamlit's Markdown shows as it is."""
+    # Links and emoji are spotted after escapes are removed, so an invisible joiner breaks them up.
+    text = re.sub(r"(?i)(:(?=\S)|@|www)", "\\1\u2060", text)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+
+def say(text: str) -> None:
+    st.markdown(plain(text))
+
+
+def note(text: str) -> None:
+    st.caption(plain(text))
+
+
+def warnings(messages: Iterable[str]) -> None:
+    if lines := [plain(message.rstrip(".") + ".") for message in messages]:
+        st.warning("  \n".join(lines), icon=":material/warning:")
+
+
+def cards(items: Sequence[Card]) -> None:
+    for column, card in zip(st.columns(len(items)), items, strict=True):
+        column.metric(plain(card.label), plain(card.value), help=plain(card.help), border=True)
+
+
+def chart(figure: go.Figure, name: str) -> None:
+    st.plotly_chart(figure, key=f"chart:{name}", config={"displaylogo": False})
+
+
+def table(frame: pd.DataFrame, name: str) -> None:
+    formats = {
+        column: st.column_config.NumberColumn(format=number_format(values))
+        for column, values in frame.select_dtypes("float").items()
+    }
+    st.dataframe(frame, hide_index=True, column_config=formats, placeholder="–")
+    download(frame, name, "CSV")
+
+
+def download(frame: pd.DataFrame, name: str, label: str) -> None:
+    st.download_button(
+        label,
+        lambda: csv_bytes(frame),
+        f"{name}.csv",
+        "text/csv",
+        key=f"csv:{name}",
+        help="Download this table.",
+        on_click="ignore",
+        type="tertiary",
+        icon=":material/download:",
+    )
+
+
+def tabs(name: str, sections: Mapping[str, Callable[[], object]]) -> None:
+    """Only the open tab is computed."""
+    containers = st.tabs(list(sections), key=f"tabs:{name}", on_change="rerun")
+    for container, draw in zip(containers, sections.values(), strict=True):
+        if container.open:
+            with container:
+                draw()

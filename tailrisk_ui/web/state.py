@@ -1,0 +1,63 @@
+"""The visitor's study: one session entry, mirrored in the URL.
+
+Widget state belongs to a single page in Streamlit's classic mode, so no setting is kept there.
+"""
+
+import os
+from functools import cache
+from typing import Any, cast
+
+import streamlit as st
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.study import Study
+from tailrisk_core.study_formats import from_visitor, parse_toml, to_query
+
+
+@cache
+def _parsed(toml: str) -> Study:
+    return Study(**parse_toml(toml.encode(), "The served study"))
+
+
+def served_study() -> Study:
+    """The study that `tailrisk serve` was given, which every visitor starts from."""
+    return _parsed(os.environ.get("TAILRISK_SERVED_STUDY", ""))
+
+
+def current() -> Study:
+    if "study" not in st.session_state:
+        st.session_state["study"] = served_study()
+        try:
+            adopt(from_visitor(st.query_params.to_dict(), served_study()))
+        except TailriskError as error:
+            refuse(f"The link was not used. {error}")
+    return cast(Study, st.session_state["study"])
+
+
+def link() -> dict[str, str]:
+    return to_query(current())
+
+
+def write_url() -> None:
+    if st.query_params.to_dict() != link():
+        st.query_params.from_dict(link())
+
+
+def adopt(study: Study) -> None:
+    st.session_state["study"] = study
+
+
+def change(**settings: Any) -> None:
+    """Apply settings. If they are refused, the study stays as it was and the page says why."""
+    try:
+        adopt(current().replace(**settings))
+    except TailriskError as error:
+        refuse(str(error))
+
+
+def refuse(message: str) -> None:
+    st.session_state["refusal"] = message
+
+
+def take_refusal() -> str:
+    return str(st.session_state.pop("refusal", ""))

@@ -1,0 +1,1 @@
+"""Results in plain sentences. They are text, never Markdown or HTML."""

@@ -1,0 +1,43 @@
+from typing import NamedTuple
+
+from tailrisk_core.backtesting.results import Backtest
+from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, var_tests
+from tailrisk_ui.words.units import percent
+
+
+class Verdict(NamedTuple):
+    outcome: str
+    text: str
+
+
+def _level_verdict(result: Backtest, model: str, target: int, level: int) -> Verdict:
+    tests = {row["test"]: row for row in var_tests(result, model, target, level)}
+    count = tests["kupiec"]
+    if count["verdict"] == REJECTED:
+        direction = "understated" if count["breaches"] > count["expected"] else "overstated"
+        outcome, finding = REJECTED, f"risk is {direction}"
+    elif tests["independence"]["verdict"] == REJECTED:
+        outcome, finding = REJECTED, "breaches come in clusters"
+    else:
+        outcome = finding = count["verdict"]
+    return Verdict(
+        outcome,
+        f"At {percent(result.study.levels[level])}: {finding} "
+        f"({count['breaches']} breached, {count['expected']:.1f} expected).",
+    )
+
+
+def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
+    verdicts = [_level_verdict(result, model, target, i) for i in range(len(result.study.levels))]
+    outcomes = [verdict.outcome for verdict in verdicts]
+    overall = next(outcome for outcome in (REJECTED, NOT_REJECTED, TOO_FEW) if outcome in outcomes)
+    return Verdict(overall, " ".join(verdict.text for verdict in verdicts))
+
+
+def fallback_warnings(result: Backtest) -> tuple[str, ...]:
+    flagged = {model: track.flag[track.flag != ""] for model, track in result.tracks.items()}
+    return tuple(
+        f"{model}: {len(flags)} of {len(result.dates)} forecasts are flagged. The first: {flags[0]}."
+        for model, flags in flagged.items()
+        if len(flags)
+    )

@@ -1,0 +1,62 @@
+import numpy as np
+import pandas as pd
+
+from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_core.margins.margin import Margin
+from tailrisk_core.risk.analysis import Fit
+from tailrisk_ui.words.units import percent
+
+
+def describe_forecast(fit: Fit) -> str:
+    level, var, es = fit.forecast.iloc[-1][["level", "var", "es"]]
+    return (
+        f"On the trading day after {fit.returns.dates[-1]}, the portfolio has a {percent(1 - level)} "
+        f"chance of losing more than {var:.2f}%. If it does, expect a loss of {es:.2f}%."
+    )
+
+
+def describe_volatility(margin: Margin) -> str:
+    past, tomorrow = margin.filter.volatility, margin.filter.next_day.volatility
+    return (
+        f"{margin.name}'s volatility for the next day is {tomorrow:.2f}%, higher than on "
+        f"{(past < tomorrow).mean():.0%} of past days. It has ranged from {past.min():.2f}% to "
+        f"{past.max():.2f}%."
+    )
+
+
+def describe_tails(margin: Margin) -> str:
+    if margin.tails is None:
+        return (
+            f"{margin.name} has no extreme-value tails: its {margin.filter.spec.dist} law is used."
+        )
+    lower = margin.tails.lower
+    rare = float(margin.tails.quantile(np.array([0.001]))[0])
+    return (
+        f"{margin.name}'s lower tail holds {len(lower.excesses)} days. One day in a thousand brings "
+        f"a fall of {-rare:.1f} standard deviations or more; a normal law would say 3.1."
+    )
+
+
+def joint_crash_chance(copula: PairCopula, q: float) -> float:
+    return float(copula.cdf(np.array([q]), np.array([q]))[0] / q)
+
+
+def describe_vine(fit: Fit) -> str:
+    assert fit.dependence
+    study, edges = fit.study, fit.dependence.vine.edges
+    if study.vine == "c":
+        how = "you chose it" if study.order else "it has the largest sum of |τ| with the others"
+        return f"The root is {fit.assets[edges[0].first]}, because {how}."
+    if study.vine == "d":
+        start = ", after the start that you chose" if study.order else ""
+        return f"The path is the one with the largest sum of |τ|{start}."
+    return "Each tree joins the pairs with the largest sum of |τ|."
+
+
+def describe_spillover(rows: pd.DataFrame) -> str:
+    worst = rows.loc[rows["percent_covar"].idxmax()]
+    return (
+        f"The strongest spillover runs from {worst.source} to {worst.target}: with {worst.source} "
+        f"{worst.definition} its {percent(worst.source_level)} VaR, {worst.target}'s "
+        f"{percent(worst.level)} VaR goes from {worst['var']:.2f}% to {worst.covar:.2f}%."
+    )

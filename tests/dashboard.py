@@ -1,0 +1,99 @@
+"""Start the real dashboard on loopback, and drive it in Chromium. The benchmarks use it too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+CHROMIUM = os.environ.get("TAILRISK_CHROMIUM") or shutil.which("chromium")
+LONG = 90_000  # milliseconds; a cold server may have to compile
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+def wait_for(url, process):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    for _ in range(1200):
+        assert process.poll() is None, "the server exited"
+        try:
+            direct.open(url, timeout=2).close()
+        except OSError:
+            time.sleep(0.05)
+        else:
+            return
+    raise TimeoutError(url)
+
+
+@contextmanager
+def server(home, *arguments, env=None, command=(sys.executable, "-m", "tailrisk_ui")):
+    """Yields the process, with its address as `url`."""
+    port = free_port()
+    home.mkdir(parents=True, exist_ok=True)
+    with (home / "server.log").open("ab") as log:
+        process = subprocess.Popen(
+            [*command, "serve", "--port", str(port), *map(str, arguments)],
+            env=os.environ | {"TAILRISK_HOME": str(home), "TAILRISK_OFFLINE": "1"} | (env or {}),
+            cwd=home,
+            stdout=log,
+            stderr=log,
+        )
+    process.url = f"http://127.0.0.1:{port}"
+    try:
+        wait_for(f"{process.url}/_stcore/health", process)
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=CHROMIUM, args=[*quiet, "--disable-quic"]
+        )
+        yield browser
+        browser.close()
+
+
+def new_page(browser, **options):
+    expect.set_options(timeout=LONG)
+    page = browser.new_context(
+        **({"viewport": {"width": 1366, "height": 768}} | options)
+    ).new_page()
+    page.set_default_timeout(LONG)
+    return page
+
+
+def settle(page):
+    """Wait until the script has run to its end."""
+    page.locator("h1").wait_for()
+    for _ in range(2):
+        page.wait_for_timeout(250)
+        page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+
+
+def go_to(page, name):
+    page.locator(".st-key-menu").get_by_role("link", name=name).click()
+    expect(page).to_have_title(f"{name} · Tailrisk")
+    settle(page)
+
+
+def card(page, label):
+    return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).first.click()
+    page.get_by_role("option", name=option, exact=True).click()
