@@ -18,7 +18,8 @@ with page("Backtest") as study:
         + ("daily." if study.refit == 1 else f"every {study.refit} days.")
     )
 
-    if result := backtest_sections.run(plan, level):
+    if found := backtest_sections.run(plan, level):
+        result = found
         level = min(level, len(result.study.levels) - 1)  # old results may have fewer
         backtest_sections.verdicts(result)
         show.chart(breach_chart(result, level), "breaches")

@@ -13,7 +13,8 @@ with page("Data") as study:
     with st.sidebar:
         data_controls.preset()
         markets = st.container()
-        data_controls.dates()
+        controls.day("start")
+        controls.day("end")
         data_controls.uploads(study)
         with st.expander("Expert settings"):
             controls.choice("align")
@@ -21,6 +22,7 @@ with page("Data") as study:
         data_controls.markets(study)
     prices = load_prices(study)
     returns = study_returns(study, prices)
+    test_start: str | None
     try:
         test_start = str(returns.dates[schedule_for(study, returns).first])
     except TailriskError:  # the Backtest page says why

@@ -3,7 +3,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_ui import tables
 from tailrisk_ui.figures.vine import tree_chart
-from tailrisk_ui.web import model_controls, show
+from tailrisk_ui.web import controls, model_controls, show
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_vine
 
@@ -17,7 +17,6 @@ with page("Dependence") as study:
     vine = result.dependence.vine
 
     show.say(describe_vine(result))
-    for tree in range(1, vine.dimension):
-        st.subheader(f"Tree {tree}" + (" (conditional)" if tree > 1 else ""), anchor=False)
-        show.chart(tree_chart(vine, result.assets, tree), f"tree-{tree}")
+    tree = controls.pick("Tree", range(1, vine.dimension), "Trees after the first are conditional.")
+    show.chart(tree_chart(vine, result.assets, tree), f"tree-{tree}")
     show.table(tables.edges(result), "vine")

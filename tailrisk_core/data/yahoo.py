@@ -23,6 +23,7 @@ def download(ticker: str) -> pd.Series:
 
     yfinance.set_tz_cache_location(str(home() / "yfinance"))
     yfinance.config.debug.hide_exceptions = False
+    yfinance.data.YfData.cache_get.cache_clear()  # it remembers error pages too
     try:
         history = yfinance.Ticker(ticker, session=http_session()).history(period="max")
     except yfinance.exceptions.YFException:

@@ -11,7 +11,7 @@ from tailrisk_core.dependence.library import Family, Parameters
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.student import t_cdf, t_quantile
 
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(32)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 class Independence(Family):

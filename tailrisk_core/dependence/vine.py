@@ -112,7 +112,7 @@ class Vine:
     def sample(self, independent: Array, start: tuple[int, ...] = ()) -> Array:
         """The inverse Rosenblatt transform. Row k of the input drives the k-th variable drawn."""
         order = self.sampling_order(start)
-        out = np.empty(independent.shape)
+        out = np.empty_like(independent)
         chunk = max(1024, _VALUES_AT_ONCE // self.dimension**2)
         for begin in range(0, out.shape[1], chunk):
             points = slice(begin, begin + chunk)

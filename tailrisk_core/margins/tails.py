@@ -34,7 +34,8 @@ class Tail:
         return self.share * self.gpd.survival(self.sign * (z - self.threshold))
 
     def value_at(self, probability_beyond: Array) -> Array:
-        return self.threshold + self.sign * self.gpd.excess(probability_beyond / self.share)
+        excess = self.gpd.excess(probability_beyond / self.share)
+        return np.asarray(self.threshold + self.sign * excess)
 
 
 def fit_tail(ordered: Array, sign: int, share: float) -> Tail:

@@ -6,7 +6,7 @@ from tailrisk_ui.words.units import progress_text
 
 
 class ProgressLine:
-    """Progress on standard error: one line rewritten on a terminal, and a line a second in a log."""
+    """Progress on standard error: one line on a terminal, and a line a second in a log."""
 
     def __init__(self, unit: str) -> None:
         self._unit = unit

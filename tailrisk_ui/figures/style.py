@@ -1,4 +1,4 @@
-"""The one look of every figure. Its colours are legible on light and dark, and colour-blind safe."""
+"""The one look of every figure. Its colours suit light, dark and colour-blind eyes."""
 
 import html
 from typing import Any

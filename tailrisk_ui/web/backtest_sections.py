@@ -50,7 +50,7 @@ def verdicts(result: Backtest) -> None:
     with st.container(border=True, gap="xsmall"):
         for model in result.tracks:
             verdict = model_verdict(result, model)
-            name, text = st.columns([2, 5])
+            name, text = st.columns([2, 5.5], gap="xsmall")
             name.markdown(f"{_BADGES[verdict.outcome]} **{show.plain(model)}**")
             text.markdown(show.plain(verdict.text))
     show.warnings(fallback_warnings(result))

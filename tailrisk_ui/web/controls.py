@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from datetime import date
-from typing import Any, TypeVar, cast, get_args
+from typing import Any, TypeVar, get_args
 
 import streamlit as st
 
@@ -62,15 +62,17 @@ def bound(
 
 def choice(name: str, **options: Any) -> None:
     values = get_args(Study.model_fields[name].annotation)
-    bound(st.selectbox, name, **({"options": values, "format_func": option_name} | options))
+    options = {"options": values, "format_func": option_name, **options}
+    bound(st.selectbox, name, **options)
 
 
 def number(name: str, **options: Any) -> None:
-    bound(st.number_input, name, **({"step": 1, "value": None} | options))
+    options = {"step": 1, "value": None} | options
+    bound(st.number_input, name, **options)
 
 
 def day(name: str) -> None:
-    limits = {"min_value": date.min, "max_value": date.max}
+    limits: dict[str, Any] = {"min_value": date.min, "max_value": date.max}
     if date(1900, 1, 1) <= (getattr(state.current(), name) or date.today()) <= date(2100, 1, 1):
         limits = {"min_value": date(1900, 1, 1), "max_value": date(2100, 1, 1)}
     bound(st.date_input, name, value=None, format="YYYY-MM-DD", **limits)
@@ -112,10 +114,9 @@ def pick(
     def remember() -> None:
         memory[label] = st.session_state[key]
 
-    picked = st.selectbox(
+    return st.selectbox(
         label, options, format_func=format_func, key=key, help=help, on_change=remember
     )
-    return cast(Option, picked)
 
 
 def pick_asset(assets: Sequence[str]) -> str:

@@ -111,12 +111,6 @@ def uploads(study: Study) -> None:
         )
 
 
-def dates() -> None:
-    for column, name in zip(st.columns(2), ("start", "end"), strict=True):
-        with column:
-            controls.day(name)
-
-
 def weights(study: Study, assets: tuple[str, ...]) -> None:
     fits = len(study.weights) == len(assets)
     now = study.weights if fits else (1 / len(assets),) * len(assets)

@@ -1,4 +1,4 @@
-"""What every page has around its content. A deep link runs no other script, so each page calls it."""
+"""What surrounds every page. A deep link runs no other script, so each page calls it."""
 
 import logging
 from collections.abc import Iterator
@@ -35,7 +35,7 @@ _STYLE = """<style>
 [data-testid="stHeader"] { background: transparent; height: 2.5rem; min-height: 2.5rem; }
 [data-testid="stSidebarHeader"] { height: 1.2rem; margin-bottom: 0; }
 [data-testid="stMain"] h1 { padding: 0 0 0.4rem; }
-[data-testid="stMetric"] { padding: 0.6rem 0.9rem; }
+[data-testid="stMetric"] > div { padding: 0.5rem 0.9rem; }
 .st-key-menu { gap: 0.3rem; }
 </style>"""
 

@@ -37,7 +37,7 @@ def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
 def fallback_warnings(result: Backtest) -> tuple[str, ...]:
     flagged = {model: track.flag[track.flag != ""] for model, track in result.tracks.items()}
     return tuple(
-        f"{model}: {len(flags)} of {len(result.dates)} forecasts are flagged. The first: {flags[0]}."
+        f"{model}: {len(flags)} of {len(result.dates)} forecasts are flagged. First: {flags[0]}."
         for model, flags in flagged.items()
         if len(flags)
     )

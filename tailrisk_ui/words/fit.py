@@ -10,8 +10,9 @@ from tailrisk_ui.words.units import percent
 def describe_forecast(fit: Fit) -> str:
     level, var, es = fit.forecast.iloc[-1][["level", "var", "es"]]
     return (
-        f"On the trading day after {fit.returns.dates[-1]}, the portfolio has a {percent(1 - level)} "
-        f"chance of losing more than {var:.2f}%. If it does, expect a loss of {es:.2f}%."
+        f"On the trading day after {fit.returns.dates[-1]}, the portfolio has a "
+        f"{percent(1 - level)} chance of losing more than {var:.2f}%. If it does, expect a loss "
+        f"of {es:.2f}%."
     )
 
 
@@ -32,8 +33,8 @@ def describe_tails(margin: Margin) -> str:
     lower = margin.tails.lower
     rare = float(margin.tails.quantile(np.array([0.001]))[0])
     return (
-        f"{margin.name}'s lower tail holds {len(lower.excesses)} days. One day in a thousand brings "
-        f"a fall of {-rare:.1f} standard deviations or more; a normal law would say 3.1."
+        f"{margin.name}'s lower tail holds {len(lower.excesses)} days. One day in a thousand "
+        f"brings a fall of {-rare:.1f} standard deviations or more; a normal law would say 3.1."
     )
 
 
