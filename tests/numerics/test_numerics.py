@@ -1,0 +1,26 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
+from tailrisk_core.numerics.student import t_cdf, t_quantile
+
+
+@pytest.mark.parametrize("nu", [2.0, 2.05, 3.3, 8, 50, 500])
+def test_student_functions_equal_scipys(nu):
+    p = np.concatenate((np.logspace(-10, -1, 40), np.linspace(0.11, 0.999, 40)))
+    exact = stats.t.ppf(p, nu)
+    np.testing.assert_allclose(t_quantile(nu, p), exact, rtol=1e-6)
+    np.testing.assert_allclose(t_cdf(nu, exact), p, rtol=1e-5)
+
+
+def test_lattice_is_unbiased_and_its_stated_error_is_its_real_one():
+    estimates, errors = [], []
+    for seed in range(200):
+        batches = (uniform_points(2000, 3, (seed,)).sum(axis=0) < 1).reshape(BATCHES, -1)
+        estimates.append(batches.mean())
+        errors.append(batch_error(batches.mean(axis=1)))
+    spread = np.std(estimates)
+    assert abs(np.mean(estimates) - 1 / 6) < 4 * spread / np.sqrt(200)  # the simplex's volume
+    assert np.mean(errors) == pytest.approx(spread, rel=0.2)
+    assert spread < 0.6 * np.sqrt(1 / 6 * 5 / 6 / 2000)  # that of plain random points

@@ -1,0 +1,79 @@
+import io
+import itertools
+
+import pandas as pd
+import pytest
+import requests
+
+from tests.bad_input import BAD_PRICES
+
+
+def assert_refused(run, cause):
+    assert run.status != 0
+    assert run.out == ""
+    assert cause in run.err
+    assert len(run.err.splitlines()) == 1
+
+
+@pytest.mark.parametrize("fault", BAD_PRICES)
+def test_bad_prices_get_one_message(cli, tmp_path, fault):
+    table, cause = BAD_PRICES[fault]
+    table.to_csv(tmp_path / "bad.csv")
+    assert_refused(cli("fit", "--data", tmp_path / "bad.csv"), cause)
+    assert_refused(cli("backtest", "--data", tmp_path / "bad.csv", "--out", tmp_path), cause)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["--weights", "0.5,0.5"], "2 weights for 3 assets"),
+        (["--weights", "1,1,1"], "sum to 3"),
+        (["--weights", "a,b,c"], "Bad weights 'a'"),
+        (["--data", "missing.csv"], "no file or folder missing.csv"),
+        (["--vine", "c", "--order", "DAX"], "order names DAX"),
+        (["--preset", "east-asia"], "TAILRISK_OFFLINE"),
+        (["missing.toml"], "Could not read missing.toml"),
+    ],
+)
+def test_bad_settings_get_one_message(cli, flags, cause):
+    assert_refused(cli("fit", *flags), cause)
+
+
+def test_an_unknown_ticker_and_no_network_get_their_own_messages(cli, fake_yahoo):
+    assert_refused(cli("fit", "--assets", "NOPE"), "does not know the ticker NOPE")
+    fake_yahoo.trouble = itertools.repeat(requests.ConnectionError("no route"))
+    assert_refused(cli("fit", "--assets", "KOSPI"), "no network")
+
+
+def test_data_prints_the_prices_as_read(cli, prices, price_file):
+    printed = pd.read_csv(io.StringIO(cli("data", "--data", price_file).out), index_col="date")
+    assert printed.to_numpy() == pytest.approx(prices.to_numpy(), rel=1e-14)
+    summary = cli("data", "--data", price_file, "--end", "2010-01-08", "--json").json()
+    assert summary["series"]["B"] == {
+        "count": 5,
+        "first_date": "2010-01-04",
+        "first": pytest.approx(prices["B"].iloc[0]),
+        "last_date": "2010-01-08",
+        "last": pytest.approx(prices["B"].iloc[4]),
+    }
+
+
+def test_a_preset_takes_series_from_files_before_yahoo(cli, fake_yahoo, prices, tmp_path):
+    prices["A"].rename("Close").to_csv(tmp_path / "KOSPI.csv")
+    study = ("--preset", "east-asia", "--assets", "KOSPI,SP500", "--start", "2010-01-01")
+    series = cli("data", *study, "--data", tmp_path / "KOSPI.csv", "--json").json()["series"]
+    assert series["KOSPI"]["first"] == pytest.approx(prices["A"].iloc[0])
+    assert series["SP500"]["first"] == pytest.approx(fake_yahoo.listed["^GSPC"][0].iloc[0])
+
+
+def test_fit_reads_as_text_and_takes_one_asset(cli):
+    assert "Portfolio risk for the next day" in cli("fit").out
+    alone = cli("fit", "--assets", "WTI", "--json").json()
+    assert alone["vine"]["edges"] == []
+    assert 0 < alone["forecast"][0]["var"] < alone["forecast"][0]["es"]
+
+
+def test_flags_win_over_a_study_file(cli, price_file, tmp_path):
+    (tmp_path / "study.toml").write_text('data = "prices.csv"\nvol = "garch"\nassets = ["A"]')
+    margins = cli("fit", tmp_path / "study.toml", "--dist", "normal", "--json").json()["margins"]
+    assert list(margins["A"]["parameters"]) == ["mu", "omega", "alpha", "beta"]
