@@ -16,7 +16,7 @@ with page("Data") as study:
         controls.day("start")
         controls.day("end")
         data_controls.uploads(study)
-        with st.expander("Expert settings"):
+        with controls.expert():
             controls.choice("align")
     with markets:
         data_controls.markets(study)

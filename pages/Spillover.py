@@ -21,7 +21,7 @@ with page("Spillover") as study:
             "Beyond its VaR follows Girardi and Ergün; at its VaR, Adrian and Brunnermeier.",
             format_func="{} its VaR".format,
         )
-        with st.expander("Expert settings"):
+        with controls.expert():
             controls.choice(
                 "distress",
                 options=[0.0, *sorted({0.8, 0.9, 0.95, 0.975, 0.99, study.distress or 0.9})],

@@ -12,7 +12,9 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("TAILRISK_CHROMIUM") or shutil.which("chromium")
-LONG = 90_000  # milliseconds; a cold server may have to compile
+LONG = int(
+    os.environ.get("TAILRISK_TEST_PATIENCE", 120_000)
+)  # milliseconds; a cold server may have to compile
 
 
 def free_port():

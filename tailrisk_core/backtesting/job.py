@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from tailrisk_core.backtesting import cache
-from tailrisk_core.backtesting.workers import InProcess, Worker, WorkerLostError
+from tailrisk_core.backtesting.workers import Crew, InProcess, Worker, WorkerLostError
 from tailrisk_core.errors import TailriskError
 
 _ATTEMPTS = 3
 
 State = Literal["waiting", "running", "done", "cancelled", "failed"]
+# Is told the work done, the work in all, and the seconds left if known.
+Progress = Callable[[int, int, float | None], None]
 
 
 def content_key(*contents: object) -> str:
@@ -48,15 +50,12 @@ class Job:
         self.error = ""
         self.warnings: list[str] = []
         self.total = sum(task.size for task in tasks)
+        self.done = 0
         self._finished: list[tuple[float, int]] = []
         self._cancelled = threading.Event()
 
     def _missing(self, task: Task) -> dict[str, Any]:
         return {key: part for key, part in task.parts.items() if key not in self.results}
-
-    @property
-    def done(self) -> int:
-        return sum(task.size for task in self.tasks if not self._missing(task))
 
     @property
     def stored(self) -> int:
@@ -78,6 +77,7 @@ class Job:
             for key in self._missing(task):
                 if (entry := cache.load(key)) is not None:
                     self.results[key] = entry
+        self.done = sum(task.size for task in self.tasks if not self._missing(task))
         if self.done == self.total:
             self.state = "done"
         return self.state == "done"
@@ -87,17 +87,15 @@ class Job:
         if self.state == "waiting":
             self.state = "cancelled"
 
-    def run(
-        self, hire: Callable[[int], list[Worker]], report: Callable[["Job"], None] | None = None
-    ) -> None:
-        """Compute what is missing. `hire` is told the number of tasks, and gives the workers."""
+    def run(self, crew: Crew, progress: Progress | None = None) -> None:
+        """Compute what is missing."""
         if self._cancelled.is_set() or self.load():
             return
         self.state = "running"
         pending = deque(task for task in self.tasks if self._missing(task))
         outcomes: queue.Queue[tuple[Task, dict[str, cache.Entry]] | Exception] = queue.Queue()
         remaining, limit = len(pending), cache.size_limit()
-        workers = hire(remaining)[:remaining]
+        workers = crew.hire()[:remaining]
         threads = [
             threading.Thread(target=self._feed, args=(worker, pending, outcomes), daemon=True)
             for worker in workers
@@ -114,8 +112,8 @@ class Job:
                     raise outcome
                 self._keep(*outcome)
                 remaining -= 1
-                if report:
-                    report(self)
+                if progress:
+                    progress(self.done, self.total, self.seconds_left)
         finally:
             pending.clear()
             for worker in workers:
@@ -133,6 +131,7 @@ class Job:
                     f"{error} The run goes on, but what is not stored will be lost."
                 )
         self.results.update(entries)
+        self.done += task.size
         self._finished.append((time.monotonic(), task.size))
 
     def _feed(self, worker: Worker, pending: deque[Task], outcomes: queue.Queue[Any]) -> None:

@@ -2,10 +2,9 @@
 
 import logging
 import threading
-from collections.abc import Callable
 
 from tailrisk_core.backtesting.job import Job
-from tailrisk_core.backtesting.workers import Worker
+from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.errors import TailriskError
 
 MAX_QUEUED = 8
@@ -15,8 +14,8 @@ _log = logging.getLogger(__name__)
 
 
 class JobQueue:
-    def __init__(self, hire: Callable[[int], list[Worker]]) -> None:
-        self._hire = hire
+    def __init__(self, crew: Crew) -> None:
+        self._crew = crew
         self._jobs: dict[str, Job] = {}
         self._line: list[Job] = []
         self._lock = threading.Lock()
@@ -68,7 +67,7 @@ class JobQueue:
         while True:
             job = self._line[0]
             try:
-                job.run(self._hire)
+                job.run(self._crew)
             except TailriskError as error:
                 job.error, job.state = str(error), "failed"
             except Exception:

@@ -1,17 +1,16 @@
 """Turn a study into the tasks of a backtest, and their results into a `Backtest`."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.backtesting.block import NUMERICS_VERSION, Request, run_block
-from tailrisk_core.backtesting.job import Job, Task, content_key
+from tailrisk_core.backtesting.job import Job, Progress, Task, content_key
 from tailrisk_core.backtesting.record import Track
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.schedule import Schedule, day_after, schedule_for
-from tailrisk_core.backtesting.workers import local_workers
+from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.risk.forecast import Model
@@ -30,6 +29,13 @@ class Plan:
 
     def job(self) -> Job:
         return Job(self.tasks)
+
+    def run(self, crew: Crew, progress: Progress | None = None) -> Backtest:
+        job = self.job()
+        job.run(crew, progress)
+        result = self.result(job)
+        assert result is not None
+        return result
 
     def result(self, job: Job) -> Backtest | None:
         """The blocks finished so far, or None before the first."""
@@ -97,18 +103,13 @@ def backtest(
     prices: pd.DataFrame | None = None,
     *,
     workers: int | None = None,
-    progress: Callable[[int, int, float | None], None] | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
 ) -> Backtest:
     """Forecast each test day from earlier rows only. Stored blocks are not computed again.
 
-    `progress` is given the days done, the days in all, and the seconds left if known.
+    `scheduler` is the address of a Dask scheduler. `progress` is given the days done, the days in
+    all, and the seconds left if known.
     """
     plan = plan_backtest(study, study_returns(study, prices))
-    job = plan.job()
-    job.run(
-        lambda _: local_workers(workers, background=False),
-        progress and (lambda job: progress(job.done, job.total, job.seconds_left)),
-    )
-    result = plan.result(job)
-    assert result is not None
-    return result
+    return plan.run(Crew(workers, scheduler), progress)

@@ -1,11 +1,12 @@
-"""Places where a block can run: this process, a worker process, or a Dask cluster."""
+"""Places where a block can run: this process, worker processes, or a cluster."""
 
+import gc
 import os
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
-from typing import Any, Protocol
+from typing import Any, Protocol, Self
 
 from tailrisk_core.errors import TailriskError
 
@@ -31,7 +32,13 @@ class InProcess:
         """A thread cannot be ended, so its current block runs out."""
 
 
+def collect_less_often() -> None:
+    """At its default pace, the garbage collector takes a fifth of the time of our imports."""
+    gc.set_threshold(200_000, 20, 20)
+
+
 def _prepare_process(parent: int, background: bool) -> None:
+    collect_less_often()
     if background and hasattr(os, "nice"):
         os.nice(10)  # pages come first
 
@@ -52,21 +59,23 @@ class Subprocess:
         self._executor: Any = None
         self._stopped = False
 
-    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         from joblib.externals import loky
 
+        with self._lock:
+            if self._stopped:
+                raise WorkerLostError
+            self._executor = self._executor or loky.ProcessPoolExecutor(
+                1,
+                initializer=_prepare_process,
+                initargs=(os.getpid(), self._background),
+                env=ONE_THREAD,
+            )
+            return self._executor.submit(function, *arguments)
+
+    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
         try:
-            with self._lock:
-                if self._stopped:
-                    raise WorkerLostError
-                self._executor = self._executor or loky.ProcessPoolExecutor(
-                    1,
-                    initializer=_prepare_process,
-                    initargs=(os.getpid(), self._background),
-                    env=ONE_THREAD,
-                )
-                future = self._executor.submit(function, *arguments)
-            return future.result()
+            return self.submit(function, *arguments).result()
         except BrokenExecutor:
             self._executor = None
             raise WorkerLostError from None
@@ -79,13 +88,51 @@ class Subprocess:
             executor.shutdown(kill_workers=True)
 
 
-def local_workers(count: int | None, background: bool) -> list[Worker]:
-    """In the foreground this process works too. A server keeps its own free for pages."""
-    from joblib import cpu_count
+def load_numerics() -> None:
+    import numpy as np
 
-    count = count or cpu_count()
-    if count < 1:
-        raise TailriskError("The number of workers must be at least 1.")
-    if background:
-        return [Subprocess(True) for _ in range(count)]
-    return [InProcess(), *(Subprocess(False) for _ in range(count - 1))]
+    from tailrisk_core.backtesting import block  # noqa: F401
+    from tailrisk_core.dependence.kendall import kendall_tau
+
+    kendall_tau(np.zeros(2), np.zeros(2))  # the first kernel loads all of numba
+
+
+class Crew:
+    """Where a job runs. Workers start only when hired, unless `head_start` is called.
+
+    In the foreground this process works too. A server keeps its own free for pages.
+    """
+
+    def __init__(
+        self, count: int | None = None, scheduler: str | None = None, background: bool = False
+    ) -> None:
+        if count is not None and count < 1:
+            raise TailriskError("The number of workers must be at least 1.")
+        self._count, self._scheduler, self._background = count, scheduler, background
+        self._early: list[Subprocess] = []
+
+    def _size(self) -> int:
+        from joblib import cpu_count
+
+        return self._count or int(cpu_count())
+
+    def head_start(self) -> None:
+        """Let one worker do its imports while this process does its own."""
+        if not self._scheduler and self._size() > 1:
+            self._early.append(Subprocess(self._background))
+            self._early[0].submit(load_numerics)
+
+    def hire(self) -> list[Worker]:
+        if self._scheduler:
+            from tailrisk_core.backtesting.cluster import cluster_workers
+
+            return cluster_workers(self._scheduler)
+        workers: list[Worker] = [*self._early] if self._background else [InProcess(), *self._early]
+        return workers + [Subprocess(self._background) for _ in range(len(workers), self._size())]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._early:
+            worker.stop()

@@ -6,7 +6,6 @@ Densities, τ and tail coefficients stay pyvinecopulib's, and tests hold the res
 import numpy as np
 from scipy import special
 
-from tailrisk_core.dependence.classic_fit import fit_classic
 from tailrisk_core.dependence.library import Family, Parameters
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.student import t_cdf, t_quantile
@@ -23,13 +22,8 @@ class Independence(Family):
 
     h_inverse = h  # type: ignore[assignment]
 
-    def fit(self, u: Array, v: Array, tau: float) -> tuple[Parameters, float]:
+    def fit(self, u: Array, v: Array) -> tuple[Parameters, float]:
         return (), 0.0
-
-
-class _Classic(Family):
-    def fit(self, u: Array, v: Array, tau: float) -> tuple[Parameters, float]:
-        return fit_classic(self.name, u, v, tau)
 
 
 def _elliptical_cdf(rho: float, nu: float | None, u: Array, v: Array, x: Array, y: Array) -> Array:
@@ -51,7 +45,7 @@ def _elliptical_cdf(rho: float, nu: float | None, u: Array, v: Array, x: Array, 
     return np.asarray(known + (density * weights).sum(axis=-1))
 
 
-class Gaussian(_Classic):
+class Gaussian(Family):
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         return _elliptical_cdf(parameters[0], None, u, v, special.ndtri(u), special.ndtri(v))
 
@@ -66,7 +60,7 @@ class Gaussian(_Classic):
         return np.asarray(special.ndtr(score))
 
 
-class Student(_Classic):
+class Student(Family):
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         rho, nu = parameters
         return _elliptical_cdf(rho, nu, u, v, t_quantile(nu, u), t_quantile(nu, v))
@@ -87,7 +81,7 @@ class Student(_Classic):
         return t_cdf(nu, centre + spread * t_quantile(nu + 1, p))
 
 
-class Clayton(_Classic):
+class Clayton(Family):
     @staticmethod
     def _log_ratio(theta: float, u: Array, v: Array) -> Array:
         """θ·log(u/C)."""
@@ -105,7 +99,7 @@ class Clayton(_Classic):
         return np.asarray(np.exp(-np.log1p(rise) / theta))
 
 
-class Gumbel(_Classic):
+class Gumbel(Family):
     @staticmethod
     def _norm(theta: float, u: Array, v: Array) -> Array:
         x, y = -np.log(u), -np.log(v)
@@ -134,7 +128,7 @@ class Gumbel(_Classic):
         return np.asarray(np.exp(-x * np.exp(s) * (-np.expm1(-theta * s)) ** (1 / theta)))
 
 
-class Frank(_Classic):
+class Frank(Family):
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         (theta,) = parameters
         ratio = np.expm1(-theta * u) * np.expm1(-theta * v) / np.expm1(-theta)
@@ -158,7 +152,7 @@ class Frank(_Classic):
         return np.asarray(np.log((p + rest) / (p * np.exp(-theta) + rest)) / theta)
 
 
-class Joe(_Classic):
+class Joe(Family):
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         (theta,) = parameters
         x, y = (1 - u) ** theta, (1 - v) ** theta

@@ -66,7 +66,7 @@ class Family:
         """The parameters of C(v, u). Only Tawn's family is not symmetric in its arguments."""
         return (parameters[1], parameters[0], parameters[2]) if self.name == "tawn" else parameters
 
-    def fit(self, u: Array, v: Array, tau: float) -> tuple[Parameters, float]:
+    def fit(self, u: Array, v: Array) -> tuple[Parameters, float]:
         """Maximum-likelihood parameters and their log-likelihood."""
         bicop = self.bicop(())
         bicop.fit(_points(u, v))

@@ -2,11 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy.special import ndtri
 
 from tailrisk_core.dependence import classic
+from tailrisk_core.dependence.classic_fit import fit_classic
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.library import Family, Parameters
 from tailrisk_core.numerics.arrays import Array, inside_unit
+from tailrisk_core.specs import CLASSIC_FAMILIES
 
 FAMILIES = {
     family.name: family
@@ -106,19 +112,37 @@ class PairFit:
         return 2 * len(self.copula.parameters) - 2 * self.loglik
 
 
+@lru_cache(maxsize=64)
+def _candidates(
+    families: tuple[str, ...], positive: bool
+) -> tuple[Array, list[tuple[str, int]], list[tuple[str, int]]]:
+    """Each (family, rotation) to try: the classic ones as codes and as names, then the others."""
+    turns = (0, 180) if positive else (90, 270)
+    every = [
+        (name, turn) for name in families for turn in (turns if FAMILIES[name].rotates else [0])
+    ]
+    compiled = [candidate for candidate in every if candidate[0] in CLASSIC_FAMILIES]
+    codes = [(CLASSIC_FAMILIES.index(name), turn) for name, turn in compiled]
+    others = [candidate for candidate in every if candidate not in compiled]
+    return np.array(codes, dtype=np.int64).reshape(-1, 2), compiled, others
+
+
+def _fit_other(name: str, rotation: int, u: Array, v: Array) -> PairFit:
+    parameters, loglik = FAMILIES[name].fit(*reflect(rotation, u, v))
+    if rotation in (90, 270):
+        parameters = FAMILIES[name].swapped(parameters)
+    return PairFit(PairCopula(name, rotation, parameters), loglik)
+
+
 def fit_families(u: Array, v: Array, families: Sequence[str]) -> list[PairFit]:
     """Every family, in each rotation that has the sign of the sample's τ."""
-    tau = kendall_tau(u, v)
-    turns = {turn: reflect(turn, u, v) for turn in ((0, 180) if tau >= 0 else (90, 270))}
-    fits = []
-    for name in families:
-        family = FAMILIES[name]
-        for rotation, points in turns.items() if family.rotates else [(0, (u, v))]:
-            parameters, loglik = family.fit(*points, abs(tau) if family.rotates else tau)
-            if rotation in (90, 270):
-                parameters = family.swapped(parameters)
-            fits.append(PairFit(PairCopula(name, rotation, parameters), loglik))
-    return fits
+    tau, points = kendall_tau(u, v), np.concatenate((u, v))
+    codes, compiled, others = _candidates(tuple(families), tau >= 0)
+    found = fit_classic(codes, points, ndtri(points), tau).tolist()
+    return [
+        PairFit(PairCopula(name, turn, (first, nu) if name == "student" else (first,)), loglik)
+        for (name, turn), (loglik, first, nu) in zip(compiled, found, strict=True)
+    ] + [_fit_other(name, turn, u, v) for name, turn in others]
 
 
 def select_pair(u: Array, v: Array, families: Sequence[str]) -> PairFit:

@@ -95,8 +95,8 @@ class Filter:
 
 def _recent_mean_square(newest_first: Array) -> float:
     recent = newest_first[: len(_RECENT_WEIGHTS)]
-    weights = _RECENT_WEIGHTS[: len(recent)]
-    return max(float(recent**2 @ weights / weights.sum()), 1e-12)
+    total = (1 - DECAY ** len(recent)) / (1 - DECAY)
+    return max(float(recent**2 @ _RECENT_WEIGHTS[: len(recent)]) / total, 1e-12)
 
 
 def _with_open_day(scaled: Array, column: int, spec: FilterSpec, backcast: float) -> engine.Sample:

@@ -7,6 +7,8 @@ import numpy as np
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.gpd import LOWEST_SHAPE, Gpd, fit_gpd, highest_shape
 from tailrisk_core.numerics.arrays import Array, inside_unit
+from tailrisk_core.numerics.compiled import kernel
+from tailrisk_core.numerics.special import expm1, log
 from tailrisk_core.specs import TailSpec
 
 FEWEST_EXCESSES = 5
@@ -33,9 +35,9 @@ class Tail:
     def probability_beyond(self, z: Array) -> Array:
         return self.share * self.gpd.survival(self.sign * (z - self.threshold))
 
-    def value_at(self, probability_beyond: Array) -> Array:
-        excess = self.gpd.excess(probability_beyond / self.share)
-        return np.asarray(self.threshold + self.sign * excess)
+    @property
+    def constants(self) -> tuple[float, float, float, float]:
+        return self.threshold, self.share, self.gpd.shape, self.sign * self.gpd.scale
 
 
 def fit_tail(ordered: Array, sign: int, share: float) -> Tail:
@@ -52,6 +54,28 @@ def fit_tail(ordered: Array, sign: int, share: float) -> Tail:
             f"and a fit needs {FEWEST_EXCESSES}"
         )
     return Tail(sign, sign * threshold, share, excesses, fit_gpd(excesses))
+
+
+@kernel
+def _quantile(
+    p: Array, levels: Array, knots: Array, lower: tuple[float, ...], upper: tuple[float, ...]
+) -> Array:
+    out = np.empty(len(p))
+    for i in range(len(p)):  # a tail's value everywhere, since one vectorised pass is quickest
+        threshold, share, shape, scale = lower if p[i] < 0.5 else upper
+        out[i] = threshold + scale * expm1(-shape * log(min(p[i], 1 - p[i]) / share)) / shape
+    last = len(levels) - 2
+    for i in range(len(p)):
+        if levels[0] <= p[i] <= levels[-1]:
+            # Levels are almost evenly spaced, so this guess needs no binary search.
+            k = min(int((p[i] - levels[0]) / (levels[-1] - levels[0]) * last), last)
+            while levels[k] > p[i]:
+                k -= 1
+            while levels[k + 1] < p[i]:
+                k += 1
+            part = (p[i] - levels[k]) / max(levels[k + 1] - levels[k], 1e-300)
+            out[i] = knots[k] + part * (knots[k + 1] - knots[k])
+    return out
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,11 +95,9 @@ class SemiParametric:
         return inside_unit(out)
 
     def quantile(self, p: Array) -> Array:
-        out: Array = np.interp(p, self.knot_probabilities, self.knots)
-        low, high = p < self.lower.share, p > 1 - self.upper.share
-        out[low] = self.lower.value_at(p[low])
-        out[high] = self.upper.value_at(1 - p[high])
-        return out
+        flat = np.ascontiguousarray(p, dtype=float).ravel()
+        tails = self.lower.constants, self.upper.constants
+        return _quantile(flat, self.knot_probabilities, self.knots, *tails).reshape(np.shape(p))
 
 
 def fit_semi_parametric(residuals: Array, spec: TailSpec) -> SemiParametric:

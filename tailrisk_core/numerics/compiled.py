@@ -24,7 +24,7 @@ _OPTIONS = {
 
 
 @cache
-def _cache_folder() -> str:
+def cache_folder() -> Path:
     # numba notices edits to a kernel's own file only, so the folder is named after them all.
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
@@ -32,12 +32,12 @@ def _cache_folder() -> str:
         if b"numerics.compiled import" in source:
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tailrisk")
-    return str(Path(root) / f"kernels-{digest.hexdigest()[:16]}")
+    return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder()
+    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:

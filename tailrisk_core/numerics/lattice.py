@@ -31,6 +31,7 @@ def _lattice(size: int, dimensions: int) -> Array:
     return points
 
 
+@lru_cache(maxsize=1)  # models compared on a day share their points
 def uniform_points(count: int, dimensions: int, seed: tuple[int, ...]) -> Array:
     """At least `count` points as (dimensions, points), laid out batch after batch."""
     shifts = np.random.default_rng(seed).random((dimensions, BATCHES, 1))

@@ -12,6 +12,7 @@ from scipy import special
 
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper, kernel
+from tailrisk_core.numerics.special import expm1
 
 _TERMS = 18
 _LARGEST_SCORE = 9.0  # a probability of 1e-19
@@ -34,8 +35,8 @@ _TABLES = _tables()
 
 
 @helper
-def _stretch(direction: int, nu: float, scores: Array, out: Array) -> None:
-    """Normal scores to w (direction 0), or back (1)."""
+def _stretch(direction: np.int64, nu: float, scores: Array, out: Array) -> None:
+    """Normal scores to w (direction 0), or back (1). A plain 0 or 1 would compile it twice."""
     coefficients = np.empty(_TERMS)
     y = 4 / nu - 1
     for i in range(_TERMS):
@@ -55,29 +56,31 @@ def _stretch(direction: int, nu: float, scores: Array, out: Array) -> None:
 @helper
 def fill_t_scores(nu: float, normal_scores: Array, out: Array) -> float:
     """Write the t quantiles of normal scores to `out`, and return Σ log(1 + t²/ν)."""
-    _stretch(0, nu, normal_scores, out)
+    _stretch(np.int64(0), nu, normal_scores, out)
     total = 0.0
     for n in range(len(out)):
         exponent = out[n] * out[n] / nu
         total += exponent
-        out[n] = math.copysign(math.sqrt(nu * math.expm1(exponent)), out[n])
+        out[n] = math.copysign(math.sqrt(nu * expm1(exponent)), out[n])
     return total
 
 
 @kernel
-def _stretched(direction: int, nu: float, scores: Array) -> Array:
+def _convert(to_t: bool, nu: float, scores: Array) -> Array:
     out = np.empty(len(scores))
-    _stretch(direction, nu, scores, out)
+    if to_t:
+        fill_t_scores(nu, scores, out)
+    else:
+        _stretch(np.int64(1), nu, scores, out)
     return out
 
 
 def t_quantile(nu: float, probabilities: Array) -> Array:
-    w = _stretched(0, float(nu), np.ravel(special.ndtri(probabilities)))
-    t: Array = np.copysign(np.sqrt(nu * np.expm1(w * w / nu)), w)
+    t = _convert(True, float(nu), np.ravel(special.ndtri(probabilities)))
     return t.reshape(np.shape(probabilities))
 
 
 def t_cdf(nu: float, t: Array) -> Array:
     w = np.ravel(np.copysign(np.sqrt(nu * np.log1p(t * t / nu)), t))
-    probabilities: Array = special.ndtr(_stretched(1, float(nu), w))
+    probabilities: Array = special.ndtr(_convert(False, float(nu), w))
     return probabilities.reshape(np.shape(t))

@@ -3,13 +3,14 @@
 import os
 import sys
 
-from tailrisk_core.backtesting.workers import ONE_THREAD
+from tailrisk_core.backtesting.workers import ONE_THREAD, collect_less_often
 from tailrisk_core.errors import TailriskError
 
 
 def main() -> None:
     # The matrices here are tiny: idle BLAS threads would only take cores from the workers.
     os.environ.update(ONE_THREAD | dict(os.environ))
+    collect_less_often()
     from tailrisk_ui.cli.commands import app
 
     try:

@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_core.study_formats import to_toml
@@ -23,6 +24,12 @@ app = typer.Typer(
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: all cores.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        envvar="TAILRISK_SCHEDULER", metavar="ADDRESS", help="Run on this Dask scheduler."
+    ),
+]
 
 
 def _warn(warnings: tuple[str, ...]) -> None:
@@ -38,11 +45,12 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
     browser: Annotated[bool, typer.Option(help="Open a browser, if run from a terminal.")] = True,
     workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Start the dashboard on this study."""
     from tailrisk_ui.cli.server import run_server
 
-    run_server(study, host, port, browser and sys.stdout.isatty(), workers)
+    run_server(study, host, port, browser and sys.stdout.isatty(), workers, scheduler)
 
 
 @app.command()
@@ -84,14 +92,17 @@ def backtest(
     study: Study,
     out: Annotated[Path, typer.Option(help="The folder to write the results to.")],
     workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Forecast each test day from earlier days, and test the forecasts."""
-    from tailrisk_core.backtesting import plan
-    from tailrisk_ui.exports import csv_bytes
-    from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
+    with Crew(workers, scheduler) as crew, ProgressLine("days") as progress:
+        crew.head_start()
+        from tailrisk_core.backtesting.plan import plan_backtest
+        from tailrisk_core.data.alignment import study_returns
+        from tailrisk_ui.exports import csv_bytes
+        from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
 
-    with ProgressLine("days") as progress:
-        result = plan.backtest(study, workers=workers, progress=progress.show)
+        result = plan_backtest(study, study_returns(study)).run(crew, progress.show)
     tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
     try:
         out.mkdir(parents=True, exist_ok=True)
@@ -103,3 +114,13 @@ def backtest(
     for model in result.tracks:
         print(f"{model}: {model_verdict(result, model).text}")
     _warn(result.warnings + fallback_warnings(result))
+
+
+@app.command()
+def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete them all.")] = False) -> None:
+    """Show the size of the stored results, or clear them."""
+    from tailrisk_core.backtesting import cache as results
+
+    if clear:
+        results.trim(0)
+    print(f"{results.size() / 1e6:.1f} of {results.size_limit() / 1e6:g} MB in {results.folder()}")

@@ -1,6 +1,7 @@
 """Widgets bound to the study's settings. Labels, help and choices come from `Study`."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from datetime import date
 from typing import Any, TypeVar, get_args
 
@@ -29,6 +30,11 @@ _NAMES = {
 
 def option_name(option: str) -> str:
     return _NAMES.get(option, option.replace("-", " ").capitalize())
+
+
+def expert() -> AbstractContextManager[object]:
+    # The key keeps it open when a control appears above it.
+    return st.expander("Expert settings", key="expert")
 
 
 def _unchanged(value: Any) -> Any:

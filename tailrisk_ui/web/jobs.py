@@ -6,22 +6,22 @@ from functools import cache
 
 import streamlit as st
 
+from tailrisk_core.backtesting import cache as results
 from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.job_queue import JobQueue
-from tailrisk_core.backtesting.workers import Worker, local_workers
+from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.errors import TailriskError
 from tailrisk_ui.web import show, state
 from tailrisk_ui.words.units import progress_text
 
 
-def _hire(_tasks: int) -> list[Worker]:
-    return local_workers(int(os.environ.get("TAILRISK_WORKERS") or 0), background=True)
-
-
 @cache
 def queue() -> JobQueue:
     """One queue for all visitors."""
-    return JobQueue(_hire)
+    count, scheduler = os.environ.get("TAILRISK_WORKERS"), os.environ.get("TAILRISK_SCHEDULER")
+    if count and not count.isdecimal():
+        raise TailriskError(f"TAILRISK_WORKERS must be a whole number, not {count!r}.")
+    return JobQueue(Crew(int(count) if count else None, scheduler, background=True))
 
 
 def is_live(job: Job | None) -> bool:
@@ -83,3 +83,19 @@ def run_on_request(
         if stored:
             st.caption(f"{stored:,} of {wanted.total:,} {unit} are stored.")
     return None
+
+
+def _clear_results() -> None:
+    results.trim(0)
+    queue().forget_finished()
+
+
+def clear_button() -> None:
+    st.button(
+        f"Clear stored results ({results.size() / 1e6:.1f} MB)",
+        key="clear-results",
+        on_click=_clear_results,
+        help="For everyone on this server. Prices are kept, and any result can be run again.",
+        type="tertiary",
+        icon=":material/delete:",
+    )

@@ -5,13 +5,13 @@ import streamlit as st
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.specs import VINE_FAMILIES
 from tailrisk_core.study import Study
-from tailrisk_ui.web import controls
+from tailrisk_ui.web import controls, jobs
 
 
 def volatility(study: Study) -> None:
     controls.choice("vol")
     controls.choice("dist")
-    with st.expander("Expert settings"):
+    with controls.expert():
         controls.choice("mean")
         if study.mean == "arma":
             controls.choice("ar_order", options=range(4), format_func=str)
@@ -35,7 +35,7 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
             label="Roots" if study.vine == "c" else "Path",
             placeholder="Selected from the data",
         )
-    with st.expander("Expert settings"):
+    with controls.expert():
         controls.bound(
             st.multiselect,
             "families",
@@ -49,8 +49,9 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
 def backtest() -> None:
     controls.day("test_start")
     controls.number("window", placeholder="Automatic", step=50)
-    with st.expander("Expert settings"):
+    with controls.expert():
         controls.number("refit")
         controls.number("draws", step=1000)
         controls.number("seed")
         controls.levels()
+        jobs.clear_button()

@@ -1,8 +1,10 @@
+import numba
 import numpy as np
 import pytest
 from scipy import stats
 
 from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
+from tailrisk_core.numerics.special import exp, expm1, log
 from tailrisk_core.numerics.student import t_cdf, t_quantile
 
 
@@ -12,6 +14,14 @@ def test_student_functions_equal_scipys(nu):
     exact = stats.t.ppf(p, nu)
     np.testing.assert_allclose(t_quantile(nu, p), exact, rtol=1e-6)
     np.testing.assert_allclose(t_cdf(nu, exact), p, rtol=1e-5)
+
+
+def test_vectorised_functions_equal_numpys():
+    x = np.concatenate((np.linspace(-700, 700, 999), np.logspace(-12, 0, 99)))
+    each = numba.njit(lambda x, y: (exp(x), expm1(x), log(y)))
+    found = list(map(each, x, np.exp(x)))
+    exact = np.column_stack((np.exp(x), np.expm1(x), np.log(np.exp(x))))
+    np.testing.assert_allclose(found, exact, rtol=1e-12)
 
 
 def test_lattice_is_unbiased_and_its_stated_error_is_its_real_one():

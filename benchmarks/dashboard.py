@@ -1,0 +1,82 @@
+"""How soon the dashboard answers in Chromium, which shares the machine with the server."""
+
+import os
+import time
+
+from benchmarks.measure import THESIS, empty_store, show, show_machine, summary
+from tests.dashboard import chromium, go_to, new_page, server, settle
+
+# The time from the next input event to the frame after the last change to a chart or a card.
+_STOPWATCH = """() => {
+    window.pressed = window.drawn = null;
+    if (window.watching) return;
+    window.watching = true;
+    for (const kind of ["keydown", "pointerdown"])
+        addEventListener(kind, () => window.pressed ??= performance.now(), true);
+    new MutationObserver(changes => {
+        const shown = '.js-plotly-plot, [data-testid="stMetricValue"]';
+        if (changes.some(change => change.target.parentElement?.closest(shown)))
+            requestAnimationFrame(() => window.drawn = performance.now());
+    }).observe(document.body, {subtree: true, childList: true, characterData: true});
+}"""
+
+
+def response_time(page, act):
+    page.evaluate(_STOPWATCH)
+    act()
+    page.wait_for_function("window.drawn !== null")
+    settle(page)
+    return page.evaluate("window.drawn - window.pressed") / 1000
+
+
+def choose(page, label, option):
+    page.get_by_role("combobox", name=label).first.click()
+    target = page.get_by_role("option", name=option, exact=True)
+    target.wait_for()
+    return response_time(page, target.click)
+
+
+def first_chart(browser, home):
+    page, began = new_page(browser), time.perf_counter()
+    with server(home) as app:
+        page.goto(app.url)
+        page.locator(".js-plotly-plot .main-svg").first.wait_for()
+        took = time.perf_counter() - began
+        while not list(home.glob("kernels/*/complete")):
+            time.sleep(0.2)
+    page.context.close()
+    return took
+
+
+def controls(browser, home):
+    with server(home, *THESIS) as app:
+        page = new_page(browser)
+        page.goto(f"{app.url}/Tails")
+        settle(page)
+        slider = page.get_by_role("slider", name="Lower tail")
+        moves = [response_time(page, lambda: slider.press("ArrowLeft")) for _ in range(10)]
+        show("Tail slider to redrawn chart", summary(moves))
+        for name, choices in CHOICES.items():
+            go_to(page, name)
+            page.get_by_text("Expert settings").click()
+            for label, option in choices:
+                show(f"{label}: {option}", f"{choose(page, label, option):.2f} s")
+
+
+CHOICES = {
+    "Volatility": [
+        ("Volatility", "EGARCH"),
+        ("Innovations", "Skewed t"),
+        ("Mean", "AR(1)"),
+        ("Shock lags", "2"),
+    ],
+    "Dependence": [("Vine", "D-vine"), ("Vine", "R-vine"), ("Families", "Select all")],
+}
+
+if __name__ == "__main__":
+    show_machine()
+    with chromium() as started, empty_store() as store:
+        os.environ["NUMBA_CACHE_DIR"] = str(store / "kernels")
+        show("Start to first chart, nothing compiled", f"{first_chart(started, store):.1f} s")
+        show("Start to first chart", summary([first_chart(started, store) for _ in range(3)]))
+        controls(started, store)

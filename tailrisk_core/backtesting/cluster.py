@@ -1,0 +1,87 @@
+"""Run blocks on a Dask cluster. Results still come back to this machine's store."""
+
+import contextlib
+import functools
+import time
+from collections.abc import Callable
+from typing import Any
+
+from tailrisk_core.backtesting.workers import Worker, WorkerLostError
+from tailrisk_core.errors import TailriskError
+
+CONNECT_SECONDS = 5
+WORKERLESS_SECONDS = 30  # how long a run waits for a cluster that has lost every worker
+
+
+def _numerics_version() -> int:
+    from tailrisk_core.backtesting.block import NUMERICS_VERSION
+
+    return NUMERICS_VERSION
+
+
+class _Slot:
+    """One thread of the cluster. Dask itself moves a task off a worker that dies."""
+
+    def __init__(self, client: Any, address: str) -> None:
+        self._client, self._address = client, address
+
+    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        from distributed import KilledWorker
+
+        try:
+            # As a partial, the arguments are not searched for Dask's own keys.
+            return self._await(
+                self._client.submit(functools.partial(function, *arguments), pure=False)
+            )
+        except KilledWorker:
+            raise WorkerLostError from None
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, OSError):
+                raise
+            raise TailriskError(
+                f"The Dask scheduler at {self._address} was lost. Finished blocks are stored."
+            ) from None
+
+    def _await(self, future: Any) -> Any:
+        staffed = time.monotonic()
+        while time.monotonic() - staffed < WORKERLESS_SECONDS:
+            with contextlib.suppress(TimeoutError):
+                return future.result(timeout=2)
+            if self._client.nthreads():
+                staffed = time.monotonic()
+        raise TailriskError(
+            f"The Dask scheduler at {self._address} has no workers left. "
+            "Finished blocks are stored."
+        )
+
+    def stop(self) -> None:
+        self._client.close(timeout=2)
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise TailriskError(
+            "A scheduler needs Dask: install Tailrisk with its cluster extra."
+        ) from None
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, KeyError, TypeError):
+        raise TailriskError(
+            f"Could not reach a Dask scheduler at {address}. Check the address, such as "
+            "tcp://host:8786, or leave it out to run on this machine."
+        ) from None
+
+
+def cluster_workers(address: str) -> list[Worker]:
+    client = _connect(address)
+    try:
+        versions = set(client.run(_numerics_version).values())
+    except Exception:  # what a worker without Tailrisk raises depends on where unpickling fails
+        versions = {None}
+    if versions != {_numerics_version()}:
+        client.close()
+        cause = "workers without this version of Tailrisk" if versions else "no workers"
+        raise TailriskError(f"The Dask scheduler at {address} has {cause}.")
+    return [_Slot(client, address) for _ in range(sum(client.nthreads().values()))]

@@ -1,0 +1,138 @@
+"""A run survives cancelling, dying workers and a full disk, and always gives the same numbers."""
+
+import errno
+import os
+import threading
+
+import psutil
+import pytest
+
+from tailrisk_core import TailriskError, backtest, storage
+from tailrisk_core.backtesting import cache
+from tailrisk_core.backtesting.job import Job, Task
+from tailrisk_core.backtesting.job_queue import MAX_QUEUED, JobQueue
+from tailrisk_core.backtesting.workers import Crew
+from tests.backtesting.runs import PRICES, STUDY, assert_usual_result, new_plan, until
+
+
+def worker_processes():
+    return [
+        child
+        for child in psutil.Process().children()
+        if child.status() != psutil.STATUS_ZOMBIE and "popen_loky" in " ".join(child.cmdline())
+    ]
+
+
+def count_computed(plan):
+    reports = []
+    return plan.run(Crew(1), lambda *report: reports.append(report)), len(reports)
+
+
+def test_three_workers_give_the_same_result_as_one():
+    plan = new_plan()
+    assert_usual_result(plan.run(Crew(3, background=True)))
+
+
+def test_a_stored_run_is_not_repeated_and_a_new_day_costs_one_block():
+    backtest(STUDY, PRICES[:-1], workers=1)
+    assert count_computed(new_plan(PRICES[:-1]))[1] == 0
+    result, computed = count_computed(new_plan())
+    assert computed == 1
+    assert_usual_result(result)
+
+
+def test_cancel_ends_the_workers_and_the_run_resumes():
+    plan, queue = new_plan(), JobQueue(Crew(2, background=True))
+    job = queue.submit(plan.job())
+    until(lambda: job.done > 0)
+    assert worker_processes()
+    job.cancel()
+    until(lambda: job.state == "cancelled")
+    assert worker_processes() == []
+    assert 0 < plan.job().stored < job.total
+    result, computed = count_computed(plan)
+    assert computed < len(plan.tasks)
+    assert_usual_result(result)
+
+
+def test_a_killed_worker_is_replaced():
+    killed = []
+
+    def kill_once(*_):
+        if not killed:
+            killed.extend(worker_processes())
+            killed[0].kill()
+
+    assert_usual_result(new_plan().run(Crew(1, background=True), kill_once))
+    assert killed
+
+
+def test_a_task_that_always_kills_its_worker_ends_in_a_message():
+    job = Job([Task(lambda parts: os._exit(1), (), {"key": None}, 1)])
+    with pytest.raises(TailriskError, match="worker died 3 times"):
+        job.run(Crew(1, background=True))
+
+
+def test_a_full_disk_is_reported_and_leaves_nothing_corrupt(monkeypatch):
+    real, writes = os.fdopen, []
+
+    def filling(handle, mode):
+        writes.append(handle)
+        if len(writes) <= 5:
+            return real(handle, mode)
+        with real(handle, mode) as file:
+            file.write(b"PAR1")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(storage.os, "fdopen", filling)
+        result = new_plan().run(Crew(1))
+    assert "No space left" in result.warnings[0]
+    assert_usual_result(result)
+    stored = list(cache.folder().iterdir())
+    assert len(stored) == 5
+    assert all(cache.load(path.stem) is not None for path in stored)
+    assert_usual_result(new_plan().run(Crew(1)))
+
+
+def test_damaged_entries_are_computed_again():
+    plan = new_plan()
+    plan.run(Crew(1))
+    cut, flipped, swapped, other = (cache.folder() / f"{k['study']}.parquet" for k in plan.keys[:4])
+    cut.write_bytes(cut.read_bytes()[:500])
+    content = bytearray(flipped.read_bytes())
+    content[200] ^= 1
+    flipped.write_bytes(content)
+    swapped.write_bytes(other.read_bytes())
+    result, computed = count_computed(plan)
+    assert computed == 3
+    assert_usual_result(result)
+
+
+def test_the_cache_keeps_to_its_limit_and_can_be_cleared(cli, monkeypatch):
+    monkeypatch.setenv("TAILRISK_CACHE_MB", "0.05")
+    assert_usual_result(new_plan().run(Crew(1)))
+    assert 30_000 < cache.size() <= 50_000
+    assert cli("cache", "--clear").out.startswith("0.0 of 0.05 MB")
+    assert cache.size() == 0
+
+
+def test_the_same_run_is_shared_and_others_queue():
+    gate = threading.Event()
+
+    def job(name):
+        return Job([Task(lambda parts: gate.wait() and {name: {}}, (), {name: None}, 1)])
+
+    queue = JobQueue(Crew(1))
+    first = queue.submit(job("first"))
+    until(lambda: first.state == "running")
+    assert queue.submit(job("first")) is first
+    waiting = [queue.submit(job(f"next{i}")) for i in range(MAX_QUEUED)]
+    assert [queue.runs_ahead(other) for other in waiting] == list(range(1, MAX_QUEUED + 1))
+    with pytest.raises(TailriskError, match="already waiting"):
+        queue.submit(job("one too many"))
+    waiting[0].cancel()
+    assert queue.runs_ahead(waiting[1]) == 1
+    gate.set()
+    until(lambda: waiting[-1].state == "done")
+    assert waiting[0].state == "cancelled"
