@@ -32,7 +32,7 @@ with page("Tails") as study:
     show.tabs(
         "tails",
         {
-            "Log scale": lambda: show.chart(log_tails(margin), "log-tails"),
             "All markets": lambda: show.table(tables.tails(result), "tails"),
+            "Log scale": lambda: show.chart(log_tails(margin), "log-tails"),
         },
     )

@@ -79,7 +79,7 @@ def edges(fit: Fit) -> pd.DataFrame:
     rows = []
     for edge in fit.dependence.vine.edges:
         copula = edge.copula
-        values = zip(FAMILIES[copula.family].parameter_names, copula.parameters, strict=True)
+        values = zip(FAMILIES[copula.family].bounds, copula.parameters, strict=True)
         rows.append(
             {
                 "Tree": edge.tree,

@@ -1,12 +1,9 @@
-"""The classic families, with the functions that a backtest calls daily written in NumPy.
-
-Densities, τ and tail coefficients stay pyvinecopulib's, and tests hold the rest equal to it.
-"""
+"""The classic families in NumPy. Tests hold them equal to pyvinecopulib's."""
 
 import numpy as np
 from scipy import special
 
-from tailrisk_core.dependence.library import Family, Parameters
+from tailrisk_core.dependence.family import Family, Parameters
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.student import t_cdf, t_quantile
 
@@ -14,6 +11,9 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(48)
 
 
 class Independence(Family):
+    def log_density(self, parameters: Parameters, u: Array, v: Array) -> Array:
+        return np.asarray(0 * u * v)
+
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         return np.asarray(u * v)
 
@@ -21,9 +21,6 @@ class Independence(Family):
         return np.asarray(v + 0 * u)
 
     h_inverse = h  # type: ignore[assignment]
-
-    def fit(self, u: Array, v: Array) -> tuple[Parameters, float]:
-        return (), 0.0
 
 
 def _elliptical_cdf(rho: float, nu: float | None, u: Array, v: Array, x: Array, y: Array) -> Array:
@@ -45,7 +42,25 @@ def _elliptical_cdf(rho: float, nu: float | None, u: Array, v: Array, x: Array, 
     return np.asarray(known + (density * weights).sum(axis=-1))
 
 
+def gaussian_log_density(rho: Array | float, x: Array, y: Array) -> Array:
+    """At the normal scores x and y."""
+    spread = 1 - rho * rho
+    return np.asarray((rho * (2 * x * y - rho * (x * x + y * y)) / spread - np.log(spread)) / 2)
+
+
+def student_log_density(rho: Array | float, nu: float, x: Array, y: Array) -> Array:
+    """At the t scores x and y."""
+    spread = 1 - rho * rho
+    joint = np.log1p((x * x + y * y - 2 * rho * x * y) / (nu * spread))
+    margins = np.log((1 + x * x / nu) * (1 + y * y / nu))
+    constant = special.gammaln([nu / 2 + 1, nu / 2, nu / 2 + 0.5]) @ [1, 1, -2]
+    return np.asarray(constant + ((nu + 1) * margins - (nu + 2) * joint - np.log(spread)) / 2)
+
+
 class Gaussian(Family):
+    def log_density(self, parameters: Parameters, u: Array, v: Array) -> Array:
+        return gaussian_log_density(parameters[0], special.ndtri(u), special.ndtri(v))
+
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         return _elliptical_cdf(parameters[0], None, u, v, special.ndtri(u), special.ndtri(v))
 
@@ -61,6 +76,10 @@ class Gaussian(Family):
 
 
 class Student(Family):
+    def log_density(self, parameters: Parameters, u: Array, v: Array) -> Array:
+        rho, nu = parameters
+        return student_log_density(rho, nu, t_quantile(nu, u), t_quantile(nu, v))
+
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         rho, nu = parameters
         return _elliptical_cdf(rho, nu, u, v, t_quantile(nu, u), t_quantile(nu, v))
@@ -87,6 +106,11 @@ class Clayton(Family):
         """θ·log(u/C)."""
         return np.asarray(np.log1p(u**theta * np.expm1(-theta * np.log(v))))
 
+    def log_density(self, parameters: Parameters, u: Array, v: Array) -> Array:
+        (theta,) = parameters
+        rest = (2 + 1 / theta) * self._log_ratio(theta, u, v)
+        return np.asarray(np.log1p(theta) + theta * np.log(u) - (1 + theta) * np.log(v) - rest)
+
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         return np.asarray(u * np.exp(-self._log_ratio(parameters[0], u, v) / parameters[0]))
 
@@ -105,6 +129,12 @@ class Gumbel(Family):
         x, y = -np.log(u), -np.log(v)
         large = np.maximum(x, y)
         return np.asarray(large * (1 + (np.minimum(x, y) / large) ** theta) ** (1 / theta))
+
+    def log_density(self, parameters: Parameters, u: Array, v: Array) -> Array:
+        (theta,) = parameters
+        x, y, norm = -np.log(u), -np.log(v), self._norm(theta, u, v)
+        powers = (theta - 1) * np.log(x * y / (norm * norm))
+        return np.asarray(x + y - norm + powers + np.log1p((theta - 1) / norm))
 
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         return np.asarray(np.exp(-self._norm(parameters[0], u, v)))
@@ -129,13 +159,22 @@ class Gumbel(Family):
 
 
 class Frank(Family):
+    @staticmethod
+    def _rest(theta: float, u: Array, v: Array) -> Array:
+        """(e^−θ − 1) + (e^−θu − 1)(e^−θv − 1), as two terms of one sign."""
+        first = np.exp(-theta * u) * np.expm1(-theta * v)
+        return np.asarray(first + np.exp(-theta * v) * np.expm1(theta * (v - 1)))
+
+    def log_density(self, parameters: Parameters, u: Array, v: Array) -> Array:
+        (theta,) = parameters
+        rest = self._rest(theta, u, v)
+        return np.asarray(np.log(-theta * np.expm1(-theta) / (rest * rest)) - theta * (u + v))
+
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         (theta,) = parameters
         ratio = np.expm1(-theta * u) * np.expm1(-theta * v) / np.expm1(-theta)
         # Near (1, 1) a large θ rounds 1 + ratio to nothing, so there it is summed from its parts.
-        rest = np.exp(-theta * u) * np.expm1(-theta * v) + np.exp(-theta * v) * np.expm1(
-            theta * (v - 1)
-        )
+        rest = self._rest(theta, u, v)
         logs = np.where(
             ratio > -0.5, np.log1p(np.maximum(ratio, -0.5)), np.log(rest / np.expm1(-theta))
         )
@@ -153,6 +192,14 @@ class Frank(Family):
 
 
 class Joe(Family):
+    def log_density(self, parameters: Parameters, u: Array, v: Array) -> Array:
+        (theta,) = parameters
+        a, b = np.log1p(-u), np.log1p(-v)
+        x, y = np.exp(theta * a), np.exp(theta * b)
+        either = np.maximum(x + y - x * y, 1e-305)
+        rest = (1 / theta - 2) * np.log(either) + np.log(theta - 1 + either)
+        return np.asarray((theta - 1) * (a + b) + rest)
+
     def cdf(self, parameters: Parameters, u: Array, v: Array) -> Array:
         (theta,) = parameters
         x, y = (1 - u) ** theta, (1 - v) ** theta

@@ -8,24 +8,24 @@ import numpy as np
 from scipy.special import ndtri
 
 from tailrisk_core.dependence import classic
+from tailrisk_core.dependence.archimax import ARCHIMAX_FAMILIES
 from tailrisk_core.dependence.classic_fit import fit_classic
+from tailrisk_core.dependence.family import Family, Parameters
 from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.dependence.library import Family, Parameters
 from tailrisk_core.numerics.arrays import Array, inside_unit
 from tailrisk_core.specs import CLASSIC_FAMILIES
 
 FAMILIES = {
     family.name: family
     for family in (
-        classic.Independence("indep", (), rotates=False),
-        classic.Gaussian("gaussian", ("ρ",), rotates=False),
-        classic.Student("student", ("ρ", "ν"), rotates=False),
-        classic.Clayton("clayton", ("θ",)),
-        classic.Gumbel("gumbel", ("θ",)),
-        classic.Frank("frank", ("θ",), rotates=False),
-        classic.Joe("joe", ("θ",)),
-        *(Family(name, ("θ", "δ")) for name in ("bb1", "bb6", "bb7", "bb8")),
-        Family("tawn", ("ψ₁", "ψ₂", "θ")),
+        classic.Independence("indep", {}, rotates=False),
+        classic.Gaussian("gaussian", {"ρ": (-0.9999, 0.9999)}, rotates=False),
+        classic.Student("student", {"ρ": (-0.9999, 0.9999), "ν": (2, 50)}, rotates=False),
+        classic.Clayton("clayton", {"θ": (1e-6, 28)}),
+        classic.Gumbel("gumbel", {"θ": (1, 50)}),
+        classic.Frank("frank", {"θ": (-35, 35)}, rotates=False),
+        classic.Joe("joe", {"θ": (1, 30)}),
+        *ARCHIMAX_FAMILIES,
     )
 }
 

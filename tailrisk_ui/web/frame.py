@@ -30,6 +30,13 @@ PAGES = {
     "Backtest": Page("pages/Backtest.py", "fact_check", "Would the forecasts have held?"),
 }
 
+# An emoji would cost the first page half a second, and a Material icon a request to Google.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke-width="4">'
+    '<path d="M11 22C16 16 16 5 21 5s5 14 10 22" stroke="#0F766E"/>'
+    '<path d="M1 28c5 0 8-3 10-6" stroke="#D1495B"/></svg>'
+)
+
 _STYLE = """<style>
 [data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 3rem; max-width: 1500px; }
 [data-testid="stHeader"] { background: transparent; height: 2.5rem; min-height: 2.5rem; }
@@ -51,7 +58,7 @@ def _menu() -> None:
 @contextmanager
 def page(name: str) -> Iterator[Study]:
     """Draw the frame, give the study, and turn any failure inside into one message."""
-    st.set_page_config(f"{name} · Tailrisk", "📉", layout="wide", initial_sidebar_state=280)
+    st.set_page_config(f"{name} · Tailrisk", _ICON, layout="wide", initial_sidebar_state=280)
     st.html(_STYLE)
     state.write_url()
     _menu()

@@ -42,7 +42,7 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
             shown=list,
             options=VINE_FAMILIES,
             format_func=family_label,
-            help="The candidates for each edge. Those after Joe are much slower to fit.",
+            help="The candidates for each edge. Those after Joe are slower to fit.",
         )
 
 

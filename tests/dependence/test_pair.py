@@ -10,6 +10,7 @@ from tests.dependence.copulas import EXAMPLES, controls, twin
 
 POINTS = np.random.default_rng(0).uniform(0.001, 0.999, (300, 2))
 CLASSIC = [copula for copula in EXAMPLES if copula.family in CLASSIC_FAMILIES]
+TWO_PARAMETER = [copula for copula in EXAMPLES if copula not in CLASSIC and copula.rotation < 180]
 
 
 @pytest.mark.parametrize("copula", EXAMPLES, ids=lambda copula: copula.label)
@@ -19,7 +20,7 @@ def test_functions_equal_pyvinecopulibs(copula):
     np.testing.assert_allclose(copula.swapped().h(v, u), theirs.hfunc2(POINTS), atol=1e-6)
     np.testing.assert_allclose(copula.h_inverse(u, v), theirs.hinv1(POINTS), atol=1e-5)
     np.testing.assert_allclose(np.exp(copula.log_density(u, v)), theirs.pdf(POINTS), rtol=1e-6)
-    assert copula.tau == pytest.approx(theirs.tau)
+    assert copula.tau == pytest.approx(theirs.tau, abs=1e-6)
     assert copula.tail_dependence == pytest.approx(tuple(np.diag(theirs.taildep)))
 
 
@@ -40,6 +41,16 @@ def test_selection_agrees_with_pyvinecopulib(copula, size):
     assert ours.aic <= theirs.aic() + 0.01
     if ours.aic > theirs.aic() - 0.01:
         assert (ours.copula.family, ours.copula.rotation) == (theirs.family.name, theirs.rotation)
+
+
+@pytest.mark.parametrize("copula", TWO_PARAMETER, ids=lambda copula: copula.label)
+def test_bb_and_tawn_fits_are_no_worse_than_pyvinecopulibs(copula):
+    points = twin(copula).sample(400, seeds=[3])
+    for family in ("bb1", "bb6", "bb7", "bb8", "tawn"):
+        theirs = pv.Bicop.from_data(points, controls(pv.FitControlsBicop, [family]))
+        ours = select_pair(*points.T, [family])
+        assert ours.loglik == pytest.approx(twin(ours.copula).loglik(points), abs=1e-4)
+        assert ours.loglik >= theirs.loglik() - 0.01
 
 
 def test_negative_dependence_gets_a_quarter_turn_and_no_joint_crashes():

@@ -1,0 +1,20 @@
+"""Arithmetic on arrays of logarithms, without overflow or cancellation."""
+
+import numpy as np
+
+from tailrisk_core.numerics.arrays import Array
+
+
+def softplus(x: Array) -> Array:
+    """log(1 + eˣ). NumPy's logaddexp is several times slower."""
+    return np.asarray(np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x))))
+
+
+def log_add(x: Array, y: Array) -> Array:
+    return np.asarray(np.maximum(x, y) + np.log1p(np.exp(-np.abs(x - y))))
+
+
+def log_complement(x: Array) -> Array:
+    """log(1 − eˣ) for x ≤ 0; finite at 0."""
+    near_zero = np.log(-np.expm1(np.minimum(x, -1e-300)))
+    return np.where(x > -1, near_zero, np.log1p(-np.exp(np.minimum(x, -1))))
