@@ -2,7 +2,6 @@
 
 import statistics
 import sys
-import time
 
 import numpy as np
 
@@ -24,17 +23,16 @@ STUDY = Study(preset="east-asia", data=PRICES)
 
 
 def against_baseline(vol, step):
-    ours = []
-    for _ in range(3):
+    returns = study_returns(STUDY).values
+    days = np.arange(len(returns) - 484, len(returns), step)
+    ours, their_var = [], []
+    baseline.seconds.clear()
+    for part in np.array_split(days, 5):  # in turns, so that a slow spell falls on both
+        their_var += [baseline.forecast(returns[t - 250 : t], vol, 5000, t)[0] for t in part]
         with empty_store() as home:
             ours.append(timed_command("backtest", *THESIS, "--vol", vol, "--out", home / "out"))
             our_var = backtest(STUDY.replace(vol=vol)).tracks["study"].var[:-1:step, 0]
-    returns = study_returns(STUDY).values
-    days = range(len(returns) - 484, len(returns), step)
-    baseline.seconds.clear()
-    began = time.perf_counter()
-    their_var = np.array([baseline.forecast(returns[t - 250 : t], vol, 5000, t)[0] for t in days])
-    theirs = (time.perf_counter() - began) * 484 / len(days)
+    theirs = baseline.seconds.total() * 484 / len(days)
     shares = ", ".join(
         f"{k} {v / baseline.seconds.total():.0%}" for k, v in baseline.seconds.items()
     )

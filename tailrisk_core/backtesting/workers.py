@@ -127,7 +127,7 @@ class Crew:
             from tailrisk_core.backtesting.cluster import cluster_workers
 
             return cluster_workers(self._scheduler)
-        workers: list[Worker] = [*self._early] if self._background else [InProcess(), *self._early]
+        workers: list[Worker] = [*self._early] if self._background else [*self._early, InProcess()]
         return workers + [Subprocess(self._background) for _ in range(len(workers), self._size())]
 
     def __enter__(self) -> Self:
