@@ -1,32 +1,33 @@
 import streamlit as st
 
 from tailrisk_core import TailriskError, load_prices
-from tailrisk_core.backtesting.schedule import schedule_for
+from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.sources import gather
-from tailrisk_ui import tables
-from tailrisk_ui.figures.series import price_chart, return_chart
-from tailrisk_ui.web import controls, data_controls, show
+from tailrisk_ui.figures.series import price_chart
+from tailrisk_ui.web import controls, data_controls, data_sections, file_controls, show
 from tailrisk_ui.web.frame import page
 
 with page("Data") as study:
     with st.sidebar:
         data_controls.preset()
         markets = st.container()
+        file_controls.uploads(study)
         controls.day("start")
         controls.day("end")
-        data_controls.uploads(study)
         with controls.expert():
             controls.choice("align")
-    with markets:
-        data_controls.markets(study)
-    prices = load_prices(study)
-    returns = study_returns(study, prices)
-    test_start: str | None
+            controls.choice("frequency")
     try:
-        test_start = str(returns.dates[schedule_for(study, returns).first])
-    except TailriskError:  # the Backtest page says why
-        test_start = None
+        with markets:
+            data_controls.markets(study)
+        prices = load_prices(study)
+        returns = study_returns(study, prices)
+    except TailriskError as error:
+        show.error(str(error))
+        file_controls.review(study)
+        st.stop()
+    test_row = first_test_row(study, returns)
+    test_start = str(returns.dates[test_row]) if test_row else None
 
     show.cards(
         [
@@ -37,17 +38,17 @@ with page("Data") as study:
         ]
     )
     show.say(f"{len(prices.dropna()):,} of {len(prices):,} dates have a price for every market.")
+    show.warnings(returns.warnings)
     show.chart(price_chart(prices, test_start), "prices")
-
-    def one_series() -> None:
-        column = returns.names.index(controls.pick_asset(returns.names))
-        show.chart(return_chart(returns, column, test_start), "returns")
-
+    data_sections.closing_hours(study, returns)
     show.tabs(
         "data",
-        {
+        ({"Files": lambda: file_controls.review(study)} if study.data or study.uploads else {})
+        | {
+            "Sources": lambda: data_sections.sources(study, returns),
+            "Quality": lambda: data_sections.quality(prices),
+            "Statistics": lambda: data_sections.statistics(returns, test_row),
+            "Returns": lambda: data_sections.one_market(returns, test_start),
             "Weights": lambda: data_controls.weights(study, returns.names),
-            "Returns": one_series,
-            "Sources": lambda: show.table(tables.sources(gather(study)), "sources"),
         },
     )

@@ -1,8 +1,8 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_ui import tables
 from tailrisk_ui.figures.risk import covar_matrix
+from tailrisk_ui.tables import risk as risk_tables
 from tailrisk_ui.web import controls, show
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_spillover
@@ -34,7 +34,7 @@ with page("Spillover") as study:
 
     show.say(describe_spillover(rows))
     show.chart(covar_matrix(rows, result.assets), "covar")
-    show.table(tables.covar(rows), "covar")
+    show.table(risk_tables.covar(rows), "covar")
     show.note(
         "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
         "Brunnermeier: it subtracts the CoVaR with the source at its median."

@@ -2,8 +2,8 @@ import streamlit as st
 
 from tailrisk_core import fit
 from tailrisk_core.risk.analysis import tail_warnings
-from tailrisk_ui import tables
 from tailrisk_ui.figures.tails import log_tails, semi_parametric_cdf
+from tailrisk_ui.tables import margins as margin_tables
 from tailrisk_ui.web import controls, model_controls, show
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_tails
@@ -32,7 +32,7 @@ with page("Tails") as study:
     show.tabs(
         "tails",
         {
-            "All markets": lambda: show.table(tables.tails(result), "tails"),
+            "All markets": lambda: show.table(margin_tables.tails(result), "tails"),
             "Log scale": lambda: show.chart(log_tails(margin), "log-tails"),
         },
     )

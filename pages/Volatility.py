@@ -1,8 +1,8 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_ui import tables
 from tailrisk_ui.figures.series import volatility_chart
+from tailrisk_ui.tables import margins as margin_tables
 from tailrisk_ui.web import controls, model_controls, show
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_volatility
@@ -29,7 +29,7 @@ with page("Volatility") as study:
     show.tabs(
         "volatility",
         {
-            "Estimates": lambda: show.table(tables.parameters(fitted), "estimates"),
-            "All markets": lambda: show.table(tables.estimates(result), "all-estimates"),
+            "Estimates": lambda: show.table(margin_tables.parameters(fitted), "estimates"),
+            "All markets": lambda: show.table(margin_tables.estimates(result), "all-estimates"),
         },
     )

@@ -28,5 +28,30 @@ PRESETS = {
             "draws": 5000,
         },
     ),
+    "gold": Preset(
+        "Gold and world indices (Čulík)",
+        {
+            "assets": (
+                *("GOLD", "SP500", "NASDAQ", "DJIA", "FTSE100", "CAC40", "DAX"),
+                *("NIKKEI225", "HSI", "SSE", "SZSE_COMPONENT"),
+            ),
+            "start": "2005-11-15",
+            "end": "2019-12-15",
+            "vine": "c",
+            "order": ("GOLD",),
+        },
+    ),
+    "six-markets": Preset(
+        "Six markets (Park and Lee 2022)",
+        {
+            "assets": ("KOSPI", "SP500", "HSI", "FTSE100", "SSE", "NIKKEI225"),
+            "start": "2007-01-04",
+            "end": "2021-07-09",
+        },
+    ),
+    "korea": Preset(
+        "Korean assets in crisis",
+        {"assets": ("KOSPI", "SAMSUNG", "USDKRW"), "start": "2008-01-02", "end": "2012-05-04"},
+    ),
     "custom": Preset("Own choice of markets", {}),
 }

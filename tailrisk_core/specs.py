@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Alignment = Literal["common-dates", "own-calendar"]
 Mean = Literal["constant", "zero", "ar1", "arma"]
 Volatility = Literal["gjr", "garch", "egarch"]
 Distribution = Literal["t", "normal", "skew-t", "ged"]

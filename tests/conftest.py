@@ -62,7 +62,7 @@ def fake_yahoo(monkeypatch):
     session = FakeYahoo()
     monkeypatch.setattr(yahoo, "http_session", lambda: session)
     monkeypatch.delenv("TAILRISK_OFFLINE")
-    yahoo.download.cache_clear()
+    monkeypatch.setattr(yahoo, "pause", session.pauses.append)
     return session
 
 

@@ -35,6 +35,7 @@ class FakeYahoo(requests.Session):
         self.trouble = iter(())
         self.session_ends = pd.Timestamp("2020-01-01", tz="UTC")
         self.chart_requests = 0
+        self.pauses = []
 
     def request(self, method, url, **_):
         if "/v8/finance/chart/" not in url:

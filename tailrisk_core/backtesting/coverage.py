@@ -3,17 +3,11 @@
 arch has the first three, but importing it takes as long as a whole backtest; tests hold them equal.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from scipy import special
 
+from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.numerics.arrays import Array
-
-
-class Outcome(NamedTuple):
-    statistic: float
-    p_value: float
 
 
 def chi_squared(statistic: float, freedom: int) -> Outcome:

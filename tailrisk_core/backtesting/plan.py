@@ -58,13 +58,13 @@ class Plan:
         values = np.vstack((self.returns.values, np.full(len(names), np.nan)))[rows]
         portfolio = (values * self.study.weights_for(names)).sum(axis=1)
         return Backtest(
-            self.study,
+            self.study.replace(data_digest=self.returns.digest[:16]),
             names,
             self.schedule.window,
             np.append(self.returns.dates, day_after(self.returns))[rows],
             np.column_stack((portfolio, values)),
             tracks,
-            tuple(job.warnings),
+            (*self.returns.warnings, *job.warnings),
         )
 
 

@@ -59,8 +59,18 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
     return Schedule(first, rows, window, study.refit, first if study.test_start else 0)
 
 
+def first_test_row(study: Study, returns: Returns) -> int | None:
+    """None where no backtest is possible."""
+    try:
+        return schedule_for(study, returns).first
+    except TailriskError:
+        return None
+
+
 def day_after(returns: Returns) -> np.datetime64:
     """The date given to the forecast after the data. Holidays are not known."""
+    if np.diff(returns.dates[-20:]).min() >= np.timedelta64(7, "D"):
+        return returns.dates[-1] + 7  # type: ignore[no-any-return]
     if np.is_busday(returns.dates[-20:]).all():
         return np.busday_offset(returns.dates[-1], 1)  # type: ignore[no-any-return]
     return returns.dates[-1] + 1  # type: ignore[no-any-return]

@@ -5,8 +5,8 @@ from itertools import permutations
 from typing import Any
 
 from tailrisk_core.backtesting import coverage
-from tailrisk_core.backtesting.coverage import Outcome
 from tailrisk_core.backtesting.record import Record
+from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.numerics.arrays import Array
 
 SIGNIFICANCE = 0.05

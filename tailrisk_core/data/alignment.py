@@ -1,12 +1,16 @@
 """Turn prices into aligned returns, refusing data that no model could fit."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
+from tailrisk_core.data.quality import jump_warnings
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import between_dates, load_prices
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.study import MAX_ASSETS, Study
+from tailrisk_core.settings.base import MAX_ASSETS
+from tailrisk_core.study import Study
 
 FEWEST_ROWS = 150
 
@@ -29,15 +33,33 @@ def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
             f"({prices.count().idxmin()})."
         )
     _check_returns(returns)
-    return returns
+    warnings = [*prices.attrs.get("warnings", ()), *jump_warnings(prices)]
+    if study.align == "carry-forward":
+        warnings.append(
+            f"Carrying prices forward leaves {(returns.values == 0).sum():,} returns at zero, "
+            "which weakens measured dependence"
+        )
+    if not returns.digest.startswith(study.data_digest):
+        warnings.append("These are not the prices that the study was saved with")
+    return replace(returns, warnings=tuple(warnings))
+
+
+def _week_ends(logs: pd.DataFrame) -> pd.DataFrame:
+    """The last prices of each finished week, dated by its Friday."""
+    if logs.empty:
+        return logs
+    return logs.resample("W-FRI").last().loc[: logs.index[-1]]
 
 
 def align(prices: pd.DataFrame, study: Study) -> Returns:
     logs = 100 * np.log(prices)
-    if study.align == "own-calendar":
-        moves = (logs - logs.ffill().shift()).dropna()
-    else:
-        moves = logs.dropna().diff().dropna()
+    if study.align == "carry-forward":
+        logs = logs.dropna(how="all").ffill(limit_area="inside")
+    if study.align != "own-calendar":
+        logs = logs.dropna()
+    if study.frequency == "weekly":
+        logs = _week_ends(logs)
+    moves = (logs - logs.ffill().shift()).dropna()
     dates = moves.index.to_numpy().astype("datetime64[D]")
     return Returns(tuple(map(str, prices.columns)), dates, np.ascontiguousarray(moves, dtype=float))
 

@@ -1,27 +1,83 @@
-"""Read a clean CSV file: ISO dates in the first column, and prices in the others."""
+"""A study's price files, from paths and from uploads, each read with its own overrides."""
 
-import io
-from pathlib import PurePath
+from dataclasses import dataclass, fields
+from functools import lru_cache
+from pathlib import Path
 
-import pandas as pd
-
+from tailrisk_core.data.reading.file import SUFFIXES, PriceFile, check_file_size, read_prices
+from tailrisk_core.data.reading.options import ReadOptions
+from tailrisk_core.data.uploads import open_upload, upload_name
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.study import Study
 
-SUFFIXES = (".csv",)
+OVERRIDES = tuple(field.name for field in fields(ReadOptions))
 
 
-def read_prices(content: bytes, file_name: str) -> dict[str, pd.Series]:
-    try:
-        table = pd.read_csv(io.BytesIO(content), index_col=0, dtype={0: str})
-        table = table.astype(float).set_axis(pd.to_datetime(table.index, format="%Y-%m-%d"))
-    except ValueError as error:
-        cause = str(error).splitlines()[0]
-        raise TailriskError(f"{file_name} is not a table of dates and prices: {cause}") from None
-    if table.index.has_duplicates:
-        raise TailriskError(
-            f"{file_name} repeats {table.index[table.index.duplicated()][0].date()}."
+@dataclass(frozen=True)
+class StudyFile:
+    name: str
+    place: Path | str  # a path, or an upload's key
+    version: tuple[int, int] = (0, 0)  # size and time, so that an edited file is read again
+
+    def content(self) -> bytes:
+        if isinstance(self.place, str):
+            return open_upload(self.place)
+        check_file_size(self.name, self.version[0])
+        try:
+            return self.place.read_bytes()
+        except OSError as error:
+            raise TailriskError(f"Could not read {self.name}: {error.strerror}.") from None
+
+    def options(self, study: Study) -> ReadOptions:
+        """An item `FILE=VALUE` wins over a plain `VALUE`, which holds for every file."""
+        prefix, others = f"{self.name}=", tuple(f"{x}=" for x in (*SUFFIXES, ".txt"))
+        chosen = {}
+        for setting in OVERRIDES:
+            items = getattr(study, setting)
+            own = [item.removeprefix(prefix) for item in items if item.startswith(prefix)]
+            chosen[setting] = own or [x for x in items if not any(s in x.lower() for s in others)]
+        columns = tuple(chosen.pop("columns"))
+        return ReadOptions(
+            columns=columns, **{k: items[-1] for k, items in chosen.items() if items}
         )
-    for name in ("Adj Close", "Close"):
-        if name in table:
-            return {PurePath(file_name).stem: table[name].dropna().sort_index()}
-    return {str(name): column.dropna().sort_index() for name, column in table.items()}
+
+    def read(self, study: Study) -> PriceFile:
+        return _read(self, self.options(study))
+
+
+@lru_cache(maxsize=64)
+def _read(file: StudyFile, options: ReadOptions) -> PriceFile:
+    return read_prices(file.content(), file.name, options)
+
+
+def _files_in(path: Path) -> list[Path]:
+    if not path.exists():
+        raise TailriskError(f"There is no file or folder {path}.")
+    if not path.is_dir():
+        return [path]
+    # Excel and macOS leave lock and resource files beside the real ones.
+    visible = [x for x in sorted(path.iterdir()) if x.is_file() and x.name[0] not in ".~"]
+    files = [file for file in visible if file.suffix.lower() in SUFFIXES]
+    if not files:
+        raise TailriskError(f"The folder {path} holds no price file ({', '.join(SUFFIXES)}).")
+    return files
+
+
+def study_files(study: Study) -> list[StudyFile]:
+    try:
+        named = [
+            StudyFile(file.name, file, (file.stat().st_size, file.stat().st_mtime_ns))
+            for path in study.data
+            for file in _files_in(Path(path))
+        ]
+    except OSError as error:
+        raise TailriskError(f"Could not read {error.filename}: {error.strerror}.") from None
+    return named + [StudyFile(upload_name(key), key) for key in study.uploads]
+
+
+def renamed(study: Study, file_name: str, series: str) -> str:
+    for prefix in (f"{file_name}/{series}=", f"{series}="):
+        for item in study.rename:
+            if item.startswith(prefix):
+                return item.removeprefix(prefix).strip()[:80] or series
+    return series

@@ -16,6 +16,7 @@ class Returns:
     names: tuple[str, ...]
     dates: Array  # datetime64[D]
     values: Array
+    warnings: tuple[str, ...] = ()  # about where they came from
 
     @cached_property
     def digest(self) -> str:

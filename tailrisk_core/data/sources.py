@@ -1,16 +1,14 @@
 """Find each of a study's series: in its files, in the sample, or at Yahoo."""
 
 from dataclasses import dataclass
-from functools import lru_cache
-from pathlib import Path
 
 import pandas as pd
 
-from tailrisk_core.data import yahoo
+from tailrisk_core.data import price_store, yahoo
 from tailrisk_core.data.catalogue import CATALOGUE
-from tailrisk_core.data.files import SUFFIXES, read_prices
+from tailrisk_core.data.files import renamed, study_files
+from tailrisk_core.data.reading.table import some
 from tailrisk_core.data.sample import sample_prices
-from tailrisk_core.data.uploads import open_upload
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 
@@ -19,44 +17,24 @@ from tailrisk_core.study import Study
 class Source:
     prices: pd.Series
     origin: str
-
-
-def _files_in(path: Path) -> list[Path]:
-    if not path.exists():
-        raise TailriskError(f"There is no file or folder {path}.")
-    if not path.is_dir():
-        return [path]
-    files = [file for file in sorted(path.iterdir()) if file.suffix.lower() in SUFFIXES]
-    if not files:
-        raise TailriskError(f"The folder {path} holds no price file ({', '.join(SUFFIXES)}).")
-    return files
-
-
-@lru_cache(maxsize=128)
-def _read_file(path: Path, _version: tuple[int, int]) -> dict[str, pd.Series]:
-    try:
-        return read_prices(path.read_bytes(), path.name)
-    except OSError as error:
-        raise TailriskError(f"Could not read {path.name}: {error.strerror}.") from None
+    warnings: tuple[str, ...] = ()
+    downloaded: pd.Timestamp | None = None
 
 
 def local_sources(study: Study) -> dict[str, Source]:
     """Every series that needs no download."""
-    files = [
-        (file.name, _read_file(file, (file.stat().st_mtime_ns, file.stat().st_size)))
-        for path in study.data
-        for file in _files_in(Path(path))
-    ]
-    for name, content in map(open_upload, study.uploads):
-        files.append((name, read_prices(content, name)))
     found: dict[str, Source] = {}
-    for file_name, series in files:
-        for name, prices in series.items():
+    for entry in study_files(study):
+        file = entry.read(study)
+        warnings = tuple(f"{file.name}: {warning}" for warning in file.account.warnings)
+        for old, prices in file.series.items():
+            name = renamed(study, file.name, old)
             if name in found:
                 raise TailriskError(
-                    f"Both {found[name].origin} and {file_name} hold a series {name}."
+                    f"Both {found[name].origin} and {file.name} hold a series {name}. "
+                    f"Rename one, as in {file.name}/{old}=NEW."
                 )
-            found[name] = Source(prices, file_name)
+            found[name] = Source(prices, file.name, warnings)
     if study.preset == "sample":
         sample = {
             name: Source(x, "sample shipped with arch") for name, x in sample_prices().items()
@@ -65,11 +43,29 @@ def local_sources(study: Study) -> dict[str, Source]:
     return found
 
 
+def _from_yahoo(ticker: str, study: Study, refresh: bool) -> Source:
+    stored, warnings = price_store.load(ticker), []
+    if stored is None or refresh:
+        try:
+            stored = price_store.save(ticker, yahoo.download(ticker))
+        except TailriskError as error:
+            if stored is None:
+                raise
+            warnings.append(f"{error} Its stored prices are kept.")
+    age = (pd.Timestamp.now("UTC") - stored.downloaded).days
+    if age and not (study.end and study.end < stored.downloaded.date()):
+        warnings.append(
+            f"{ticker} was downloaded {age} day{'s' * (age > 1)} ago, and ends on "
+            f"{stored.prices.index[-1]:%Y-%m-%d}; refresh it for later prices"
+        )
+    return Source(stored.prices, f"Yahoo {ticker}", tuple(warnings), stored.downloaded)
+
+
 def asset_names(study: Study, local: dict[str, Source]) -> tuple[str, ...]:
     return study.assets or tuple(dict.fromkeys([*local, *study.tickers]))
 
 
-def gather(study: Study) -> dict[str, Source]:
+def gather(study: Study, refresh: bool = False) -> dict[str, Source]:
     local = local_sources(study)
     sources = {}
     for name in asset_names(study, local):
@@ -77,10 +73,10 @@ def gather(study: Study) -> dict[str, Source]:
             sources[name] = local[name]
         elif name in CATALOGUE or name in study.tickers or not local:
             ticker = CATALOGUE[name].ticker if name in CATALOGUE else name
-            sources[name] = Source(yahoo.download(ticker), f"Yahoo {ticker}")
+            sources[name] = _from_yahoo(ticker, study, refresh)
         else:
             raise TailriskError(
-                f"There is no series {name}; the data hold {', '.join(local)}. "
+                f"There is no series {name}; the data hold {some(list(local), 30)}. "
                 "If it is a Yahoo ticker, list it under tickers too."
             )
     if not sources:
@@ -88,10 +84,17 @@ def gather(study: Study) -> dict[str, Source]:
     return sources
 
 
-def load_prices(study: Study) -> pd.DataFrame:
-    """The study's prices from its start to its end, one column a series, before alignment."""
-    series = {name: source.prices for name, source in gather(study).items()}
-    return between_dates(pd.concat(series, axis=1, sort=True), study).rename_axis("date")
+def load_prices(study: Study, *, refresh: bool = False) -> pd.DataFrame:
+    """The study's prices from its start to its end, one column a series, before alignment.
+
+    Yahoo is asked only for tickers not yet stored, or for all with `refresh`. Warnings about the
+    sources are in the table's `attrs["warnings"]`.
+    """
+    sources = gather(study, refresh)
+    series = {name: source.prices for name, source in sources.items()}
+    prices = between_dates(pd.concat(series, axis=1, sort=True), study).rename_axis("date")
+    prices.attrs["warnings"] = tuple(dict.fromkeys(w for x in sources.values() for w in x.warnings))
+    return prices
 
 
 def between_dates(prices: pd.DataFrame, study: Study) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import hashlib
 import re
+from pathlib import Path
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.storage import home, write_atomically
@@ -15,18 +16,26 @@ def _key(stored: bytes) -> str:
 
 def store_upload(file_name: str, content: bytes) -> str:
     """The file's name is kept inside it, so that it never becomes part of a path."""
-    stored = _HEADER + " ".join(file_name.split()).encode() + b"\n" + content
+    stored = _HEADER + " ".join(file_name.split())[-200:].encode() + b"\n" + content
     write_atomically(home() / "uploads" / _key(stored), stored)
     return _key(stored)
 
 
-def open_upload(key: str) -> tuple[str, bytes]:
-    """The file's name and content."""
+def _path(key: str) -> Path:
     path = home() / "uploads" / key
     if not (re.fullmatch("[0-9a-f]{32}", key) and path.is_file()):
         raise TailriskError("An uploaded file of this study is not stored here. Upload it again.")
-    stored = path.read_bytes()
+    return path
+
+
+def upload_name(key: str) -> str:
+    with _path(key).open("rb") as file:
+        file.readline(len(_HEADER))
+        return file.readline(1000).decode(errors="replace").strip()
+
+
+def open_upload(key: str) -> bytes:
+    stored = _path(key).read_bytes()
     if _key(stored) != key:
         raise TailriskError("An uploaded file of this study is damaged. Upload it again.")
-    name, _, content = stored.removeprefix(_HEADER).partition(b"\n")
-    return name.decode(), content
+    return stored.removeprefix(_HEADER).partition(b"\n")[2]

@@ -39,6 +39,11 @@ def common_uniforms(margins: tuple[Margin, ...]) -> Array:
 
 
 @lru_cache(maxsize=24)
-def fit_dependence(margins: tuple[Margin, ...], spec: VineSpec) -> Dependence:
+def fit_dependence(
+    margins: tuple[Margin, ...], spec: VineSpec, earlier: tuple[int, ...] = ()
+) -> Dependence:
+    """Assets in `earlier` are paired with the others' next day."""
     uniforms = common_uniforms(margins)
+    if earlier:
+        uniforms = np.array([u[:-1] if i in earlier else u[1:] for i, u in enumerate(uniforms)])
     return Dependence(spec, uniforms, fit_vine(uniforms, spec))

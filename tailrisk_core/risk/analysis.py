@@ -9,13 +9,14 @@ import pandas as pd
 
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.dependence.joint import Dependence
+from tailrisk_core.dependence.joint import Dependence, fit_dependence
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.covar import Definition, asset_var, covar
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.measures import tail_risk, tail_risk_error, thin_tail_warnings
 from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_core.settings.base import positions
 from tailrisk_core.study import Study
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
@@ -55,6 +56,14 @@ class Fit:
         return self.model.dependence(self.returns)
 
     @cached_property
+    def viewed_dependence(self) -> Dependence | None:
+        """As the dependence views show it, with the study's shift. No forecast may use this."""
+        if not (self.dependence and self.study.shift):
+            return self.dependence
+        earlier = positions(self.study.shift, self.assets, "shift")
+        return fit_dependence(tuple(self.margins.values()), self.dependence.spec, earlier)
+
+    @cached_property
     def next_day(self) -> Forecast:
         draws = max(self.study.draws, _VALUES_PER_FORECAST // max(len(self.assets), 4))
         return _next_day(self.model, self.returns, draws, self.study.seed)
@@ -89,7 +98,7 @@ class Fit:
                 "lambda_lower": edge.copula.tail_dependence[0],
                 "lambda_upper": edge.copula.tail_dependence[1],
             }
-            for edge in (self.dependence.vine.edges if self.dependence else ())
+            for edge in (self.viewed_dependence.vine.edges if self.viewed_dependence else ())
         ]
         return pd.DataFrame(rows)
 
@@ -129,7 +138,7 @@ class Fit:
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = list(self.next_day.warnings)
+        found = [*self.returns.warnings, *self.next_day.warnings]
         for margin in self.margins.values():
             found += tail_warnings(margin)
         found += thin_tail_warnings(len(self.portfolio_scenarios), self.study.levels)
@@ -152,4 +161,5 @@ def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:
     returns = study_returns(study, prices)
     study.weights_for(returns.names)  # refuse now what the lazy stages would refuse later
     study.vine_spec(returns.names)
+    positions(study.shift, returns.names, "shift")
     return Fit(study, returns)

@@ -23,6 +23,7 @@ app = typer.Typer(
 )
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Refresh = Annotated[bool, typer.Option("--refresh", help="Download Yahoo's prices again.")]
 Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: all cores.")]
 Scheduler = Annotated[
     str | None,
@@ -55,19 +56,30 @@ def serve(
 
 @app.command()
 @with_study
-def data(study: Study, as_json: Json = False) -> None:
+def data(
+    study: Study,
+    as_json: Json = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Say how each file was understood.")
+    ] = False,
+    refresh: Refresh = False,
+) -> None:
     """Print the prices as read, before alignment."""
+    from tailrisk_core.data.files import study_files
+    from tailrisk_core.data.quality import jump_warnings
     from tailrisk_core.data.sources import load_prices
-    from tailrisk_ui.cli.printing import prices_as_json
+    from tailrisk_ui.cli.printing import prices_as_json, reading_notes
     from tailrisk_ui.exports import csv_bytes
 
-    prices = load_prices(study)
+    prices = load_prices(study, refresh=refresh)
+    unusable = prices.columns[(prices <= 0).any()]
     _warn(
-        tuple(
-            f"{name} has a price that is not positive"
-            for name in prices.columns[(prices <= 0).any()]
-        )
+        prices.attrs["warnings"] + tuple(f"{x} has a price that is not positive" for x in unusable)
     )
+    _warn(tuple(jump_warnings(prices)))
+    for entry in study_files(study):
+        for line in reading_notes(entry.read(study), in_full=explain):
+            print(f"{entry.name}: {line}", file=sys.stderr)
     if as_json:
         print(json.dumps(prices_as_json(prices), indent=2))
     else:
@@ -76,12 +88,13 @@ def data(study: Study, as_json: Json = False) -> None:
 
 @app.command()
 @with_study
-def fit(study: Study, as_json: Json = False) -> None:
+def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
     """Fit the study to every row, and forecast the next day."""
+    from tailrisk_core.data.sources import load_prices
     from tailrisk_core.risk import analysis
     from tailrisk_ui.cli.printing import fit_as_json, fit_as_text
 
-    result = analysis.fit(study)
+    result = analysis.fit(study, load_prices(study, refresh=refresh))
     print(json.dumps(fit_as_json(result), indent=2) if as_json else fit_as_text(result))
     _warn(result.warnings)
 
@@ -91,6 +104,7 @@ def fit(study: Study, as_json: Json = False) -> None:
 def backtest(
     study: Study,
     out: Annotated[Path, typer.Option(help="The folder to write the results to.")],
+    refresh: Refresh = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
@@ -99,16 +113,18 @@ def backtest(
         crew.head_start()
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
+        from tailrisk_core.data.sources import load_prices
         from tailrisk_ui.exports import csv_bytes
         from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
 
-        result = plan_backtest(study, study_returns(study)).run(crew, progress.show)
+        returns = study_returns(study, load_prices(study, refresh=refresh))
+        result = plan_backtest(study, returns).run(crew, progress.show)
     tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
     try:
         out.mkdir(parents=True, exist_ok=True)
         for name, table in tables.items():
             (out / f"{name}.csv").write_bytes(csv_bytes(table))
-        (out / "study.toml").write_text(to_toml(study), encoding="utf-8")
+        (out / "study.toml").write_text(to_toml(result.study), encoding="utf-8")
     except OSError as error:
         raise TailriskError(f"Could not write to {out}: {error.strerror}.") from None
     for model in result.tracks:

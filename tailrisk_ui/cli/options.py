@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
+from tailrisk_core.settings.data import DataSettings
 from tailrisk_core.study import Study
 from tailrisk_core.study_formats import as_text, read_settings
 
@@ -46,6 +47,8 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
     def run(study_file: Path | None, **options: Any) -> None:
         flags = {p.name: value for p in settings if (value := options.pop(p.name)) is not None}
         stored = read_settings(study_file) if study_file else {}
+        if flags.keys() & DataSettings.model_fields.keys():
+            stored.pop("data_digest", None)
         if "tail" in flags:
             stored = {k: v for k, v in stored.items() if k not in ("lower_tail", "upper_tail")}
         command(Study(**(stored | flags)), **options)

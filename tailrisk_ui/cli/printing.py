@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 if TYPE_CHECKING:
+    from tailrisk_core.data.reading.file import PriceFile
     from tailrisk_core.margins.margin import Margin
     from tailrisk_core.risk.analysis import Fit
 
@@ -21,6 +22,14 @@ def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
     return {"series": summaries}
 
 
+def reading_notes(file: "PriceFile", in_full: bool) -> list[str]:
+    """What was left out is always said, but for the columns that every OHLC file has."""
+    account = file.account
+    if in_full:
+        return [f"{topic}: {text}" for topic, text in account.understood.items()] + account.left_out
+    return [line for line in account.left_out if not line.startswith("Columns")]
+
+
 def _margin_as_json(margin: "Margin") -> dict[str, Any]:
     fitted = margin.filter
     found = {"model": fitted.spec.label, "parameters": fitted.parameters, "loglik": fitted.loglik}
@@ -33,9 +42,10 @@ def _margin_as_json(margin: "Margin") -> dict[str, Any]:
 def fit_as_json(fit: "Fit") -> dict[str, Any]:
     return {
         "observations": len(fit.returns),
+        "data_digest": fit.returns.digest[:16],
         "margins": {name: _margin_as_json(margin) for name, margin in fit.margins.items()},
         "vine": {
-            "loglik": fit.dependence.vine.loglik if fit.dependence else 0.0,
+            "loglik": fit.viewed_dependence.vine.loglik if fit.viewed_dependence else 0.0,
             "edges": fit.edges.to_dict("records"),
         },
         "forecast": fit.forecast.to_dict("records"),
@@ -45,12 +55,14 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
 
 
 def fit_as_text(fit: "Fit") -> str:
-    from tailrisk_ui import tables
+    from tailrisk_ui.tables import dependence as dependence_tables
+    from tailrisk_ui.tables import margins as margin_tables
+    from tailrisk_ui.tables import risk as risk_tables
 
-    sections = {"Volatility": tables.estimates(fit), "Tails": tables.tails(fit)}
+    sections = {"Volatility": margin_tables.estimates(fit), "Tails": margin_tables.tails(fit)}
     if fit.dependence:
-        sections["Vine"] = tables.edges(fit)
-    sections["Portfolio risk for the next day"] = tables.forecast(fit)
+        sections["Vine"] = dependence_tables.edges(fit)
+    sections["Portfolio risk for the next day"] = risk_tables.forecast(fit)
     dates = fit.returns.dates
     parts = [f"{len(dates):,} returns from {dates[0]} to {dates[-1]}"]
     for title, table in sections.items():

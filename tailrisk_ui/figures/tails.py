@@ -6,6 +6,7 @@ from scipy.special import ndtr
 
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_ui.figures.checks import thinned
 from tailrisk_ui.figures.style import (
     FAINT,
     LOWER,
@@ -21,19 +22,11 @@ from tailrisk_ui.figures.style import (
 _AXIS = "Standardised residual (standard deviations)"
 
 
-def _observed(margin: Margin) -> tuple[Array, Array]:
-    """Sorted residuals and their ranks as probabilities, thinned in the crowded middle."""
-    z = np.sort(margin.filter.residuals)
-    rank = np.arange(len(z))
-    kept = (np.minimum(rank, rank[::-1]) < 80) | (rank % max(len(z) // 200, 1) == 0)
-    return z[kept], (rank[kept] + 1) / (len(z) + 1)
-
-
 def _law_chart(margin: Margin, log_view: bool) -> go.Figure:
     def height(p: Array) -> Array:
         return np.minimum(p, 1 - p) if log_view else p
 
-    z, ranks = _observed(margin)
+    z, ranks = thinned(margin.filter.residuals)
     low, high, middle = z[0] - 0.3, z[-1] + 0.3, asset_colour(margin.filter.column)
     pieces = [("Fitted law", middle, low, high)]
     if tails := margin.tails:

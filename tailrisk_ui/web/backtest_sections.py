@@ -6,8 +6,8 @@ from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
-from tailrisk_ui import tables
 from tailrisk_ui.figures.backtest import breach_chart
+from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import jobs, show
 from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
 
@@ -53,11 +53,11 @@ def verdicts(result: Backtest) -> None:
             name, text = st.columns([2, 5.5], gap="xsmall")
             name.markdown(f"{_BADGES[verdict.outcome]} **{show.plain(model)}**")
             text.markdown(show.plain(verdict.text))
-    show.warnings(fallback_warnings(result))
+    show.warnings(result.warnings + fallback_warnings(result))
 
 
 def var_tests(result: Backtest) -> None:
-    show.table(tables.backtest_tests(result, pairs=False), "var-tests")
+    show.table(backtest_tables.backtest_tests(result, pairs=False), "var-tests")
 
 
 def covar_tests(result: Backtest, level: int) -> None:
@@ -68,7 +68,7 @@ def covar_tests(result: Backtest, level: int) -> None:
         "On the days when the source fell beyond its VaR, how often did the target fall beyond its "
         "CoVaR? Such days are rare, so a milder level, such as 90%, tells more."
     )
-    table = tables.backtest_tests(result, pairs=True)
+    table = backtest_tables.backtest_tests(result, pairs=True)
     show.table(table[table["Level"] == table["Level"].unique()[level]], "covar-tests")
 
 

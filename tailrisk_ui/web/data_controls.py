@@ -5,19 +5,18 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core.data.catalogue import CATALOGUE
-from tailrisk_core.data.files import SUFFIXES, read_prices
+from tailrisk_core.data.files import OVERRIDES
 from tailrisk_core.data.sources import asset_names, local_sources
-from tailrisk_core.data.uploads import open_upload, store_upload
-from tailrisk_core.errors import TailriskError
 from tailrisk_core.presets import PRESETS
 from tailrisk_core.study import Study
 from tailrisk_ui.web import controls, show, state
 
 
-def _with_assets(assets: list[str]) -> dict[str, Any]:
+def with_assets(assets: list[str]) -> dict[str, Any]:
     """New markets, and what must change with them."""
     study = state.current()
-    return {"assets": assets, "weights": (), "order": [x for x in study.order if x in assets]}
+    kept = {name: [x for x in getattr(study, name) if x in assets] for name in ("order", "shift")}
+    return {"assets": assets, "weights": ()} | kept
 
 
 def preset() -> None:
@@ -25,7 +24,8 @@ def preset() -> None:
         study = state.current()
         if name == "custom" and study.assets:
             return {"preset": name}
-        return dict(Study(preset=name, data=study.data, uploads=study.uploads))
+        kept = {key: getattr(study, key) for key in ("data", "uploads", "rename", *OVERRIDES)}
+        return dict(Study(preset=name, **kept))
 
     controls.bound(
         st.selectbox,
@@ -42,8 +42,15 @@ def markets(study: Study) -> None:
     chosen = list(asset_names(study, local))
 
     def changes(names: list[str]) -> dict[str, Any]:
+        # The widget may hand back a label in place of its option.
+        names = [next((x for x in CATALOGUE if described(x) == name), name) for name in names]
         typed = [name for name in names if name not in local and name not in CATALOGUE]
-        return _with_assets(names) | {"tickers": typed}
+        return with_assets(names) | {"tickers": typed}
+
+    def described(name: str) -> str:
+        if name in chosen or name in local or name not in CATALOGUE:
+            return name
+        return f"{CATALOGUE[name].title} · {CATALOGUE[name].region}"
 
     controls.bound(
         st.multiselect,
@@ -51,64 +58,10 @@ def markets(study: Study) -> None:
         shown=lambda _: chosen,
         changes=changes,
         options=list(dict.fromkeys([*chosen, *local, *CATALOGUE])),
+        format_func=described,
         accept_new_options=True,
         help="Pick from the list, or type any Yahoo ticker.",
     )
-
-
-def _take_uploads(key: str) -> None:
-    study, files = state.current(), st.session_state[key]
-    st.session_state["uploader"] = st.session_state.get("uploader", 0) + 1  # empties the widget
-    try:
-        names = [name for file in files for name in read_prices(file.getvalue(), file.name)]
-        keys = [store_upload(file.name, file.getvalue()) for file in files]
-    except TailriskError as error:
-        state.refuse(str(error))
-        return
-    changes: dict[str, Any] = {"uploads": list(dict.fromkeys([*study.uploads, *keys]))}
-    if study.preset == "sample" or not set(names) <= set(study.assets):
-        kept = study.assets if study.uploads and study.preset != "sample" else ()
-        changes |= _with_assets(list(dict.fromkeys([*kept, *names])) if kept else [])
-        changes |= {"preset": "custom", "tickers": study.tickers if kept else ()}
-    state.change(**changes)
-
-
-def _remove_upload(key: str) -> None:
-    study = state.current()
-    try:
-        name, content = open_upload(key)
-        gone = set(read_prices(content, name))
-    except TailriskError:
-        gone = set()
-    changes = _with_assets([name for name in study.assets if name not in gone]) if gone else {}
-    state.change(uploads=[other for other in study.uploads if other != key], **changes)
-
-
-def uploads(study: Study) -> None:
-    key = f"uploader:{st.session_state.get('uploader', 0)}"
-    st.file_uploader(
-        "Your own prices",
-        type=list(SUFFIXES),
-        accept_multiple_files=True,
-        key=key,
-        help="Files of daily prices. They stay on the machine that runs Tailrisk.",
-        on_change=_take_uploads,
-        args=(key,),
-    )
-    for upload in study.uploads:
-        try:
-            name = open_upload(upload)[0]
-        except TailriskError:
-            name = "a missing file"
-        st.button(
-            show.plain(f"Remove {name}"),
-            key=f"remove:{upload}",
-            help="Take this file out of the study.",
-            on_click=_remove_upload,
-            args=(upload,),
-            type="tertiary",
-            icon=":material/close:",
-        )
 
 
 def weights(study: Study, assets: tuple[str, ...]) -> None:

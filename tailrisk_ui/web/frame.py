@@ -63,13 +63,13 @@ def page(name: str) -> Iterator[Study]:
     state.write_url()
     _menu()
     st.title(PAGES[name].question, anchor=False)
-    messages = st.container()
-    if refusal := state.take_refusal():
-        messages.error(show.plain(refusal), icon=":material/error:")
+    with st.container():  # always there, so that a message moves no widget
+        if refusal := state.take_refusal():
+            show.error(refusal)
     try:
         yield state.current()
     except TailriskError as error:
-        st.error(show.plain(str(error)), icon=":material/error:")
+        show.error(str(error))
         if name != "Data":
             st.page_link(PAGES["Data"].script, label="Go to the data", query_params=state.link())
     except Exception:

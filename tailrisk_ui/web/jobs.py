@@ -62,13 +62,12 @@ def run_on_request(
     """Offer to run a job, follow it while it runs, and return it once it is done."""
     job = queue().recall(wanted)
     if job and job.state == "done":
-        show.warnings(job.warnings)
         return job
     if job and is_live(job):
         follow(job, unit, so_far)
         return None
     if job and job.error:
-        st.error(show.plain(job.error), icon=":material/error:")
+        show.error(job.error)
     stored = wanted.stored
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(

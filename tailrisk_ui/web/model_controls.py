@@ -36,6 +36,7 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
             placeholder="Selected from the data",
         )
     with controls.expert():
+        controls.bound(st.multiselect, "shift", shown=list, options=assets, placeholder="None")
         controls.bound(
             st.multiselect,
             "families",

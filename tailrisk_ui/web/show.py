@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailrisk_ui.exports import csv_bytes
-from tailrisk_ui.tables import number_format
+from tailrisk_ui.tables.formats import number_format
 
 
 class Card(NamedTuple):
@@ -33,6 +33,10 @@ def note(text: str) -> None:
     st.caption(plain(text))
 
 
+def error(message: str) -> None:
+    st.error(plain(message), icon=":material/error:")
+
+
 def warnings(messages: Iterable[str]) -> None:
     if lines := [plain(message.rstrip(".") + ".") for message in messages]:
         st.warning("  \n".join(lines), icon=":material/warning:")
@@ -45,6 +49,13 @@ def cards(items: Sequence[Card]) -> None:
 
 def chart(figure: go.Figure, name: str) -> None:
     st.plotly_chart(figure, key=f"chart:{name}", config={"displaylogo": False})
+
+
+def charts(**figures: go.Figure) -> None:
+    """Side by side."""
+    for column, (name, figure) in zip(st.columns(len(figures)), figures.items(), strict=True):
+        with column:
+            chart(figure, name.replace("_", "-"))
 
 
 def table(frame: pd.DataFrame, name: str) -> None:

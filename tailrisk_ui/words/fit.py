@@ -10,7 +10,7 @@ from tailrisk_ui.words.units import percent
 def describe_forecast(fit: Fit) -> str:
     level, var, es = fit.forecast.iloc[-1][["level", "var", "es"]]
     return (
-        f"On the trading day after {fit.returns.dates[-1]}, the portfolio has a "
+        f"On the trading {fit.study.period} after {fit.returns.dates[-1]}, the portfolio has a "
         f"{percent(1 - level)} chance of losing more than {var:.2f}%. If it does, expect a loss "
         f"of {es:.2f}%."
     )
@@ -43,8 +43,8 @@ def joint_crash_chance(copula: PairCopula, q: float) -> float:
 
 
 def describe_vine(fit: Fit) -> str:
-    assert fit.dependence
-    study, edges = fit.study, fit.dependence.vine.edges
+    assert fit.viewed_dependence
+    study, edges = fit.study, fit.viewed_dependence.vine.edges
     if study.vine == "c":
         how = "you chose it" if study.order else "it has the largest sum of |τ| with the others"
         return f"The root is {fit.assets[edges[0].first]}, because {how}."

@@ -5,13 +5,8 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.bad_input import BAD_PRICES
-from tests.dashboard import card, go_to, server, settle
+from tests.dashboard import card, go_to, server, settle, upload
 from tests.markets import ROOT
-
-
-def upload(page, name, content):
-    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator("input[type=file]").first.set_input_files(file)
 
 
 def test_from_a_deep_link_to_a_verdict(page, home):

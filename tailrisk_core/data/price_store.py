@@ -1,0 +1,59 @@
+"""Downloaded prices on disk, one Parquet file a ticker.
+
+A history is always replaced whole, since Yahoo adjusts old prices after each dividend or split.
+"""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.storage import home, write_atomically
+
+FORMAT = 1
+_CORRECTED_DAYS = 5  # Yahoo does withdraw the odd bad row
+
+
+class Stored(NamedTuple):
+    prices: pd.Series
+    downloaded: pd.Timestamp
+
+
+def path_of(ticker: str) -> Path:
+    return home() / "prices" / f"{hashlib.sha256(ticker.upper().encode()).hexdigest()[:24]}.parquet"
+
+
+def load(ticker: str) -> Stored | None:
+    """None if it is missing or damaged."""
+    try:
+        table = pq.ParquetFile(path_of(ticker), page_checksum_verification=True).read()
+        about = json.loads(table.schema.metadata[b"tailrisk"])
+        days = table["date"].to_numpy().astype("datetime64[s]")
+        stored = Stored(
+            pd.Series(table["close"].to_numpy(), days), pd.Timestamp(about["downloaded"])
+        )
+    except (OSError, pa.ArrowException, ValueError, LookupError, TypeError):
+        return None
+    if about.get("format") != FORMAT:
+        raise TailriskError(f"The stored prices of {ticker} need a newer Tailrisk.")
+    return stored
+
+
+def save(ticker: str, prices: pd.Series, downloaded: pd.Timestamp | None = None) -> Stored:
+    if old := load(ticker):
+        lost = old.prices.index.difference(prices.index)
+        if len(lost) > _CORRECTED_DAYS or prices.index[-1] < old.prices.index[-1]:
+            raise TailriskError(f"Yahoo's new history of {ticker} lacks {len(lost)} stored days.")
+    downloaded = downloaded or pd.Timestamp.now("UTC")
+    about = {"format": FORMAT, "ticker": ticker, "downloaded": downloaded.isoformat()}
+    columns = {"date": prices.index.to_numpy().astype("datetime64[D]"), "close": prices.to_numpy()}
+    buffer = pa.BufferOutputStream()
+    table = pa.table(columns, metadata={"tailrisk": json.dumps(about)})
+    pq.write_table(table, buffer, write_page_checksum=True)
+    write_atomically(path_of(ticker), bytes(buffer.getvalue()))
+    return Stored(prices, downloaded)

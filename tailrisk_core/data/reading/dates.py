@@ -1,0 +1,143 @@
+"""A column of dates. The order of day and month is decided for the whole column, or asked."""
+
+import re
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailrisk_core.data.reading.options import AmbiguousFileError, quoted
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.numerics.arrays import Array
+
+ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+
+_MONTH_STEMS = (
+    "jan ene gen jän|feb fév fev|mar mär mrz mrt|apr avr abr|may mai mag mei|jun juin giu|"
+    "jul juil lug|aug aoû aou ago|sep set|oct okt ott out|nov|dec dez déc dic"
+)
+_MONTHS = {s: i + 1 for i, stems in enumerate(_MONTH_STEMS.split("|")) for s in stems.split()}
+# The time and its zone are dropped, which keeps the local trading date.
+_TIME = re.compile(
+    r"(?:,? +|T)(?:오[전후] )?\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AP]M)?"
+    r"(?: ?(?:Z|[A-Z]{2,5})? ?(?:[+-]\d\d?(?::?\d\d)?)?)$",
+    re.IGNORECASE,
+)
+_WEEKDAY = re.compile(
+    r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +| *\(\w{1,3}\)$", re.IGNORECASE
+)
+_FIGURES = re.compile(r"(\d{4}|\d\d?) ?[-/.年년] ?(\d\d?) ?[-/.月월] ?(\d{4}|\d\d?) ?[.日일]?")
+_WORD, _GAP = r"([^\W\d_]{3,10})", r"[-/., ]*"
+_DAY, _YEAR = r"(\d\d?)(?:st|nd|rd|th)?", r"'?(\d{4}|\d\d)"
+_NAMED = (
+    (re.compile(f"{_DAY}{_GAP}{_WORD}{_GAP}{_YEAR}"), (3, 2, 1)),
+    (re.compile(f"{_WORD}{_GAP}{_DAY}[-/., ]+{_YEAR}"), (3, 1, 2)),
+    (re.compile(rf"(\d{{4}}){_GAP}{_WORD}{_GAP}{_DAY}"), (1, 2, 3)),
+)
+_COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+)?")
+_SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
+_EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_NOT_A_DATE = np.datetime64("NaT", "D")
+
+
+class _Parts(NamedTuple):
+    """Three numbers: as written if the form is "figures", and otherwise year, month and day."""
+
+    form: str
+    numbers: tuple[int, int, int]
+
+
+def _split(text: str, bare_numbers: bool) -> _Parts | None:
+    if len(text) > 60:
+        return None
+    text = _WEEKDAY.sub("", _TIME.sub("", text) if ":" in text else text)
+    if found := _FIGURES.fullmatch(text):
+        form = "year first" if len(found[1]) == 4 or "年" in text or "년" in text else "figures"
+        return _Parts(form, (int(found[1]), int(found[2]), int(found[3])))
+    for pattern, groups in _NAMED:
+        if found := pattern.fullmatch(text.lower()):
+            year, name, day = found.group(*groups)
+            if month := _MONTHS.get(name[:4]) or _MONTHS.get(name[:3]):
+                return _Parts("with month names", (int(year), month, int(day)))
+    if bare_numbers and (found := _COMPACT.fullmatch(text)):
+        return _Parts("yyyymmdd", (int(found[1]), int(found[2]), int(found[3])))
+    if bare_numbers and (found := _SERIAL.fullmatch(text)):
+        return _Parts(
+            "Excel serials", date.fromordinal(_EXCEL_EPOCH + int(found[1])).timetuple()[:3]
+        )
+    return None
+
+
+def looks_like_date(text: str, bare_numbers: bool = False) -> bool:
+    """Bare numbers, as 20240131 or Excel's 45322, could be prices or volumes too."""
+    return _split(text, bare_numbers) is not None
+
+
+def _assemble(numbers: Array, order: str) -> Array:
+    """NaT where there is no such day. A two-digit year is the latest that is not far ahead."""
+    year, month, day = (numbers[:, order.index(part)] for part in "ymd")
+    year = year + np.where(year > 99, 0, np.where(year + 2000 > date.today().year + 1, 1900, 2000))
+    months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (day - 1)
+    real = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
+    return np.where(real, days, _NOT_A_DATE)
+
+
+def _usual_step(days: Array) -> float:
+    return float(np.median(np.abs(np.diff(days).astype(int)))) if len(days) > 1 else np.inf
+
+
+def _choose_order(numbers: Array, texts: list[str]) -> str:
+    readings = {order: _assemble(numbers, order) for order in ORDERS}
+    failures = {order: np.isnat(days) for order, days in readings.items()}
+    fewest = min(failed.sum() for failed in failures.values())
+    possible = [order for order in ORDERS if failures[order].sum() == fewest]
+    # Read with year and day exchanged, consecutive rows lie a year apart.
+    near = [order for order in possible if _usual_step(readings[order]) < 300]
+    possible = near if near and len(numbers) > 4 else possible
+    first, last = readings[possible[0]], readings[possible[-1]]
+    if fewest == 0 and (first != last).any():
+        row = int((first != last).argmax())
+        cause = f"the date {quoted(texts[row])} could be {first[row]} or {last[row]}"
+        raise AmbiguousFileError(cause, "date_order", possible)
+    return possible[0]
+
+
+class Dates(NamedTuple):
+    days: Array  # NaT in rows that hold no date
+    form: str
+
+
+def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
+    try:
+        return Dates(pc.cast(cells, pa.date32()).to_numpy(zero_copy_only=False), "year first")
+    except pa.ArrowInvalid:
+        pass
+    encoded = cells.dictionary_encode()
+    texts, rows = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+    parts = [_split(text, bare_numbers=True) or _Parts("", (0, 0, 0)) for text in texts]
+    forms = np.array([part.form for part in parts])
+    # Among written dates, a bare number is a total or a note.
+    serial = forms == "Excel serials"
+    if serial.sum() < 3 < len(forms):
+        forms[serial] = ""
+    numbers = np.array([part.numbers for part in parts]).reshape(-1, 3)
+    days = np.where(forms == "", _NOT_A_DATE, _assemble(numbers, "ymd"))
+    names = sorted(set(forms.tolist()) - {"", "figures"})
+    if (unordered := np.flatnonzero(forms == "figures")).size:
+        order = order or _choose_order(numbers[unordered], [texts[i] for i in unordered])
+        days[unordered] = _assemble(numbers[unordered], order)
+        names.append(ORDERS[order])
+    for bad in np.flatnonzero(np.isnat(days) & (forms != "")):
+        how = f" when read {ORDERS[order]}, as the others are" if forms[bad] == "figures" else ""
+        line = lines[(rows == bad).argmax()]
+        raise TailriskError(f"line {line} has {quoted(texts[bad])}, which is no date{how}.")
+    steps = np.diff(days[~np.isnat(days)]).astype(int)
+    if len(set(names)) > 1 and steps.min() < 0 < steps.max():
+        raise TailriskError(
+            f"its dates mix forms ({' and '.join(names)}) and are out of order, as when a "
+            "spreadsheet has exchanged day and month in some. Export it again."
+        )
+    return Dates(days[rows], " and ".join(dict.fromkeys(names)))

@@ -1,0 +1,56 @@
+"""Text to a grid: find the separator, then split."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import pyarrow as pa
+
+from tailrisk_core.data.reading.dates import looks_like_date
+from tailrisk_core.data.reading.grid import Grid, from_rows
+from tailrisk_core.data.reading.numbers import looks_like_number
+from tailrisk_core.errors import TailriskError
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=SEPARATORS[separator], skipinitialspace=True)
+
+
+def _fitness(lines: list[str], separator: str) -> int:
+    """How many lines split into a date and a number."""
+    count = 0
+    for line in lines:
+        cells = [cell.strip() for cell in next(_rows([line], separator), [])[:12]]
+        date = next((cell for cell in cells if looks_like_date(cell, bare_numbers=True)), None)
+        if date:
+            cells.remove(date)
+            count += any(not cell or looks_like_number(cell) for cell in cells)
+    return count
+
+
+def _detect(text: str) -> str:
+    if declared := re.match(r'"?sep=(.)', text):
+        for name, character in SEPARATORS.items():
+            if character == declared[1]:
+                return name
+    lines = [line[:2000] for line in islice(io.StringIO(text[:2_000_000], None), 150)]
+    fitness = {name: _fitness(lines, name) for name in SEPARATORS}
+    fitness["space"] //= 2  # dates and numbers may hold spaces of their own
+    if max(fitness.values()):
+        return max(fitness, key=fitness.__getitem__)
+    return max(list(SEPARATORS)[:-1], key=lambda name: text.count(SEPARATORS[name], 0, 20_000))
+
+
+def text_grid(text: str, separator: str) -> Grid:
+    if re.match(r"\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[\"{])", text[:200], re.IGNORECASE):
+        raise TailriskError("it holds a web page, XML or JSON. Save the table as CSV or xlsx.")
+    try:
+        separator = separator or _detect(text)
+        rows = _rows(io.StringIO(text, None), separator)
+        return from_rows(rows, lambda cells: pa.array(cells, pa.string()), separator=separator)
+    except csv.Error as error:
+        raise TailriskError(f"it is not a table ({error}); a quote may be unclosed.") from None

@@ -1,0 +1,94 @@
+"""Read one price file of any kind. Its content decides the kind, never its name."""
+
+from dataclasses import dataclass
+from pathlib import PurePath
+
+import pandas as pd
+
+from tailrisk_core.data.reading.binary import parquet_grid, workbook_grids
+from tailrisk_core.data.reading.delimited import text_grid
+from tailrisk_core.data.reading.encodings import decode
+from tailrisk_core.data.reading.grid import Grid
+from tailrisk_core.data.reading.layout import NoTableError, find_layout
+from tailrisk_core.data.reading.options import MAX_BYTES, AmbiguousFileError, ReadOptions, quoted
+from tailrisk_core.data.reading.table import Account, check_series_count, read_table
+from tailrisk_core.errors import TailriskError
+
+SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")
+
+
+@dataclass(frozen=True, eq=False)
+class PriceFile:
+    name: str
+    series: dict[str, pd.Series]
+    account: Account
+
+
+def check_file_size(file_name: str, size: int) -> None:
+    if size > MAX_BYTES:
+        raise TailriskError(
+            f"{file_name} has {size / 1e6:,.1f} MB, and the limit is {MAX_BYTES / 1e6:g} MB a file."
+        )
+
+
+def _grids(content: bytes, options: ReadOptions, account: Account) -> list[Grid]:
+    if content.startswith(b"PAR1"):
+        account.understood["Format"] = "Parquet"
+        return [parquet_grid(content)]
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        account.understood["Format"] = "Excel workbook"
+        grids = workbook_grids(content)
+        chosen = [grid for grid in grids if options.sheet in ("", grid.sheet)]
+        if not chosen:
+            sheets = [grid.sheet for grid in grids]
+            raise AmbiguousFileError(f"it has no sheet {quoted(options.sheet)}", "sheet", sheets)
+        return chosen
+    text, encoding = decode(content, options.encoding)
+    grid = text_grid(text, options.separator)
+    account.understood["Format"] = f"{grid.separator}-separated text in {encoding}"
+    return [grid]
+
+
+def _with_tables(grids: list[Grid], options: ReadOptions, account: Account) -> list[Grid]:
+    if len(grids) == 1:
+        return grids
+    kept = []
+    for grid in grids:
+        try:
+            find_layout(grid, options)
+        except NoTableError:
+            account.left_out += [f"Sheet {grid.sheet}: no table of dates"] * bool(len(grid))
+        else:
+            kept.append(grid)
+    return kept or grids[:1]
+
+
+def _read(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
+    account = Account()
+    series: dict[str, pd.Series] = {}
+    grids = _with_tables(_grids(content, options, account), options, account)
+    for grid in grids:
+        default_name = grid.sheet if len(grids) > 1 else PurePath(file_name).stem
+        try:
+            found = read_table(grid, options, default_name, account)
+        except TailriskError as error:
+            if len(grids) > 1:
+                error.args = (f"in sheet {grid.sheet}, {error}",)
+            raise
+        for name in found.keys() & series.keys():
+            sheets = [grid.sheet for grid in grids]
+            raise AmbiguousFileError(f"several sheets hold a series {name}", "sheet", sheets)
+        series |= found
+        check_series_count(len(series))
+    return PriceFile(file_name, series, account)
+
+
+def read_prices(content: bytes, file_name: str, options: ReadOptions | None = None) -> PriceFile:
+    check_file_size(file_name, len(content))
+    try:
+        return _read(content, file_name, options or ReadOptions())
+    except TailriskError as error:
+        error.args = (f"Could not read {file_name}: {error}",)
+        if isinstance(error, AmbiguousFileError):
+            error.file_name = file_name
+        raise

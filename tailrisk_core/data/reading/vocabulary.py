@@ -1,0 +1,85 @@
+"""The words that head columns, in the languages and vendors' dialects that we read."""
+
+import re
+import unicodedata
+from enum import IntEnum
+
+
+class Field(IntEnum):
+    """Of a series' fields the highest is taken, and never OTHER."""
+
+    OTHER = 0
+    PRICE = 1
+    LAST = 2
+    CLOSE = 3
+    ADJUSTED = 4
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+DATE_WORDS = _words("""
+    date dates day datetime time timestamp tradedate tradingdate tradingday observationdate
+    pricedate exchangedate asofdate caldt dt datum fecha data jour séance 날짜 일자 일시 기준일
+    기준일자 거래일 거래일자 년월일 日付 日付け 年月日 取引日 データ日付 日期 交易日期 交易日
+    时间 時間
+""")
+NAME_WORDS = _words("""
+    ticker tickers symbol symbols name security asset market stock instrument series code ric isin
+    tscode tic permno id variable 종목 종목명 종목코드 지수명 銘柄 銘柄名 銘柄コード コード
+    代码 代碼 股票代码 证券代码 名称 名稱
+""")
+_FIELDS = {
+    Field.ADJUSTED: """adjclose adjustedclose adjusted closeadj closeadjusted adjustedclosing
+        수정종가 수정주가 調整後終値 調整済終値 修正終値 終値調整値 复权收盘价 后复权收盘价
+        前复权收盘价 復權收盤價 還原收盤價 调整后收盘价""",
+    Field.CLOSE: """close closing closelast pxclose officialclose settle settlement schluss
+        schlusskurs clôture cloture cierre chiusura fechamento slot slotkoers zamkniecie 종가 終値
+        收盘 收盘价 收盤 收盤價 收市 收市价 收市價""",
+    Field.LAST: "last pxlast ltp dernier último ultimo zuletzt letzter 현재가 현재지수 最新价",
+    Field.PRICE: "price value level nav kurs cours precio prezzo 가격 지수 価格 基準価額 价格 價格",
+    Field.OTHER: """open opening high low volume vol pxopen pxhigh pxlow pxvolume adjopen adjhigh
+        adjlow adjvolume change chg pctchg changepercent dividends dividend stocksplits splits
+        capitalgains turnover amount vwap openint openinterest bid ask trades marketcap year month
+        weekday eröffnung hoch tief volumen ouverture apertura máximo mínimo 시가 고가 저가 거래량
+        거래대금 대비 등락률 변동 상장시가총액 시가총액 始値 高値 安値 出来高 売買高 前日比
+        开盘 开盘价
+        開盤 開盤價 最高 最高价 最高價 最低 最低价 最低價 成交量 成交额 成交金额 涨跌 涨跌额 涨跌幅
+        换手率""",
+}
+_FIELD_OF = {word: field for field, words in _FIELDS.items() for word in words.split()}
+_PREVIOUS = re.compile(
+    r"(prev|previous|prior|pre|yest|yesterday|lag|lagged)(days?|s)?(adj|adjusted)?(clos|price|settle)"
+    r"|close(prev|lag)|vortag|veille|전일|前日|前收|昨收"
+)
+CJK_WORDS = frozenset(w for w in (*DATE_WORDS, *_FIELD_OF) if min(w) > "\u2e80")
+
+
+def plain(header: str) -> str:
+    """Lower case, with no bracketed unit and nothing but letters and digits."""
+    text = unicodedata.normalize("NFKC", header[:200]).casefold()
+    return re.sub(r"[\W_]", "", re.sub(r"(?<=.)[(\[].*?[)\]]", "", text))
+
+
+def field_of(header: str) -> Field | None:
+    word = plain(header)
+    if _PREVIOUS.search(re.sub(r"[\W_]", "", header[:200].casefold())):
+        return Field.OTHER
+    if re.search(r"(?i)\(adj", header) and word in _FIELD_OF:
+        return Field.ADJUSTED if _FIELD_OF[word] else Field.OTHER
+    return _FIELD_OF.get(word, _FIELD_OF.get(word.removesuffix("price")))
+
+
+def split_compound(header: str, field_first: bool = False) -> tuple[str, Field] | None:
+    """The series and field in a header such as `AAPL.Close` or `('Adj Close', 'AAPL')`."""
+    header = re.sub(r"[()']", "", header[:200])
+    cuts = [(header[: m.start()], header[m.end() :]) for m in re.finditer(r"[\s._:,|-]+", header)]
+    # The longest field comes first, so that "Adj Close" is never taken for "Close".
+    for name, word in [cut[::-1] for cut in reversed(cuts)] if field_first else cuts:
+        bare = plain(word).removesuffix("price") or "price"
+        if name and plain(word) and (bare in _FIELD_OF or _PREVIOUS.match(plain(word))):
+            field = field_of(word)
+            assert field is not None
+            return name, field
+    return None

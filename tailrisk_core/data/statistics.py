@@ -1,0 +1,40 @@
+"""Descriptive tests of a series. statsmodels is imported late, since it takes a second."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tailrisk_core.numerics.arrays import Array
+
+LAGS = 10
+
+
+class Outcome(NamedTuple):
+    statistic: float
+    p_value: float
+
+
+def jarque_bera(x: Array) -> Outcome:
+    from scipy import stats
+
+    return Outcome(*map(float, stats.jarque_bera(x)))
+
+
+def ljung_box(x: Array) -> Outcome:
+    from statsmodels.stats.diagnostic import acorr_ljungbox
+
+    return Outcome(*map(float, acorr_ljungbox(x, [LAGS]).iloc[0]))
+
+
+def arch_lm(x: Array) -> Outcome:
+    """Engle's test: the Lagrange multiplier test for autocorrelation, on squared deviations."""
+    from statsmodels.stats.diagnostic import acorr_lm
+
+    found = acorr_lm((x - x.mean()) ** 2, nlags=LAGS, result_object=True)
+    return Outcome(float(found.lm), float(found.lmpval))
+
+
+def autocorrelations(x: Array, lags: int = 30) -> Array:
+    from statsmodels.tsa.stattools import acf
+
+    return np.asarray(acf(x, nlags=lags)[1:])

@@ -1,0 +1,56 @@
+"""What the groups of settings share."""
+
+import csv
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from tailrisk_core.errors import TailriskError
+
+MAX_ASSETS = 50
+
+
+def split_list(value: Any) -> Any:
+    """Read a comma list. An item that holds a comma is quoted, as in CSV."""
+    if isinstance(value, str):
+        line = " ".join(value[:100_000].splitlines())
+        items = next(csv.reader([line], skipinitialspace=True), [])
+        return tuple(item.strip() for item in items if item.strip())
+    return value
+
+
+def _blank_is_none(value: Any) -> Any:
+    return None if value == "" else value
+
+
+def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
+    if len(names) > MAX_ASSETS:
+        raise ValueError(f"{len(names)} are named, and the limit is {MAX_ASSETS}")
+    for name in names:
+        if names.count(name) > 1:
+            raise ValueError(f"{name} is named twice")
+    return names
+
+
+LIST, OPTIONAL = BeforeValidator(split_list), BeforeValidator(_blank_is_none)
+Texts = Annotated[tuple[str, ...], LIST, Field(max_length=1000)]
+Names = Annotated[tuple[str, ...], LIST, AfterValidator(_distinct)]
+
+
+def setting(default: Any, title: str, description: str, **limits: Any) -> Any:
+    return Field(default, title=title, description=description, **limits)
+
+
+class Settings(BaseModel):
+    # Only the whole study needs a validator, and building one for each group slows every start.
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+def positions(names: Iterable[str], assets: tuple[str, ...], where: str) -> tuple[int, ...]:
+    for name in names:
+        if name not in assets:
+            raise TailriskError(
+                f"The {where} names {name}, which is not among {', '.join(assets)}."
+            )
+    return tuple(map(assets.index, names))

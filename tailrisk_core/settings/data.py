@@ -1,0 +1,93 @@
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import ValidationInfo, field_validator, model_validator
+
+from tailrisk_core.presets import PRESETS
+from tailrisk_core.settings.base import OPTIONAL, Names, Settings, Texts, setting
+
+Day = Annotated[date | None, OPTIONAL]
+
+READING_CHOICES = {
+    "encoding": (
+        *("utf-8", "utf-16", "utf-16-le", "utf-16-be"),
+        *("cp1252", "cp949", "cp932", "gb18030", "cp950", "euc_jp"),
+    ),
+    "separator": ("comma", "semicolon", "tab", "pipe", "space"),
+    "decimal": ("point", "comma"),
+    "date_order": ("dmy", "mdy", "ymd"),
+    "values": (
+        *("prices", "simple-returns", "simple-percent"),
+        *("log-returns", "log-percent", "gross-returns"),
+    ),
+}
+
+
+def _override(title: str, about: str, choices: str = "") -> Any:
+    listed = f" One of: {', '.join(READING_CHOICES[choices])}." if choices else ""
+    return setting((), title, f"{about}{listed} FILE=VALUE sets it for one file.")
+
+
+class DataSettings(Settings):
+    preset: str = setting("sample", "Preset", f"A named study: {', '.join(PRESETS)}.")
+    data: tuple[str, ...] = setting((), "Price files", "A price file or a folder of them.")
+    uploads: Names = setting((), "Uploads", "Keys of files uploaded to the dashboard.")
+    tickers: Names = setting((), "Yahoo tickers", "Further series to download from Yahoo.")
+    assets: Names = setting((), "Markets", "The series to study. Default: all.")
+    start: Day = setting(None, "From", "The first date to use.")
+    end: Day = setting(None, "To", "The last date to use.")
+    align: Literal["common-dates", "own-calendar", "carry-forward"] = setting(
+        "common-dates",
+        "Alignment",
+        "common-dates takes returns between shared dates; own-calendar drops the moves on dates "
+        "not shared; carry-forward repeats the last price on a holiday.",
+    )
+    frequency: Literal["daily", "weekly"] = setting(
+        "daily", "Returns", "With weekly returns, every count of days is one of weeks."
+    )
+    data_digest: str = setting(
+        "", "Data digest", "The digest of the returns that a saved study used.", max_length=64
+    )
+
+    encoding: Texts = _override("Encoding", "The encoding of a text file.", "encoding")
+    separator: Texts = _override("Separator", "What separates cells.", "separator")
+    decimal: Texts = _override("Decimal mark", "The decimal mark.", "decimal")
+    date_order: Texts = _override("Date order", "How to read 01/02/2024.", "date_order")
+    values: Texts = _override("Values", "What the numbers are.", "values")
+    sheet: Texts = _override("Sheet", "The one sheet of a workbook to read.")
+    date_column: Texts = _override("Date column", "The column of dates, by header or number.")
+    name_column: Texts = _override("Name column", "The column that names a long table's series.")
+    columns: Texts = _override("Value columns", "The columns to read, by header or number.")
+    rename: Texts = setting((), "Rename", "OLD=NEW for each series, or FILE/OLD=NEW.")
+
+    @field_validator("data", mode="before")
+    @classmethod
+    def _paths_as_text(cls, paths: Any) -> tuple[str, ...]:
+        return tuple(map(str, paths if isinstance(paths, list | tuple) else [paths]))
+
+    @field_validator(*READING_CHOICES)
+    @classmethod
+    def _known_choice(cls, items: tuple[str, ...], about: ValidationInfo) -> tuple[str, ...]:
+        choices = READING_CHOICES[about.field_name or ""]
+        for item in items:
+            if item.rpartition("=")[2] not in choices:
+                raise ValueError(f"{item[:60]} is not among {', '.join(choices)}")
+        return items
+
+    @field_validator("rename")
+    @classmethod
+    def _pairs(cls, items: tuple[str, ...]) -> tuple[str, ...]:
+        for item in items:
+            if "=" not in item.strip("="):
+                raise ValueError(f"{item[:60]} is not of the form OLD=NEW")
+        return items
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.start and self.end and self.start > self.end:
+            raise ValueError(f"The start, {self.start}, is after the end, {self.end}")
+        return self
+
+    @property
+    def period(self) -> str:
+        return "week" if self.frequency == "weekly" else "day"

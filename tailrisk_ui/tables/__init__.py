@@ -1,0 +1,1 @@
+"""Pure functions from results to tables for people to read."""

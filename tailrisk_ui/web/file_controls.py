@@ -1,0 +1,173 @@
+"""Uploading price files, showing how each was understood, and correcting that."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from tailrisk_core.data.files import StudyFile, renamed, study_files
+from tailrisk_core.data.reading.file import SUFFIXES, PriceFile
+from tailrisk_core.data.reading.options import AmbiguousFileError
+from tailrisk_core.data.uploads import store_upload, upload_name
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.settings.data import READING_CHOICES
+from tailrisk_core.study import Study
+from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web.data_controls import with_assets
+
+
+def _series_in(study: Study, keys: Sequence[str]) -> list[str]:
+    """Those that can be read now; a file may still await an answer."""
+    names = []
+    for key in keys:
+        try:
+            file = StudyFile(upload_name(key), key).read(study)
+        except TailriskError:
+            continue
+        names += [renamed(study, file.name, name) for name in file.series]
+    return names
+
+
+def _take_uploads(widget: str) -> None:
+    study, files = state.current(), st.session_state[widget]
+    st.session_state["uploader"] = st.session_state.get("uploader", 0) + 1  # empties the widget
+    try:
+        keys = [store_upload(file.name, file.getvalue()) for file in files]
+    except TailriskError as error:
+        state.refuse(str(error))
+        return
+    names = _series_in(study, keys)
+    changes: dict[str, Any] = {"uploads": list(dict.fromkeys([*study.uploads, *keys]))}
+    if study.preset == "sample" or not names or not set(names) <= set(study.assets):
+        kept = study.assets if study.preset == "custom" and names else ()
+        changes |= with_assets(list(dict.fromkeys([*kept, *names])) if kept else [])
+        changes |= {"preset": "custom"}
+        if study.preset != "custom":  # the preset's dates may miss the file's
+            changes |= {"start": None, "end": None, "test_start": None, "tickers": ()}
+    state.change(**changes)
+
+
+def _remove_upload(key: str) -> None:
+    study = state.current()
+    gone, rest = _series_in(study, [key]), [other for other in study.uploads if other != key]
+    changes = with_assets([name for name in study.assets if name not in gone]) if gone else {}
+    if not (rest or study.data or study.tickers or changes.get("assets", study.assets)):
+        changes["preset"] = "sample"
+    state.change(uploads=rest, **changes)
+
+
+def uploads(study: Study) -> None:
+    widget = f"uploader:{st.session_state.get('uploader', 0)}"
+    st.file_uploader(
+        "Your own prices",
+        type=[*SUFFIXES, ".txt"],
+        accept_multiple_files=True,
+        key=widget,
+        help="Price files as you have them. They stay on the machine that runs Tailrisk.",
+        on_change=_take_uploads,
+        args=(widget,),
+    )
+    for key in study.uploads:
+        try:
+            name = upload_name(key)
+        except TailriskError:
+            name = "a missing file"
+        st.button(
+            show.plain(f"Remove {name}"),
+            key=f"remove:{key}",
+            help="Take this file out of the study.",
+            on_click=_remove_upload,
+            args=(key,),
+            type="tertiary",
+            icon=":material/close:",
+        )
+
+
+def _override(setting: str, file_name: str, picked: Sequence[str]) -> dict[str, Any]:
+    others = [x for x in getattr(state.current(), setting) if not x.startswith(f"{file_name}=")]
+    changes = {setting: others + [f"{file_name}={value}" for value in picked if value]}
+    return changes | (with_assets([]) if setting in ("columns", "name_column", "sheet") else {})
+
+
+def _choice(entry: StudyFile, setting: str, choices: Sequence[str]) -> None:
+    now, field = getattr(entry.options(state.current()), setting), Study.model_fields[setting]
+    many = setting == "columns"
+    widget: Any = st.multiselect if many else st.selectbox
+    controls.bound(
+        widget,
+        setting,
+        shown=lambda _: list(now) if many else now or None,
+        changes=lambda picked: _override(setting, entry.name, picked if many else [picked]),
+        options=list(dict.fromkeys([*choices, *(now if many else [now] * bool(now))])),
+        placeholder="Automatic",
+        help=f"{(field.description or '').split('. ')[0]}.",
+        **({} if many else {"index": None}),
+    )
+
+
+def _rename(file: PriceFile) -> None:
+    study = state.current()
+    old = controls.pick("Series", list(file.series), "A series of this file, as it names it.")
+    now, prefix = renamed(study, file.name, old), f"{file.name}/{old}="
+
+    def changes(typed: str) -> dict[str, Any]:
+        new = " ".join(typed.split())[:80] or old
+        kept = [item for item in study.rename if not item.startswith(prefix)]
+        lists = ("assets", "order", "shift")
+        return {"rename": kept + [prefix + new] * (new != old)} | {
+            name: [new if x == now else x for x in getattr(study, name)] for name in lists
+        }
+
+    controls.bound(
+        st.text_input, "rename", shown=lambda _: now, changes=changes, label="Call it",
+        help="The name to use everywhere.",
+    )  # fmt: skip
+
+
+def _problem(entry: StudyFile, study: Study) -> TailriskError | None:
+    try:
+        entry.read(study)
+    except TailriskError as error:
+        return error
+    return None
+
+
+def review(study: Study) -> None:
+    """One file at a time: one that cannot be read, or else the visitor's choice."""
+    entries = study_files(study)
+    if not entries:
+        return
+    troubled = [entry for entry in entries if _problem(entry, study)]
+    entry = (
+        troubled[0]
+        if troubled
+        else controls.pick(
+            "File", entries, "The file described here.", format_func=lambda entry: entry.name
+        )
+    )
+    problem = _problem(entry, study)
+    file = None if problem else entry.read(study)
+    asked = problem.setting if isinstance(problem, AmbiguousFileError) else ""
+    found, correct = st.columns([3, 2], gap="medium")
+    with found:
+        if isinstance(problem, AmbiguousFileError):
+            _choice(entry, asked, problem.choices)
+        elif file:
+            rows = [
+                *file.account.understood.items(),
+                *(("Left out", x) for x in file.account.left_out),
+            ]
+            show.table(pd.DataFrame(rows, columns=["What was understood", "Detail"]), "reading")
+    choices: dict[str, Sequence[str]] = dict(READING_CHOICES)
+    if file or entry.options(study).columns:
+        choices = {"columns": file.account.columns if file else ()} | choices
+    for setting in ("sheet", "date_column", "name_column"):
+        if getattr(entry.options(study), setting):
+            choices[setting] = ()
+    with correct:
+        if file:
+            _rename(file)
+        with st.expander("Correct the reading", key="correct-reading"):
+            for setting in [name for name in choices if name != asked]:
+                _choice(entry, setting, choices[setting])
