@@ -4,7 +4,7 @@ from tailrisk_core import fit
 from tailrisk_core.risk.analysis import tail_warnings
 from tailrisk_ui.figures.tails import log_tails, semi_parametric_cdf
 from tailrisk_ui.tables import margins as margin_tables
-from tailrisk_ui.web import controls, model_controls, show
+from tailrisk_ui.web import controls, model_controls, show, tail_sections
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_tails
 
@@ -12,7 +12,7 @@ with page("Tails") as study:
     result = fit(study)
     with st.sidebar:
         asset = controls.pick_asset(result.assets)
-        model_controls.tails()
+        own = model_controls.tails(study, asset)
     margin = result.margins[asset]
 
     if margin.tails:
@@ -21,7 +21,7 @@ with page("Tails") as study:
                 show.Card(f"{tail.side.capitalize()} {name}", f"{value:.3f}", meaning)
                 for tail in (margin.tails.lower, margin.tails.upper)
                 for name, value, meaning in (
-                    ("threshold", tail.threshold, "Where the tail begins, in standard deviations."),
+                    ("threshold", tail.threshold, "Where the tail begins."),
                     ("shape ξ", tail.gpd.shape, "Above 0 the tail is heavy; below 0 it ends."),
                 )
             ]
@@ -34,5 +34,8 @@ with page("Tails") as study:
         {
             "All markets": lambda: show.table(margin_tables.tails(result), "tails"),
             "Log scale": lambda: show.chart(log_tails(margin), "log-tails"),
+            "Goodness of fit": lambda: tail_sections.goodness_of_fit(result, margin),
+            "Choose a threshold": lambda: tail_sections.threshold_aids(margin, own),
+            "Sensitivity": lambda: tail_sections.sensitivity(result),
         },
     )

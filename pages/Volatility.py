@@ -1,9 +1,10 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_ui.figures.series import volatility_chart
+from tailrisk_core.margins.dynamics import half_life, persistence
+from tailrisk_ui.figures.series import news_impact_chart, volatility_chart
 from tailrisk_ui.tables import margins as margin_tables
-from tailrisk_ui.web import controls, model_controls, show
+from tailrisk_ui.web import controls, model_controls, show, volatility_sections
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_volatility
 
@@ -11,16 +12,22 @@ with page("Volatility") as study:
     result = fit(study)
     with st.sidebar:
         asset = controls.pick_asset(result.assets)
-        model_controls.volatility(study)
+        model_controls.volatility(study, asset)
     margin = result.margins[asset]
     fitted = margin.filter
+    memory = persistence(fitted)
+    days = half_life(memory)
 
     show.cards(
         [
-            show.Card("Next day", f"{fitted.next_day.volatility:.2f}%", "Forecast volatility."),
-            show.Card("Log-likelihood", f"{fitted.loglik:,.1f}", f"Of {fitted.spec.label}."),
-            show.Card("AIC", f"{fitted.aic:,.1f}", "Lower is better, on the same data."),
-            show.Card("BIC", f"{fitted.bic:,.1f}", "Like AIC, but harder on extra parameters."),
+            show.Card("Next day", f"{fitted.next_volatility:.2f}%", "Forecast volatility."),
+            show.Card("Persistence", f"{memory:.3f}", "The share of a shock left a day later."),
+            show.Card(
+                "Half-life",
+                f"{days:.0f} {study.period}s" if days < 1e4 else "Never fades",
+                "The time in which half of a shock to volatility fades.",
+            ),
+            show.Card("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.spec.label}. Lower is better."),
         ]
     )
     show.say(describe_volatility(margin))
@@ -29,7 +36,11 @@ with page("Volatility") as study:
     show.tabs(
         "volatility",
         {
-            "Estimates": lambda: show.table(margin_tables.parameters(fitted), "estimates"),
+            "Estimates": lambda: volatility_sections.estimates(fitted, result.assets),
+            "Residual checks": lambda: volatility_sections.residual_checks(margin),
+            "News impact": lambda: show.chart(news_impact_chart(fitted), "news-impact"),
+            "Side by side": lambda: show.table(margin_tables.side_by_side(result, asset), "models"),
+            "Choose a model": lambda: volatility_sections.search(result, asset),
             "All markets": lambda: show.table(margin_tables.estimates(result), "all-estimates"),
         },
     )

@@ -3,9 +3,14 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Mean = Literal["constant", "zero", "ar1", "arma"]
-Volatility = Literal["gjr", "garch", "egarch"]
-Distribution = Literal["t", "normal", "skew-t", "ged"]
+Mean = Literal["constant", "zero", "ar1", "arma", "lead-lag"]
+Volatility = Literal["gjr", "garch", "egarch", "aparch", "igarch", "score", "sv", "none"]
+Distribution = Literal[
+    "t", "normal", "skew-t", "ged", "skew-normal", "skew-ged", "asymmetric-t", "ast"
+]
+Interior = Literal["empirical", "kernel"]
+Criterion = Literal["aic", "bic"]
+Grid = Literal["quick", "full"]
 VineKind = Literal["r", "c", "d"]
 
 CLASSIC_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
@@ -23,21 +28,45 @@ class FilterSpec:
     ma: int = 0
     p: int = 1
     q: int = 1
+    leaders: tuple[int, ...] = ()  # the columns that a lead-lag mean has selected
+
+    @property
+    def has_constant(self) -> bool:
+        return self.mean != "zero"
+
+    @property
+    def first_row(self) -> int:
+        """The rows before it serve only as lags."""
+        return max(self.ar, int(self.mean == "lead-lag"))
+
+    def lagged(self, column: int) -> list[tuple[int, int]]:
+        """The (column, lag) of each regressor after the constant."""
+        return [(column, lag + 1) for lag in range(self.ar)] + [(x, 1) for x in self.leaders]
 
     @property
     def label(self) -> str:
-        mean = {"constant": "", "zero": "zero-mean ", "ar1": "AR(1)-"}.get(
-            self.mean, f"ARMA({self.ar},{self.ma})-"
-        )
-        return f"{mean}{self.vol.upper()}({self.p},{self.q})-{self.dist}"
+        means = {"constant": "", "zero": "zero-mean ", "ar1": "AR(1)-", "lead-lag": "lead-lag "}
+        lagless = {"score": "score-driven", "sv": "SV", "none": "unfiltered"}
+        vol = lagless.get(self.vol, f"{self.vol.upper()}({self.p},{self.q})")
+        return f"{means.get(self.mean, f'ARMA({self.ar},{self.ma})-')}{vol}-{self.dist}"
+
+
+@dataclass(frozen=True)
+class FilterSearch:
+    """The best filter of the quick grid, in whichever window is fitted."""
+
+    criterion: Criterion
 
 
 @dataclass(frozen=True)
 class TailSpec:
-    """The share of residuals in each tail."""
+    """The share of residuals in each tail, unless a value gives its threshold."""
 
     lower: float = 0.1
     upper: float = 0.1
+    lower_value: float | None = None
+    upper_value: float | None = None
+    interior: Interior = "empirical"
 
 
 @dataclass(frozen=True)

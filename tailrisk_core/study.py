@@ -7,7 +7,7 @@ from pydantic import ValidationError, model_validator
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.presets import PRESETS, SAMPLE_SERIES
-from tailrisk_core.settings.base import split_list
+from tailrisk_core.settings.base import explain, split_list
 from tailrisk_core.settings.data import DataSettings
 from tailrisk_core.settings.dependence import DependenceSettings
 from tailrisk_core.settings.forecast import ForecastSettings
@@ -21,7 +21,7 @@ class Study(ForecastSettings, DependenceSettings, MarginSettings, DataSettings):
         try:
             super().__init__(**_with_preset(settings))
         except ValidationError as error:
-            raise TailriskError(_explain(error)) from None
+            raise TailriskError(explain(error)) from None
 
     @model_validator(mode="after")
     def _a_weight_for_each_asset(self) -> Self:
@@ -59,16 +59,3 @@ def _with_preset(settings: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(name, str) or name not in PRESETS:
         raise TailriskError(f"There is no preset {name!r}. Choose from {', '.join(PRESETS)}.")
     return PRESETS[name].settings | _with_both_tails(settings) | {"preset": name}
-
-
-def _explain(error: ValidationError) -> str:
-    first = error.errors()[0]
-    cause = first["msg"].removeprefix("Value error, ").rstrip(".")
-    if not first["loc"]:
-        return f"{cause}."
-    name = str(first["loc"][0]).replace("_", "-")
-    if first["type"] == "extra_forbidden":
-        return f"There is no setting named {name}."
-    if first["type"] == "value_error":
-        return f"Bad {name}: {cause}."
-    return f"Bad {name} {str(first['input'])[:60]!r}: {cause.replace('Input', 'it')}."

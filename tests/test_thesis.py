@@ -20,7 +20,7 @@ def training_fit(cli, real_prices):
 
 
 @pytest.mark.parametrize("vol", VOLATILITIES)
-def test_margins_match_tables_2_and_3(training_fit, thesis, vol):
+def test_margins_match_tables_2_3_and_11(training_fit, thesis, vol):
     result = training_fit("--vol", vol)
     assert result["observations"] == thesis["sample"]["observations"]
     assert result["warnings"] == []
@@ -34,8 +34,11 @@ def test_margins_match_tables_2_and_3(training_fit, thesis, vol):
             assert value == pytest.approx(printed[parameter], abs=slack), (name, parameter)
         assert margin["loglik"] == pytest.approx(printed["loglik"], abs=0.05)
         for side in ("lower", "upper"):
-            for key in ("threshold", "shape", "scale"):
+            for key in ("threshold", "shape", "scale", "cramer_von_mises", "anderson_darling"):
                 assert margin[side][key] == pytest.approx(printed[side][key], abs=0.002)
+            # Two bootstraps of 500 samples differ by up to 0.03 in standard error.
+            p_value = pytest.approx(printed[side]["anderson_darling_p"], abs=0.12)
+            assert margin[side]["anderson_darling_p"] == p_value
 
 
 @pytest.mark.parametrize("vol", VOLATILITIES)

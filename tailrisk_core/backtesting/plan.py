@@ -69,7 +69,7 @@ class Plan:
 
 
 def _models(study: Study, assets: tuple[str, ...]) -> dict[str, Model]:
-    benchmark = VineModel((FilterSpec(vol="garch"),) * len(assets), None, None)
+    benchmark = VineModel(((FilterSpec(vol="garch"), None),) * len(assets), None)
     return {"study": VineModel.of(study, assets), "garch-independent": benchmark}
 
 

@@ -20,6 +20,12 @@ def jarque_bera(x: Array) -> Outcome:
     return Outcome(*map(float, stats.jarque_bera(x)))
 
 
+def uniformity(x: Array) -> Outcome:
+    from scipy import stats
+
+    return Outcome(*map(float, stats.kstest(x, "uniform")[:2]))
+
+
 def ljung_box(x: Array) -> Outcome:
     from statsmodels.stats.diagnostic import acorr_ljungbox
 

@@ -93,6 +93,12 @@ class PairCopula:
     def tau(self) -> float:
         return self._base.tau(self.parameters) * (-1 if self._quarter_turn else 1)
 
+    def finite_tail_dependence(self, q: float) -> tuple[float, float]:
+        """λ(q): given that one is in its worst share q, the chance of the other; then the best."""
+        corners = np.array([q, 1 - q])
+        low, high = self.cdf(corners, corners).tolist()
+        return low / q, (high - 1 + 2 * q) / q
+
     @property
     def tail_dependence(self) -> tuple[float, float]:
         """The limits λ in the corners where both fall and both rise."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailrisk_core.margins import law_kernel, recursions
+from tailrisk_core.margins import law_kernel, other_recursions, recursions
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper, kernel
 from tailrisk_core.numerics.sqp import dot, minimise
@@ -22,6 +22,8 @@ class Model(NamedTuple):
 
     mean_size: int
     recursion: int
+    # The same number, or None for GARCH and EGARCH: then the others are never compiled.
+    other: int | None
     orders: recursions.Orders
     bell: int
     mapping: Array
@@ -55,20 +57,74 @@ def _workspace(model: Model, days: int) -> _Workspace:
 
 
 @helper
+def _variance_forward(
+    other: int | None,
+    model: Model,
+    theta: Array,
+    table: Array,
+    backcast: float,
+    work: Array,
+    begin: int,
+    end: int,
+) -> None:
+    vol, orders = theta[model.mean_size : -3], model.orders
+    shocks, variance = work[SHOCKS, :end], work[VARIANCE, :end]
+    state, precision = work[STATE, :end], work[PRECISION, :end]
+    if model.recursion == recursions.GARCH:
+        recursions.garch_forward(vol, orders, backcast, shocks, variance, begin)
+    elif model.recursion == recursions.EGARCH:
+        recursions.egarch_forward(vol, orders, backcast, shocks, variance, state, precision, begin)
+    elif other is not None:
+        if other == recursions.APARCH:
+            other_recursions.aparch_forward(vol, orders, backcast, shocks, variance, state, begin)
+        elif other == recursions.SCORE:
+            table[0, law_kernel.SHIFT] = 0.0
+            other_recursions.score_forward(
+                vol, model.bell, table, backcast, shocks, variance, state, begin
+            )
+        else:
+            other_recursions.kalman_forward(vol, shocks, variance, state, precision, begin)
+
+
+@helper
+def _variance_backward(other: int | None, model: Model, backcast: float, space: _Workspace) -> None:
+    work, theta, d_theta, table, d_table = space
+    vol, d_vol, orders = theta[model.mean_size : -3], d_theta[model.mean_size : -3], model.orders
+    shocks, variance, state = work[SHOCKS], work[VARIANCE], work[STATE]
+    d_shocks, d_variance = work[_D_SHOCKS], work[_D_VARIANCE]
+    if model.recursion == recursions.GARCH:
+        recursions.garch_backward(
+            vol, orders, backcast, shocks, variance, d_shocks, d_variance, d_vol
+        )
+    elif model.recursion == recursions.EGARCH:
+        recursions.egarch_backward(
+            vol, orders, backcast, shocks, variance, state, work[PRECISION],
+            d_shocks, d_variance, d_vol,
+        )  # fmt: skip
+    elif other is not None:
+        if other == recursions.APARCH:
+            other_recursions.aparch_backward(
+                vol, orders, backcast, shocks, variance, state, d_shocks, d_variance, d_vol
+            )
+        elif other == recursions.SCORE:
+            d_table[0, law_kernel.SHIFT] = 0.0
+            other_recursions.score_backward(
+                vol, model.bell, table, shocks, variance, state,
+                d_shocks, d_variance, d_vol, d_table,
+            )  # fmt: skip
+        else:  # all but its level is fitted by quasi-likelihood, and is frozen here
+            d_vol[3] = dot(d_variance, variance) / vol[3]
+
+
+@helper
 def _forward(free: Array, model: Model, sample: Sample, space: _Workspace) -> None:
     theta, work = space.theta, space.days
     for i in range(len(theta)):
         theta[i] = model.offset[i] + dot(model.mapping[i], free)
     law_kernel.fill_constants(model.bell, theta[-3:], space.table)
-    shocks, variance = work[SHOCKS], work[VARIANCE]
-    recursions.mean_forward(theta[: model.mean_size], sample.y, sample.regressors, shocks)
-    vol, orders, backcast, begin = theta[model.mean_size : -3], model.orders, sample.backcast, 0
-    if model.recursion == recursions.GARCH:
-        recursions.garch_forward(vol, orders, backcast, shocks, variance, begin)
-    else:
-        recursions.egarch_forward(
-            vol, orders, backcast, shocks, variance, work[STATE], work[PRECISION], begin
-        )
+    recursions.mean_forward(theta[: model.mean_size], sample.y, sample.regressors, work[SHOCKS])
+    days = len(sample.y)
+    _variance_forward(model.other, model, theta, space.table, sample.backcast, work, 0 * days, days)
 
 
 @helper
@@ -92,18 +148,8 @@ def _objective(free: Array, gradient: Array, data: tuple[Model, Sample, _Workspa
     )
     for i in range(len(theta)):
         d_theta[i] = 0.0
-    split, orders, backcast = model.mean_size, model.orders, sample.backcast
-    vol, d_vol = theta[split:-3], d_theta[split:-3]
-    if model.recursion == recursions.GARCH:
-        recursions.garch_backward(
-            vol, orders, backcast, shocks, variance, d_shocks, d_variance, d_vol
-        )
-    else:
-        recursions.egarch_backward(
-            vol, orders, backcast, shocks, variance, work[STATE], work[PRECISION],
-            d_shocks, d_variance, d_vol,
-        )  # fmt: skip
-    recursions.mean_backward(theta[:split], sample.regressors, shocks, d_shocks, d_theta)
+    _variance_backward(model.other, model, sample.backcast, space)
+    recursions.mean_backward(theta[: model.mean_size], sample.regressors, shocks, d_shocks, d_theta)
     law_kernel.constants_backward(theta[-3:], table, d_table, len(shocks), d_theta[-3:])
     for j in range(len(free)):
         gradient[j] = 0.0
@@ -128,3 +174,22 @@ def maximise(
     """Move `free` to a maximum in place. Returns minus the log-likelihood, and convergence."""
     data = (model, sample, _workspace(model, len(sample.y)))
     return minimise(_objective, data, free, rows, limits)
+
+
+@kernel
+def variance_paths(
+    model: Model, theta: Array, table: Array, history: Array, residuals: Array
+) -> Array:
+    """Run the recursion along each row of residuals, from the last day of `history`."""
+    first, (paths, steps) = history.shape[1] - 1, residuals.shape
+    work, out = np.empty((len(history), first + steps)), np.empty((paths, steps))
+    for row in range(len(history)):
+        for t in range(first + 1):
+            work[row, t] = history[row, t]
+    for path in range(paths):
+        for t in range(first, first + steps):
+            if t > first:
+                _variance_forward(model.other, model, theta, table, 1.0, work, t, t + 1)
+            out[path, t - first] = work[VARIANCE, t]
+            work[SHOCKS, t] = residuals[path, t - first] * math.sqrt(work[VARIANCE, t])
+    return out

@@ -13,13 +13,14 @@ import math
 
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper
-from tailrisk_core.numerics.special import digamma, sum_of_logs
+from tailrisk_core.numerics.special import digamma, exp, log, sum_of_logs
 
 STUDENT, POWER, NORMAL = range(3)
 
 # Columns of the table of constants, which has one row a side. The last five serve the gradient.
 SHAPE, STEEPNESS, SHIFT, HEIGHT, FIRST, SECOND, D_MASS, D_FIRST, D_SECOND = range(9)
 # A gradient with respect to the constants shares the first three; steepness counts in logs.
+# The shift applied is the left row's. A model of the mode sets it to zero.
 CONSTANTS = 9
 
 
@@ -54,7 +55,7 @@ def fill_constants(bell: int, law: Array, table: Array) -> None:
 @helper
 def constants_backward(law: Array, table: Array, d_table: Array, days: int, d_law: Array) -> None:
     """Carry a gradient with respect to the constants back to (α, 1/ν_left, 1/ν_right)."""
-    shift, deviation, d_shift = table[0, SHIFT], table[0, HEIGHT], d_table[0, SHIFT]
+    shift, deviation, d_shift = table[1, SHIFT], table[0, HEIGHT], d_table[0, SHIFT]
     d_log_deviation = days + d_table[0, STEEPNESS] + d_table[1, STEEPNESS] - d_shift * shift
     d_mean = (d_shift - d_log_deviation * shift) / deviation
     d_law[0] = 0.0
@@ -108,14 +109,12 @@ def log_likelihood(
     else:
         for t in range(days):
             x = d_shocks[t]
-            if x != 0:
-                nu = nu_left if x < 0 else nu_right
-                log_size = math.log(abs(x))
-                power = math.exp(nu * log_size)
-                penalty += power
-                d_shocks[t] = nu * power / x
-                d_nu_left -= power * log_size if x < 0 else 0.0
-                d_nu_right -= 0.0 if x < 0 else power * log_size
+            nu, log_size = nu_left if x < 0 else nu_right, log(abs(x) + 1e-100)
+            power = exp(nu * log_size)
+            penalty += power
+            d_shocks[t] = nu * power / x if x != 0 else 0.0
+            d_nu_left -= power * log_size if x < 0 else 0.0
+            d_nu_right -= 0.0 if x < 0 else power * log_size
 
     d_shift = d_left = d_right = 0.0
     for t in range(days):

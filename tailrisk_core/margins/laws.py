@@ -1,6 +1,6 @@
 """A fitted innovation law. `law_kernel` gives its definition."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -12,7 +12,7 @@ from tailrisk_core.numerics.student import t_cdf, t_quantile
 
 @dataclass(frozen=True)
 class Law:
-    """A two-piece law with mean 0 and variance 1. Pairs are (left, right)."""
+    """A two-piece law, usually with mean 0 and variance 1. Pairs are (left, right)."""
 
     bell: int
     left_mass: float
@@ -33,6 +33,19 @@ class Law:
             left[law_kernel.HEIGHT],
         )
 
+    @property
+    def natural_scale(self) -> float:
+        """The scale of Zhu and Galbraith's (2010) form, which Park and Lee report."""
+        if self.bell != law_kernel.STUDENT:
+            return 1.0
+        return float((0.5 / (np.array(self.steepness) * np.sqrt(self.shapes))).sum())
+
+    def moved(self, centre: float, spread: float) -> "Law":
+        """The law of centre + spread × z."""
+        steepness = self.steepness[0] / spread, self.steepness[1] / spread
+        shift, height = self.shift * spread - centre, self.height / spread
+        return replace(self, steepness=steepness, shift=shift, height=height)
+
     def log_density(self, z: Array) -> Array:
         left = z + self.shift < 0
         x = np.abs(z + self.shift) * np.where(left, *self.steepness)
@@ -50,10 +63,10 @@ class Law:
         return inside_unit(out)
 
     def quantile(self, p: Array) -> Array:
-        if self.bell == law_kernel.STUDENT and self.shift == 0:  # symmetric: no need to split
+        if self.bell == law_kernel.STUDENT and self.left_mass == 0.5 and len(set(self.shapes)) == 1:
             nu = self.shapes[0]
             scaled: Array = t_quantile(nu, p) / (np.sqrt(nu) * self.steepness[0])
-            return scaled
+            return scaled - self.shift
         left = p < self.left_mass
         out = np.empty(p.shape)
         out[left] = -self._distance(0, p[left] / self.left_mass)

@@ -7,9 +7,10 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.filters import Filter, fit_filter
 from tailrisk_core.margins.laws import Law
+from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import FilterSpec, TailSpec
+from tailrisk_core.specs import FilterSearch, FilterSpec, TailSpec
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +32,20 @@ class Margin:
         return self.law.cdf(self.filter.residuals)
 
 
+def named_parameters(values: dict[str, float], assets: tuple[str, ...]) -> dict[str, float]:
+    """With each leading market by its name."""
+    return {f"lead_{assets[int(k[4:])]}" if k[:4] == "lead" else k: x for k, x in values.items()}
+
+
 @lru_cache(maxsize=256)
 def fit_margin(
-    returns: Returns, column: int, filter_spec: FilterSpec, tail_spec: TailSpec | None
+    returns: Returns,
+    column: int,
+    filter_spec: FilterSpec | FilterSearch,
+    tail_spec: TailSpec | None,
 ) -> Margin:
+    if isinstance(filter_spec, FilterSearch):
+        filter_spec = choose_spec(returns, column, filter_spec)
     name, fitted = returns.names[column], fit_filter(returns, column, filter_spec)
     warnings, tails = fitted.warnings, None
     if tail_spec:

@@ -9,14 +9,25 @@ import math
 
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper
+from tailrisk_core.numerics.sqp import dot
 
-GARCH, EGARCH = range(2)
+GARCH, EGARCH, APARCH, SCORE, KALMAN = range(5)
 
 Orders = tuple[int, int, int]
 
 _MEAN_ABSOLUTE_NORMAL = math.sqrt(2 / math.pi)
 # Returns are scaled to unit variance, so only a runaway recursion gets this far.
 LOG_VARIANCE_LIMIT = 30.0
+
+
+@helper
+def _moving_average(theta: Array, count: int) -> tuple[float, float, float]:
+    order = len(theta) - count
+    return (
+        theta[count],
+        theta[count + 1] if order > 1 else 0.0,
+        theta[count + 2] if order > 2 else 0.0,
+    )
 
 
 @helper
@@ -29,9 +40,11 @@ def mean_forward(theta: Array, y: Array, regressors: Array, shocks: Array) -> No
         for t in range(len(y)):
             shocks[t] -= theta[i] * regressors[i, t]
     if len(theta) > count:
+        first, second, third = _moving_average(theta, count)
+        a = b = c = 0.0
         for t in range(len(y)):
-            for j in range(min(len(theta) - count, t)):
-                shocks[t] -= theta[count + j] * shocks[t - 1 - j]
+            a, b, c = shocks[t] - third * c - second * b - first * a, a, b
+            shocks[t] = a
 
 
 @helper
@@ -40,43 +53,38 @@ def mean_backward(
 ) -> None:
     count = len(regressors)
     if len(theta) > count:
+        first, second, third = _moving_average(theta, count)
+        a = b = c = 0.0
         for t in range(len(shocks) - 1, -1, -1):
-            for j in range(min(len(theta) - count, t)):
-                d_shocks[t - 1 - j] -= theta[count + j] * d_shocks[t]
-                d_theta[count + j] -= d_shocks[t] * shocks[t - 1 - j]
+            a, b, c = d_shocks[t] - third * c - second * b - first * a, a, b
+            d_shocks[t] = a
+        for j in range(len(theta) - count):
+            d_theta[count + j] -= dot(d_shocks[j + 1 :], shocks)
     for i in range(count):
-        total = 0.0
-        for t in range(len(shocks)):
-            total += d_shocks[t] * regressors[i, t]
-        d_theta[i] -= total
+        d_theta[i] -= dot(d_shocks, regressors[i])
 
 
 @helper
-def _persist_forward(beta: Array, before: float, state: Array, begin: int) -> None:
+def persist_forward(beta: Array, before: float, state: Array, begin: int) -> None:
     """Add Σ β_j state[t−j] to a state that already holds the day's news."""
-    if len(beta) == 1:  # the usual case, with the running value kept in a register
-        last = state[begin - 1] if begin else before
+    if len(beta):
+        first, second = beta[0], beta[1] if len(beta) > 1 else 0.0
+        a, b = state[begin - 1] if begin else before, state[begin - 2] if begin > 1 else before
         for t in range(begin, len(state)):
-            last = state[t] = state[t] + beta[0] * last
-    else:
-        for t in range(begin, len(state)):
-            for j in range(len(beta)):
-                state[t] += beta[j] * (state[t - 1 - j] if t > j else before)
+            a, b = state[t] + second * b + first * a, a
+            state[t] = a
 
 
 @helper
-def _persist_backward(
+def persist_backward(
     beta: Array, before: float, state: Array, d_state: Array, d_beta: Array
 ) -> None:
-    days = len(state)
-    if len(beta) == 1:
-        last = 0.0
-        for t in range(days - 1, -1, -1):
-            last = d_state[t] = d_state[t] + beta[0] * last
-    else:
-        for t in range(days - 1, -1, -1):
-            for j in range(min(len(beta), t)):
-                d_state[t - 1 - j] += beta[j] * d_state[t]
+    if len(beta):
+        first, second = beta[0], beta[1] if len(beta) > 1 else 0.0
+        a = b = 0.0
+        for t in range(len(state) - 1, -1, -1):
+            a, b = d_state[t] + second * b + first * a, a
+            d_state[t] = a
     for j in range(len(beta)):
         total = 0.0
         later = d_state[j + 1 :]
@@ -103,7 +111,7 @@ def garch_forward(
         later, earlier = variance[first:], shocks[first - 1 - j :]
         for t in range(len(later)):
             later[t] += (alpha + gamma if earlier[t] < 0 else alpha) * earlier[t] * earlier[t]
-    _persist_forward(theta[1 + p + o :], backcast, variance, begin)
+    persist_forward(theta[1 + p + o :], backcast, variance, begin)
 
 
 @helper
@@ -118,7 +126,7 @@ def garch_backward(
     d_theta: Array,
 ) -> None:
     p, o, _ = orders
-    _persist_backward(theta[1 + p + o :], backcast, variance, d_variance, d_theta[1 + p + o :])
+    persist_backward(theta[1 + p + o :], backcast, variance, d_variance, d_theta[1 + p + o :])
     d_omega = 0.0
     for t in range(len(shocks)):
         d_omega += d_variance[t]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.gpd import LOWEST_SHAPE, Gpd, fit_gpd, highest_shape
@@ -40,14 +41,16 @@ class Tail:
         return self.threshold, self.share, self.gpd.shape, self.sign * self.gpd.scale
 
 
-def fit_tail(ordered: Array, sign: int, share: float) -> Tail:
-    """Fit the given share of sorted residuals, beyond their linearly interpolated quantile."""
+def fit_tail(ordered: Array, sign: int, share: float, value: float | None = None) -> Tail:
+    """Fit sorted residuals beyond a value, or else beyond their linearly interpolated quantile."""
     outward = ordered if sign > 0 else -ordered[::-1]
     whole, part = divmod((1 - share) * (len(outward) - 1), 1)
     below, above = outward[int(whole) : int(whole) + 2].tolist()
-    threshold = below + part * (above - below)
+    threshold = below + part * (above - below) if value is None else sign * value
     # An excess of mere rounding error would count as an observation at the threshold.
     excesses = outward[outward > threshold + 1e-12] - threshold
+    if value is not None and (share := len(excesses) / len(outward)) >= 0.5:
+        raise TailriskError(f"half the residuals or more lie beyond the threshold {value:g}")
     if len(excesses) < FEWEST_EXCESSES:
         raise TailriskError(
             f"only {len(excesses)} residuals lie in the {'lower' if sign < 0 else 'upper'} tail, "
@@ -100,11 +103,23 @@ class SemiParametric:
         return _quantile(flat, self.knot_probabilities, self.knots, *tails).reshape(np.shape(p))
 
 
+def _with_kernel_interior(ordered: Array, lower: Tail, upper: Tail) -> SemiParametric:
+    """A Gaussian kernel with Silverman's bandwidth, stretched to meet the tails."""
+    spread = min(ordered.std(), np.ptp(np.quantile(ordered, [0.25, 0.75])) / 1.34) or ordered.std()
+    grid = np.linspace(lower.threshold, upper.threshold, 100)
+    smooth = ndtr((grid[:, None] - ordered) / (0.9 * spread * len(ordered) ** -0.2)).mean(axis=1)
+    knots = np.interp(np.linspace(smooth[0], smooth[-1], 200), smooth, grid)
+    return SemiParametric(lower, upper, knots, np.linspace(lower.share, 1 - upper.share, 200))
+
+
 def fit_semi_parametric(residuals: Array, spec: TailSpec) -> SemiParametric:
     ordered = np.sort(residuals)
-    lower, upper = fit_tail(ordered, -1, spec.lower), fit_tail(ordered, 1, spec.upper)
+    lower = fit_tail(ordered, -1, spec.lower, spec.lower_value)
+    upper = fit_tail(ordered, 1, spec.upper, spec.upper_value)
     if upper.threshold <= lower.threshold:
         raise TailriskError("the two tails meet, so nothing is left between them")
+    if spec.interior == "kernel":
+        return _with_kernel_interior(ordered, lower, upper)
     inside = np.flatnonzero(
         (ordered > lower.threshold + 1e-12) & (ordered < upper.threshold - 1e-12)
     )

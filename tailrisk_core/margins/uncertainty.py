@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tailrisk_core.margins import engine
+from tailrisk_core.margins import engine, stochastic
 from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.numerics.arrays import Array
@@ -29,15 +29,23 @@ def standard_errors(fit: Filter) -> dict[str, float]:
         logliks: Array = law.log_density(paths[engine.SHOCKS] / deviation) - np.log(deviation)
         return logliks
 
+    def quasi_logliks(free: Array) -> Array:
+        return stochastic.quasi_logliks(free[model.mean_size :], fit.shocks)
+
+    count = len(fit.free)
     with np.errstate(all="ignore"):
-        # The tiny step keeps a kink of |z| out of the Hessian.
-        hessian, scores = (
-            _jacobian(gradient, fit.free, 1e-8),
-            _jacobian(daily_logliks, fit.free, 1e-7),
-        )
+        if fit.spec.vol == "sv":  # only the state's parameters have a likelihood of their own
+            used = np.arange(3) + model.mean_size
+            scores = _jacobian(quasi_logliks, fit.free, 1e-6)
+            hessian = _jacobian(lambda x: _jacobian(quasi_logliks, x, 1e-6).sum(0), fit.free, 1e-4)
+        else:
+            # The tiny step keeps a kink of |z| out of the Hessian.
+            used, scores = np.arange(count), _jacobian(daily_logliks, fit.free, 1e-7)
+            hessian = _jacobian(gradient, fit.free, 1e-8)
         units = _jacobian(lambda x: np.array([*fit.in_user_units(x).values()]), fit.free, 1e-7)
         try:
-            influence = units @ np.linalg.solve(hessian, (scores - scores.mean(axis=0)).T)
+            moves = np.linalg.solve(hessian[np.ix_(used, used)], (scores - scores.mean(0)).T[used])
         except np.linalg.LinAlgError:
-            influence = np.full((len(units), 1), np.nan)
-    return dict(zip(fit.parameters, np.sqrt((influence**2).sum(axis=1)).tolist(), strict=True))
+            moves = np.full((len(used), 1), np.nan)
+        errors = np.sqrt(((units[:, used] @ moves) ** 2).sum(axis=1))
+    return dict(zip(fit.parameters, np.where(errors > 0, errors, np.nan).tolist(), strict=True))

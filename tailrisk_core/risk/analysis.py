@@ -43,7 +43,7 @@ class Fit:
     def weights(self) -> tuple[float, ...]:
         return self.study.weights_for(self.assets)
 
-    @property
+    @cached_property
     def model(self) -> VineModel:
         return VineModel.of(self.study, self.assets)
 
@@ -160,6 +160,6 @@ def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:
     """Fit a study to its own sources, or to `prices`: one column an asset, indexed by date."""
     returns = study_returns(study, prices)
     study.weights_for(returns.names)  # refuse now what the lazy stages would refuse later
-    study.vine_spec(returns.names)
+    VineModel.of(study, returns.names)
     positions(study.shift, returns.names, "shift")
     return Fit(study, returns)

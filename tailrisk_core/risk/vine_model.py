@@ -11,7 +11,8 @@ from tailrisk_core.margins.margin import Margin, fit_margin
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
-from tailrisk_core.specs import FilterSpec, TailSpec, VineSpec
+from tailrisk_core.settings.base import positions
+from tailrisk_core.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
 from tailrisk_core.study import Study
 
 _INDEPENDENT = PairCopula()
@@ -19,21 +20,22 @@ _INDEPENDENT = PairCopula()
 
 @dataclass(frozen=True)
 class VineModel:
-    """Without `tails` each filter's own law is used, and without `vine` assets are independent."""
+    """Without tails a filter's own law is used, and without `vine` assets are independent."""
 
-    filters: tuple[FilterSpec, ...]
-    tails: TailSpec | None
+    margin_specs: tuple[tuple[FilterSpec | FilterSearch, TailSpec | None], ...]
     vine: VineSpec | None
 
     @classmethod
     def of(cls, study: Study, assets: tuple[str, ...]) -> "VineModel":
-        return cls((study.filter_spec(),) * len(assets), study.tail_spec(), study.vine_spec(assets))
+        positions(study.own_settings, assets, "list of models by market")
+        specs = tuple((own.filter_spec(), own.tail_spec()) for own in map(study.for_asset, assets))
+        return cls(specs, study.vine_spec(assets))
 
     def margins(self, window: Returns) -> tuple[Margin, ...]:
-        return tuple(fit_margin(window, i, spec, self.tails) for i, spec in enumerate(self.filters))
+        return tuple(fit_margin(window, i, *specs) for i, specs in enumerate(self.margin_specs))
 
     def dependence(self, window: Returns) -> Dependence | None:
-        if self.vine is None or len(self.filters) == 1:
+        if self.vine is None or len(self.margin_specs) == 1:
             return None
         return fit_dependence(self.margins(window), self.vine)
 

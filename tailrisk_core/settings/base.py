@@ -1,10 +1,11 @@
 """What the groups of settings share."""
 
 import csv
+import re
 from collections.abc import Iterable
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
 from tailrisk_core.errors import TailriskError
 
@@ -54,3 +55,28 @@ def positions(names: Iterable[str], assets: tuple[str, ...], where: str) -> tupl
                 f"The {where} names {name}, which is not among {', '.join(assets)}."
             )
     return tuple(map(assets.index, names))
+
+
+def parse_pairs(text: str) -> dict[str, Any]:
+    """Settings written as `vol=egarch+tail=0.05`. Within a value, `|` stands for a comma."""
+    found = {}
+    for pair in re.split("[+ ]+", text.strip()):  # a URL may turn + into a space
+        name, equals, value = pair.partition("=")
+        if not equals:
+            raise TailriskError(f"{pair[:60]!r} is not of the form setting=value.")
+        for key in ("lower_tail", "upper_tail") if name == "tail" else [name.replace("-", "_")]:
+            found[key] = value.replace("|", ",")
+    return found
+
+
+def explain(error: ValidationError) -> str:
+    first = error.errors()[0]
+    cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+    if not first["loc"]:
+        return f"{cause}."
+    name = str(first["loc"][0]).replace("_", "-")
+    if first["type"] == "extra_forbidden":
+        return f"There is no setting named {name}."
+    if first["type"] == "value_error":
+        return f"Bad {name}: {cause}."
+    return f"Bad {name} {str(first['input'])[:60]!r}: {cause.replace('Input', 'it')}."

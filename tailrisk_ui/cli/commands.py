@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs when it runs, which keeps the others quick."""
 
 import json
+import shlex
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -9,8 +10,9 @@ import typer
 
 from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.specs import Criterion, Grid
 from tailrisk_core.study import Study
-from tailrisk_core.study_formats import to_toml
+from tailrisk_core.study_formats import as_text, to_toml
 from tailrisk_ui.cli.options import with_study
 from tailrisk_ui.cli.progress import ProgressLine
 
@@ -130,6 +132,40 @@ def backtest(
     for model in result.tracks:
         print(f"{model}: {model_verdict(result, model).text}")
     _warn(result.warnings + fallback_warnings(result))
+
+
+@app.command()
+@with_study
+def select(
+    study: Study,
+    grid: Annotated[Grid, typer.Option(help="40 sensible filters, or all 1,920.")] = "quick",
+    by: Annotated[Criterion, typer.Option(help="The criterion.")] = "bic",
+    workers: Workers = None,
+) -> None:
+    """Rank filters for each asset on the days before the test, as CSV."""
+    import pandas as pd
+
+    from tailrisk_core.backtesting.grid_job import GridSearch
+    from tailrisk_core.data.alignment import study_returns
+    from tailrisk_core.settings.margins import filter_settings
+    from tailrisk_ui.exports import csv_bytes
+    from tailrisk_ui.tables.margins import ranking
+
+    returns, tables = study_returns(study), []
+    for asset in returns.names:
+        search = GridSearch.of(study, returns, asset, grid)
+        job = search.job()
+        with ProgressLine(f"models of {asset}") as progress:
+            job.run(Crew(workers), progress.show)
+        found = search.ranking(job, by)
+        tables.append(ranking(found).assign(Market=asset))
+        if not found["failure"][0]:
+            study = study.replace(
+                asset_models=study.with_own(asset, filter_settings(found["spec"][0]))
+            )
+    sys.stdout.buffer.write(csv_bytes(pd.concat(tables)))
+    flag = shlex.quote(as_text(study.asset_models))
+    print(f"To adopt the best: --asset-models {flag}", file=sys.stderr)
 
 
 @app.command()

@@ -30,12 +30,22 @@ def reading_notes(file: "PriceFile", in_full: bool) -> list[str]:
     return [line for line in account.left_out if not line.startswith("Columns")]
 
 
-def _margin_as_json(margin: "Margin") -> dict[str, Any]:
+def _margin_as_json(margin: "Margin", assets: tuple[str, ...]) -> dict[str, Any]:
+    from tailrisk_core.margins.margin import named_parameters
+    from tailrisk_core.margins.tail_checks import check_tail
+
     fitted = margin.filter
-    found = {"model": fitted.spec.label, "parameters": fitted.parameters, "loglik": fitted.loglik}
-    found |= {"aic": fitted.aic, "bic": fitted.bic, "lower": None, "upper": None}
+    found: dict[str, Any] = {
+        "model": fitted.spec.label,
+        "parameters": named_parameters(fitted.parameters, assets),
+    }
+    found["loglik"] = fitted.loglik if fitted.quasi_loglik is None else fitted.quasi_loglik
+    found |= {"return_loglik": fitted.loglik, "aic": fitted.aic, "bic": fitted.bic}
+    found |= {"lower": None, "upper": None}
     for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
-        found[tail.side] = {"threshold": tail.threshold} | vars(tail.gpd)
+        found[tail.side] = (
+            {"threshold": tail.threshold} | vars(tail.gpd) | check_tail(tail)._asdict()
+        )
     return found
 
 
@@ -43,7 +53,7 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
     return {
         "observations": len(fit.returns),
         "data_digest": fit.returns.digest[:16],
-        "margins": {name: _margin_as_json(margin) for name, margin in fit.margins.items()},
+        "margins": {name: _margin_as_json(x, fit.assets) for name, x in fit.margins.items()},
         "vine": {
             "loglik": fit.viewed_dependence.vine.loglik if fit.viewed_dependence else 0.0,
             "edges": fit.edges.to_dict("records"),
@@ -66,5 +76,7 @@ def fit_as_text(fit: "Fit") -> str:
     dates = fit.returns.dates
     parts = [f"{len(dates):,} returns from {dates[0]} to {dates[-1]}"]
     for title, table in sections.items():
-        parts.append(f"{title}\n{table.to_string(index=False, float_format='{:.4f}'.format)}")
+        parts.append(
+            f"{title}\n{table.to_string(index=False, float_format='{:.4f}'.format, na_rep='')}"
+        )
     return "\n\n".join(parts)

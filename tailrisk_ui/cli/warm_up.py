@@ -32,7 +32,8 @@ def _compile() -> None:
     fit_vine(uniforms, VineSpec(families=("student",))).sample(uniforms)
     if hasattr(os, "nice"):
         os.nice(10)
-    _ = fit(Study(start="2017-01-01")).forecast
+    for vol in ("sv", "gjr"):  # the page has compiled the second by now
+        _ = fit(Study(start="2017-01-01", vol=vol)).forecast
     (cache_folder() / "complete").touch()
 
 

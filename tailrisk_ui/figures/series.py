@@ -4,6 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.margins.dynamics import news_impact
 from tailrisk_core.margins.filters import Filter
 from tailrisk_ui.figures.style import FAINT, asset_colour, figure, line, mark_x
 
@@ -45,3 +46,8 @@ def volatility_chart(returns: Returns, fitted: Filter) -> go.Figure:
         line(days, -2 * fitted.volatility, **band, showlegend=False),  # type: ignore[arg-type]
     ]
     return figure(traces, y="Log return (%)")
+
+
+def news_impact_chart(fitted: Filter) -> go.Figure:
+    trace = line(*news_impact(fitted), fitted.spec.label, asset_colour(fitted.column))
+    return figure([trace], "Today's surprise in the return (%)", "Tomorrow's volatility (%)", 320)

@@ -3,6 +3,7 @@
 import html
 from typing import Any
 
+import numpy as np
 import plotly.graph_objects as go
 
 LOWER, UPPER, NEUTRAL = "#D1495B", "#3A86C8", "#8793A0"
@@ -44,8 +45,8 @@ def figure(
         "height": height,
         "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
-        "xaxis": {"title": {"text": text(x)}},
-        "yaxis": {"title": {"text": text(y)}},
+        "xaxis": {"title": {"text": text(x) or None}},
+        "yaxis": {"title": {"text": text(y) or None}},
     }
     return go.Figure(traces, base).update_layout(**layout)
 
@@ -66,6 +67,15 @@ def dots(
     return go.Scatter(
         x=x, y=y, name=text(name), mode="markers", marker=style, yhoverformat=".4~g", **more
     )
+
+
+def band(x: Any, low: Any, high: Any, name: str, colour: str) -> go.Scatter:
+    known = np.isfinite(low) & np.isfinite(high)
+    x, low, high = (np.asarray(values)[known] for values in (x, low, high))
+    return go.Scatter(
+        x=np.concatenate((x, x[::-1])), y=np.concatenate((low, high[::-1])), name=text(name),
+        mode="none", fill="toself", fillcolor=colour, opacity=0.18, hoverinfo="skip",
+    )  # fmt: skip
 
 
 def mark_x(

@@ -1,35 +1,106 @@
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import get_args
+
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.margins.filters import Filter
+from tailrisk_core.data import statistics
+from tailrisk_core.margins.filters import Filter, estimate
+from tailrisk_core.margins.margin import Margin, named_parameters
+from tailrisk_core.margins.tail_checks import check_tail
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.risk.analysis import Fit
+from tailrisk_core.specs import Volatility
+from tailrisk_ui.tables.formats import relabel
 
 
-def _criteria(fitted: Filter) -> dict[str, float]:
-    return {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
+def _row(fitted: Filter, assets: tuple[str, ...]) -> dict[str, object]:
+    criteria = {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
+    return {"Model": fitted.spec.label, **criteria, **named_parameters(fitted.parameters, assets)}
 
 
 def estimates(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
-        {"Market": name, "Model": margin.filter.spec.label}
-        | _criteria(margin.filter)
-        | margin.filter.parameters
-        for name, margin in fit.margins.items()
+        {"Market": name} | _row(x.filter, fit.assets) for name, x in fit.margins.items()
     )
 
 
-def parameters(fitted: Filter) -> pd.DataFrame:
-    errors = standard_errors(fitted)
+def parameters(fitted: Filter, assets: tuple[str, ...]) -> pd.DataFrame:
+    values = named_parameters(fitted.parameters, assets)
+    table = pd.DataFrame({"Parameter": list(values), "Estimate": list(values.values())})
+    table["Robust standard error"] = list(standard_errors(fitted).values())
+    return table.assign(**{"t-ratio": table["Estimate"] / table["Robust standard error"]})
+
+
+def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
+    """Every volatility model with this asset's mean and law, best first."""
+    fitted, rows = fit.margins[asset].filter, []
+    for vol in get_args(Volatility):
+        other = estimate(fit.returns.values, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))
+        failed = {"Model": other.spec.label, "BIC": np.nan, "Failure": other.failure}
+        rows.append(failed if other.failure else _row(other, fit.assets))
+    return pd.DataFrame(rows).sort_values("BIC")
+
+
+def residual_tests(fitted: Filter) -> pd.DataFrame:
+    z = fitted.residuals
+    tests = {
+        "Ljung–Box on z": (statistics.ljung_box(z), "The mean misses some autocorrelation"),
+        "Ljung–Box on z²": (statistics.ljung_box(z * z), "Some clustering is left"),
+        "ARCH-LM": (statistics.arch_lm(z), "Some clustering is left"),
+        "Kolmogorov–Smirnov on the PIT": (
+            statistics.uniformity(fitted.law.cdf(z)),
+            "The filter's law does not fit the residuals",
+        ),
+    }
     return pd.DataFrame(
         {
-            "Parameter": name,
-            "Estimate": value,
-            "Robust standard error": errors[name],
-            "t-ratio": value / errors[name] if errors[name] > 0 else np.nan,
+            "Test": name,
+            "Statistic": statistic,
+            "p-value": p,
+            "Verdict": fault if p < 0.05 else "No fault found",
         }
-        for name, value in fitted.parameters.items()
+        for name, ((statistic, p), fault) in tests.items()
     )
+
+
+def ranking(found: pd.DataFrame) -> pd.DataFrame:
+    labels = {
+        "rank": "Rank",
+        "model": "Model",
+        "loglik": "Log-likelihood",
+        "aic": "AIC",
+        "bic": "BIC",
+    }
+    models = [spec.label for spec in found["spec"]]
+    return relabel(found.assign(model=models), labels | {"failure": "Failure"})
+
+
+def tail_tests(margins: Iterable[Margin]) -> pd.DataFrame:
+    rows = []
+    for margin in margins:
+        for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
+            check, gpd = check_tail(tail), tail.gpd
+            fits = min(check.cramer_von_mises_p, check.anderson_darling_p) >= 0.05
+            rows.append(
+                {
+                    "Market": margin.name,
+                    "Tail": tail.side,
+                    "Shape ξ (95%)": "{:.3f} ({:.2f} to {:.2f})".format(
+                        gpd.shape, *check.shape_interval
+                    ),
+                    "Scale β (95%)": "{:.3f} ({:.2f} to {:.2f})".format(
+                        gpd.scale, *check.scale_interval
+                    ),
+                    "W²": check.cramer_von_mises,
+                    "W² p": check.cramer_von_mises_p,
+                    "A²": check.anderson_darling,
+                    "A² p": check.anderson_darling_p,
+                    "Verdict": "Not rejected" if fits else "The GPD is rejected",
+                }
+            )
+    return pd.DataFrame(rows)
 
 
 def tails(fit: Fit) -> pd.DataFrame:

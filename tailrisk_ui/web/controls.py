@@ -17,6 +17,18 @@ _NAMES = {
     "gjr": "GJR-GARCH",
     "garch": "GARCH",
     "egarch": "EGARCH",
+    "aparch": "APARCH",
+    "igarch": "IGARCH",
+    "score": "Score-driven",
+    "sv": "Stochastic volatility",
+    "skew-normal": "Skewed normal",
+    "skew-ged": "Skewed GED",
+    "asymmetric-t": "Student t with two tails",
+    "ast": "Skewed t with two tails",
+    "lead-lag": "Lead-lag",
+    "aic": "AIC",
+    "bic": "BIC",
+    "gpd": "Extreme-value (GPD)",
     "t": "Student t",
     "skew-t": "Skewed t",
     "ged": "GED",
@@ -47,20 +59,23 @@ def bound(
     *,
     shown: Callable[[Any], Any] = _unchanged,
     changes: Callable[[Any], Mapping[str, Any]] | None = None,
+    asset: str | None = None,
     **options: Any,
 ) -> None:
     """Draw a widget that shows a setting and writes it back.
 
     `shown` turns the setting into the widget's value; `changes` turns that into settings.
+    With `asset`, the setting is that market's own.
     """
     field, key = Study.model_fields[name], f"setting:{name}"
-    value = shown(getattr(state.current(), name))
+    study = state.current()
+    value = shown(getattr(study.for_asset(asset) if asset else study, name))
     if key not in st.session_state or st.session_state[key] != value:
         st.session_state[key] = value
 
     def write_back() -> None:
         picked = st.session_state[key]
-        state.change(**(changes(picked) if changes else {name: picked}))
+        state.change_margin(asset, changes(picked) if changes else {name: picked})
 
     options = {"label": field.title, "help": field.description} | options
     widget(key=key, on_change=write_back, **options)
@@ -84,7 +99,7 @@ def day(name: str) -> None:
     bound(st.date_input, name, value=None, format="YYYY-MM-DD", **limits)
 
 
-def share_slider(name: str) -> None:
+def share_slider(name: str, **options: Any) -> None:
     bound(
         st.slider,
         name,
@@ -94,6 +109,7 @@ def share_slider(name: str) -> None:
         max_value=30.0,
         step=0.5,
         format="%g%%",
+        **options,
     )
 
 
@@ -132,3 +148,8 @@ def pick_asset(assets: Sequence[str]) -> str:
 def pick_level(study: Study) -> int:
     """The position of a level among the study's."""
     return study.levels.index(pick("Level", study.levels, "The level shown.", format_func=percent))
+
+
+def pick_side() -> str:
+    names = {"lower": "Lower: losses", "upper": "Upper: gains"}
+    return pick("Tail", tuple(names), "The tail shown.", format_func=names.__getitem__)

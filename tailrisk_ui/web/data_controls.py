@@ -16,7 +16,8 @@ def with_assets(assets: list[str]) -> dict[str, Any]:
     """New markets, and what must change with them."""
     study = state.current()
     kept = {name: [x for x in getattr(study, name) if x in assets] for name in ("order", "shift")}
-    return {"assets": assets, "weights": ()} | kept
+    own = [item for item in study.asset_models if item.rpartition(":")[0] in assets]
+    return {"assets": assets, "weights": (), "asset_models": own} | kept
 
 
 def preset() -> None:

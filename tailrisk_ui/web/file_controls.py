@@ -115,7 +115,9 @@ def _rename(file: PriceFile) -> None:
         new = " ".join(typed.split())[:80] or old
         kept = [item for item in study.rename if not item.startswith(prefix)]
         lists = ("assets", "order", "shift")
-        return {"rename": kept + [prefix + new] * (new != old)} | {
+        parts = (item.rpartition(":") for item in study.asset_models)
+        own = [f"{new if asset == now else asset}:{pairs}" for asset, _, pairs in parts]
+        return {"rename": kept + [prefix + new] * (new != old), "asset_models": own} | {
             name: [new if x == now else x for x in getattr(study, name)] for name in lists
         }
 

@@ -1,27 +1,79 @@
 """The settings of each stage, as its page shows them."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import streamlit as st
 
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.specs import VINE_FAMILIES
 from tailrisk_core.study import Study
-from tailrisk_ui.web import controls, jobs
+from tailrisk_ui.web import controls, jobs, show
+
+_TAIL_SETTINGS = (
+    "lower_tail",
+    "upper_tail",
+    "lower_threshold",
+    "upper_threshold",
+    "tails",
+    "interior",
+)
+_FILTER_SETTINGS = (
+    "vol",
+    "dist",
+    "mean",
+    "ar_order",
+    "ma_order",
+    "arch_order",
+    "garch_order",
+    "select",
+)
 
 
-def volatility(study: Study) -> None:
-    controls.choice("vol")
-    controls.choice("dist")
+def _scope(study: Study, asset: str, names: Sequence[str]) -> str | None:
+    """A switch for giving one market its own values of some settings. Gives it, if it has."""
+    own = any(name in study.own_settings.get(asset, {}) for name in names)
+
+    def switch(on: bool) -> dict[str, Any]:
+        values = {name: getattr(study, name) if on and name == names[0] else None for name in names}
+        return {"asset_models": study.with_own(asset, values)}
+
+    controls.bound(
+        st.toggle, "asset_models", shown=lambda _: own, changes=switch,
+        label=show.plain(f"For {asset} alone"), help="Give this market its own settings.",
+    )  # fmt: skip
+    return asset if own else None
+
+
+def volatility(study: Study, shown: str) -> None:
+    asset = _scope(study, shown, _FILTER_SETTINGS)
+    now = study.for_asset(shown)
+    automatic = now.select != "off"
+    for name in ("vol", "dist", "mean"):
+        controls.choice(name, asset=asset, disabled=automatic)
+    if now.mean == "arma" and not automatic:
+        for name in ("ar_order", "ma_order"):
+            controls.choice(name, asset=asset, options=range(4), format_func=str)
     with controls.expert():
-        controls.choice("mean")
-        if study.mean == "arma":
-            controls.choice("ar_order", options=range(4), format_func=str)
-        controls.choice("arch_order", options=(1, 2), format_func=str)
-        controls.choice("garch_order", options=(1, 2), format_func=str)
+        fixed = automatic or now.vol in ("score", "sv", "none")
+        for name in ("arch_order", "garch_order"):
+            controls.choice(name, asset=asset, options=(1, 2), format_func=str, disabled=fixed)
+        controls.choice("select", asset=asset)
 
 
-def tails() -> None:
-    controls.share_slider("lower_tail")
-    controls.share_slider("upper_tail")
+def tails(study: Study, shown: str) -> str | None:
+    """Gives the market, if the settings are its own."""
+    asset = _scope(study, shown, _TAIL_SETTINGS)
+    now = study.for_asset(shown)
+    for side in ("lower", "upper"):
+        unused = now.tails == "off" or getattr(now, f"{side}_threshold") is not None
+        controls.share_slider(f"{side}_tail", asset=asset, disabled=unused)
+    with controls.expert():
+        controls.choice("tails", asset=asset)
+        controls.choice("interior", asset=asset)
+        for side in ("lower", "upper"):
+            controls.number(f"{side}_threshold", asset=asset, step=0.1, placeholder="By share")
+    return asset
 
 
 def vine(study: Study, assets: tuple[str, ...]) -> None:

@@ -4,7 +4,6 @@ import streamlit as st
 
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_ui.web import show
-from tailrisk_ui.words.fit import joint_crash_chance
 from tailrisk_ui.words.units import listing, percent
 
 _MEANINGS = {
@@ -32,7 +31,7 @@ def crash_pairs(fit: Fit) -> None:
     if not fit.dependence:
         return
     edges = [edge for edge in fit.dependence.vine.edges if edge.tree == 1]
-    chances = {edge: joint_crash_chance(edge.copula, 0.05) for edge in edges}
+    chances = {edge: edge.copula.finite_tail_dependence(0.05)[0] for edge in edges}
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Strongest crash pairs**")
         for edge in sorted(edges, key=chances.__getitem__, reverse=True)[:3]:

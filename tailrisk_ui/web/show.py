@@ -59,6 +59,9 @@ def charts(**figures: go.Figure) -> None:
 
 
 def table(frame: pd.DataFrame, name: str) -> None:
+    if frame.empty:
+        st.caption("There is nothing to list.")
+        return
     formats = {
         column: st.column_config.NumberColumn(format=number_format(values))
         for column, values in frame.select_dtypes("float").items()

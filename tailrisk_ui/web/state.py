@@ -4,6 +4,7 @@ Widget state belongs to a single page in Streamlit's classic mode, so no setting
 """
 
 import os
+from collections.abc import Mapping
 from functools import cache
 from typing import Any, cast
 
@@ -53,6 +54,11 @@ def change(**settings: Any) -> None:
         adopt(current().replace(**settings))
     except TailriskError as error:
         refuse(str(error))
+
+
+def change_margin(asset: str | None, settings: Mapping[str, Any]) -> None:
+    """For one market, or with None for the whole study."""
+    change(**({"asset_models": current().with_own(asset, settings)} if asset else settings))
 
 
 def refuse(message: str) -> None:

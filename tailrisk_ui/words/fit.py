@@ -1,7 +1,6 @@
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_ui.words.units import percent
@@ -17,7 +16,7 @@ def describe_forecast(fit: Fit) -> str:
 
 
 def describe_volatility(margin: Margin) -> str:
-    past, tomorrow = margin.filter.volatility, margin.filter.next_day.volatility
+    past, tomorrow = margin.filter.volatility, margin.filter.next_volatility
     return (
         f"{margin.name}'s volatility for the next day is {tomorrow:.2f}%, higher than on "
         f"{(past < tomorrow).mean():.0%} of past days. It has ranged from {past.min():.2f}% to "
@@ -32,14 +31,13 @@ def describe_tails(margin: Margin) -> str:
         )
     lower = margin.tails.lower
     rare = float(margin.tails.quantile(np.array([0.001]))[0])
+    size = f"{-rare:.1f} standard deviations or more; a normal law would say 3.1"
+    if margin.filter.raw_centre is not None:
+        size = f"{-rare:.1f}% or more"
     return (
         f"{margin.name}'s lower tail holds {len(lower.excesses)} days. One day in a thousand "
-        f"brings a fall of {-rare:.1f} standard deviations or more; a normal law would say 3.1."
+        f"brings a fall of {size}."
     )
-
-
-def joint_crash_chance(copula: PairCopula, q: float) -> float:
-    return float(copula.cdf(np.array([q]), np.array([q]))[0] / q)
 
 
 def describe_vine(fit: Fit) -> str:

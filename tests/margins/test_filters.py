@@ -24,6 +24,16 @@ SPECS = [
     FilterSpec("arma", "garch", ar=3, p=2, q=1),
     FilterSpec(vol="gjr", p=2, q=2),
     FilterSpec(vol="egarch", p=2, q=2),
+    FilterSpec(vol="aparch"),
+    FilterSpec("ar1", "aparch", "skew-t", ar=1, p=2, q=2),
+]
+BEYOND_ARCH = [
+    *(FilterSpec(vol="score", dist=dist) for dist in ("normal", "t", "skew-ged", "ast")),
+    *(FilterSpec(dist=dist) for dist in ("skew-normal", "skew-ged", "asymmetric-t", "ast")),
+    FilterSpec("arma", ar=3, ma=3),
+    FilterSpec("arma", "egarch", ar=0, ma=1),
+    FilterSpec(vol="igarch", p=2, q=2),
+    FilterSpec(vol="none"),
 ]
 
 
@@ -52,7 +62,7 @@ def test_likelihood_and_forecast_equal_archs(spec):
     assert ours.next_day.volatility**2 == pytest.approx(forecast.variance.iloc[-1, 0])
 
 
-@pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.label)
+@pytest.mark.parametrize("spec", SPECS + BEYOND_ARCH, ids=lambda spec: spec.label)
 def test_gradient_matches_finite_differences(spec):
     fit = estimate(SERIES, 0, spec)
     at = 0.8 * fit.free + 0.2 * fit.problem.starts[0] + 1e-3
@@ -76,6 +86,14 @@ def test_optimum_is_no_worse_than_archs_under_the_same_bounds(vol):
         with warnings.catch_warnings(action="ignore"):
             theirs = model.fit(disp="off", show_warning=False)
         assert estimate(window, 0, spec).loglik >= theirs.loglikelihood - 1e-3
+
+
+def test_igarch_is_archs_garch_with_weights_that_sum_to_one():
+    ours = estimate(SERIES, 0, FilterSpec(vol="igarch"))
+    values = [ours.parameters[name] for name in ("mu", "omega", "alpha", "beta", "nu")]
+    assert values[2] + values[3] == pytest.approx(1)
+    theirs = in_arch(SERIES[:, 0], FilterSpec(vol="garch")).fix(values)
+    assert ours.loglik == pytest.approx(theirs.loglikelihood, abs=1e-6)
 
 
 def test_standard_errors_equal_archs_robust_ones():

@@ -33,7 +33,7 @@ def test_student_tails_have_a_positive_shape():
 def test_cdf_is_continuous_increasing_and_inverts(seed):
     rng = np.random.default_rng(seed)
     residuals = rng.standard_t(5, rng.integers(250, 2000)).round(rng.choice([2, 12]))
-    spec = TailSpec(*rng.uniform(0.04, 0.3, 2))
+    spec = TailSpec(*rng.uniform(0.04, 0.3, 2), interior=("empirical", "kernel")[seed % 2])
     law = fit_semi_parametric(residuals, spec)
     assert law.lower.threshold == pytest.approx(np.quantile(residuals, spec.lower))
     assert law.upper.threshold == pytest.approx(np.quantile(residuals, 1 - spec.upper))

@@ -1,0 +1,49 @@
+"""Rank a grid of filters as a job, on the days before the test so that no backtest is flattered."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_core.backtesting.block import NUMERICS_VERSION
+from tailrisk_core.backtesting.cache import Entry
+from tailrisk_core.backtesting.job import Job, Task, content_key
+from tailrisk_core.backtesting.schedule import first_test_row
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.margins.search import grid_specs, score_specs
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.specs import Criterion, FilterSpec, Grid
+from tailrisk_core.study import Study
+
+_SPECS_PER_TASK = 10
+
+
+def _score(values: Array, parts: dict[str, tuple[FilterSpec, ...]]) -> dict[str, Entry]:
+    return {key: score_specs(values, 0, specs) for key, specs in parts.items()}
+
+
+@dataclass(frozen=True)
+class GridSearch:
+    training: Returns  # one asset
+    grid: Grid
+
+    @classmethod
+    def of(cls, study: Study, returns: Returns, asset: str, grid: Grid) -> "GridSearch":
+        rows = returns[: first_test_row(study, returns)]
+        values = np.ascontiguousarray(rows.values[:, [returns.names.index(asset)]])
+        return cls(Returns((asset,), rows.dates, values), grid)
+
+    def job(self) -> Job:
+        specs, tasks = grid_specs(self.grid), []
+        for first in range(0, len(specs), _SPECS_PER_TASK):
+            batch = specs[first : first + _SPECS_PER_TASK]
+            key = content_key(NUMERICS_VERSION, self.training.digest, batch)
+            tasks.append(Task(_score, (self.training.values,), {key: batch}, len(batch)))
+        return Job(tasks)
+
+    def ranking(self, job: Job, criterion: Criterion) -> pd.DataFrame:
+        """Best first. Failed fits come last, with their cause and no rank."""
+        parts = [pd.DataFrame(job.results[key]) for task in job.tasks for key in task.parts]
+        table = pd.concat(parts, ignore_index=True).assign(spec=grid_specs(self.grid))
+        table["rank"] = table[criterion].rank(method="first").astype("Int64")
+        return table.sort_values("rank", ignore_index=True)

@@ -1,0 +1,50 @@
+"""Choose a filter by AIC or BIC from a grid, every member fitted to the same days."""
+
+from collections.abc import Sequence
+from functools import cache, lru_cache
+from itertools import product
+
+import numpy as np
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.margins.filters import estimate
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.specs import Distribution, FilterSearch, FilterSpec, Grid, Volatility
+
+LONGEST_LAG = 3
+
+_MODELS: tuple[Volatility, ...] = ("garch", "gjr", "egarch", "aparch", "igarch")
+_LAWS: tuple[Distribution, ...] = ("t", "skew-t", "ged", "skew-ged", "normal", "skew-normal")
+
+
+def _spec(ar: int, ma: int, p: int, q: int, vol: Volatility, dist: Distribution) -> FilterSpec:
+    if (ar, ma) in ((0, 0), (1, 0)):
+        return FilterSpec("ar1" if ar else "constant", vol, dist, ar, ma, p, q)
+    return FilterSpec("arma", vol, dist, ar, ma, p, q)
+
+
+@cache
+def grid_specs(grid: Grid) -> tuple[FilterSpec, ...]:
+    if grid == "quick":
+        return tuple(_spec(ar, 0, 1, 1, *x) for ar in (0, 1) for x in product(_MODELS, _LAWS[:4]))
+    orders = product(range(LONGEST_LAG + 1), range(LONGEST_LAG + 1), (1, 2), (1, 2))
+    return tuple(_spec(*lags, *x) for lags in orders for x in product(_MODELS, _LAWS))
+
+
+def score_specs(values: Array, column: int, specs: Sequence[FilterSpec]) -> dict[str, Array]:
+    """Each spec's criteria. Those of a failed fit are NaN, and `failure` says why."""
+    scores, failures = np.full((len(specs), 3), np.nan), []
+    for row, spec in enumerate(specs):
+        fit = estimate(values[LONGEST_LAG - spec.first_row :], column, spec)
+        failures.append(fit.failure)
+        if not fit.failure:
+            scores[row] = fit.loglik, fit.aic, fit.bic
+    columns = dict(zip(("loglik", "aic", "bic"), scores.T.copy(), strict=True))
+    return columns | {"failure": np.array(failures)}
+
+
+@lru_cache(maxsize=128)
+def choose_spec(returns: Returns, column: int, search: FilterSearch) -> FilterSpec:
+    specs = grid_specs("quick")
+    scores = score_specs(returns.values, column, specs)[search.criterion]
+    return specs[int(np.nan_to_num(scores, nan=np.inf).argmin())]
