@@ -1,6 +1,8 @@
 import streamlit as st
 
 from tailrisk_core import fit
+from tailrisk_core.dependence.pair import family_label
+from tailrisk_core.specs import PAIR_FAMILIES
 from tailrisk_ui.figures.risk import covar_matrix
 from tailrisk_ui.tables import risk as risk_tables
 from tailrisk_ui.web import controls, show
@@ -22,6 +24,11 @@ with page("Spillover") as study:
             format_func="{} its VaR".format,
         )
         with controls.expert():
+            controls.choice(
+                "covar_family",
+                options=["", *PAIR_FAMILIES],
+                format_func=lambda name: family_label(name) if name else "Selected for each pair",
+            )
             controls.choice(
                 "distress",
                 options=[0.0, *sorted({0.8, 0.9, 0.95, 0.975, 0.99, study.distress or 0.9})],

@@ -10,11 +10,13 @@ Distribution = Literal[
 ]
 Interior = Literal["empirical", "kernel"]
 Criterion = Literal["aic", "bic"]
+VineCriterion = Literal["aic", "bic", "hq"]
 Grid = Literal["quick", "full"]
 VineKind = Literal["r", "c", "d"]
 
 CLASSIC_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
 VINE_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb6", "bb7", "bb8", "tawn")
+PAIR_FAMILIES = (*VINE_FAMILIES, "bb2", "bb3", "bb4", "bb5")
 
 
 @dataclass(frozen=True)
@@ -76,3 +78,8 @@ class VineSpec:
     kind: VineKind = "r"
     order: tuple[int, ...] = ()
     families: tuple[str, ...] = CLASSIC_FAMILIES
+    criterion: VineCriterion = "aic"
+    independence_test: bool = False
+    truncation: int | None = None  # the last tree that is fitted
+    dynamic: bool = False
+    pair_family: str = ""  # if set, the family of every pair's own copula

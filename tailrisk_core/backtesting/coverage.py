@@ -3,7 +3,6 @@
 arch has the first three, but importing it takes as long as a whole backtest; tests hold them equal.
 """
 
-import numpy as np
 from scipy import special
 
 from tailrisk_core.data.statistics import Outcome
@@ -35,14 +34,3 @@ def independence(breaches: Array) -> Outcome:
 
 def conditional_coverage(breaches: Array, p: float) -> Outcome:
     return chi_squared(kupiec(breaches, p).statistic + independence(breaches).statistic, 2)
-
-
-def exact_count(breaches: Array, p: float) -> Outcome:
-    """The two-sided binomial test: the chance of a count no likelier than the one seen."""
-    hits, days = int(breaches.sum()), len(breaches)
-    counts = np.arange(days + 1)
-    logs = special.xlogy(counts, p) + special.xlog1py(days - counts, -p)
-    logs += (
-        special.gammaln(days + 1) - special.gammaln(counts + 1) - special.gammaln(days - counts + 1)
-    )
-    return Outcome(hits, min(float(np.exp(logs[logs <= logs[hits] + 1e-7]).sum()), 1.0))

@@ -6,7 +6,7 @@ from typing import Any
 
 from tailrisk_core.backtesting import coverage
 from tailrisk_core.backtesting.record import Record
-from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.data.statistics import Outcome, exact_count
 from tailrisk_core.numerics.arrays import Array
 
 SIGNIFICANCE = 0.05
@@ -48,7 +48,7 @@ def covar_test(record: Record, model: str, source: int, target: int, level: int)
         record.distress(model, source, level)
     ]
     p = 1 - record.study.levels[level]
-    return _row("covar-count", coverage.exact_count(breaches, p), breaches, p)
+    return _row("covar-count", exact_count(breaches, p), breaches, p)
 
 
 def all_tests(record: Record) -> Iterator[Row]:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from tailrisk_core.numerics.arrays import Array
 
@@ -44,3 +45,14 @@ def autocorrelations(x: Array, lags: int = 30) -> Array:
     from statsmodels.tsa.stattools import acf
 
     return np.asarray(acf(x, nlags=lags)[1:])
+
+
+def exact_count(breaches: Array, p: float) -> Outcome:
+    """The two-sided binomial test: the chance of a count no likelier than the one seen."""
+    hits, days = int(breaches.sum()), len(breaches)
+    counts = np.arange(days + 1)
+    logs = special.xlogy(counts, p) + special.xlog1py(days - counts, -p)
+    logs += (
+        special.gammaln(days + 1) - special.gammaln(counts + 1) - special.gammaln(days - counts + 1)
+    )
+    return Outcome(hits, min(float(np.exp(logs[logs <= logs[hits] + 1e-7]).sum()), 1.0))

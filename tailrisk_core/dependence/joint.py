@@ -1,13 +1,15 @@
 """Margins joined by a vine."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
 
-from tailrisk_core.dependence.pair import PairCopula, select_pair
+from tailrisk_core.dependence.edges import fit_edge
+from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.dependence.vine import Vine
+from tailrisk_core.dependence.vine import Edge, Vine
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.specs import VineSpec
@@ -18,32 +20,51 @@ class Dependence:
     spec: VineSpec
     uniforms: Array  # (assets, days)
     vine: Vine
-    _own_fits: dict[tuple[int, int], PairCopula] = field(default_factory=dict, repr=False)
+    _own_edges: dict[frozenset[int], Edge] = field(default_factory=dict, repr=False)
+
+    def own_edge(self, first: int, second: int) -> Edge:
+        """A pair's own copula: its edge in the first tree, or one selected in the same way."""
+        key, family = frozenset((first, second)), self.spec.pair_family
+        if key not in self._own_edges:
+            tree = () if family else self.vine.edges[: self.vine.dimension - 1]
+            spec = (
+                replace(self.spec, families=(family,), independence_test=False)
+                if family
+                else self.spec
+            )
+            i, j = sorted(key)
+            self._own_edges[key] = next(
+                (edge for edge in tree if {edge.first, edge.second} == key), None
+            ) or fit_edge(i, j, frozenset(), self.uniforms[i], self.uniforms[j], spec)
+        return self._own_edges[key]
 
     def pair(self, first: int, second: int) -> PairCopula:
-        """A pair's own copula: its edge in the first tree, or one selected in the same way."""
-        if direct := self.vine.direct_copula(first, second):
-            return direct
-        if first > second:
-            return self.pair(second, first).swapped()
-        if (first, second) not in self._own_fits:
-            fit = select_pair(self.uniforms[first], self.uniforms[second], self.spec.families)
-            self._own_fits[first, second] = fit.copula
-        return self._own_fits[first, second]
+        edge = self.own_edge(first, second)
+        return edge.copula if edge.first == first else edge.copula.swapped()
+
+    def after(self, uniforms: Array) -> tuple[Vine, Callable[[int, int], PairCopula]]:
+        """A time-varying model's vine and pairs, for the day after these."""
+
+        def pair(first: int, second: int) -> PairCopula:
+            edge = self.own_edge(first, second)
+            copula = edge.through_time(uniforms[edge.first], uniforms[edge.second])[1]
+            return copula if edge.first == first else copula.swapped()
+
+        return self.vine.through_time(uniforms)[1], pair
 
 
-def common_uniforms(margins: tuple[Margin, ...]) -> Array:
-    """The margins' transforms on the days they share: lags in a mean use up the first few."""
-    days = min(len(margin.uniforms) for margin in margins)
-    return np.array([margin.uniforms[-days:] for margin in margins])
+def on_common_days(transforms: list[Array]) -> Array:
+    """Lags in a mean use up the first few days."""
+    days = min(map(len, transforms))
+    return np.array([uniforms[-days:] for uniforms in transforms])
 
 
-@lru_cache(maxsize=24)
+@lru_cache(maxsize=32)
 def fit_dependence(
     margins: tuple[Margin, ...], spec: VineSpec, earlier: tuple[int, ...] = ()
 ) -> Dependence:
     """Assets in `earlier` are paired with the others' next day."""
-    uniforms = common_uniforms(margins)
+    uniforms = on_common_days([margin.uniforms for margin in margins])
     if earlier:
         uniforms = np.array([u[:-1] if i in earlier else u[1:] for i, u in enumerate(uniforms)])
     return Dependence(spec, uniforms, fit_vine(uniforms, spec))

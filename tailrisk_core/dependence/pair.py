@@ -1,5 +1,6 @@
 """A pair copula: a family, its parameters and a rotation; and how one is selected."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,7 +14,7 @@ from tailrisk_core.dependence.classic_fit import fit_classic
 from tailrisk_core.dependence.family import Family, Parameters
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.numerics.arrays import Array, inside_unit
-from tailrisk_core.specs import CLASSIC_FAMILIES
+from tailrisk_core.specs import CLASSIC_FAMILIES, VineCriterion
 
 FAMILIES = {
     family.name: family
@@ -108,14 +109,19 @@ class PairCopula:
         return (upper, lower) if self.rotation else (lower, upper)
 
 
+def information(criterion: VineCriterion, loglik: float, parameters: int, days: int) -> float:
+    """AIC, BIC or Hannan–Quinn. Lower is better."""
+    cost = {"aic": 2, "bic": math.log(days), "hq": 2 * math.log(math.log(days))}[criterion]
+    return cost * parameters - 2 * loglik
+
+
 @dataclass(frozen=True)
 class PairFit:
     copula: PairCopula
     loglik: float
 
-    @property
-    def aic(self) -> float:
-        return 2 * len(self.copula.parameters) - 2 * self.loglik
+    def score(self, criterion: VineCriterion, days: int) -> float:
+        return information(criterion, self.loglik, len(self.copula.parameters), days)
 
 
 @lru_cache(maxsize=64)
@@ -151,5 +157,7 @@ def fit_families(u: Array, v: Array, families: Sequence[str]) -> list[PairFit]:
     ] + [_fit_other(name, turn, u, v) for name, turn in others]
 
 
-def select_pair(u: Array, v: Array, families: Sequence[str]) -> PairFit:
-    return min(fit_families(u, v, families), key=lambda fit: fit.aic)
+def select_pair(
+    u: Array, v: Array, families: Sequence[str], criterion: VineCriterion = "aic"
+) -> PairFit:
+    return min(fit_families(u, v, families), key=lambda fit: fit.score(criterion, len(u)))

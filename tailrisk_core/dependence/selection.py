@@ -6,8 +6,8 @@ from itertools import combinations, pairwise, permutations
 
 import numpy as np
 
+from tailrisk_core.dependence.edges import fit_edge
 from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.dependence.pair import select_pair
 from tailrisk_core.dependence.vine import Conditional, Conditionals, Edge, Vine
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.specs import VineSpec
@@ -109,8 +109,8 @@ def fit_vine(uniforms: Array, spec: VineSpec) -> Vine:
             joins = _spanning_tree(known, ends)
         ends = []
         for first, second, given in joins:
-            fit = select_pair(known.get(first, given), known.get(second, given), spec.families)
-            edges.append(Edge(first, second, given, fit.copula, fit.loglik))
-            known.add(edges[-1])
+            u, v = known.get(first, given), known.get(second, given)
+            edges.append(fit_edge(first, second, given, u, v, spec))
+            known.advance(edges[-1])
             ends += [(first, given | {second}), (second, given | {first})]
     return Vine(dimension, tuple(edges))

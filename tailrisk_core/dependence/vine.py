@@ -1,10 +1,11 @@
 """A vine copula as a list of edges, with its density and sampling."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from tailrisk_core.dependence.dynamic import DynamicPair
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.numerics.arrays import Array
 
@@ -24,6 +25,15 @@ class Edge:
     given: frozenset[int]
     copula: PairCopula
     loglik: float = 0.0
+    dynamics: DynamicPair | None = None
+    moves: bool = False  # whether the criterion prefers the dynamics to `copula`, the static fit
+
+    def through_time(self, u: Array, v: Array) -> tuple[PairCopula, PairCopula]:
+        """The copula over these days, and on the day after them."""
+        if not (self.dynamics and self.moves):
+            return self.copula, self.copula
+        paths = self.dynamics.paths(self.dynamics.news(u, v))
+        return self.dynamics.copula(paths, slice(-1)), self.dynamics.copula(paths, -1)
 
     @property
     def tree(self) -> int:
@@ -41,6 +51,15 @@ class Conditionals:
         """Record how each end follows from the other, with the copula of (other, end)."""
         self.links[edge.second, edge.given | {edge.first}] = (edge.first, edge.copula)
         self.links[edge.first, edge.given | {edge.second}] = (edge.second, edge.copula.swapped())
+
+    def advance(self, edge: Edge) -> PairCopula:
+        """Add an edge that may move through the points, and give its copula for the next."""
+        past, coming = edge.through_time(*self.inputs(edge)) if edge.moves else [edge.copula] * 2
+        self.add(replace(edge, copula=past) if edge.moves else edge)
+        return coming
+
+    def inputs(self, edge: Edge) -> tuple[Array, Array]:
+        return self.get(edge.first, edge.given), self.get(edge.second, edge.given)
 
     def get(self, variable: int, given: frozenset[int]) -> Array:
         if (variable, given) not in self.known:
@@ -85,10 +104,11 @@ class Vine:
             conditionals.add(edge)
         return conditionals.links
 
-    def direct_copula(self, first: int, second: int) -> PairCopula | None:
-        """The copula of two variables, if the first tree joins them."""
-        link = self._links.get((second, frozenset({first})))
-        return link[1] if link else None
+    def through_time(self, uniforms: Array) -> tuple[list[Array], "Vine"]:
+        """Each edge's pair of series over these days, and the vine of the day after them."""
+        known = Conditionals(dict(enumerate(uniforms)))
+        edges = tuple(replace(edge, copula=known.advance(edge), moves=False) for edge in self.edges)
+        return [np.array(known.inputs(edge)) for edge in edges], Vine(self.dimension, edges)
 
     def sampling_order(self, start: tuple[int, ...] = ()) -> list[int]:
         """An order in which each variable's law is known given all those before it.
@@ -105,8 +125,7 @@ class Vine:
         known = self.conditionals(dict(enumerate(uniforms)))
         total = np.zeros(uniforms.shape[1])
         for edge in self.edges:
-            pair = known.get(edge.first, edge.given), known.get(edge.second, edge.given)
-            total += edge.copula.log_density(*pair)
+            total += edge.copula.log_density(*known.inputs(edge))
         return total
 
     def sample(self, independent: Array, start: tuple[int, ...] = ()) -> Array:

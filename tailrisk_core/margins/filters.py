@@ -109,6 +109,17 @@ class Filter:
                     return "has an explosive mean"
         return "gave an implausible forecast" if self.next_day.warning else ""
 
+    def residuals_over(self, history: Array) -> Array:
+        """Those of the fitted rows and of any later ones."""
+        sample = means.with_open_day(
+            history / self.scale, self.column, self.spec, self.sample.backcast
+        )
+        paths = engine.evaluate(self.problem.model, sample, self.free)[2][:, :-1]
+        if self.raw_centre is not None:
+            return np.asarray(self.raw_centre + self.scale * paths[engine.SHOCKS])
+        # Where the recursion has run away, the day's forecast is flagged and its residual is moot.
+        return np.asarray(np.nan_to_num(paths[engine.SHOCKS] / np.sqrt(paths[engine.VARIANCE])))
+
     def after(self, history: Array) -> NextDay:
         """The forecast after `history`: the fitted rows and any later ones. Nothing is refitted."""
         if len(history) == len(self.residuals) + self.spec.first_row:

@@ -18,13 +18,13 @@ def quasi_logliks(parameters: Array, shocks: Array) -> Array:
     theta, work = np.empty(4), np.empty((3, len(shocks)))
     theta[0], theta[1], theta[2], theta[3] = parameters[0], parameters[1], parameters[2], 1.0
     out, state, spread = work[0], work[1], work[2]
-    kalman_forward(theta, shocks, out, state, spread, np.int64(0))
+    kalman_forward(theta, shocks, out, state, spread, 0 * len(shocks))
     for t in range(len(shocks)):
         out[t], total = 0.0, spread[t] + LOG_SQUARE_NOISE
         if shocks[t] != 0:
             miss = 2 * math.log(abs(shocks[t])) - theta[0] - state[t]
             out[t] = -(math.log(2 * math.pi * total) + miss * miss / total) / 2
-    return out
+    return np.asarray(out)
 
 
 def fit_state(shocks: Array) -> Array:

@@ -1,15 +1,17 @@
 """A study fitted to all its rows, with its forecast for the next day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import permutations
-from typing import get_args
+from itertools import combinations, permutations
+from typing import Any, get_args
 
 import pandas as pd
 
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
+from tailrisk_core.dependence.tail_matrix import tail_matrix
+from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.covar import Definition, asset_var, covar
@@ -55,13 +57,32 @@ class Fit:
     def dependence(self) -> Dependence | None:
         return self.model.dependence(self.returns)
 
-    @cached_property
-    def viewed_dependence(self) -> Dependence | None:
-        """As the dependence views show it, with the study's shift. No forecast may use this."""
-        if not (self.dependence and self.study.shift):
-            return self.dependence
+    def view(self, **changes: Any) -> Dependence:
+        """The vine that is shown: static, and with the study's shift. It forecasts nothing."""
+        if len(self.assets) == 1:
+            raise TailriskError("Dependence needs two markets or more.")
+        spec = replace(self.study.vine_spec(self.assets), **{"dynamic": False, **changes})
         earlier = positions(self.study.shift, self.assets, "shift")
-        return fit_dependence(tuple(self.margins.values()), self.dependence.spec, earlier)
+        return fit_dependence(tuple(self.margins.values()), spec, earlier)
+
+    @cached_property
+    def tail_dependence(self) -> pd.DataFrame:
+        """λ(q) of each pair and tail at the study's `crash_share`: the model's, and the data's."""
+        if len(self.assets) == 1:
+            return pd.DataFrame()
+        matrix = tail_matrix(self.view(), self.study.crash_share)
+        parts = dict(zip(("model", "model_error", "limit"), matrix.model, strict=True))
+        parts |= dict(zip(("empirical", "low", "high"), matrix.data, strict=False))
+        return pd.DataFrame(
+            {"first": self.assets[i], "second": self.assets[j], "tail": side, "q": matrix.q}
+            | {
+                name: values[k, i, j]
+                for name, values in (parts | {"missed": matrix.missed}).items()
+            }
+            | {"asymmetry_p": matrix.data.asymmetry_p[i, j]}
+            for i, j in combinations(range(len(self.assets)), 2)
+            for k, side in enumerate(("lower", "upper"))
+        )
 
     @cached_property
     def next_day(self) -> Forecast:
@@ -98,7 +119,7 @@ class Fit:
                 "lambda_lower": edge.copula.tail_dependence[0],
                 "lambda_upper": edge.copula.tail_dependence[1],
             }
-            for edge in (self.viewed_dependence.vine.edges if self.viewed_dependence else ())
+            for edge in (self.view().vine.edges if len(self.assets) > 1 else ())
         ]
         return pd.DataFrame(rows)
 

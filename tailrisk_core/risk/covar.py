@@ -41,6 +41,14 @@ def target_probabilities(
     return np.asarray(expit(low + share * (high - low)))
 
 
+def simulation_check(copula: PairCopula, a: float, b: float) -> tuple[float, float]:
+    """Čulík's check: the share beyond CoVaR with the source near its VaR, and its error."""
+    near, noise = np.random.default_rng(0).random((2, 40_000))
+    targets = copula.h_inverse(a * (0.9 + 0.2 * near), noise)
+    share = float((targets < target_probabilities(copula, (a,), (b,), "at")[0]).mean())
+    return share, (share * (1 - share) / len(near)) ** 0.5
+
+
 def tail_probabilities(levels: Sequence[float]) -> tuple[float, ...]:
     return tuple(1 - level for level in levels)
 

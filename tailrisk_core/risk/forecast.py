@@ -9,11 +9,14 @@ import numpy as np
 
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.numerics.arrays import Array
 
 
 class ShockLaw(Protocol):
     def quantile(self, p: Array) -> Array: ...
+
+    def cdf(self, z: Array) -> Array: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,7 @@ class Shocks:
     draws: Array
     laws: Sequence[ShockLaw]
     pair: Callable[[int, int], PairCopula]
+    vine: Vine | None = None  # where there is one, any asset can be conditioned on
     # Measures of the shocks alone, which every day until the next refit can share.
     memo: dict[object, Array] = field(default_factory=dict, repr=False)
 

@@ -1,12 +1,14 @@
 """The study's own model: filtered margins, joined by a vine."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.dependence.joint import Dependence, fit_dependence
+from tailrisk_core.dependence.joint import Dependence, fit_dependence, on_common_days
 from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.margins.margin import Margin, fit_margin
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
@@ -37,15 +39,29 @@ class VineModel:
     def dependence(self, window: Returns) -> Dependence | None:
         if self.vine is None or len(self.margin_specs) == 1:
             return None
-        return fit_dependence(self.margins(window), self.vine)
+        return fit_dependence(self.margins(window), self.vine, ())
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
         margins, dependence = self.margins(window), self.dependence(window)
         uniforms = uniform_points(draws, len(margins), window.seed(seed))
-        shocks = Shocks(
-            residuals_at(margins, dependence.vine.sample(uniforms) if dependence else uniforms),
-            [margin.law for margin in margins],
-            dependence.pair if dependence else lambda first, second: _INDEPENDENT,
+        laws = [margin.law for margin in margins]
+
+        def shocks_of(vine: Vine | None, pair: Callable[[int, int], PairCopula]) -> Shocks:
+            return Shocks(
+                residuals_at(margins, vine.sample(uniforms) if vine else uniforms), laws, pair, vine
+            )
+
+        def moving_forecast(history: Array) -> Forecast:
+            assert dependence
+            seen = on_common_days([x.law.cdf(x.filter.residuals_over(history)) for x in margins])
+            return filtered_forecast(margins, shocks_of(*dependence.after(seen)), history)
+
+        if dependence and dependence.spec.dynamic:
+            return moving_forecast
+        shocks = (
+            shocks_of(dependence.vine, dependence.pair)
+            if dependence
+            else shocks_of(None, lambda *_: _INDEPENDENT)
         )
         return lambda history: filtered_forecast(margins, shocks, history)
 

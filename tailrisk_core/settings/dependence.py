@@ -1,11 +1,13 @@
-from typing import Self
+from typing import Annotated, Self
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
-from tailrisk_core.settings.base import Names, Settings, positions, setting
+from tailrisk_core.settings.base import OPTIONAL, Names, Settings, positions, setting
 from tailrisk_core.specs import (
     CLASSIC_FAMILIES,
+    PAIR_FAMILIES,
     VINE_FAMILIES,
+    VineCriterion,
     VineKind,
     VineSpec,
 )
@@ -23,6 +25,22 @@ class DependenceSettings(Settings):
         "Families",
         f"Candidates for each edge: classic, all, or some of {', '.join(VINE_FAMILIES)}.",
     )
+    criterion: VineCriterion = setting("aic", "Criterion", "What chooses each edge's family.")
+    independence_test: bool = setting(
+        False, "Independence test", "Make an edge independent unless its τ differs from zero at 5%."
+    )
+    truncation: Annotated[Annotated[int, Field(ge=1, le=50)] | None, OPTIONAL] = setting(
+        None, "Last tree", "Later trees are taken as independent. Default: fit all."
+    )
+    dynamic: bool = setting(
+        False, "Time-varying", "Let each edge move through time, where the criterion prefers that."
+    )
+    covar_family: str = setting(
+        "", "CoVaR family", "One family, BB2 to BB5 among them, for every pair's CoVaR."
+    )
+    crash_share: float = setting(
+        0.05, "Tail level q", "The share of days that count as extreme in λ(q).", ge=0.01, le=0.3
+    )
     shift: Names = setting(
         (),
         "Take a day earlier",
@@ -39,6 +57,13 @@ class DependenceSettings(Settings):
             raise ValueError(f"{unknown} is not classic, all, or among {', '.join(VINE_FAMILIES)}")
         return tuple(family for family in VINE_FAMILIES if family in chosen)
 
+    @field_validator("covar_family")
+    @classmethod
+    def _known_pair_family(cls, name: str) -> str:
+        if name and name.lower() not in PAIR_FAMILIES:
+            raise ValueError(f"{name[:60]} is not among {', '.join(PAIR_FAMILIES)}")
+        return name.lower()
+
     @model_validator(mode="after")
     def _order_fits_the_vine(self) -> Self:
         if self.order and self.vine == "r":
@@ -46,4 +71,13 @@ class DependenceSettings(Settings):
         return self
 
     def vine_spec(self, assets: tuple[str, ...]) -> VineSpec:
-        return VineSpec(self.vine, positions(self.order, assets, "order"), self.families)
+        return VineSpec(
+            self.vine,
+            positions(self.order, assets, "order"),
+            self.families,
+            self.criterion,
+            self.independence_test,
+            self.truncation,
+            self.dynamic,
+            self.covar_family,
+        )

@@ -10,6 +10,11 @@ if TYPE_CHECKING:
     from tailrisk_core.risk.analysis import Fit
 
 
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """With null for NaN, which JSON lacks."""
+    return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+
+
 def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
     summaries = {}
     for name, column in prices.items():
@@ -55,9 +60,10 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
         "data_digest": fit.returns.digest[:16],
         "margins": {name: _margin_as_json(x, fit.assets) for name, x in fit.margins.items()},
         "vine": {
-            "loglik": fit.viewed_dependence.vine.loglik if fit.viewed_dependence else 0.0,
+            "loglik": fit.view().vine.loglik if len(fit.assets) > 1 else 0.0,
             "edges": fit.edges.to_dict("records"),
         },
+        "tail_dependence": records(fit.tail_dependence),
         "forecast": fit.forecast.to_dict("records"),
         "covar": fit.covar.to_dict("records"),
         "warnings": list(fit.warnings),

@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 LOWER, UPPER, NEUTRAL = "#D1495B", "#3A86C8", "#8793A0"
+MODEL = "#14958A"
 FAINT = "rgba(135,147,160,0.45)"
 INK, PAPER = "#1F2933", "#F4F6F8"
 # After Okabe and Ito's and Tol's palettes, less the red and blue that mean the tails.
@@ -67,6 +68,14 @@ def dots(
     return go.Scatter(
         x=x, y=y, name=text(name), mode="markers", marker=style, yhoverformat=".4~g", **more
     )
+
+
+def click_targets(x: Any, y: Any, payloads: Any, size: float, hover: Any = None) -> go.Scatter:
+    """Invisible points, since neither a heat map's cells nor a label can be selected."""
+    return go.Scatter(
+        x=x, y=y, customdata=payloads, mode="markers", showlegend=False, hovertext=hover,
+        hoverinfo="text" if hover else "none", marker={"size": size, "color": "rgba(0,0,0,0)"},
+    )  # fmt: skip
 
 
 def band(x: Any, low: Any, high: Any, name: str, colour: str) -> go.Scatter:

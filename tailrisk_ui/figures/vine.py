@@ -5,7 +5,16 @@ from collections import defaultdict
 import plotly.graph_objects as go
 
 from tailrisk_core.dependence.vine import Edge, Vine
-from tailrisk_ui.figures.style import FAINT, INK, PAPER, asset_colour, figure, line, text
+from tailrisk_ui.figures.style import (
+    FAINT,
+    INK,
+    PAPER,
+    asset_colour,
+    click_targets,
+    figure,
+    line,
+    text,
+)
 
 Node = frozenset[int]
 
@@ -59,6 +68,7 @@ def _node_label(vine: Vine, node: Node, names: tuple[str, ...], roomy: bool) -> 
 def _edge_label(edge: Edge, roomy: bool) -> str:
     lower, upper = edge.copula.tail_dependence
     gap = "  " if roomy else "<br>"
+    gap = f" (conditional){gap}" if edge.given and roomy else gap
     return (
         f"<b>{edge.copula.label}</b>{gap}τ {edge.copula.tau:.2f}<br>"
         f"λ<sub>L</sub> {lower:.2f}  λ<sub>U</sub> {upper:.2f}"
@@ -84,6 +94,7 @@ def tree_chart(vine: Vine, names: tuple[str, ...], tree: int) -> go.Figure:
             line([x0, turn[0], x1], [y0, turn[1], y1], "", FAINT, width, hoverinfo="skip")
         )
         x, y = (x0 + 0.52, y1) if across else (x1, y0 - 0.52)
+        traces.append(click_targets([x], [y], [[edge.first, edge.second]], 70))
         font = {"color": INK, "size": 12 if across else 11}
         labels.append(box | {"x": x, "y": y, "text": _edge_label(edge, across), "font": font})
     for node, (x, y) in at.items():

@@ -28,6 +28,7 @@ _NAMES = {
     "lead-lag": "Lead-lag",
     "aic": "AIC",
     "bic": "BIC",
+    "hq": "Hannan–Quinn",
     "gpd": "Extreme-value (GPD)",
     "t": "Student t",
     "skew-t": "Skewed t",
@@ -119,6 +120,10 @@ def levels() -> None:
     bound(st.multiselect, "levels", shown=list, options=choices, format_func=percent)
 
 
+def remember(label: str, option: object) -> None:
+    st.session_state.setdefault("picks", {})[label] = option
+
+
 def pick(
     label: str,
     options: Sequence[Option],
@@ -133,11 +138,13 @@ def pick(
     if st.session_state.get(key) != wanted:
         st.session_state[key] = wanted
 
-    def remember() -> None:
-        memory[label] = st.session_state[key]
-
     return st.selectbox(
-        label, options, format_func=format_func, key=key, help=help, on_change=remember
+        label,
+        options,
+        format_func=format_func,
+        key=key,
+        help=help,
+        on_change=lambda: remember(label, st.session_state[key]),
     )
 
 

@@ -88,6 +88,9 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
             placeholder="Selected from the data",
         )
     with controls.expert():
+        controls.choice("criterion")
+        controls.bound(st.toggle, "independence_test")
+        controls.number("truncation", placeholder="All")
         controls.bound(st.multiselect, "shift", shown=list, options=assets, placeholder="None")
         controls.bound(
             st.multiselect,
@@ -103,6 +106,7 @@ def backtest() -> None:
     controls.day("test_start")
     controls.number("window", placeholder="Automatic", step=50)
     with controls.expert():
+        controls.bound(st.toggle, "dynamic", label="Time-varying vine")
         controls.number("refit")
         controls.number("draws", step=1000)
         controls.number("seed")

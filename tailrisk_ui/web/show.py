@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -47,8 +47,22 @@ def cards(items: Sequence[Card]) -> None:
         column.metric(plain(card.label), plain(card.value), help=plain(card.help), border=True)
 
 
-def chart(figure: go.Figure, name: str) -> None:
-    st.plotly_chart(figure, key=f"chart:{name}", config={"displaylogo": False})
+def chart(figure: go.Figure, name: str, on_click: Callable[[Any], None] | None = None) -> None:
+    """`on_click` is given the custom data of the point that was clicked."""
+    key, config = (
+        f"chart:{name}",
+        {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]},
+    )
+
+    def clicked() -> None:
+        for point in st.session_state[key]["selection"]["points"][:1]:
+            if on_click and (payload := point.get("customdata")):
+                on_click(list(payload.values()) if isinstance(payload, dict) else payload)
+
+    if on_click:
+        st.plotly_chart(figure, key=key, config=config, on_select=clicked, selection_mode="points")
+    else:
+        st.plotly_chart(figure, key=key, config=config)
 
 
 def charts(**figures: go.Figure) -> None:
@@ -91,3 +105,7 @@ def tabs(name: str, sections: Mapping[str, Callable[[], object]]) -> None:
         if container.open:
             with container:
                 draw()
+
+
+def open_tab(name: str, label: str) -> None:
+    st.session_state[f"tabs:{name}"] = label

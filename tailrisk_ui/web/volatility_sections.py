@@ -43,7 +43,7 @@ def search(fit: Fit, asset: str) -> None:
         grid = controls.pick(
             "Grid",
             get_args(Grid),
-            "The full grid varies every order too, and takes a minute or two.",
+            "The full grid varies every order too, and takes about half a minute.",
             format_func=lambda grid: f"{grid.capitalize()}: {len(grid_specs(grid)):,} models",
         )
     with right:
@@ -64,7 +64,7 @@ def search(fit: Fit, asset: str) -> None:
     found = wanted.ranking(job, criterion)
     sound = found[found["failure"] == ""]
     with st.container(horizontal=True):
-        for rank, spec in enumerate(sound["spec"][:5], 1):
+        for rank, spec in enumerate(sound["spec"][:3], 1):
             st.button(
                 f"Adopt {rank}: {spec.label}",
                 type="primary" if rank == 1 else "secondary",

@@ -41,8 +41,7 @@ def describe_tails(margin: Margin) -> str:
 
 
 def describe_vine(fit: Fit) -> str:
-    assert fit.viewed_dependence
-    study, edges = fit.study, fit.viewed_dependence.vine.edges
+    study, edges = fit.study, fit.view().vine.edges
     if study.vine == "c":
         how = "you chose it" if study.order else "it has the largest sum of |τ| with the others"
         return f"The root is {fit.assets[edges[0].first]}, because {how}."

@@ -4,6 +4,7 @@ from arch import univariate as arch
 from scipy import stats
 
 from tailrisk_core.backtesting import coverage
+from tailrisk_core.data.statistics import exact_count
 
 
 @pytest.mark.parametrize(("days", "count"), [(4000, 200), (484, 20), (484, 0), (250, 1)])
@@ -20,7 +21,7 @@ def test_statistics_equal_archs_and_scipys(days, count):
     ):
         assert ours == pytest.approx((theirs.stat, theirs.pval), abs=1e-9)
     exact = stats.binomtest(count, days, 0.05).pvalue
-    assert coverage.exact_count(breaches, 0.05).p_value == pytest.approx(exact)
+    assert exact_count(breaches, 0.05).p_value == pytest.approx(exact)
 
 
 def test_kupiec_matches_the_mathworks_example():

@@ -38,8 +38,8 @@ def test_selection_agrees_with_pyvinecopulib(copula, size):
     theirs = pv.Bicop.from_data(points, controls(pv.FitControlsBicop, CLASSIC_FAMILIES))
     ours = select_pair(*points.T, CLASSIC_FAMILIES)
     assert ours.loglik == pytest.approx(twin(ours.copula).loglik(points), abs=1e-3)
-    assert ours.aic <= theirs.aic() + 0.01
-    if ours.aic > theirs.aic() - 0.01:
+    assert ours.score("aic", size) <= theirs.aic() + 0.01
+    if ours.score("aic", size) > theirs.aic() - 0.01:
         assert (ours.copula.family, ours.copula.rotation) == (theirs.family.name, theirs.rotation)
 
 

@@ -1,0 +1,118 @@
+"""Tail dependence at a finite level q: as a vine implies it, and as the data show it.
+
+Arrays are (tails, assets, assets), with the lower tail first.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from tailrisk_core.dependence.joint import Dependence
+from tailrisk_core.dependence.vine import Vine
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
+from tailrisk_core.numerics.resampling import block_samples
+
+BOOTSTRAP_SAMPLES = 400
+_Z = 1.96
+
+
+def _together(flags: Array) -> Array:
+    counts = flags.astype(np.float32)
+    return np.asarray(counts @ np.swapaxes(counts, -1, -2), dtype=float)
+
+
+@lru_cache(maxsize=4)
+def _sample(vine: Vine) -> Array:
+    points = uniform_points(max(40_000, 800_000 // vine.dimension), vine.dimension, (0,))
+    return (
+        vine.sample(points).astype(np.float32).reshape(vine.dimension, BATCHES, -1).swapaxes(0, 1)
+    )
+
+
+class Implied(NamedTuple):
+    value: Array
+    error: Array  # of the simulation; zero in the first tree, which has closed forms
+    limit: Array  # NaN where it is not known
+
+
+def implied(vine: Vine, q: float) -> Implied:
+    sample = _sample(vine)
+    batches = _together(np.stack((sample < q, sample > 1 - q), axis=1)) / (q * sample.shape[-1])
+    value, error = batches.mean(axis=0).clip(0, 1), batch_error(batches)
+    gaussian = all(edge.copula.family in ("gaussian", "indep") for edge in vine.edges)
+    limit = np.full(value.shape, 0.0 if gaussian else np.nan)
+    for edge in vine.edges[: vine.dimension - 1]:
+        for i, j in ((edge.first, edge.second), (edge.second, edge.first)):
+            value[:, i, j], error[:, i, j] = edge.copula.finite_tail_dependence(q), 0
+            limit[:, i, j] = edge.copula.tail_dependence
+    return Implied(value, error, limit)
+
+
+def tail_days(days: int, q: float) -> int:
+    return max(round(q * days), 1)
+
+
+def empirical(values: Array, q: float) -> Array:
+    """The share of their most extreme days that two series have in common."""
+    days = values.shape[1]
+    count = tail_days(days, q)
+    ordered = np.partition(values, (count - 1, days - count), axis=1)
+    flags = np.stack((values <= ordered[:, [count - 1]], values >= ordered[:, [days - count]]))
+    sizes = flags.sum(axis=2)  # ties can add a few
+    return np.asarray(2 * _together(flags) / (sizes[:, :, None] + sizes[:, None, :]))
+
+
+class Observed(NamedTuple):
+    value: Array
+    low: Array
+    high: Array
+    variance: Array
+    asymmetry_p: Array  # (assets, assets): of lower against upper
+
+
+def observed(values: Array, q: float, samples: int = BOOTSTRAP_SAMPLES) -> Observed:
+    """With 95% Wilson intervals, at the sample size that the block bootstrap's variance implies.
+
+    Unlike percentile intervals, these do not collapse where no joint event was seen.
+    """
+    days, value = values.shape[1], empirical(values, q)
+    again = np.array([empirical(values[:, rows], q) for rows in block_samples(days, samples)])
+    variance, count = again.var(axis=0, ddof=1), tail_days(days, q)
+    implied_size = value * (1 - value) / np.maximum(variance, 1e-12)
+    weight = _Z**2 / np.where(implied_size > 0, np.minimum(implied_size, 2 * count), count)
+    centre = (value + weight / 2) / (1 + weight)
+    reach = np.sqrt(weight * value * (1 - value) + weight**2 / 4) / (1 + weight)
+    spread = np.maximum((again[:, 0] - again[:, 1]).std(axis=0, ddof=1), 0.5 / count)
+    p = 2 * ndtr(-np.abs(value[0] - value[1]) / spread)
+    return Observed(value, (centre - reach).clip(0), centre + reach, variance, p)
+
+
+class TailMatrix(NamedTuple):
+    q: float
+    model: Implied
+    data: Observed
+
+    @property
+    def missed(self) -> Array:
+        """Where the model lies outside the data's interval."""
+        value, slack = self.model.value, _Z * self.model.error
+        return np.asarray((value + slack < self.data.low) | (value - slack > self.data.high))
+
+
+@lru_cache(maxsize=16)
+def tail_matrix(dependence: Dependence, q: float) -> TailMatrix:
+    return TailMatrix(q, implied(dependence.vine, q), observed(dependence.uniforms, q))
+
+
+def period_change(before: Array, after: Array, q: float) -> tuple[Array, Array, Array]:
+    """λ(q) in each period, by its own ranks, and the half-width of a 95% interval of the change."""
+    first, second = observed(before, q), observed(after, q)
+    floor = sum(0.25 / tail_days(x.shape[1], q) ** 2 for x in (before, after))
+    return (
+        first.value,
+        second.value,
+        _Z * np.sqrt(np.maximum(first.variance + second.variance, floor)),
+    )
