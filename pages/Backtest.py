@@ -3,13 +3,16 @@ import streamlit as st
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_ui.figures.backtest import breach_chart
+from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import backtest_sections, controls, model_controls, show
 from tailrisk_ui.web.frame import page
 
 with page("Backtest") as study:
     with st.sidebar:
-        level = controls.pick_level(study)
-        model_controls.backtest()
+        shown, choice = st.columns([2, 3], gap="xsmall")
+        with shown:
+            level = controls.pick_level(study)
+        model_controls.backtest(study)
     plan = plan_backtest(study, study_returns(study))
     schedule = plan.schedule
     show.note(
@@ -21,13 +24,24 @@ with page("Backtest") as study:
     if found := backtest_sections.run(plan, level):
         result = found
         level = min(level, len(result.study.levels) - 1)  # old results may have fewer
-        backtest_sections.verdicts(result)
-        show.chart(breach_chart(result, level), "breaches")
+        targets = ("Portfolio", *result.assets)
+        with choice:
+            target = controls.pick(
+                "Tested",
+                range(len(targets)),
+                "The portfolio, or one market.",
+                format_func=targets.__getitem__,
+            )
+        backtest_sections.verdicts(result, target)
+        show.chart(breach_chart(result, level, target), "breaches")
         show.tabs(
             "backtest",
             {
-                "VaR tests": lambda: backtest_sections.var_tests(result),
-                "CoVaR tests": lambda: backtest_sections.covar_tests(result, level),
+                "VaR tests": lambda: backtest_sections.var_tests(result, target, level),
+                "ES tests": lambda: backtest_sections.es_tests(result, target, level),
+                "League": lambda: backtest_sections.league(result, target, level),
+                "CoVaR": lambda: backtest_sections.covar(result, level),
+                "Flagged days": lambda: show.table(backtest_tables.flagged_days(result), "flags"),
                 "Download": lambda: backtest_sections.downloads(result),
             },
         )

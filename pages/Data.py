@@ -49,6 +49,5 @@ with page("Data") as study:
             "Quality": lambda: data_sections.quality(prices),
             "Statistics": lambda: data_sections.statistics(returns, test_row),
             "Returns": lambda: data_sections.one_market(returns, test_start),
-            "Weights": lambda: data_controls.weights(study, returns.names),
         },
     )

@@ -1,11 +1,13 @@
+from typing import get_args
+
 import streamlit as st
 
 from tailrisk_core import fit
 from tailrisk_core.dependence.pair import family_label
+from tailrisk_core.risk.covar import Definition
 from tailrisk_core.specs import PAIR_FAMILIES
 from tailrisk_ui.figures.risk import covar_matrix
-from tailrisk_ui.tables import risk as risk_tables
-from tailrisk_ui.web import controls, show
+from tailrisk_ui.web import controls, show, spillover_sections
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_spillover
 from tailrisk_ui.words.units import percent
@@ -19,7 +21,7 @@ with page("Spillover") as study:
         level = study.levels[controls.pick_level(study)]
         definition = controls.pick(
             "The source is",
-            ("beyond", "at"),
+            get_args(Definition)[::-1],
             "Beyond its VaR follows Girardi and Ergün; at its VaR, Adrian and Brunnermeier.",
             format_func="{} its VaR".format,
         )
@@ -41,8 +43,12 @@ with page("Spillover") as study:
 
     show.say(describe_spillover(rows))
     show.chart(covar_matrix(rows, result.assets), "covar")
-    show.table(risk_tables.covar(rows), "covar")
-    show.note(
-        "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
-        "Brunnermeier: it subtracts the CoVaR with the source at its median."
+    show.tabs(
+        "spillover",
+        {
+            "Stress test": lambda: spillover_sections.stress(result, level),
+            "Network": lambda: spillover_sections.network(rows, result.assets),
+            "The portfolio": lambda: spillover_sections.portfolio(result, level, definition),
+            "All pairs": lambda: spillover_sections.pairs(rows),
+        },
     )

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from tailrisk_core.backtesting.allocation_job import compare_portfolios
     from tailrisk_core.backtesting.plan import backtest
     from tailrisk_core.backtesting.results import Backtest
     from tailrisk_core.data.sources import load_prices
@@ -11,7 +12,16 @@ if TYPE_CHECKING:
     from tailrisk_core.risk.analysis import Fit, fit
     from tailrisk_core.study import Study
 
-__all__ = ["Backtest", "Fit", "Study", "TailriskError", "backtest", "fit", "load_prices"]
+__all__ = [
+    "Backtest",
+    "Fit",
+    "Study",
+    "TailriskError",
+    "backtest",
+    "compare_portfolios",
+    "fit",
+    "load_prices",
+]
 
 # Imported on first use, so that a worker or `--help` loads only what it needs.
 _HOMES = {
@@ -20,6 +30,7 @@ _HOMES = {
     "Study": "study",
     "TailriskError": "errors",
     "backtest": "backtesting.plan",
+    "compare_portfolios": "backtesting.allocation_job",
     "fit": "risk.analysis",
     "load_prices": "data.sources",
 }

@@ -13,7 +13,17 @@ Criterion = Literal["aic", "bic"]
 VineCriterion = Literal["aic", "bic", "hq"]
 Grid = Literal["quick", "full"]
 VineKind = Literal["r", "c", "d"]
+Objective = Literal["min-es", "crra"]
 
+RIVALS = (
+    "historical",
+    "filtered-historical",
+    "ewma",
+    "normal",
+    "garch-independent",
+    "garch-evt",
+    "dcc",
+)
 CLASSIC_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
 VINE_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb6", "bb7", "bb8", "tawn")
 PAIR_FAMILIES = (*VINE_FAMILIES, "bb2", "bb3", "bb4", "bb5")

@@ -7,14 +7,16 @@ from pydantic import ValidationError, model_validator
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.presets import PRESETS, SAMPLE_SERIES
-from tailrisk_core.settings.base import explain, split_list
+from tailrisk_core.settings.base import explain, parse_pairs, split_list
 from tailrisk_core.settings.data import DataSettings
 from tailrisk_core.settings.dependence import DependenceSettings
 from tailrisk_core.settings.forecast import ForecastSettings
-from tailrisk_core.settings.margins import MarginSettings
+from tailrisk_core.settings.margins import MarginSettings, OneMargin
+from tailrisk_core.settings.portfolio import PortfolioSettings
+from tailrisk_core.specs import RIVALS
 
 
-class Study(ForecastSettings, DependenceSettings, MarginSettings, DataSettings):
+class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSettings, DataSettings):
     """The settings of an analysis. `tail=` sets both tails. Bad values raise `TailriskError`."""
 
     def __init__(self, /, **settings: Any) -> None:
@@ -28,6 +30,34 @@ class Study(ForecastSettings, DependenceSettings, MarginSettings, DataSettings):
         if self.assets:
             self.weights_for(self.assets)
         return self
+
+    @model_validator(mode="after")
+    def _known_rivals(self) -> Self:
+        for name in (*self.compare, self.versus):
+            if name not in RIVALS:
+                self.variant(name)
+        return self
+
+    def variant(self, name: str) -> "Study":
+        """The study with other model settings, written as `vol=garch+families=frank`."""
+        if "=" not in name:
+            raise TailriskError(
+                f"There is no model {name[:60]!r}. Choose from {', '.join(RIVALS)}, or write a "
+                "variant such as vol=garch."
+            )
+        changes = parse_pairs(name)
+        for key in (
+            changes.keys() - OneMargin.model_fields.keys() - DependenceSettings.model_fields.keys()
+        ):
+            raise TailriskError(f"A variant changes the margins or the vine, and {key} is neither.")
+        # It holds for every market, whatever their own settings.
+        base = self.model_copy(update={"compare": (), "versus": RIVALS[0]})
+        for asset in self.own_settings:
+            base = base.replace(asset_models=base.with_own(asset, dict.fromkeys(changes)))
+        implied: dict[str, Any] = {"order": ()} if "vine" in changes else {}
+        if changes.keys() & {"mean", "vol", "dist"}:
+            implied["select"] = "off"
+        return base.replace(**(implied | changes))
 
     def replace(self, **changes: Any) -> "Study":
         """A validated copy with some settings changed."""

@@ -3,10 +3,21 @@
 arch has the first three, but importing it takes as long as a whole backtest; tests hold them equal.
 """
 
+from functools import lru_cache
+
+import numpy as np
 from scipy import special
 
 from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.numerics.arrays import Array
+
+SIMULATIONS = 999
+_LAGS = 4
+
+
+def simulated_p(statistic: float, null: Array) -> Outcome:
+    """Large values count against the model."""
+    return Outcome(statistic, float(((null >= statistic - 1e-9).sum() + 1) / (len(null) + 1)))
 
 
 def chi_squared(statistic: float, freedom: int) -> Outcome:
@@ -34,3 +45,44 @@ def independence(breaches: Array) -> Outcome:
 
 def conditional_coverage(breaches: Array, p: float) -> Outcome:
     return chi_squared(kupiec(breaches, p).statistic + independence(breaches).statistic, 2)
+
+
+def _dynamic_quantile(hits: Array, var: Array, p: float) -> Array:
+    """For each row of breaches, the explained sum of squares, scaled to be roughly χ²."""
+    columns = [hits[:, _LAGS - lag : hits.shape[1] - lag] - p for lag in range(_LAGS + 1)]
+    scaled = (var[_LAGS:] - var.mean()) / max(var.std(), 1e-12)
+    columns += [np.broadcast_to(x, columns[0].shape) for x in (1.0, scaled)]
+    stacked = np.stack(columns, axis=1)
+    products = stacked @ stacked.swapaxes(1, 2)
+    # The ridge copes with the lags being constant, as they are with no breach.
+    slopes = np.linalg.solve(products[:, 1:, 1:] + 1e-8 * np.eye(_LAGS + 2), products[:, 1:, :1])
+    return np.asarray((slopes * products[:, 1:, :1]).sum(axis=(1, 2)) / (p * (1 - p)))
+
+
+@lru_cache(maxsize=16)
+def _null_dynamic_quantile(days: int, p: float) -> Array:
+    """It barely depends on the VaR series, so one stand-in serves every model."""
+    rng = np.random.default_rng(0)
+    var = np.exp(np.convolve(rng.normal(0, 0.1, days + 59), 0.95 ** np.arange(60), "valid"))
+    parts = (rng.random((SIMULATIONS // 27, days)) < p for _ in range(27))
+    return np.concatenate([_dynamic_quantile(hits, var, p) for hits in parts])
+
+
+def dynamic_quantile(breaches: Array, var: Array, p: float) -> Outcome:
+    """Engle and Manganelli (2004), with a simulated p-value: the χ² one rejects too often."""
+    statistic = float(_dynamic_quantile(breaches[None], var, p)[0])
+    return simulated_p(statistic, _null_dynamic_quantile(len(breaches), p))
+
+
+def traffic_light(breaches: Array, p: float) -> tuple[float, str]:
+    """The chance of no more breaches than these, over the whole period, and its Basel zone."""
+    chance = float(special.bdtr(int(breaches.sum()), len(breaches), p))
+    return chance, "green" if chance < 0.95 else "yellow" if chance < 0.9999 else "red"
+
+
+def violation_ratio(breaches: Array, p: float) -> tuple[float, str]:
+    ratio = float(breaches.mean() / p)
+    return (
+        ratio,
+        "good" if 0.8 <= ratio <= 1.2 else "acceptable" if 0.5 <= ratio <= 1.5 else "imprecise",
+    )

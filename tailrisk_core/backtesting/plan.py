@@ -13,9 +13,7 @@ from tailrisk_core.backtesting.schedule import Schedule, day_after, schedule_for
 from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.risk.forecast import Model
-from tailrisk_core.risk.vine_model import VineModel
-from tailrisk_core.specs import FilterSpec
+from tailrisk_core.risk.models import model_named
 from tailrisk_core.study import Study
 
 
@@ -68,13 +66,9 @@ class Plan:
         )
 
 
-def _models(study: Study, assets: tuple[str, ...]) -> dict[str, Model]:
-    benchmark = VineModel(((FilterSpec(vol="garch"), None),) * len(assets), None)
-    return {"study": VineModel.of(study, assets), "garch-independent": benchmark}
-
-
 def plan_backtest(study: Study, returns: Returns) -> Plan:
-    schedule, models = schedule_for(study, returns), _models(study, returns.names)
+    schedule = schedule_for(study, returns)
+    models = {name: model_named(name, study, returns.names) for name in ("study", *study.compare)}
     request = Request(
         study.weights_for(returns.names),
         study.levels,
@@ -84,10 +78,7 @@ def plan_backtest(study: Study, returns: Returns) -> Plan:
         study.seed,
     )
     tasks, all_keys = [], []
-    for block in schedule.blocks():
-        begin = block[0][0] - schedule.window
-        rows = returns[begin : block[-1][1] + 1]
-        days = [(refit - begin, row - begin) for refit, row in block]
+    for rows, days in schedule.cut(returns):
         keys = {
             name: content_key(NUMERICS_VERSION, rows.digest, days, request, model)
             for name, model in models.items()

@@ -18,6 +18,7 @@ class Track:
     var: Array  # (days, targets, levels)
     es: Array
     tail_spread: Array
+    deviation: Array  # (days, targets)
     pit: Array  # (days, targets)
     source_var: Array  # (days, assets, levels)
     covar: Array  # (days, sources, assets, levels)

@@ -6,6 +6,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
+from tailrisk_core.backtesting.league import league_rows
 from tailrisk_core.backtesting.record import Record
 from tailrisk_core.backtesting.verdicts import all_tests
 
@@ -16,6 +17,11 @@ class Backtest(Record):
     @cached_property
     def forecasts(self) -> pd.DataFrame:
         return self.forecasts_for(0)
+
+    @cached_property
+    def asset_forecasts(self) -> pd.DataFrame:
+        tables = [self.forecasts_for(i).assign(asset=name) for i, name in enumerate(self.assets, 1)]
+        return pd.concat(tables, ignore_index=True)
 
     def forecasts_for(self, target: int) -> pd.DataFrame:
         realised, tables = self.realised[:, target], []
@@ -59,3 +65,9 @@ class Backtest(Record):
     @cached_property
     def tests(self) -> pd.DataFrame:
         return pd.DataFrame(list(all_tests(self)))
+
+    def league(self, target: int = 0) -> pd.DataFrame:
+        """Mean losses, best FZ0 first. Diebold–Mariano is positive where the study does better."""
+        return pd.DataFrame(league_rows(self, target)).sort_values(
+            ["level", "fz0_loss"], ignore_index=True
+        )

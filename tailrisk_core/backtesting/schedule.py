@@ -1,5 +1,6 @@
 """Which days are forecast, from which fits, and how they are cut into blocks."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -11,6 +12,7 @@ from tailrisk_core.study import Study
 
 _USUAL_WINDOW, _USUAL_TEST_DAYS, _SHORTEST_WINDOW = 1000, 500, 100
 _DAYS_PER_BLOCK = 10
+FEWEST_TEST_DAYS = 20
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,12 @@ class Schedule:
             list(block) for _, block in groupby(days, lambda day: (day[1] - self.anchor) // span)
         ]
 
+    def cut(self, returns: Returns) -> Iterator[tuple[Returns, list[tuple[int, int]]]]:
+        """Each block's own rows, and its days counted from the first of them."""
+        for block in self.blocks():
+            begin = block[0][0] - self.window
+            yield returns[begin : block[-1][1] + 1], [(x - begin, y - begin) for x, y in block]
+
 
 def schedule_for(study: Study, returns: Returns) -> Schedule:
     rows = len(returns)
@@ -54,6 +62,11 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
         raise TailriskError(
             f"The window needs {window} returns before the test starts, and there are {first}. "
             "Start the test later, or shorten the window."
+        )
+    if rows - first < FEWEST_TEST_DAYS:
+        raise TailriskError(
+            f"The test period is too short: it has {rows - first} days, and needs "
+            f"{FEWEST_TEST_DAYS}. Start it earlier."
         )
     # A default test period slides with the data, so its refits are counted from the first row.
     return Schedule(first, rows, window, study.refit, first if study.test_start else 0)

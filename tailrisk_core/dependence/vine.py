@@ -140,3 +140,29 @@ class Vine:
                 known.solve(variable, frozenset(order[:position]), independent[position, points])
                 out[variable, points] = known.get(variable, _NOTHING)
         return out
+
+    def sample_with(
+        self, independent: Array, first: int, fixed: int, value: float
+    ) -> tuple[Array, Array]:
+        """Draws from `first` on with one more variable fixed, and the logs of their weights.
+
+        A vine gives that variable's law only after certain others, so these are drawn without it
+        and then weighted by how likely they make its value.
+        """
+        order = [first]
+        while fixed not in order:
+            ready = [x for x in range(self.dimension) if (x, frozenset(order)) in self._links]
+            order.append(fixed if fixed in ready else ready[0])
+        earlier, order = frozenset(order), self.sampling_order(tuple(order))
+        known = self.conditionals({fixed: np.full(independent.shape[1], value)})
+        for position, variable in enumerate(order):
+            if variable != fixed:
+                known.solve(variable, frozenset(order[:position]), independent[position])
+        weights = np.zeros(independent.shape[1])
+        for edge in self.edges:
+            if (
+                fixed in (edge.first, edge.second)
+                and edge.given | {edge.first, edge.second} <= earlier
+            ):
+                weights += edge.copula.log_density(*known.inputs(edge))
+        return np.array([known.get(x, _NOTHING) for x in range(self.dimension)]), weights

@@ -14,11 +14,17 @@ from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk import decisions
+from tailrisk_core.risk.allocation import Allocation
 from tailrisk_core.risk.covar import Definition, asset_var, covar
-from tailrisk_core.risk.forecast import Forecast
-from tailrisk_core.risk.measures import tail_risk, tail_risk_error, thin_tail_warnings
+from tailrisk_core.risk.forecast import Forecast, combine
+from tailrisk_core.risk.horizon import horizon_scenarios
+from tailrisk_core.risk.measures import thin_tail_warnings
+from tailrisk_core.risk.stress import chance_of_fall, stressed
 from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.settings.base import positions
+from tailrisk_core.settings.portfolio import parse_stress
+from tailrisk_core.specs import CLASSIC_FAMILIES
 from tailrisk_core.study import Study
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
@@ -96,13 +102,76 @@ class Fit:
     @cached_property
     def forecast(self) -> pd.DataFrame:
         """The portfolio's VaR and ES at each level, with their Monte Carlo standard errors."""
-        levels = self.study.levels
-        risk = tail_risk(self.portfolio_scenarios, levels)
-        error = tail_risk_error(self.portfolio_scenarios, levels)
-        return pd.DataFrame(
-            {"level": levels, "var": risk.var, "es": risk.es}
-            | {"var_error": error.var, "es_error": error.es}
+        return decisions.risk_table(self.portfolio_scenarios, self.study.levels)
+
+    @cached_property
+    def horizon_scenarios(self) -> Array:
+        filters, study = [margin.filter for margin in self.margins.values()], self.study
+        return horizon_scenarios(
+            self.next_day, filters, self.returns.values, study.horizon, study.seed
         )
+
+    @cached_property
+    def portfolio(self) -> pd.DataFrame:
+        """VaR and ES over the study's horizon, in percent and in money."""
+        table = decisions.risk_table(
+            combine(self.horizon_scenarios, self.weights), self.study.levels
+        )
+        money = table.drop(columns="level") * self.study.portfolio_value / 100
+        return table.join(money.add_suffix("_money"))
+
+    @cached_property
+    def contributions(self) -> pd.DataFrame:
+        """Marginal expected shortfall, and each asset's part in ES, at the highest level."""
+        level = self.study.levels[-1]
+        return decisions.contributions(self.horizon_scenarios, self.assets, self.weights, level)
+
+    @cached_property
+    def best_weights(self) -> pd.DataFrame:
+        """For the study's objective, bounds and horizon."""
+        return decisions.best_weights(
+            self.horizon_scenarios, self.assets, Allocation.of(self.study)
+        )
+
+    @cached_property
+    def by_family(self) -> pd.DataFrame:
+        """The next day's risk with one copula family on every edge."""
+        fits = {
+            name: Fit(self.study.replace(families=name), self.returns) for name in CLASSIC_FAMILIES
+        }
+        return pd.concat(
+            [x.forecast.assign(family=name) for name, x in fits.items()], ignore_index=True
+        )
+
+    def portfolio_covar(self, definition: Definition = "beyond") -> pd.DataFrame:
+        return decisions.portfolio_covar(self.next_day, self.assets, self.study, definition)
+
+    def by_target(self, scenarios: Array) -> dict[str, Array]:
+        name = "portfolio" if "portfolio" not in self.assets else "whole portfolio"
+        return {name: combine(scenarios, self.weights)} | dict(
+            zip(self.assets, scenarios, strict=True)
+        )
+
+    @cached_property
+    def stress_scenarios(self) -> dict[str, Array]:
+        """Of the portfolio and of each market that the study's `stress` does not name."""
+        items = [parse_stress(item) for item in self.study.stress]
+        if not items:
+            raise TailriskError("No stress is set. Give one such as KOSPI=5.")
+        names = [name for name, _, _ in items]
+        chances = {
+            i: number if quantile else chance_of_fall(self.next_day, i, name, number)
+            for i, (name, quantile, number) in zip(
+                positions(names, self.assets, "stress"), items, strict=True
+            )
+        }
+        found = self.by_target(stressed(self.next_day, chances, self.assets, self.study.seed))
+        return {name: returns for name, returns in found.items() if name not in names}
+
+    @cached_property
+    def stress(self) -> pd.DataFrame:
+        usual = self.by_target(self.next_day.scenarios)
+        return decisions.stress_table(usual, self.stress_scenarios, self.study.levels)
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -136,11 +205,11 @@ class Fit:
         own = asset_var(forecast, levels)
         rows = []
         for definition in get_args(Definition):
-            stressed = covar(forecast, distress, levels, definition)
+            distressed = covar(forecast, distress, levels, definition)
             calm = covar(forecast, [0.5] * len(levels), levels, "at")
             for s, t in permutations(range(len(self.assets)), 2):
                 for i, level in enumerate(levels):
-                    value, var = stressed[s, t, i], own[t, i]
+                    value, var = distressed[s, t, i], own[t, i]
                     rows.append(
                         {
                             "source": self.assets[s],

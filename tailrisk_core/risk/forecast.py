@@ -13,6 +13,11 @@ from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.numerics.arrays import Array
 
 
+def combine(scenarios: Array, weights: Sequence[float] | Array) -> Array:
+    # einsum, unlike BLAS, sums in the same order for any number of threads.
+    return np.asarray(np.einsum("a,as->s", np.asarray(weights), scenarios))
+
+
 class ShockLaw(Protocol):
     def quantile(self, p: Array) -> Array: ...
 
@@ -42,6 +47,7 @@ class Forecast:
     volatility: Array
     shocks: Shocks
     warnings: tuple[str, ...] = ()
+    own_portfolio: Array | None = None  # from a model of the study's portfolio itself
 
     @cached_property
     def scenarios(self) -> Array:
@@ -50,9 +56,9 @@ class Forecast:
         return scenarios
 
     def portfolio(self, weights: Sequence[float]) -> Array:
-        # einsum, unlike BLAS, sums in the same order for any number of threads.
-        returns: Array = np.einsum("a,as->s", np.asarray(weights), self.scenarios)
-        return returns
+        return (
+            combine(self.scenarios, weights) if self.own_portfolio is None else self.own_portfolio
+        )
 
 
 # Takes the window's rows and any since, as (days, assets), and forecasts the day after them.

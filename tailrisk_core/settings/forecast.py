@@ -1,19 +1,17 @@
-import math
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.settings.base import LIST, OPTIONAL, Settings, setting
+from tailrisk_core.settings.base import LIST, OPTIONAL, Settings, Texts, setting
 from tailrisk_core.settings.data import Day
+from tailrisk_core.specs import RIVALS
+
+MAX_RIVALS = 16
 
 Level = Annotated[float, Field(ge=0.5, le=0.9999)]
 
 
 class ForecastSettings(Settings):
-    weights: Annotated[tuple[float, ...], LIST] = setting(
-        (), "Weights", "One for each asset, summing to 1. Default: equal."
-    )
     levels: Annotated[tuple[Level, ...], LIST] = setting(
         (0.95, 0.99),
         "Levels",
@@ -36,27 +34,29 @@ class ForecastSettings(Settings):
     draws: int = setting(10_000, "Draws", "Scenarios for each forecast.", ge=100, le=200_000)
     seed: int = setting(0, "Seed", "Seed of the scenarios.", ge=0, le=2**32 - 1)
 
+    compare: Texts = setting(
+        ("garch-independent",),
+        "Rivals",
+        f"all, some of {', '.join(RIVALS)}, or variants such as vol=garch+families=frank.",
+    )
+    versus: str = setting(
+        "families=gaussian", "Against", "The rival or variant whose best portfolio is compared."
+    )
+
+    @field_validator("compare")
+    @classmethod
+    def _a_few_distinct(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        every = (
+            x for name in names for x in (RIVALS if name == "all" else [name.replace(" ", "+")])
+        )
+        if len(chosen := tuple(dict.fromkeys(every))) > MAX_RIVALS:
+            raise ValueError(f"{len(chosen)} are named, and the limit is {MAX_RIVALS}")
+        return chosen
+
     @field_validator("levels")
     @classmethod
     def _ascending(cls, levels: tuple[float, ...]) -> tuple[float, ...]:
         return tuple(sorted(set(levels)))
-
-    @model_validator(mode="after")
-    def _weights_sum_to_one(self) -> Self:
-        # The slack lets thirds be typed as 0.33.
-        if self.weights and abs(sum(self.weights) - 1) > 0.0101:
-            raise ValueError(f"The weights sum to {sum(self.weights):.4g}; they must sum to 1")
-        return self
-
-    def weights_for(self, assets: tuple[str, ...]) -> tuple[float, ...]:
-        if not self.weights:
-            return (1 / len(assets),) * len(assets)
-        if len(self.weights) != len(assets):
-            raise TailriskError(
-                f"There are {len(self.weights)} weights for {len(assets)} assets "
-                f"({', '.join(assets)}); give one for each."
-            )
-        return tuple(weight / math.fsum(self.weights) for weight in self.weights)
 
     @property
     def distress_levels(self) -> tuple[float, ...]:

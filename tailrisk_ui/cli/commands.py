@@ -122,6 +122,9 @@ def backtest(
         returns = study_returns(study, load_prices(study, refresh=refresh))
         result = plan_backtest(study, returns).run(crew, progress.show)
     tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
+    tables["assets"] = result.asset_forecasts
+    if len(result.tracks) > 1 and study.compare != Study.model_fields["compare"].default:
+        tables["league"] = result.league()
     try:
         out.mkdir(parents=True, exist_ok=True)
         for name, table in tables.items():
@@ -166,6 +169,47 @@ def select(
     sys.stdout.buffer.write(csv_bytes(pd.concat(tables)))
     flag = shlex.quote(as_text(study.asset_models))
     print(f"To adopt the best: --asset-models {flag}", file=sys.stderr)
+
+
+@app.command()
+@with_study
+def stress(study: Study, as_json: Json = False) -> None:
+    """Show the portfolio's CoVaR, and what the falls in --stress would do."""
+    from tailrisk_core.risk import analysis
+    from tailrisk_ui.cli.printing import print_tables
+
+    result = analysis.fit(study)
+    tables = {"portfolio_covar": result.portfolio_covar()}
+    print_tables(tables | ({"stress": result.stress} if study.stress else {}), as_json)
+    _warn(result.warnings)
+
+
+@app.command()
+@with_study
+def portfolio(
+    study: Study,
+    as_json: Json = False,
+    rolling: Annotated[
+        bool, typer.Option("--rolling", help="Also compare out of sample with --versus.")
+    ] = False,
+    workers: Workers = None,
+) -> None:
+    """Show risk over the horizon, each asset's part in it, and the best weights."""
+    from tailrisk_core import compare_portfolios
+    from tailrisk_core.risk import analysis
+    from tailrisk_ui.cli.printing import print_tables
+    from tailrisk_ui.tables.portfolio import race
+
+    result = analysis.fit(study)
+    names = ("portfolio", "contributions", "best_weights", "by_family")
+    tables = {name: getattr(result, name) for name in names}
+    if rolling:
+        with ProgressLine("days") as progress:
+            tables["rolling"] = race(
+                compare_portfolios(study, workers=workers, progress=progress.show)
+            )
+    print_tables(tables, as_json)
+    _warn(result.warnings)
 
 
 @app.command()

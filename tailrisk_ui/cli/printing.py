@@ -1,5 +1,6 @@
 """Results as JSON and as text."""
 
+import json
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -13,6 +14,15 @@ if TYPE_CHECKING:
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """With null for NaN, which JSON lacks."""
     return list(table.astype(object).where(table.notna(), None).to_dict("records"))
+
+
+def print_tables(tables: dict[str, pd.DataFrame], as_json: bool) -> None:
+    if as_json:
+        print(json.dumps({name: records(table) for name, table in tables.items()}, indent=2))
+        return
+    for name, table in tables.items():
+        text = table.to_string(index=False, float_format="{:.4f}".format, na_rep="")
+        print(f"{name.replace('_', ' ').capitalize()}\n{text}\n")
 
 
 def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:

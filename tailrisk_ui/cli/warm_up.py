@@ -34,6 +34,8 @@ def _compile() -> None:
         os.nice(10)
     for vol in ("sv", "gjr"):  # the page has compiled the second by now
         _ = fit(Study(start="2017-01-01", vol=vol)).forecast
+    fit_vine(uniforms, VineSpec(dynamic=True))
+    _ = fit(Study(start="2017-01-01", horizon=2)).portfolio
     (cache_folder() / "complete").touch()
 
 

@@ -1,9 +1,19 @@
 """Forecasts against what happened."""
 
+import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_ui.figures.style import FAINT, LOWER, UPPER, dots, figure, line
+from tailrisk_ui.figures.style import (
+    FAINT,
+    LOWER,
+    MODEL,
+    NEUTRAL,
+    asset_colour,
+    dots,
+    figure,
+    line,
+)
 from tailrisk_ui.words.units import percent
 
 
@@ -17,9 +27,43 @@ def breach_chart(result: Backtest, level: int, target: int = 0) -> go.Figure:
         line(result.dates, -study.es[:, target, level], f"ES {name}", LOWER, 1, "dot"),
         dots(days[breached], realised[breached], f"Breach ({breached.sum()})", LOWER, 9, "x"),
     ]
-    for model, track in result.tracks.items():
-        if model != "study":
-            traces.append(
-                line(result.dates, -track.var[:, target, level], f"{model} VaR", UPPER, 1)
-            )
+    for i, (model, track) in enumerate(list(result.tracks.items())[1:]):
+        rival = line(result.dates, -track.var[:, target, level], model, asset_colour(i + 3), 1)
+        traces.append(rival.update(visible="legendonly" if i else True))
     return figure(traces, y="Log return (%)")
+
+
+def pit_histogram(result: Backtest, model: str, target: int) -> go.Figure:
+    pit = result.tracks[model].pit[result.tested, target]
+    counts, edges = np.histogram(pit, 20, (0, 1))
+    usual, reach = len(pit) / 20, 1.96 * np.sqrt(len(pit) * 0.05 * 0.95)
+    bars = go.Bar(x=edges[:-1] + 0.025, y=counts, name="Days", marker_color=FAINT)
+    limits = line(
+        [0, 1, None, 0, 1],
+        [usual - reach] * 2 + [None] + [usual + reach] * 2,
+        "95% band of a right model",
+        NEUTRAL,
+        1.2,
+        "dash",
+    )
+    return figure([bars, limits], "Forecast probability of a lower return (PIT)", "Days", 280)
+
+
+def covar_chart(result: Backtest, source: int, target: int, level: int) -> go.Figure:
+    days, returns = result.dates[result.tested], result.realised[result.tested, 1 + target]
+    distress, track = result.distress("study", source, level), result.tracks["study"]
+    joint = distress & result.beyond_covar("study", source, target, level)
+    traces = [
+        dots(days, returns, result.assets[target], FAINT, 3),
+        line(result.dates, -track.var[:, 1 + target, level], "VaR", NEUTRAL, 1),
+        line(result.dates, -track.covar[:, source, target, level], "CoVaR", LOWER, 1.5),
+        dots(
+            days[distress],
+            returns[distress],
+            f"{result.assets[source]} in distress ({distress.sum()})",
+            MODEL,
+            7,
+        ),
+        dots(days[joint], returns[joint], f"Joint breach ({joint.sum()})", LOWER, 11, "x"),
+    ]
+    return figure(traces, y="Log return (%)", height=320)

@@ -1,15 +1,110 @@
+from collections.abc import Callable, Iterator
+
+import numpy as np
 import pandas as pd
 
+from tailrisk_core.backtesting import verdicts
+from tailrisk_core.backtesting.league import covar_scores, diebold_mariano
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_ui.tables.formats import relabel
+from tailrisk_core.backtesting.verdicts import FEWEST_EVENTS, REJECTED, SIGNIFICANCE, TOO_FEW, Row
+from tailrisk_core.data.statistics import Outcome
+
+_TITLES = {
+    "kupiec": "Kupiec",
+    "independence": "Independence",
+    "conditional-coverage": "Conditional coverage",
+    "dynamic-quantile": "Dynamic quantile",
+    "violation-ratio": "Violation ratio",
+    "traffic-light": "Traffic light",
+    "mcneil-frey": "McNeil–Frey",
+    "acerbi-szekely": "Acerbi–Székely",
+    "du-escanciano": "Du–Escanciano",
+    "du-escanciano-conditional": "Du–Escanciano, conditional",
+}
 
 
-def backtest_tests(result: Backtest, pairs: bool) -> pd.DataFrame:
-    tests = result.tests[(result.tests["source"] != "") == pairs]
-    labels = {"model": "Model", "level": "Level"}
-    if pairs:
-        labels |= {"source": "Source", "target": "Target", "days": "Distress days"}
-    else:
-        labels |= {"test": "Test", "statistic": "Statistic"}
-    labels |= {"breaches": "Breaches", "expected": "Expected", "p_value": "p-value"}
-    return relabel(tests, labels | {"verdict": "Verdict"})
+def _cell(row: Row) -> str:
+    if row["verdict"] == TOO_FEW or row["test"] == "traffic-light":
+        return str(row["verdict"])
+    if row["test"] == "violation-ratio":
+        return f"{row['statistic']:.2f}, {row['verdict']}"
+    return f"{row['p_value']:.3f}{' ✗' * (row['verdict'] == REJECTED)}"
+
+
+def _by_model(result: Backtest, tests: Callable[[str], Iterator[Row]]) -> pd.DataFrame:
+    found = {model: list(tests(model)) for model in result.tracks}
+    return pd.DataFrame(
+        {"Model": model, "Breaches": f"{rows[0]['breaches']} of {rows[0]['days']:,}"}
+        | {_TITLES[row["test"]]: _cell(row) for row in rows}
+        for model, rows in found.items()
+    )
+
+
+def var_tests(result: Backtest, target: int, level: int) -> pd.DataFrame:
+    return _by_model(result, lambda model: verdicts.var_tests(result, model, target, level))
+
+
+def es_tests(result: Backtest, target: int, level: int) -> pd.DataFrame:
+    return _by_model(result, lambda model: verdicts.es_tests(result, model, target, level))
+
+
+def _against_study(outcome: Outcome, expected: float) -> str:
+    if expected < FEWEST_EVENTS or np.isnan(outcome.p_value):
+        return TOO_FEW
+    word = (
+        "tie" if outcome.p_value >= SIGNIFICANCE else "worse" if outcome.statistic > 0 else "better"
+    )
+    return f"{word} (p {outcome.p_value:.3f})"
+
+
+def league(result: Backtest, target: int, level: int) -> pd.DataFrame:
+    chosen, rows = result.study.levels[level], []
+    expected = result.tested.stop * (1 - chosen)
+    for found in result.league(target).query(f"level == {chosen}").to_dict("records"):
+        row = {"Model": found["model"], "Breaches": found["breaches"]}
+        for kind, title in (("fz0", "FZ0"), ("quantile", "Quantile")):
+            outcome = Outcome(found[f"{kind}_dm"], found[f"{kind}_dm_p"])
+            row[f"{title} loss"] = f"{found[f'{kind}_loss']:.4f}"
+            row[f"{title}: against the study"] = _against_study(outcome, expected) * (
+                found["model"] != "study"
+            )
+            row[f"{title}: in the set"] = "yes" if found[f"{kind}_mcs_p"] > 0.1 else "no"
+        rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.DataFrame:
+    own, rows = covar_scores(result, "study", source, target, level), []
+    for model in result.tracks:
+        first = verdicts.source_test(result, model, source, level)
+        second = verdicts.covar_test(result, model, source, target, level)
+        by_var, by_covar = map(
+            diebold_mariano, covar_scores(result, model, source, target, level), own
+        )
+        comparison = f"CoVaR: {_against_study(by_covar, second['expected'])}"
+        if by_var.p_value < SIGNIFICANCE:
+            comparison = f"VaR: {_against_study(by_var, first['expected'])}"
+        rows.append(
+            {
+                "Model": model,
+                "Distress days (expected)": f"{first['breaches']} ({first['expected']:.1f})",
+                "Source test": _cell(first),
+                "Joint breaches (expected)": f"{second['breaches']} ({second['expected']:.1f})",
+                "CoVaR test": _cell(second),
+                "Against the study": comparison * (model != "study"),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def flagged_days(result: Backtest) -> pd.DataFrame:
+    """Runs of days that share a flag."""
+    rows = []
+    for model, track in result.tracks.items():
+        starts = np.flatnonzero(np.append(True, track.flag[1:] != track.flag[:-1]))
+        for first, end in zip(starts, [*starts[1:], len(track.flag)], strict=True):
+            if flag := str(track.flag[first]):
+                rows.append(
+                    (model, str(result.dates[first]), str(result.dates[end - 1]), end - first, flag)
+                )
+    return pd.DataFrame(rows, columns=["Model", "From", "To", "Days", "Flag"])

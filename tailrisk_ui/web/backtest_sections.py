@@ -6,10 +6,10 @@ from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
-from tailrisk_ui.figures.backtest import breach_chart
+from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogram
 from tailrisk_ui.tables import backtest as backtest_tables
-from tailrisk_ui.web import jobs, show
-from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
+from tailrisk_ui.web import controls, jobs, show, state
+from tailrisk_ui.words.backtest import model_verdict
 
 _BADGES = {
     REJECTED: ":red-badge[:material/close: Rejected]",
@@ -27,6 +27,8 @@ def run(plan: Plan, level: int) -> Backtest | None:
             show.chart(breach_chart(partial, level).update_xaxes(range=days), "so-far")
 
     wanted = plan.job()
+    if st.session_state.pop("run at once", False):
+        jobs.queue().submit(wanted)
     finished = jobs.run_on_request(wanted, "backtest", "days", growing_chart)
     if finished or jobs.is_live(jobs.queue().find(wanted.key)):
         st.session_state["last backtest"] = plan
@@ -46,33 +48,65 @@ def run(plan: Plan, level: int) -> Backtest | None:
     return None
 
 
-def verdicts(result: Backtest) -> None:
+def verdicts(result: Backtest, target: int) -> None:
     with st.container(border=True, gap="xsmall"):
         for model in result.tracks:
-            verdict = model_verdict(result, model)
+            verdict = model_verdict(result, model, target)
             name, text = st.columns([2, 5.5], gap="xsmall")
             name.markdown(f"{_BADGES[verdict.outcome]} **{show.plain(model)}**")
             text.markdown(show.plain(verdict.text))
-    show.warnings(result.warnings + fallback_warnings(result))
+    show.warnings(result.warnings)
+    counts = {name: (track.flag != "").sum() for name, track in result.tracks.items()}
+    if flagged := [f"{name} {count:,}" for name, count in counts.items() if count]:
+        show.warnings([f"Days are flagged, and listed in their tab: {', '.join(flagged)}"])
 
 
-def var_tests(result: Backtest) -> None:
-    show.table(backtest_tables.backtest_tests(result, pairs=False), "var-tests")
+def var_tests(result: Backtest, target: int, level: int) -> None:
+    show.table(backtest_tables.var_tests(result, target, level), "var-tests")
+    show.note("Tests show their p-value, and ✗ marks a rejection at 5%.")
 
 
-def covar_tests(result: Backtest, level: int) -> None:
+def es_tests(result: Backtest, target: int, level: int) -> None:
+    show.table(backtest_tables.es_tests(result, target, level), "es-tests")
+    show.note("Tests show their p-value, and ✗ marks a rejection at 5%. The bars should be level.")
+    model = controls.pick("Model", list(result.tracks), "The model whose PIT is shown.")
+    show.chart(pit_histogram(result, model, target), "pit")
+
+
+def league(result: Backtest, target: int, level: int) -> None:
+    with st.spinner("Finding the model confidence set"):
+        show.table(backtest_tables.league(result, target, level), "league")
+    show.note(
+        "Lower loss is better: quantile loss scores VaR, and FZ0 scores VaR and ES together. "
+        "Models are set against the study by Diebold–Mariano. One in the 90% confidence set cannot "
+        "be told from the best."
+    )
+
+
+def covar(result: Backtest, level: int) -> None:
     if len(result.assets) == 1:
         st.info("CoVaR needs two markets or more.")
         return
+    source, target = controls.pick_pair(result.assets)
+    show.chart(covar_chart(result, source, target, level), "covar-through-time")
+    show.table(backtest_tables.covar_tests(result, source, target, level), "covar-tests")
     show.note(
-        "On the days when the source fell beyond its VaR, how often did the target fall beyond its "
-        "CoVaR? Such days are rare, so a milder level, such as 90%, tells more."
+        "Both counts are tested exactly. Models are set against the study as Fissler and Hoga do: "
+        "by the source's VaR, and if that ties, by CoVaR. Joint breaches are rare, so milder "
+        "levels tell more."
     )
-    table = backtest_tables.backtest_tests(result, pairs=True)
-    show.table(table[table["Level"] == table["Level"].unique()[level]], "covar-tests")
+    if min(result.study.levels) > 0.8:
+        levels = [0.8, *result.study.levels[-5:]]
+        st.button(
+            "Add the 80% level",
+            on_click=state.change,
+            kwargs={"levels": levels},
+            help="Then run again.",
+        )
 
 
 def downloads(result: Backtest) -> None:
     show.download(result.forecasts, "forecasts", "Daily VaR and ES forecasts")
+    show.download(result.asset_forecasts, "assets", "The same for each market")
     show.download(result.covar, "covar", "Daily CoVaR forecasts")
     show.download(result.tests, "tests", "All test results")

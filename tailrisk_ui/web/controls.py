@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from datetime import date
+from itertools import permutations
 from typing import Any, TypeVar, get_args
 
 import streamlit as st
@@ -28,6 +29,8 @@ _NAMES = {
     "lead-lag": "Lead-lag",
     "aic": "AIC",
     "bic": "BIC",
+    "min-es": "Least ES",
+    "crra": "Most CRRA utility",
     "hq": "Hannan–Quinn",
     "gpd": "Extreme-value (GPD)",
     "t": "Student t",
@@ -68,7 +71,7 @@ def bound(
     `shown` turns the setting into the widget's value; `changes` turns that into settings.
     With `asset`, the setting is that market's own.
     """
-    field, key = Study.model_fields[name], f"setting:{name}"
+    field, key = Study.model_fields[name], options.pop("key", f"setting:{name}")
     study = state.current()
     value = shown(getattr(study.for_asset(asset) if asset else study, name))
     if key not in st.session_state or st.session_state[key] != value:
@@ -160,3 +163,14 @@ def pick_level(study: Study) -> int:
 def pick_side() -> str:
     names = {"lower": "Lower: losses", "upper": "Upper: gains"}
     return pick("Tail", tuple(names), "The tail shown.", format_func=names.__getitem__)
+
+
+def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple[int, int]:
+    pairs = list(permutations(range(len(assets)), 2))
+    return pick(
+        "Pair",
+        pairs,
+        "The source, then the target.",
+        default=pairs.index(default),
+        format_func=lambda pair: " → ".join(assets[i] for i in pair),
+    )

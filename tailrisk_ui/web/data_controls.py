@@ -9,7 +9,7 @@ from tailrisk_core.data.files import OVERRIDES
 from tailrisk_core.data.sources import asset_names, local_sources
 from tailrisk_core.presets import PRESETS
 from tailrisk_core.study import Study
-from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web import controls, state
 
 
 def with_assets(assets: list[str]) -> dict[str, Any]:
@@ -17,7 +17,7 @@ def with_assets(assets: list[str]) -> dict[str, Any]:
     study = state.current()
     kept = {name: [x for x in getattr(study, name) if x in assets] for name in ("order", "shift")}
     own = [item for item in study.asset_models if item.rpartition(":")[0] in assets]
-    return {"assets": assets, "weights": (), "asset_models": own} | kept
+    return {"assets": assets, "weights": (), "stress": (), "asset_models": own} | kept
 
 
 def preset() -> None:
@@ -63,28 +63,3 @@ def markets(study: Study) -> None:
         accept_new_options=True,
         help="Pick from the list, or type any Yahoo ticker.",
     )
-
-
-def weights(study: Study, assets: tuple[str, ...]) -> None:
-    fits = len(study.weights) == len(assets)
-    now = study.weights if fits else (1 / len(assets),) * len(assets)
-    keys = [f"weight:{hash((assets, now))}:{i}" for i in range(len(assets))]
-
-    def apply() -> None:
-        state.change(weights=[round(st.session_state[key] / 100, 8) for key in keys])
-
-    with st.form("weights", border=False):
-        columns = st.columns(min(len(assets), 6))
-        for i, (name, weight) in enumerate(zip(assets, now, strict=True)):
-            columns[i % len(columns)].number_input(
-                show.plain(f"{name} (%)"),
-                value=round(100.0 * weight, 4),
-                step=5.0,
-                key=keys[i],
-                help="Its share of the portfolio; negative is short. Shares must sum to 100.",
-            )
-        with st.container(horizontal=True):
-            st.form_submit_button("Apply weights", on_click=apply, help="Use these weights.")
-            st.form_submit_button(
-                "Equal weights", on_click=lambda: state.change(weights=()), help="Hold each alike."
-            )

@@ -1,7 +1,6 @@
 """The parts of the Dependence page."""
 
 from datetime import date
-from itertools import permutations
 
 import numpy as np
 import streamlit as st
@@ -35,8 +34,8 @@ def matrices(fit: Fit, matrix: TailMatrix) -> None:
         with column:
             show.chart(tail_matrix_chart(matrix, fit.assets, side), f"{side}-matrix", _open_pair)
     show.note(
-        "Bold is the model; below it, the data and their 95% interval. ≠ marks a pair that the "
-        "model misses. Click a cell to open the pair."
+        "Each cell gives the model, and where there is room the data with their 95% interval. ≠ "
+        "marks a pair that the model misses. Click a cell to open the pair."
     )
 
 
@@ -56,16 +55,10 @@ def trees(fit: Fit) -> None:
 
 
 def pair(fit: Fit, matrix: TailMatrix) -> None:
-    options, view = list(permutations(range(len(fit.assets)), 2)), fit.view()
+    view = fit.view()
     left, right = st.columns(2)
     with left:
-        first, second = controls.pick(
-            "Pair",
-            options,
-            "The source, then the target.",
-            default=options.index(strongest_pair(matrix)),
-            format_func=lambda pair: " → ".join(fit.assets[i] for i in pair),
-        )
+        first, second = controls.pick_pair(fit.assets, strongest_pair(matrix))
     with st.spinner("Fitting every family"):
         copulas = {
             found.copula.family: found.copula for found, _ in rank_families(view, first, second)

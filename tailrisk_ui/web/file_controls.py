@@ -117,9 +117,11 @@ def _rename(file: PriceFile) -> None:
         lists = ("assets", "order", "shift")
         parts = (item.rpartition(":") for item in study.asset_models)
         own = [f"{new if asset == now else asset}:{pairs}" for asset, _, pairs in parts]
-        return {"rename": kept + [prefix + new] * (new != old), "asset_models": own} | {
-            name: [new if x == now else x for x in getattr(study, name)] for name in lists
-        }
+        return {
+            "rename": kept + [prefix + new] * (new != old),
+            "asset_models": own,
+            "stress": (),
+        } | {name: [new if x == now else x for x in getattr(study, name)] for name in lists}
 
     controls.bound(
         st.text_input, "rename", shown=lambda _: now, changes=changes, label="Call it",

@@ -28,6 +28,7 @@ PAGES = {
     "Dependence": Page("pages/Dependence.py", "hub", "Which markets crash together?"),
     "Spillover": Page("pages/Spillover.py", "waves", "If one market falls, what of the others?"),
     "Backtest": Page("pages/Backtest.py", "fact_check", "Would the forecasts have held?"),
+    "Portfolio": Page("pages/Portfolio.py", "donut_small", "What should be held instead?"),
 }
 
 # An emoji would cost the first page half a second, and a Material icon a request to Google.

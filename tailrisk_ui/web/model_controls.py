@@ -6,10 +6,15 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core.dependence.pair import family_label
-from tailrisk_core.specs import VINE_FAMILIES
+from tailrisk_core.specs import RIVALS, VINE_FAMILIES
 from tailrisk_core.study import Study
-from tailrisk_ui.web import controls, jobs, show
+from tailrisk_ui.web import controls, jobs, show, state
 
+_TABLE_6 = ("garch-independent", "vol=egarch", "vol=garch", "vol=gjr")
+_VARIANTS = (
+    *("vol=garch", "vol=gjr", "vol=egarch", "vol=score", "mean=lead-lag", "dynamic=true"),
+    *("tails=off", "families=gaussian", "families=frank", "families=clayton"),
+)
 _TAIL_SETTINGS = (
     "lower_tail",
     "upper_tail",
@@ -102,7 +107,30 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
         )
 
 
-def backtest() -> None:
+def _compare_with(names: Sequence[str]) -> None:
+    state.change(compare=names)
+    st.session_state["run at once"] = True
+
+
+def model_choices(study: Study) -> list[str]:
+    return list(dict.fromkeys([*RIVALS, *_VARIANTS, *study.compare, study.versus]))
+
+
+def backtest(study: Study) -> None:
+    controls.bound(
+        st.multiselect,
+        "compare",
+        shown=list,
+        options=model_choices(study),
+        accept_new_options=True,
+        help="Pick rivals, or type a variant of the study such as vol=egarch+families=frank.",
+    )
+    with st.container(horizontal=True, gap="xsmall"):
+        for label, names, about in (
+            ("All rivals", RIVALS, "The seven standard models."),
+            ("Eo's Table 6", _TABLE_6, "Three volatility models and the independent benchmark."),
+        ):
+            st.button(label, on_click=_compare_with, args=(names,), help=about)
     controls.day("test_start")
     controls.number("window", placeholder="Automatic", step=50)
     with controls.expert():

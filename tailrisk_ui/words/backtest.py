@@ -1,7 +1,7 @@
 from typing import NamedTuple
 
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, var_tests
+from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, es_tests, var_tests
 from tailrisk_ui.words.units import percent
 
 
@@ -18,6 +18,8 @@ def _level_verdict(result: Backtest, model: str, target: int, level: int) -> Ver
         outcome, finding = REJECTED, f"risk is {direction}"
     elif tests["independence"]["verdict"] == REJECTED:
         outcome, finding = REJECTED, "breaches come in clusters"
+    elif next(es_tests(result, model, target, level))["verdict"] == REJECTED:  # McNeil–Frey
+        outcome, finding = REJECTED, "losses beyond VaR exceed ES"
     else:
         outcome = finding = count["verdict"]
     return Verdict(

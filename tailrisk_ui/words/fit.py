@@ -58,3 +58,12 @@ def describe_spillover(rows: pd.DataFrame) -> str:
         f"{worst.definition} its {percent(worst.source_level)} VaR, {worst.target}'s "
         f"{percent(worst.level)} VaR goes from {worst['var']:.2f}% to {worst.covar:.2f}%."
     )
+
+
+def describe_contributions(fit: Fit) -> str:
+    study, top = fit.study, fit.contributions.loc[fit.contributions["es_share"].idxmax()]
+    span = f"the next {study.period}" if study.horizon == 1 else f"{study.horizon} {study.period}s"
+    return (
+        f"Over {span}, {top['asset']} is {top['weight']:.0%} of the portfolio and "
+        f"{top['es_share']:.0%} of its {percent(study.levels[-1])} ES, the most of any market."
+    )

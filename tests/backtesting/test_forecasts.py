@@ -11,7 +11,12 @@ QUICK = Study(window=250, draws=2000)
 
 @pytest.mark.parametrize(
     "settings",
-    [{"refit": 1}, {"refit": 7, "vol": "egarch"}, {"mean": "ar1", "align": "own-calendar"}],
+    [
+        {"refit": 1},
+        {"compare": "all,vol=garch+families=frank"},
+        {"refit": 7, "vol": "egarch"},
+        {"mean": "ar1", "align": "own-calendar"},
+    ],
     ids=str,
 )
 def test_no_forecast_sees_its_own_day_or_later(settings):
@@ -48,7 +53,12 @@ def test_the_export_gives_the_same_breaches_and_tomorrow_enters_no_test(cli, pri
     )
     for (model, level), rows in forecasts.groupby(["model", "level"]):
         assert rows["return"].isna().tolist() == [False] * 169 + [True]
-        shown = tests.set_index(["model", "level", "test"]).sort_index().loc[model, level, "kupiec"]
+        shown = (
+            tests.query("target == 'portfolio'")
+            .set_index(["model", "level", "test"])
+            .sort_index()
+            .loc[model, level, "kupiec"]
+        )
         assert shown["days"] == 169
         assert shown["breaches"] == (rows["return"] < -rows["var"]).sum()
     again = tmp_path / "again"
@@ -67,6 +77,9 @@ def test_one_asset_is_enough(prices):
     [
         ({"test_start": "2030-01-01"}, "after the data end"),
         ({"test_start": "2010-03-01"}, "needs 250 returns before"),
+        ({"test_start": "2011-08-08"}, "test period is too short"),
+        ({"compare": "oracle"}, "no model 'oracle'"),
+        ({"compare": "window=500"}, "window is neither"),
         ({"window": 5000}, "leaves nothing to test"),
     ],
 )

@@ -62,12 +62,12 @@ def test_bad_input_gets_one_message_and_loses_no_setting(page, online):
         upload(page, f"{fault}.csv", table.to_csv().encode())
         assert_one_message(page, cause)
 
-    page.goto(f"{online.url}/Data?vol=egarch")
-    page.get_by_role("tab", name="Weights").click()
+    page.goto(f"{online.url}/Portfolio?vol=egarch")
     page.get_by_label("WTI (%)", exact=True).fill("80")
     page.get_by_role("button", name="Apply weights").click()
     assert_one_message(page, "they must sum to 1")
 
+    go_to(page, "Data")
     page.get_by_role("combobox", name="Markets").fill("NOPE")
     page.get_by_role("option", name="NOPE").click()
     assert_one_message(page, "does not know the ticker NOPE")

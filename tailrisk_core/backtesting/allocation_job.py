@@ -1,0 +1,117 @@
+"""Park and Lee's study: hold each of two models' best portfolios, and compare what they earn."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from tailrisk_core.backtesting.block import NUMERICS_VERSION
+from tailrisk_core.backtesting.cache import Entry
+from tailrisk_core.backtesting.job import Job, Progress, Task, content_key
+from tailrisk_core.backtesting.schedule import schedule_for
+from tailrisk_core.backtesting.workers import Crew
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.resampling import block_samples
+from tailrisk_core.risk.allocation import Allocation
+from tailrisk_core.risk.forecast import Model
+from tailrisk_core.risk.models import model_named
+from tailrisk_core.study import Study
+
+if TYPE_CHECKING:  # workers load this module, and need no pandas
+    import pandas as pd
+
+
+def _hold(
+    rows: Returns,
+    days: list[tuple[int, int]],
+    rule: tuple[Allocation, int, int, int],
+    models: dict[str, Model],
+) -> dict[str, Entry]:
+    allocation, size, draws, seed = rule
+    found = {}
+    for key, model in models.items():
+        chosen, flags = {}, {}
+        for refit in {refit for refit, _ in days}:
+            window = rows[refit - size : refit]
+            forecast = model.fit(window, draws, seed)(window.values)
+            chosen[refit] = allocation.best_weights(forecast.scenarios)
+            flags[refit] = "; ".join(forecast.warnings)
+        found[key] = {
+            "weights": np.array([chosen[refit] for refit, _ in days]),
+            "flag": np.array([flags[refit] for refit, _ in days]),
+        }
+    return found
+
+
+class Race(NamedTuple):
+    dates: Array
+    returns: dict[str, Array]  # each model's realised portfolio returns
+    difference: float  # the study's mean less the rival's, in percent a day
+    p_value: float
+    flagged_days: int
+
+
+@dataclass(frozen=True)
+class AllocationRace:
+    study: Study
+    returns: Returns
+
+    @cached_property
+    def _tasks(self) -> list[Task]:
+        study, names = self.study, self.returns.names
+        if len(names) == 1 or study.versus == "garch-evt":
+            raise TailriskError(
+                "Comparing portfolios needs two markets, and a model of their dependence."
+            )
+        schedule, allocation = schedule_for(study, self.returns), Allocation.of(study)
+        allocation.check(len(names))
+        rule = (allocation, schedule.window, study.draws, study.seed)
+        models = [model_named(name, study, names) for name in ("study", study.versus)]
+        tasks = []
+        for rows, days in schedule.cut(self.returns):
+            keys = [
+                content_key("hold", NUMERICS_VERSION, rows.digest, days, rule, i, x)
+                for i, x in enumerate(models)
+            ]
+            tasks.append(
+                Task(_hold, (rows, days, rule), dict(zip(keys, models, strict=True)), len(days))
+            )
+        return tasks
+
+    def job(self) -> Job:
+        return Job(self._tasks)
+
+    def result(self, job: Job) -> Race:
+        tested = self.returns[schedule_for(self.study, self.returns).first :]
+        earned, flagged = {}, np.zeros(len(tested), dtype=bool)
+        for i, name in enumerate(("study", self.study.versus)):
+            entries = [job.results[list(task.parts)[i]] for task in job.tasks]
+            weights, flags = (
+                np.concatenate([x[part] for x in entries])[:-1] for part in ("weights", "flag")
+            )
+            earned[name], flagged = (weights * tested.values).sum(axis=1), flagged | (flags != "")
+        gaps = earned["study"] - earned[self.study.versus]
+        again = (
+            np.array([gaps[rows].mean() for rows in block_samples(len(gaps), 1999)]) - gaps.mean()
+        )
+        p = ((np.abs(again) >= abs(gaps.mean())).sum() + 1) / (len(again) + 1)
+        return Race(tested.dates, earned, float(gaps.mean()), float(p), int(flagged.sum()))
+
+
+def compare_portfolios(
+    study: Study,
+    prices: "pd.DataFrame | None" = None,
+    *,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Race:
+    """Choose weights at each refit under the study and under `study.versus`, and hold them."""
+    from tailrisk_core.data.alignment import study_returns
+
+    race = AllocationRace(study, study_returns(study, prices))
+    job = race.job()
+    job.run(Crew(workers), progress)
+    return race.result(job)

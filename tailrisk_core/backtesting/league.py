@@ -1,0 +1,89 @@
+"""Rank models by their losses, and say which differences are more than luck."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr
+
+from tailrisk_core.backtesting.record import Record
+from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.numerics.arrays import Array
+
+
+def quantile_loss(returns: Array, var: Array, p: float) -> Array:
+    miss = returns + var
+    return np.asarray(miss * (p - (miss < 0)))
+
+
+def fz0_loss(returns: Array, var: Array, es: Array, p: float) -> Array:
+    """Patton, Ziegel and Chen (2019). NaN where ES is no loss."""
+    es = np.where(es > 0, es, np.nan)
+    return np.asarray(np.maximum(-returns - var, 0) / (p * es) + var / es + np.log(es) - 1)
+
+
+def diebold_mariano(loss: Array, other: Array) -> Outcome:
+    """With Newey–West errors. The statistic is positive where `loss` is the larger."""
+    gaps, days = loss - other, len(loss)
+    if np.abs(gaps).max() < 1e-9:
+        return Outcome(0.0, 1.0)
+    centred, lags = gaps - gaps.mean(), int(4 * (days / 100) ** (2 / 9))
+    variance = centred @ centred + sum(
+        2 * (1 - lag / (lags + 1)) * centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)
+    )
+    z = float(gaps.sum() / np.sqrt(max(variance, 1e-300)))
+    return Outcome(z, float(2 * ndtr(-abs(z))))
+
+
+def confidence_set_p(losses: Array) -> Array:
+    """Each column's p-value in the model confidence set (Hansen, Lunde and Nason 2011)."""
+    from arch.bootstrap import MCS  # slow to import
+
+    p, usable = np.full(losses.shape[1], np.nan), np.isfinite(losses).all(axis=0)
+    distinct, twin = np.unique(losses[:, usable].round(9), axis=1, return_inverse=True)
+    p[usable] = 1.0
+    if distinct.shape[1] > 1:  # arch refuses identical columns
+        found = MCS(distinct, 0.1, reps=1000, block_size=10, seed=0)
+        found.compute()
+        p[usable] = found.pvalues.sort_index().to_numpy().ravel()[twin.ravel()]
+    return p
+
+
+def league_rows(record: Record, target: int) -> Iterator[dict[str, Any]]:
+    days, names = record.tested, list(record.tracks)
+    returns = record.realised[days, target]
+    for i, level in enumerate(record.study.levels):
+        forecasts = [
+            (x.var[days, target, i], x.es[days, target, i]) for x in record.tracks.values()
+        ]
+        losses = {
+            "quantile": np.array([quantile_loss(returns, var, 1 - level) for var, _ in forecasts]),
+            "fz0": np.array([fz0_loss(returns, var, es, 1 - level) for var, es in forecasts]),
+        }
+        kept = {kind: confidence_set_p(values.T) for kind, values in losses.items()}
+        for k, name in enumerate(names):
+            row = {
+                "model": name,
+                "level": level,
+                "breaches": record.breaches(name, target, i).sum(),
+            }
+            for kind, values in losses.items():
+                row[f"{kind}_loss"] = values[k].mean()
+                row[f"{kind}_dm"], row[f"{kind}_dm_p"] = diebold_mariano(values[k], values[0])
+                row[f"{kind}_mcs_p"] = kept[kind][k]
+            yield row
+
+
+def covar_scores(
+    record: Record, model: str, source: int, target: int, level: int
+) -> tuple[Array, Array]:
+    """Fissler and Hoga's (2024) pair: the source's quantile loss, and the target's in distress."""
+    days, track, study = record.tested, record.tracks[model], record.study
+    returns = record.realised[days, 1:]
+    first = quantile_loss(
+        returns[:, source], track.source_var[days, source, level], 1 - study.distress_levels[level]
+    )
+    second = quantile_loss(
+        returns[:, target], track.covar[days, source, target, level], 1 - study.levels[level]
+    )
+    return first, second * record.distress(model, source, level)

@@ -1,0 +1,90 @@
+"""Each holding's part in ES, and the weights that are best under bounds."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.forecast import combine
+from tailrisk_core.specs import Objective
+from tailrisk_core.study import Study
+
+# Utility is quadratic below this wealth, and returns are capped, which keeps heavy tails finite.
+_LOWEST_WEALTH = 0.5
+_LARGEST_RETURN = 100.0
+
+
+def marginal_shortfall(scenarios: Array, weights: Sequence[float] | Array, level: float) -> Array:
+    """Each asset's expected loss with the portfolio beyond its VaR. Weighted, they sum to ES."""
+    portfolio = combine(scenarios, weights)
+    count = (1 - level) * len(portfolio)
+    worst = np.argpartition(portfolio, int(count))[: int(count) + 1]
+    shares = np.minimum(count - np.arange(len(worst)), 1) / count
+    return np.asarray(-(scenarios[:, worst] * shares).sum(axis=1))
+
+
+def _utility(wealth: Array, aversion: float) -> tuple[Array, Array]:
+    """CRRA utility and its slope."""
+    safe = np.maximum(wealth, _LOWEST_WEALTH)
+    logs, below = np.log(safe), wealth - safe
+    value = logs if aversion == 1 else np.expm1((1 - aversion) * logs) / (1 - aversion)
+    slope = np.exp(-aversion * logs)
+    bend = -aversion * slope / safe
+    return value + below * (slope + bend * below / 2), slope + bend * below
+
+
+@dataclass(frozen=True)
+class Allocation:
+    objective: Objective
+    low: float
+    high: float
+    level: float
+    aversion: float
+
+    @classmethod
+    def of(cls, study: Study) -> "Allocation":
+        bounds = study.min_weight, study.max_weight
+        return cls(study.objective, *bounds, study.levels[-1], study.risk_aversion)
+
+    def check(self, assets: int) -> None:
+        if not self.low * assets - 1e-9 <= 1 <= self.high * assets + 1e-9:
+            raise TailriskError(
+                f"No weights between {self.low:.0%} and {self.high:.0%} can sum to 100% over "
+                f"{assets} markets. The bounds must allow {1 / assets:.1%} each."
+            )
+
+    def _loss(self, scenarios: Array) -> Callable[[Array], tuple[float, Array]]:
+        simple = np.expm1(np.minimum(scenarios, _LARGEST_RETURN) / 100)
+        spread = max(float(scenarios.std()), 1e-9)  # brings either loss near one
+
+        def shortfall(weights: Array) -> tuple[float, Array]:
+            slopes = marginal_shortfall(scenarios, weights, self.level) / spread
+            return float(slopes @ weights), slopes
+
+        def regret(weights: Array) -> tuple[float, Array]:
+            value, slope = _utility(1 + combine(simple, weights), self.aversion)
+            scale = 1e4 / spread**2
+            return -scale * float(value.mean()), -scale * (simple * slope).mean(axis=1)
+
+        return shortfall if self.objective == "min-es" else regret
+
+    def best_weights(self, scenarios: Array) -> Array:
+        from scipy.optimize import minimize
+
+        count = len(scenarios)
+        self.check(count)
+        found = minimize(
+            self._loss(scenarios),
+            np.full(count, 1 / count),
+            jac=True,
+            method="SLSQP",
+            bounds=[(self.low, self.high)] * count,
+            constraints={"type": "eq", "fun": lambda w: w.sum() - 1, "jac": np.ones_like},
+            options={"ftol": 1e-9, "maxiter": 200},
+        )
+        # At a kink of ES the line search stops (8), or the steps run out (9), beside the minimum.
+        if found.status not in (0, 8, 9) or abs(found.x.sum() - 1) > 1e-6:
+            raise TailriskError(f"The search for the best weights failed: {found.message}.")
+        return np.asarray(found.x.clip(self.low, self.high))

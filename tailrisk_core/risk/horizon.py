@@ -1,0 +1,60 @@
+"""Returns summed over several days, with the mean and volatility updated along each path."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.margins.dynamics import volatility_paths
+from tailrisk_core.margins.filters import Filter
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.lattice import BATCHES
+from tailrisk_core.risk.forecast import Forecast
+
+_VALUES_AT_ONCE = 1_500_000  # for each batch
+
+
+def _shocks(fit: Filter, residuals: Array) -> Array:
+    """In percent, as (days, paths)."""
+    if fit.raw_centre is not None:
+        return residuals - fit.raw_centre
+    return np.asarray(residuals * volatility_paths(fit, residuals.T).T)
+
+
+def _total_returns(filters: Sequence[Filter], history: Array, shocks: Array) -> Array:
+    """Run every asset's mean equation forward together, since one may lead another."""
+    returns: list[Array] = list(history[-3:, :, None])
+    errors: list[Array] = list(np.array([x.shocks[-3:] * x.scale for x in filters]).T[:, :, None])
+    for today in shocks:
+        rows = today.copy()
+        for row, fit in zip(rows, filters, strict=True):
+            spec, weights = fit.spec, iter(fit.free)
+            row += next(weights) * fit.scale if spec.has_constant else 0.0
+            for source, lag in spec.lagged(fit.column):
+                row += next(weights) * returns[-lag][source]
+            for lag in range(1, spec.ma + 1):
+                row += next(weights) * errors[-lag][fit.column]
+        returns.append(rows)
+        errors.append(today)
+    return np.asarray(np.sum(returns[3:], axis=0))
+
+
+def horizon_scenarios(
+    forecast: Forecast, filters: Sequence[Filter], history: Array, days: int, seed: int
+) -> Array:
+    """As (assets, paths). Every day draws from tomorrow's joint law of residuals."""
+    if days == 1:
+        return forecast.scenarios
+    rng, totals = np.random.default_rng(seed), []
+    for batch in np.split(forecast.shocks.draws, BATCHES, axis=1):
+        size = batch.shape[1]
+        paths = min(size, _VALUES_AT_ONCE // (days * len(filters)))
+        rows = np.array([rng.permutation(size)[:paths] for _ in range(days)])
+        shocks = [_shocks(fit, draws[rows]) for fit, draws in zip(filters, batch, strict=True)]
+        totals.append(_total_returns(filters, history, np.stack(shocks, axis=1)))
+    scenarios = np.hstack(totals)
+    if not (np.abs(scenarios) < 1e4).all():
+        raise TailriskError(
+            f"Volatility explodes on some paths within {days} days. Shorten the horizon."
+        )
+    return scenarios

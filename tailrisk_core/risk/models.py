@@ -1,0 +1,27 @@
+"""Models by name: the study's, its rivals, and variants of it."""
+
+from dataclasses import replace
+
+from tailrisk_core.risk.dcc import Dcc
+from tailrisk_core.risk.forecast import Model
+from tailrisk_core.risk.rivals import FilteredHistorical, Historical, Normal, OwnReturn
+from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_core.specs import FilterSpec, TailSpec
+from tailrisk_core.study import Study
+
+
+def model_named(name: str, study: Study, assets: tuple[str, ...]) -> Model:
+    own = VineModel.of(study, assets)
+    plain = VineModel(((FilterSpec(vol="garch"), None),) * len(assets), None)
+    portfolio = VineModel(((study.filter_spec(), study.tail_spec() or TailSpec()),), None)
+    models: dict[str, Model] = {
+        "study": own,
+        "historical": Historical(),
+        "filtered-historical": FilteredHistorical(replace(own, vine=None)),
+        "ewma": Normal(weighted=True),
+        "normal": Normal(weighted=False),
+        "garch-independent": plain,
+        "garch-evt": OwnReturn(portfolio, replace(own, vine=None), study.weights_for(assets)),
+        "dcc": Dcc(plain),
+    }
+    return models.get(name) or VineModel.of(study.variant(name), assets)

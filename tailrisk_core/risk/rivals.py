@@ -1,0 +1,128 @@
+"""Simpler models to hold the study's against. Each is a `Model` like any other."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy.special import ndtri
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.dependence.joint import on_common_days
+from tailrisk_core.dependence.pair import PairCopula, select_pair
+from tailrisk_core.margins.filters import DECAY
+from tailrisk_core.margins.laws import STANDARD_NORMAL
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.lattice import uniform_points
+from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
+from tailrisk_core.risk.vine_model import VineModel, filtered_forecast
+from tailrisk_core.specs import CLASSIC_FAMILIES
+
+Pairs = Callable[[int, int], PairCopula]
+
+
+@dataclass(frozen=True)
+class _Empirical:
+    ordered: Array
+
+    @property
+    def _ranks(self) -> Array:
+        return (np.arange(len(self.ordered)) + 0.5) / len(self.ordered)
+
+    def quantile(self, p: Array) -> Array:
+        return np.asarray(np.interp(p, self._ranks, self.ordered))
+
+    def cdf(self, z: Array) -> Array:
+        return np.asarray(np.interp(z, self.ordered, self._ranks))
+
+
+def _rank_copulas(days: Array) -> Pairs:
+    """A window holds too few joint extremes to count, so CoVaR uses a copula of its ranks."""
+    ranks = (days.argsort(axis=1).argsort(axis=1) + 1) / (days.shape[1] + 1)
+    return cache(lambda i, j: select_pair(ranks[i], ranks[j], CLASSIC_FAMILIES).copula)
+
+
+def _replayed(days: Array, pairs: Pairs) -> Shocks:
+    return Shocks(days, [_Empirical(x) for x in np.sort(days, axis=1)], pairs)
+
+
+@dataclass(frozen=True)
+class Historical:
+    """The last window of days, each as likely as another."""
+
+    def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
+        count, pairs = len(window.names), _rank_copulas(window.values.T)
+        return lambda history: Forecast(
+            np.zeros(count), np.ones(count), _replayed(history[-len(window) :].T, pairs)
+        )
+
+
+@dataclass(frozen=True)
+class FilteredHistorical:
+    """The window's residuals, rescaled to tomorrow's volatility."""
+
+    filters: VineModel
+
+    def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
+        margins = self.filters.margins(window)
+        residuals = on_common_days([margin.filter.residuals for margin in margins])
+        shocks = _replayed(residuals, _rank_copulas(residuals))
+        return lambda history: filtered_forecast(margins, shocks, history)
+
+
+def correlated(covariance: Array, normals: Array) -> tuple[Array, Pairs]:
+    """Standard normal draws with a covariance's correlations, and their pair copulas."""
+    spread = np.sqrt(np.maximum(np.diag(covariance), 1e-20))
+    correlation = (1 - 1e-9) * covariance / np.outer(spread, spread)
+    np.fill_diagonal(correlation, 1)
+    draws = np.einsum("ab,bs->as", np.linalg.cholesky(correlation), normals)
+    return draws, lambda i, j: PairCopula(
+        "gaussian", 0, (float(correlation[i, j].clip(-0.9999, 0.9999)),)
+    )
+
+
+@dataclass(frozen=True)
+class Normal:
+    """A normal law with the last window's moments, or with RiskMetrics' weights and no mean."""
+
+    weighted: bool
+
+    def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
+        count = len(window.names)
+        normals = ndtri(uniform_points(draws, count, window.seed(seed)))
+        weights = (DECAY if self.weighted else 1.0) ** np.arange(len(window))[::-1]
+
+        def forecast(history: Array) -> Forecast:
+            days = history[-len(window) :]
+            mean = np.zeros(count) if self.weighted else days.mean(axis=0)
+            covariance = np.einsum("da,db,d->ab", days - mean, days - mean, weights / weights.sum())
+            shocks, pairs = correlated(covariance, normals)
+            spread = np.sqrt(np.maximum(np.diag(covariance), 1e-20))
+            return Forecast(mean, spread, Shocks(shocks, [STANDARD_NORMAL] * count, pairs))
+
+        return forecast
+
+
+@dataclass(frozen=True)
+class OwnReturn:
+    """A filter and GPD tails on the portfolio's own return. It takes the assets as independent."""
+
+    portfolio: VineModel
+    assets: VineModel
+    weights: tuple[float, ...]
+
+    def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
+        def combined(rows: Array) -> Array:
+            return np.asarray((rows * self.weights).sum(axis=1, keepdims=True))
+
+        each = self.assets.fit(window, draws, seed)
+        whole = self.portfolio.fit(
+            Returns(("portfolio",), window.dates, combined(window.values)), draws, seed
+        )
+
+        def forecast(history: Array) -> Forecast:
+            assets, own = each(history), whole(combined(history))
+            warnings = own.warnings + assets.warnings
+            return replace(assets, own_portfolio=own.scenarios[0], warnings=warnings)
+
+        return forecast

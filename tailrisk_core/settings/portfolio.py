@@ -1,0 +1,68 @@
+import math
+from typing import Annotated, Self
+
+from pydantic import field_validator, model_validator
+
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.settings.base import LIST, Settings, Texts, setting
+from tailrisk_core.specs import Objective
+
+
+def parse_stress(item: str) -> tuple[str, bool, float]:
+    """The market, whether the number is a quantile, and the number."""
+    name, _, text = item.rpartition("=")
+    quantile = text.startswith("q")
+    try:
+        number = float(text.removeprefix("q"))
+    except ValueError:
+        number = math.nan
+    if not (name and math.isfinite(number)):
+        raise ValueError(f"{item[:60]} is neither like KOSPI=5 nor like KOSPI=q0.01")
+    if quantile and not 1e-6 <= number <= 1 - 1e-6:
+        raise ValueError(f"the quantile {number:g} is beyond the model's range, 1e-6 to 1 − 1e-6")
+    return name, quantile, number
+
+
+class PortfolioSettings(Settings):
+    weights: Annotated[tuple[float, ...], LIST] = setting(
+        (), "Weights", "One for each asset, summing to 1. Default: equal."
+    )
+    portfolio_value: float = setting(
+        1_000_000.0, "Portfolio value", "In any currency.", gt=0, le=1e18
+    )
+    horizon: int = setting(
+        1, "Horizon", "The days over which the portfolio's risk is summed.", ge=1, le=20
+    )
+    objective: Objective = setting(
+        "min-es", "Aim", "The least ES at the highest level, or the most CRRA utility."
+    )
+    risk_aversion: float = setting(5.0, "Risk aversion", "CRRA's γ.", ge=0.1, le=50)
+    min_weight: float = setting(0.0, "Least weight", "Below 0 allows shorts.", ge=-5, le=1)
+    max_weight: float = setting(1.0, "Greatest weight", "For any one market.", ge=0, le=5)
+    stress: Texts = setting(
+        (), "Stress", "One or two of KOSPI=5 (a fall of 5%) or KOSPI=q0.01 (to that quantile)."
+    )
+
+    @field_validator("stress")
+    @classmethod
+    def _one_or_two_markets(cls, items: tuple[str, ...]) -> tuple[str, ...]:
+        if len(items) > 2 or len({parse_stress(item)[0] for item in items}) < len(items):
+            raise ValueError("name one market, or two different ones")
+        return items
+
+    @model_validator(mode="after")
+    def _weights_sum_to_one(self) -> Self:
+        # The slack lets thirds be typed as 0.33.
+        if self.weights and abs(sum(self.weights) - 1) > 0.0101:
+            raise ValueError(f"The weights sum to {sum(self.weights):.4g}; they must sum to 1")
+        return self
+
+    def weights_for(self, assets: tuple[str, ...]) -> tuple[float, ...]:
+        if not self.weights:
+            return (1 / len(assets),) * len(assets)
+        if len(self.weights) != len(assets):
+            raise TailriskError(
+                f"There are {len(self.weights)} weights for {len(assets)} assets "
+                f"({', '.join(assets)}); give one for each."
+            )
+        return tuple(weight / math.fsum(self.weights) for weight in self.weights)

@@ -1,0 +1,45 @@
+import pandas as pd
+
+from tailrisk_core.backtesting.allocation_job import Race
+from tailrisk_core.dependence.pair import family_label
+from tailrisk_core.risk.analysis import Fit
+from tailrisk_core.risk.measures import tail_risk
+from tailrisk_ui.tables.formats import relabel
+from tailrisk_ui.tables.risk import RISK_LABELS
+
+
+def contributions(fit: Fit) -> pd.DataFrame:
+    table = fit.contributions.assign(
+        money=fit.contributions["es_part"] * fit.study.portfolio_value / 100
+    )
+    labels = {
+        "asset": "Market",
+        "weight": "Weight",
+        "mes": "Marginal ES (%)",
+        "mes_error": "Marginal ES error",
+    }
+    labels |= {"es_part": "Part of ES (%)", "es_part_error": "Part's error", "money": "In money"}
+    return relabel(table, labels | {"es_share": "Share of ES"})
+
+
+def best_weights(fit: Fit) -> pd.DataFrame:
+    labels = {"asset": "Market", "now": "Now", "weight": "Best", "weight_error": "Simulation error"}
+    return relabel(fit.best_weights.assign(now=fit.weights), labels)
+
+
+def by_family(fit: Fit) -> pd.DataFrame:
+    table = fit.by_family.assign(family=fit.by_family["family"].map(family_label))
+    return relabel(table.sort_values("level", kind="stable"), {"family": "Family"} | RISK_LABELS)
+
+
+def race(result: Race) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"Model": name, "Mean return (%)": x.mean(), "Std dev (%)": x.std()}
+        | {"Realised ES 95% (%)": tail_risk(x, [0.95]).es[0]}
+        | (
+            {"Study's lead (%)": result.difference, "p-value": result.p_value}
+            if name != "study"
+            else {}
+        )
+        for name, x in result.returns.items()
+    )
