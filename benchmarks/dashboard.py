@@ -7,7 +7,7 @@ from benchmarks.measure import THESIS, empty_store, show, show_machine, summary
 from tests.dashboard import chromium, go_to, new_page, server, settle
 
 # The time from the next input event to the frame after the last change to a chart or a card.
-_STOPWATCH = """() => {
+STOPWATCH = """() => {
     window.pressed = window.drawn = null;
     if (window.watching) return;
     window.watching = true;
@@ -22,7 +22,7 @@ _STOPWATCH = """() => {
 
 
 def response_time(page, act):
-    page.evaluate(_STOPWATCH)
+    page.evaluate(STOPWATCH)
     act()
     page.wait_for_function("window.drawn !== null")
     settle(page)

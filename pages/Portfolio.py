@@ -12,7 +12,7 @@ with page("Portfolio") as study:
     with st.sidebar:
         controls.number("portfolio_value", step=100_000.0, format="%.0f")
         controls.bound(
-            st.slider, "horizon", min_value=1, max_value=20, format=f"%d {study.period}s"
+            st.slider, "horizon", min_value=1, max_value=20, label=f"Horizon ({study.period}s)"
         )
         portfolio_sections.weights(study, study_returns(study).names)  # before anything can fail
     result = fit(study)

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
     from tailrisk_core.backtesting.allocation_job import compare_portfolios
     from tailrisk_core.backtesting.plan import backtest
     from tailrisk_core.backtesting.results import Backtest
+    from tailrisk_core.bundle import open_bundle, save_bundle
     from tailrisk_core.data.sources import load_prices
     from tailrisk_core.errors import TailriskError
     from tailrisk_core.risk.analysis import Fit, fit
@@ -21,6 +22,8 @@ __all__ = [
     "compare_portfolios",
     "fit",
     "load_prices",
+    "open_bundle",
+    "save_bundle",
 ]
 
 # Imported on first use, so that a worker or `--help` loads only what it needs.
@@ -33,6 +36,8 @@ _HOMES = {
     "compare_portfolios": "backtesting.allocation_job",
     "fit": "risk.analysis",
     "load_prices": "data.sources",
+    "open_bundle": "bundle",
+    "save_bundle": "bundle",
 }
 
 

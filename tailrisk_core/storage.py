@@ -26,3 +26,12 @@ def write_atomically(path: Path, content: bytes) -> None:
         if temporary:
             Path(temporary).unlink(missing_ok=True)
         raise TailriskError(f"Could not store {path.name}: {error.strerror}.") from error
+
+
+def write_output(path: Path, content: bytes) -> None:
+    """A file that the user named. Unlike the store's, it gets the usual permissions."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content)
+    except OSError as error:
+        raise TailriskError(f"Could not write {path}: {error.strerror}.") from None

@@ -13,6 +13,7 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 
 FORMAT = 1
+_LARGEST_FILE = 500_000
 
 
 def as_text(value: Any) -> str:
@@ -48,6 +49,8 @@ def to_toml(study: Study) -> str:
 
 
 def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
+    if len(content) > _LARGEST_FILE:
+        raise TailriskError(f"{file_name} is far too large to be a TOML study.")
     try:
         settings = tomllib.loads(content.decode("utf-8-sig"))
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
@@ -60,9 +63,10 @@ def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
 def read_settings(path: Path) -> dict[str, Any]:
     """The settings in a study file. Its price files are found relative to it."""
     try:
-        settings = parse_toml(path.read_bytes(), path.name)
+        content = path.read_bytes()
     except OSError as error:
         raise TailriskError(f"Could not read {path}: {error.strerror}.") from None
+    settings = parse_toml(content, path.name)
     if "data" in settings:
         paths = settings["data"] if isinstance(settings["data"], list) else [settings["data"]]
         settings["data"] = [path.parent / str(name) for name in paths]

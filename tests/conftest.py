@@ -2,6 +2,7 @@ import json
 import os
 import sys
 from typing import NamedTuple
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -98,5 +99,9 @@ def browser():
 @pytest.fixture
 def page(browser):
     opened = dashboard.new_page(browser)
+    asked = []
+    opened.on("request", lambda request: asked.append(urlsplit(request.url)))
     yield opened
     opened.context.close()
+    elsewhere = {url.hostname for url in asked if url.scheme.startswith(("http", "ws"))}
+    assert elsewhere <= {"127.0.0.1"}, "a page asked another host for something"

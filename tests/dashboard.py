@@ -37,9 +37,11 @@ def wait_for(url, process):
 
 
 @contextmanager
-def server(home, *arguments, env=None, command=(sys.executable, "-m", "tailrisk_ui")):
+def server(
+    home, *arguments, port=None, base="", env=None, command=(sys.executable, "-m", "tailrisk_ui")
+):
     """Yields the process, with its address as `url`."""
-    port = free_port()
+    port = port or free_port()
     home.mkdir(parents=True, exist_ok=True)
     with (home / "server.log").open("ab") as log:
         process = subprocess.Popen(
@@ -49,7 +51,7 @@ def server(home, *arguments, env=None, command=(sys.executable, "-m", "tailrisk_
             stdout=log,
             stderr=log,
         )
-    process.url = f"http://127.0.0.1:{port}"
+    process.url = f"http://127.0.0.1:{port}{base}"
     try:
         wait_for(f"{process.url}/_stcore/health", process)
         yield process

@@ -13,8 +13,11 @@ from tailrisk_core.backtesting.schedule import Schedule, day_after, schedule_for
 from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.errors import TailriskError
 from tailrisk_core.risk.models import model_named
 from tailrisk_core.study import Study
+
+MAX_RESULTS = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,9 +69,23 @@ class Plan:
         )
 
 
+def _check_size(study: Study, returns: Returns, schedule: Schedule) -> None:
+    days, assets, models = (
+        schedule.last - schedule.first,
+        len(returns.names),
+        1 + len(study.compare),
+    )
+    if (values := days * assets**2 * len(study.levels) * models) > MAX_RESULTS:
+        raise TailriskError(
+            f"This backtest would hold {values:,} CoVaR forecasts, and the limit is "
+            f"{MAX_RESULTS:,}. Use fewer days, markets, levels or rivals."
+        )
+
+
 def plan_backtest(study: Study, returns: Returns) -> Plan:
     schedule = schedule_for(study, returns)
     models = {name: model_named(name, study, returns.names) for name in ("study", *study.compare)}
+    _check_size(study, returns, schedule)
     request = Request(
         study.weights_for(returns.names),
         study.levels,
@@ -80,7 +97,7 @@ def plan_backtest(study: Study, returns: Returns) -> Plan:
     tasks, all_keys = [], []
     for rows, days in schedule.cut(returns):
         keys = {
-            name: content_key(NUMERICS_VERSION, rows.digest, days, request, model)
+            name: content_key(NUMERICS_VERSION, study.bundle, rows.digest, days, request, model)
             for name, model in models.items()
         }
         parts = {keys[name]: model for name, model in models.items()}

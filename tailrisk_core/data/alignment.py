@@ -12,7 +12,7 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.settings.base import MAX_ASSETS
 from tailrisk_core.study import Study
 
-FEWEST_ROWS = 150
+FEWEST_ROWS, MOST_ROWS = 150, 30_000
 
 
 def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
@@ -31,6 +31,10 @@ def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
             f"There are only {len(returns)} returns on common dates, and a fit needs at least "
             f"{FEWEST_ROWS}. Widen the dates, or leave out the shortest series "
             f"({prices.count().idxmin()})."
+        )
+    if len(returns) > MOST_ROWS:
+        raise TailriskError(
+            f"There are {len(returns):,} returns, and the limit is {MOST_ROWS:,}. Narrow the dates."
         )
     _check_returns(returns)
     warnings = [*prices.attrs.get("warnings", ()), *jump_warnings(prices)]

@@ -67,7 +67,7 @@ def study_files(study: Study) -> list[StudyFile]:
     try:
         named = [
             StudyFile(file.name, file, (file.stat().st_size, file.stat().st_mtime_ns))
-            for path in study.data
+            for path in (() if study.bundle else study.data)  # a bundle has prices of its own
             for file in _files_in(Path(path))
         ]
     except OSError as error:

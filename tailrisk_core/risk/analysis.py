@@ -31,7 +31,7 @@ _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a
 _FEW_EXCESSES = 20
 
 
-@lru_cache(maxsize=12)
+@lru_cache(maxsize=8)
 def _next_day(model: VineModel, returns: Returns, draws: int, seed: int) -> Forecast:
     return model.fit(returns, draws, seed)(returns.values)
 

@@ -48,6 +48,7 @@ class DataSettings(Settings):
     data_digest: str = setting(
         "", "Data digest", "The digest of the returns that a saved study used.", max_length=64
     )
+    bundle: str = setting("", "Bundle", "The digest of the bundle that was opened.", max_length=32)
 
     encoding: Texts = _override("Encoding", "The encoding of a text file.", "encoding")
     separator: Texts = _override("Separator", "What separates cells.", "separator")

@@ -1,6 +1,7 @@
 """Give a command one flag for each setting of `Study`."""
 
 import inspect
+import zipfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args, get_origin
@@ -10,6 +11,17 @@ import typer
 from tailrisk_core.settings.data import DataSettings
 from tailrisk_core.study import Study
 from tailrisk_core.study_formats import as_text, read_settings
+
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+Refresh = Annotated[bool, typer.Option("--refresh", help="Download Yahoo's prices again.")]
+WithBacktest = Annotated[bool, typer.Option("--backtest/--no-backtest", help="Run and include it.")]
+Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: all cores.")]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        envvar="TAILRISK_SCHEDULER", metavar="ADDRESS", help="Run on this Dask scheduler."
+    ),
+]
 
 _REPEATABLE = ("data",)
 
@@ -38,15 +50,23 @@ def _setting_parameters() -> list[inspect.Parameter]:
     return parameters
 
 
+def _stored_settings(path: Path) -> dict[str, Any]:
+    if path.suffix != ".tailrisk" and not zipfile.is_zipfile(path):
+        return read_settings(path)
+    from tailrisk_core import open_bundle
+
+    return dict(open_bundle(path))
+
+
 def with_study(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the command's first parameter, a `Study`, by a study file and the flags."""
     own = list(inspect.signature(command).parameters.values())[1:]
     settings = _setting_parameters()
-    file = typer.Argument(metavar="[STUDY.toml]", help="Settings; flags win over them.")
+    file = typer.Argument(metavar="[STUDY.toml]", help="Settings, or a bundle. Flags win.")
 
     def run(study_file: Path | None, **options: Any) -> None:
         flags = {p.name: value for p in settings if (value := options.pop(p.name)) is not None}
-        stored = read_settings(study_file) if study_file else {}
+        stored = _stored_settings(study_file) if study_file else {}
         if flags.keys() & DataSettings.model_fields.keys():
             stored.pop("data_digest", None)
         if "tail" in flags:

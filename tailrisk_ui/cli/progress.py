@@ -25,3 +25,8 @@ class ProgressLine:
     def __exit__(self, *_: object) -> None:
         if self._terminal and self._shown:
             print(file=sys.stderr)
+
+
+def warn(warnings: tuple[str, ...]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

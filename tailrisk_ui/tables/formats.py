@@ -8,7 +8,19 @@ def number_format(column: pd.Series) -> str:
     """A printf format with about four figures in the column's largest value."""
     sizes = column.abs()
     largest = sizes[np.isfinite(sizes)].max()
+    if "money" in str(column.name):
+        return "%.0f"
     return "%.1f" if largest >= 100 else "%.2f" if largest >= 10 else "%.3f"
+
+
+def as_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """Every cell as text, rounded for reading."""
+
+    def texts(column: pd.Series) -> pd.Series:
+        pattern = number_format(column) if pd.api.types.is_float_dtype(column) else "%s"
+        return column.astype(object).map(lambda cell: "" if pd.isna(cell) else pattern % (cell,))
+
+    return table.apply(texts)
 
 
 def relabel(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:

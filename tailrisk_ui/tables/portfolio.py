@@ -8,6 +8,12 @@ from tailrisk_ui.tables.formats import relabel
 from tailrisk_ui.tables.risk import RISK_LABELS
 
 
+def risk(fit: Fit) -> pd.DataFrame:
+    return relabel(
+        fit.portfolio, RISK_LABELS | {"var_money": "VaR in money", "es_money": "ES in money"}
+    )
+
+
 def contributions(fit: Fit) -> pd.DataFrame:
     table = fit.contributions.assign(
         money=fit.contributions["es_part"] * fit.study.portfolio_value / 100

@@ -9,10 +9,11 @@ from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogram
 from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import controls, jobs, show, state
-from tailrisk_ui.words.backtest import model_verdict
+from tailrisk_ui.words.backtest import LOW_ES, model_verdict
 
 _BADGES = {
     REJECTED: ":red-badge[:material/close: Rejected]",
+    LOW_ES: ":orange-badge[:material/priority_high: ES too low]",
     NOT_REJECTED: ":green-badge[:material/check: Not rejected]",
     TOO_FEW: ":gray-badge[:material/question_mark: Too few events]",
 }

@@ -137,7 +137,12 @@ def pick(
 ) -> Option:
     """A choice of what to look at. It is not part of the study, but it holds across pages."""
     memory, key = st.session_state.setdefault("picks", {}), f"pick:{label}"
-    wanted = memory[label] if memory.get(label) in options else options[default]
+    linked = (x for x in options if format_func(x) == state.view().get(label))
+    if memory.get(label) in options:
+        wanted = memory[label]
+        state.view()[label] = format_func(wanted)
+    else:
+        wanted = next(linked, options[default])
     if st.session_state.get(key) != wanted:
         st.session_state[key] = wanted
 

@@ -26,7 +26,7 @@ def preset() -> None:
         if name == "custom" and study.assets:
             return {"preset": name}
         kept = {key: getattr(study, key) for key in ("data", "uploads", "rename", *OVERRIDES)}
-        return dict(Study(preset=name, **kept))
+        return dict(Study(preset=name, **({"data": study.data} if study.bundle else kept)))
 
     controls.bound(
         st.selectbox,

@@ -9,7 +9,8 @@ import streamlit as st
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
-from tailrisk_ui.web import show, state
+from tailrisk_ui.web import sharing, show, sign_in, state
+from tailrisk_ui.words.guides import GUIDES
 
 _log = logging.getLogger(__name__)
 
@@ -45,6 +46,13 @@ _STYLE = """<style>
 [data-testid="stMain"] h1 { padding: 0 0 0.4rem; }
 [data-testid="stMetric"] > div { padding: 0.5rem 0.9rem; }
 .st-key-menu { gap: 0.3rem; }
+[class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
+.st-key-heading button { white-space: nowrap; }
+[data-testid="stMain"] { scrollbar-gutter: stable; }
+</style>"""
+_PRESENTATION = """<style>
+html { font-size: 18px !important; }
+.st-key-expert, [class*="st-key-downloads-"] { display: none; }
 </style>"""
 
 
@@ -56,14 +64,48 @@ def _menu() -> None:
             st.page_link(entry.script, label=name, icon=icon, query_params=state.link())
 
 
+def _present() -> None:
+    state.view()["presentation"] = "on" if st.session_state["presenting"] else "off"
+
+
+def _heading(name: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        st.title(PAGES[name].question, anchor=False)
+        with st.popover("How to read this", icon=":material/help:", type="tertiary"):
+            st.markdown(GUIDES[name].text)
+            st.latex(GUIDES[name].formula)
+            st.caption(f"After {GUIDES[name].source}.")
+        menu = st.popover(
+            "Save and share",
+            icon=":material/ios_share:",
+            type="tertiary",
+            key="share",
+            on_change="rerun",
+        )
+    if menu.open:
+        with menu:
+            sharing.save_and_open(state.current())
+            st.toggle(
+                "Presentation",
+                state.presenting(),
+                key="presenting",
+                on_change=_present,
+                help="Larger type, and no expert controls.",
+            )
+            if sign_in.is_required():
+                st.button("Sign out", on_click=st.logout, help="End your session here.")
+
+
 @contextmanager
 def page(name: str) -> Iterator[Study]:
     """Draw the frame, give the study, and turn any failure inside into one message."""
     st.set_page_config(f"{name} · Tailrisk", _ICON, layout="wide", initial_sidebar_state=280)
-    st.html(_STYLE)
+    sign_in.enforce()
+    state.current()
+    st.html(_STYLE + _PRESENTATION * state.presenting())
     state.write_url()
     _menu()
-    st.title(PAGES[name].question, anchor=False)
+    _heading(name)
     with st.container():  # always there, so that a message moves no widget
         if refusal := state.take_refusal():
             show.error(refusal)
@@ -76,3 +118,4 @@ def page(name: str) -> Iterator[Study]:
     except Exception:
         _log.exception("The %s page failed", name)
         st.error("Something went wrong here. Your settings are kept; the log has the details.")
+    state.write_url()  # with what the page has added to the view

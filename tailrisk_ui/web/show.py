@@ -8,8 +8,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from tailrisk_ui.exports import csv_bytes
+from tailrisk_ui.exports import csv_bytes, latex_bytes
 from tailrisk_ui.tables.formats import number_format
+from tailrisk_ui.web import state
 
 
 class Card(NamedTuple):
@@ -54,6 +55,13 @@ def chart(figure: go.Figure, name: str, on_click: Callable[[Any], None] | None =
         {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]},
     )
 
+    kind = state.view().get("Figures as", "png").lower()
+    saved = {"format": "svg", "scale": 1} if kind == "svg" else {"format": "png", "scale": 3}
+    config["toImageButtonOptions"] = saved | {"filename": name, "width": None, "height": None}
+    if state.presenting():
+        large = {"tickfont_size": 15, "title_font_size": 16}
+        figure.update_layout(legend_font_size=15).update_xaxes(**large).update_yaxes(**large)
+
     def clicked() -> None:
         for point in st.session_state[key]["selection"]["points"][:1]:
             if on_click and (payload := point.get("customdata")):
@@ -81,16 +89,17 @@ def table(frame: pd.DataFrame, name: str) -> None:
         for column, values in frame.select_dtypes("float").items()
     }
     st.dataframe(frame, hide_index=True, column_config=formats, placeholder="–")
-    download(frame, name, "CSV")
+    with st.container(horizontal=True, gap="small", key=f"downloads-{name}"):
+        download(frame, name, "CSV")
+        download(frame, name, "LaTeX", "tex")
 
 
-def download(frame: pd.DataFrame, name: str, label: str) -> None:
+def download(frame: pd.DataFrame, name: str, label: str, suffix: str = "csv") -> None:
     st.download_button(
         label,
-        lambda: csv_bytes(frame),
-        f"{name}.csv",
-        "text/csv",
-        key=f"csv:{name}",
+        lambda: csv_bytes(frame) if suffix == "csv" else latex_bytes(frame),
+        f"{name}.{suffix}",
+        key=f"{suffix}:{name}",
         help="Download this table.",
         on_click="ignore",
         type="tertiary",
@@ -100,7 +109,12 @@ def download(frame: pd.DataFrame, name: str, label: str) -> None:
 
 def tabs(name: str, sections: Mapping[str, Callable[[], object]]) -> None:
     """Only the open tab is computed."""
-    containers = st.tabs(list(sections), key=f"tabs:{name}", on_change="rerun")
+    key, entry = f"tabs:{name}", f"{name} tab"
+    if key not in st.session_state and state.view().get(entry) in sections:
+        st.session_state[key] = state.view()[entry]
+    containers = st.tabs(list(sections), key=key, on_change="rerun")
+    if entry in state.view() or not containers[0].open:
+        state.view()[entry] = st.session_state[key]
     for container, draw in zip(containers, sections.values(), strict=True):
         if container.open:
             with container:

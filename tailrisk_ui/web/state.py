@@ -14,6 +14,8 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_core.study_formats import from_visitor, parse_toml, to_query
 
+_VIEW = "show."
+
 
 @cache
 def _parsed(toml: str) -> Study:
@@ -28,15 +30,27 @@ def served_study() -> Study:
 def current() -> Study:
     if "study" not in st.session_state:
         st.session_state["study"] = served_study()
+        query = st.query_params.to_dict()
+        shown = [key for key in query if key.startswith(_VIEW)]
+        view().update({key.removeprefix(_VIEW): query.pop(key) for key in shown})
         try:
-            adopt(from_visitor(st.query_params.to_dict(), served_study()))
+            adopt(from_visitor(query, served_study()))
         except TailriskError as error:
             refuse(f"The link was not used. {error}")
     return cast(Study, st.session_state["study"])
 
 
 def link() -> dict[str, str]:
-    return to_query(current())
+    return to_query(current()) | {_VIEW + name: text for name, text in view().items()}
+
+
+def view() -> dict[str, str]:
+    """What the visitor has chosen to look at. It is in the link, but not in the study."""
+    return cast(dict[str, str], st.session_state.setdefault("view", {}))
+
+
+def presenting() -> bool:
+    return view().get("presentation") == "on"
 
 
 def write_url() -> None:

@@ -4,6 +4,8 @@ from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, es_tests, var_tests
 from tailrisk_ui.words.units import percent
 
+LOW_ES = "ES too low"
+
 
 class Verdict(NamedTuple):
     outcome: str
@@ -19,7 +21,7 @@ def _level_verdict(result: Backtest, model: str, target: int, level: int) -> Ver
     elif tests["independence"]["verdict"] == REJECTED:
         outcome, finding = REJECTED, "breaches come in clusters"
     elif next(es_tests(result, model, target, level))["verdict"] == REJECTED:  # McNeil–Frey
-        outcome, finding = REJECTED, "losses beyond VaR exceed ES"
+        outcome, finding = LOW_ES, "VaR holds, but losses exceed ES"
     else:
         outcome = finding = count["verdict"]
     return Verdict(
@@ -32,7 +34,9 @@ def _level_verdict(result: Backtest, model: str, target: int, level: int) -> Ver
 def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
     verdicts = [_level_verdict(result, model, target, i) for i in range(len(result.study.levels))]
     outcomes = [verdict.outcome for verdict in verdicts]
-    overall = next(outcome for outcome in (REJECTED, NOT_REJECTED, TOO_FEW) if outcome in outcomes)
+    overall = next(
+        outcome for outcome in (REJECTED, LOW_ES, NOT_REJECTED, TOO_FEW) if outcome in outcomes
+    )
     return Verdict(overall, " ".join(verdict.text for verdict in verdicts))
 
 

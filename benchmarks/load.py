@@ -1,0 +1,74 @@
+"""Ten visitors move sliders while two backtests are in the queue. It takes about five minutes."""
+
+import statistics
+
+import numpy as np
+import psutil
+
+from benchmarks.dashboard import STOPWATCH
+from benchmarks.measure import empty_store, show, show_machine
+from tailrisk_core.data.uploads import store_upload
+from tests.dashboard import chromium, new_page, server, settle
+from tests.markets import simulated_prices
+
+VISITORS, ROUNDS, PAUSE_MS = 10, 50, 300
+
+
+def start_backtests(browser, url):
+    page = new_page(browser)
+    for vol in ("gjr", "garch"):
+        page.goto(f"{url}/Backtest?test_start=2003-06-01&refit=1&draws=200000&vol={vol}")
+        page.get_by_role("button", name="Run backtest").click()
+        page.get_by_role("button", name="Cancel").wait_for()
+    page.close()
+
+
+def visitor(browser, url, number):
+    prices = simulated_prices(2400, 4, seed=number).add_prefix(f"OWN{number}_")
+    page = new_page(browser)
+    page.goto(f"{url}/Tails?uploads={store_upload('own.csv', prices.to_csv().encode())}")
+    settle(page)
+    page.get_by_role("slider", name="Lower tail").focus()
+    return page
+
+
+def response(page):
+    page.wait_for_function("window.drawn !== null", polling=50)
+    return page.evaluate("window.drawn - window.pressed") / 1000
+
+
+if __name__ == "__main__":
+    show_machine()
+    with empty_store() as home, server(home) as app, chromium() as browser:
+        pages = [visitor(browser, app.url, number) for number in range(VISITORS)]
+        start_backtests(browser, app.url)
+        process, times, memory = psutil.Process(app.pid), [], []
+        for turn in range(ROUNDS):
+            for page in pages:
+                if turn:
+                    times.append(response(page))
+                page.evaluate(STOPWATCH)
+                page.keyboard.press("ArrowRight" if turn < 35 else "ArrowLeft")
+                page.wait_for_timeout(PAUSE_MS)
+            memory.append(process.memory_info().rss / 1e6)
+        times += map(response, pages)
+        texts = [page.content() for page in pages]
+        leaks = sum(
+            (f"OWN{i}_" in text) != (i == j)
+            for i in range(VISITORS)
+            for j, text in enumerate(texts)
+        )
+        faults = sum("stAlertContentError" in text for text in texts)
+        show(
+            "Workers still busy",
+            sum("popen_loky" in " ".join(x.cmdline()) for x in process.children()),
+        )
+        show(
+            "Errors shown, tracebacks logged, leaks",
+            (faults, (home / "server.log").read_text().count("Traceback"), leaks),
+        )
+    show(
+        f"Median and 95th percentile of {len(times)}",
+        f"{statistics.median(times):.2f} s, {np.quantile(times, 0.95):.2f} s",
+    )
+    show("Server memory after each 50 changes (MB)", [round(x) for x in memory[4::5]])

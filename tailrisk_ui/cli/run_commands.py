@@ -1,0 +1,132 @@
+"""The commands that run long jobs, and write files."""
+
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tailrisk_core.backtesting.workers import Crew
+from tailrisk_core.specs import Criterion, Grid
+from tailrisk_core.storage import write_output
+from tailrisk_core.study import Study
+from tailrisk_core.study_formats import as_text, to_toml
+from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, with_study
+from tailrisk_ui.cli.progress import ProgressLine, warn
+
+if TYPE_CHECKING:
+    from tailrisk_core import Backtest
+
+
+@with_study
+def backtest(
+    study: Study,
+    out: Annotated[Path, typer.Option(help="The folder to write the results to.")],
+    refresh: Refresh = False,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Forecast each test day from earlier days, and test the forecasts."""
+    with Crew(workers, scheduler) as crew, ProgressLine("days") as progress:
+        crew.head_start()
+        from tailrisk_core.backtesting.plan import plan_backtest
+        from tailrisk_core.data.alignment import study_returns
+        from tailrisk_core.data.sources import load_prices
+        from tailrisk_ui.exports import csv_bytes
+        from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
+
+        returns = study_returns(study, load_prices(study, refresh=refresh))
+        result = plan_backtest(study, returns).run(crew, progress.show)
+    tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
+    tables["assets"] = result.asset_forecasts
+    if len(result.tracks) > 1 and study.compare != Study.model_fields["compare"].default:
+        tables["league"] = result.league()
+    for name, table in tables.items():
+        write_output(out / f"{name}.csv", csv_bytes(table))
+    write_output(out / "study.toml", to_toml(result.study).encode())
+    for model in result.tracks:
+        print(f"{model}: {model_verdict(result, model).text}")
+    warn(result.warnings + fallback_warnings(result))
+
+
+@with_study
+def select(
+    study: Study,
+    grid: Annotated[Grid, typer.Option(help="40 sensible filters, or all 1,920.")] = "quick",
+    by: Annotated[Criterion, typer.Option(help="The criterion.")] = "bic",
+    workers: Workers = None,
+) -> None:
+    """Rank filters for each asset on the days before the test, as CSV."""
+    import pandas as pd
+
+    from tailrisk_core.backtesting.grid_job import GridSearch
+    from tailrisk_core.data.alignment import study_returns
+    from tailrisk_core.settings.margins import filter_settings
+    from tailrisk_ui.exports import csv_bytes
+    from tailrisk_ui.tables.margins import ranking
+
+    returns, tables = study_returns(study), []
+    for asset in returns.names:
+        search = GridSearch.of(study, returns, asset, grid)
+        job = search.job()
+        with ProgressLine(f"models of {asset}") as progress:
+            job.run(Crew(workers), progress.show)
+        found = search.ranking(job, by)
+        tables.append(ranking(found).assign(Market=asset))
+        if not found["failure"][0]:
+            study = study.replace(
+                asset_models=study.with_own(asset, filter_settings(found["spec"][0]))
+            )
+    sys.stdout.buffer.write(csv_bytes(pd.concat(tables)))
+    flag = shlex.quote(as_text(study.asset_models))
+    print(f"To adopt the best: --asset-models {flag}", file=sys.stderr)
+
+
+def _backtest_if(wanted: bool, study: Study, workers: int | None) -> "Backtest | None":
+    from tailrisk_core.backtesting import plan
+
+    with ProgressLine("days") as progress:
+        return plan.backtest(study, workers=workers, progress=progress.show) if wanted else None
+
+
+@with_study
+def report(
+    study: Study,
+    out: Annotated[Path, typer.Option(help="An .html report, or an .xlsx workbook of its tables.")],
+    with_backtest: WithBacktest = True,
+    workers: Workers = None,
+) -> None:
+    """Write the whole study as one file."""
+    from tailrisk_core.risk import analysis
+    from tailrisk_ui.report.contents import sections
+    from tailrisk_ui.report.files import report_html, report_workbook
+
+    result = analysis.fit(study)
+    parts = sections(result, _backtest_if(with_backtest, study, workers))
+    write_output(
+        out, report_workbook(parts) if out.suffix == ".xlsx" else report_html(parts, result.assets)
+    )
+    warn(result.warnings)
+
+
+@with_study
+def bundle(
+    study: Study,
+    out: Annotated[Path, typer.Option(help="The file to write, such as study.tailrisk.")],
+    with_backtest: WithBacktest = True,
+    workers: Workers = None,
+) -> None:
+    """Save the study with its prices and backtest, to open on any machine."""
+    from tailrisk_core.bundle import bundle_bytes
+
+    write_output(out, bundle_bytes(study, _backtest_if(with_backtest, study, workers)))
+
+
+def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete them all.")] = False) -> None:
+    """Show the size of the stored results, or clear them."""
+    from tailrisk_core.backtesting import cache as results
+
+    if clear:
+        results.trim(0)
+    print(f"{results.size() / 1e6:.1f} of {results.size_limit() / 1e6:g} MB in {results.folder()}")

@@ -1,0 +1,84 @@
+"""Taking a study away, and bringing one in."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import streamlit as st
+
+from tailrisk_core import Fit, Study, TailriskError, bundle, fit
+from tailrisk_core.study_formats import from_visitor, parse_toml, to_toml
+from tailrisk_ui.report.contents import Section, sections
+from tailrisk_ui.report.files import report_html, report_workbook
+from tailrisk_ui.web import controls, show, state
+
+
+def _sections(result: Fit) -> Iterator[Section]:
+    return sections(result, bundle.stored_backtest(result.study))
+
+
+def _toml(result: Fit) -> bytes:
+    return to_toml(result.study.replace(data=(), data_digest=result.returns.digest[:16])).encode()
+
+
+_FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
+    "Report": (
+        "report.html",
+        "Findings, tables and figures in one file.",
+        lambda x: report_html(_sections(x), x.assets),
+    ),
+    "Workbook": (
+        "tables.xlsx",
+        "The report's tables, for Excel.",
+        lambda x: report_workbook(_sections(x)),
+    ),
+    "Settings": ("study.toml", "The settings alone.", _toml),
+    "Bundle": (
+        "study.tailrisk",
+        "Settings, prices and the finished backtest. It opens anywhere with no network.",
+        lambda x: bundle.bundle_bytes(x.study, bundle.stored_backtest(x.study)),
+    ),
+}
+
+
+def _open(widget: str) -> None:
+    file, served = st.session_state[widget], state.served_study()
+    st.session_state["opener"] = st.session_state.get("opener", 0) + 1  # empties the widget
+    if file is None:
+        return
+    try:
+        if bundle.is_bundle(content := file.getvalue()):
+            state.adopt(bundle.read_bundle(content, file.name).replace(data=served.data))
+        else:
+            settings = parse_toml(content, file.name)
+            settings.pop("data", None)  # paths are of the machine that it was saved on
+            state.adopt(from_visitor({"preset": None} | settings, served))
+    except TailriskError as error:
+        state.refuse(str(error))
+
+
+def save_and_open(study: Study) -> None:
+    try:
+        result = fit(study)
+    except TailriskError:
+        st.caption("There is nothing to save until the data can be read.")
+    else:
+        with st.container(horizontal=True, gap="xsmall"):
+            for label, (name, about, make) in _FILES.items():
+                st.download_button(
+                    label, partial(make, result), name, help=about, on_click="ignore"
+                )
+        show.note(
+            "A backtest is included once it has been run. The page's address restores this view."
+        )
+    controls.pick(
+        "Figures as", ("png", "svg"), "What each chart's camera saves.", format_func=str.upper
+    )
+    widget = f"opener:{st.session_state.get('opener', 0)}"
+    st.file_uploader(
+        "Open settings or a bundle",
+        type=[".toml", ".tailrisk"],
+        key=widget,
+        help="It replaces the present settings.",
+        on_change=_open,
+        args=(widget,),
+    )

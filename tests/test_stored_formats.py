@@ -1,0 +1,90 @@
+"""The files in stored/ were written by a release, from simulated prices. Never write them again."""
+
+import io
+import shutil
+import zipfile
+
+import pytest
+
+from tailrisk_core import Study, TailriskError, backtest, fit, load_prices, open_bundle, save_bundle
+from tailrisk_core.backtesting import cache
+from tailrisk_core.bundle import read_bundle, stored_backtest
+from tailrisk_core.study_formats import read_settings
+from tests.markets import ROOT
+
+STORED = ROOT / "tests" / "stored"
+BUNDLE = (STORED / "study-1.tailrisk").read_bytes()
+
+
+def test_format_1_opens_whole(home, prices):
+    shutil.copytree(STORED / "home-1", home)
+    study = Study(**read_settings(STORED / "study-1.toml"))
+    assert (study.vol, study.lower_tail, study.weights) == ("garch", 0.12, (0.7, 0.3))
+    assert load_prices(study).to_numpy() == pytest.approx(prices[["A", "B"]][:300].to_numpy())
+    assert load_prices(Study(assets="KOSPI"))["KOSPI"].tolist() == pytest.approx(
+        prices["C"][:20].tolist()
+    )
+    (entry,) = (cache.load(path.stem) for path in cache.folder().iterdir())
+    result = stored_backtest(open_bundle(STORED / "study-1.tailrisk"))
+    assert result.tracks["study"].var.shape == (50, 3, 2)
+    assert (result.tracks["study"].var[: len(entry["var"])] == entry["var"]).all()
+
+
+def test_a_bundle_gives_the_same_numbers_elsewhere_with_nothing_to_run(
+    price_file, tmp_path, monkeypatch
+):
+    study = Study(
+        data=price_file, rename="A=Volume,B=코스피", window=250, draws=1000, compare="ewma"
+    )
+    before, forecast = backtest(study, workers=1), fit(study).forecast
+    save_bundle(study, tmp_path / "x.tailrisk")
+    monkeypatch.setenv("TAILRISK_HOME", str(tmp_path / "elsewhere"))
+    opened = open_bundle(tmp_path / "x.tailrisk")
+    assert stored_backtest(study) is None  # its results reach only those who open it
+    price_file.unlink()
+    assert stored_backtest(opened).forecasts.equals(before.forecasts)
+    assert fit(opened).forecast.equals(forecast)
+
+
+def altered(**changes):
+    source, buffer = zipfile.ZipFile(io.BytesIO(BUNDLE)), io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in ({x: source.read(x) for x in source.namelist()} | changes).items():
+            if content is not None:
+                archive.writestr(name, content(source.read(name)) if callable(content) else content)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (BUNDLE[:2000], "damaged"),
+        (altered(format="2"), "newer Tailrisk"),
+        (altered(**{"prices.parquet": None}), "lacks"),
+        (altered(**{"study.toml": "= ="}), "not a TOML study"),
+        (
+            altered(**{"study.toml": lambda x: x.replace(b"draws = 1000", b"draws = 1000000000")}),
+            "Bad draws",
+        ),
+        (
+            altered(**{"study.toml": lambda x: x.replace(b"window = 250", b"window = 200")}),
+            "other settings",
+        ),
+        (altered(**{"backtest/1.parquet": lambda x: x[:-50]}), "damaged"),
+    ],
+    ids=range(7),
+)
+def test_a_malformed_bundle_is_explained_and_changes_nothing(home, content, cause):
+    with pytest.raises(TailriskError, match=f"Could not open x: .*{cause}"):
+        read_bundle(content, "x")
+    assert not home.exists()
+
+
+def test_a_bundle_names_no_path(home, tmp_path):
+    paths = {
+        "study.toml": lambda x: x.replace(b"data = []", b'data = ["prices.csv"]'),
+        "../stray": "x",
+    }
+    assert read_bundle(altered(**paths), "x").data == ()
+    assert list(tmp_path.iterdir()) == [home]
+    assert {path.name for path in home.iterdir()} == {"uploads", "results"}

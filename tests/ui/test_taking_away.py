@@ -1,0 +1,89 @@
+import openpyxl
+import pandas as pd
+import pytest
+
+from tailrisk_core import Study, TailriskError, backtest, fit
+from tailrisk_ui.cli.server import exposure_warning
+from tailrisk_ui.exports import latex_bytes
+from tests.markets import simulated_prices
+from tests.ui.pages import errors, run_page
+
+
+def test_users_text_stays_text_in_the_report_and_the_workbook(cli, price_file, tmp_path):
+    study = (
+        "--data",
+        price_file,
+        "--rename",
+        "A==1+1,B=</script><b>",
+        "--workers",
+        1,
+        "--draws",
+        1000,
+    )
+    for suffix in ("html", "xlsx"):
+        assert cli("report", *study, "--out", tmp_path / f"x.{suffix}").status == 0
+    report = (tmp_path / "x.html").read_text()
+    assert "</script><b>" not in report
+    for part in (
+        "&lt;/script&gt;&lt;b&gt;",
+        "digest of the returns",
+        "pyvinecopulib",
+        "League at 99%",
+    ):
+        assert part in report
+    assert str(tmp_path) not in report
+    assert "could not be made" not in report
+    cells = [
+        x for sheet in openpyxl.load_workbook(tmp_path / "x.xlsx") for row in sheet for x in row
+    ]
+    assert {cell.data_type for cell in cells if cell.value == "=1+1"} == {"s"}
+
+
+def test_latex_is_escaped():
+    table = pd.DataFrame({"Lower λ (%)": [-0.25, None], "Market": [r"S&P_\input{x}", "[a]"]})
+    assert latex_bytes(table).decode().splitlines()[1:7] == [
+        r"\begin{tabular}{rl}",
+        r"\toprule",
+        r"Lower $\lambda$ (\%) & Market \\",
+        r"\midrule",
+        r"$-0.250$ & S\&P\_\textbackslash{}input\{x\} \\",
+        r" & {[}a] \\",
+    ]
+
+
+def test_listening_widely_without_sign_in_is_warned_of(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert exposure_warning("127.0.0.1") == ""
+    assert "no sign-in" in exposure_warning("0.0.0.0")
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / "secrets.toml").write_text("[auth]")
+    assert exposure_warning("0.0.0.0") == ""
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        {"draws": "999999999"},
+        {"window": "99999"},
+        {"horizon": "500"},
+        {"assets": ",".join(map(str, range(51)))},
+    ],
+)
+def test_limits_hold_for_a_link(query):
+    assert errors(run_page("Data", **query))[0].startswith(
+        f"The link was not used. Bad {min(query)}"
+    )
+
+
+def test_limits_hold_for_days_and_results():
+    with pytest.raises(TailriskError, match="limit is 30,000"):
+        fit(Study(), simulated_prices(30_002, 1))
+    with pytest.raises(TailriskError, match="limit is 10,000,000"):
+        backtest(Study(compare="all"), simulated_prices(1500, 50))
+
+
+def test_a_traceback_goes_to_the_log_and_not_to_the_visitor(monkeypatch, caplog):
+    monkeypatch.setattr("tailrisk_ui.words.fit.describe_tails", lambda _: {}["a secret"])
+    (shown,) = errors(run_page("Tails"))
+    assert "a secret" not in shown
+    assert "a secret" in caplog.text
