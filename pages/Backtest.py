@@ -34,6 +34,7 @@ with page("Backtest") as study:
             )
         backtest_sections.verdicts(result, target)
         show.chart(breach_chart(result, level, target), "breaches")
+        backtest_sections.suggest_lead_lag(plan)
         show.tabs(
             "backtest",
             {

@@ -142,7 +142,9 @@ def _next_day(sample: engine.Sample, paths: Array, scale: float) -> NextDay:
     mean, variance = -paths[engine.SHOCKS, -1], paths[engine.VARIANCE, -1]
     latest = sample.y[-2::-1]
     recent, largest = _recent_mean_square(latest), max(1.0, np.abs(latest[:60]).max())
-    if min(1.0, recent) / 25 <= variance <= (2 * largest) ** 2 and abs(mean) <= largest:
+    # A crash in a leading market may rightly forecast a move beyond any recent one.
+    sane_mean = abs(mean) <= np.abs(sample.regressors[:, -1]).max(initial=largest)
+    if min(1.0, recent) / 25 <= variance <= (2 * largest) ** 2 and sane_mean:
         return NextDay(float(mean) * scale, math.sqrt(variance) * scale)
     warning = "the forecast was implausible, so a moving average of squared returns replaced it"
     return NextDay(0.0, math.sqrt(recent) * scale, warning)

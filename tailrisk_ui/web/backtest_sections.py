@@ -6,6 +6,7 @@ from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
+from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogram
 from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import controls, jobs, show, state
@@ -47,6 +48,19 @@ def run(plan: Plan, level: int) -> Backtest | None:
         )
         return old_plan.result(old)
     return None
+
+
+def suggest_lead_lag(plan: Plan) -> None:
+    study, rival = plan.study, "mean=lead-lag"
+    if study.mean != "lead-lag" and rival not in study.compare and find_leads(plan.returns):
+        st.button(
+            "These markets close at different hours: add the lead-lag mean as a rival",
+            on_click=state.change,
+            kwargs={"compare": [*study.compare, rival]},
+            help="On East Asia and New York from 2005 to 2026, it clearly beat the default.",
+            type="tertiary",
+            icon=":material/lightbulb:",
+        )
 
 
 def verdicts(result: Backtest, target: int) -> None:

@@ -95,6 +95,8 @@ def test_arma_and_lead_lag_means():
         y[day] = 0.6 * y[day - 1] - 0.3 * y[day - 2] + shocks[day, 0] + 0.4 * shocks[day - 1, 0]
     assert_recovered(y, FilterSpec("arma", ar=2, ma=1), {"ar1": 0.6, "ar2": -0.3, "ma1": 0.4})
     shocks[1:, 0] += 0.3 * shocks[:-1, 2]
+    shocks[-1, 2] = -80  # the leader's crash is passed on, however large
+    assert estimate(shocks, 0, FilterSpec("lead-lag")).next_day.mean == pytest.approx(-24, abs=3)
     assert assert_recovered(shocks, FilterSpec("lead-lag"), {"lead2": 0.3}).spec.leaders == (2,)
 
 
