@@ -6,6 +6,7 @@ from tailrisk_core.data.alignment import study_returns
 from tailrisk_ui.figures.series import price_chart
 from tailrisk_ui.web import controls, data_controls, data_sections, file_controls, show
 from tailrisk_ui.web.frame import page
+from tailrisk_ui.words.data import describe_coverage
 
 with page("Data") as study:
     with st.sidebar:
@@ -37,7 +38,7 @@ with page("Data") as study:
             show.Card("Last", str(returns.dates[-1]), "The date of the last return."),
         ]
     )
-    show.say(f"{len(prices.dropna()):,} of {len(prices):,} dates have a price for every market.")
+    show.say(describe_coverage(prices))
     show.warnings(returns.warnings)
     show.chart(price_chart(prices, test_start), "prices")
     data_sections.closing_hours(study, returns)

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.risk.analysis import tail_warnings
+from tailrisk_core.margins.margin import tail_warnings
 from tailrisk_ui.figures.tails import log_tails, semi_parametric_cdf
 from tailrisk_ui.tables import margins as margin_tables
 from tailrisk_ui.web import controls, model_controls, show, tail_sections

@@ -7,7 +7,7 @@ import pandas as pd
 from tailrisk_core.data import price_store, yahoo
 from tailrisk_core.data.catalogue import CATALOGUE
 from tailrisk_core.data.files import renamed, study_files
-from tailrisk_core.data.reading.table import some
+from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.sample import sample_prices
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study

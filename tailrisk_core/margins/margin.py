@@ -12,6 +12,8 @@ from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.specs import FilterSearch, FilterSpec, TailSpec
 
+_FEW_EXCESSES = 20
+
 
 @dataclass(frozen=True, eq=False)
 class Margin:
@@ -30,6 +32,17 @@ class Margin:
     def uniforms(self) -> Array:
         """The probability integral transform of the residuals."""
         return self.law.cdf(self.filter.residuals)
+
+
+def tail_warnings(margin: Margin) -> list[str]:
+    found = []
+    for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
+        subject = f"{margin.name}: the {tail.side} tail"
+        if len(tail.excesses) < _FEW_EXCESSES:
+            found.append(f"{subject} rests on only {len(tail.excesses)} days")
+        if tail.shape_at_bound:
+            found.append(f"{subject}'s shape stopped at its bound of {tail.gpd.shape:g}")
+    return found
 
 
 def named_parameters(values: dict[str, float], assets: tuple[str, ...]) -> dict[str, float]:

@@ -12,7 +12,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins.margin import Margin
+from tailrisk_core.margins.margin import Margin, tail_warnings
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk import decisions
 from tailrisk_core.risk.allocation import Allocation
@@ -28,7 +28,6 @@ from tailrisk_core.specs import CLASSIC_FAMILIES
 from tailrisk_core.study import Study
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
-_FEW_EXCESSES = 20
 
 
 @lru_cache(maxsize=8)
@@ -233,17 +232,6 @@ class Fit:
             found += tail_warnings(margin)
         found += thin_tail_warnings(len(self.portfolio_scenarios), self.study.levels)
         return tuple(found)
-
-
-def tail_warnings(margin: Margin) -> list[str]:
-    found = []
-    for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
-        subject = f"{margin.name}: the {tail.side} tail"
-        if len(tail.excesses) < _FEW_EXCESSES:
-            found.append(f"{subject} rests on only {len(tail.excesses)} days")
-        if tail.shape_at_bound:
-            found.append(f"{subject}'s shape stopped at its bound of {tail.gpd.shape:g}")
-    return found
 
 
 def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:

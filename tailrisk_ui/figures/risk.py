@@ -116,6 +116,8 @@ def share_bars(names: tuple[str, ...], shares: dict[str, Array]) -> go.Figure:
             name=label,
             marker_color=colour,
             texttemplate="%{y:.0f}%",
+            textposition="outside",
+            cliponaxis=False,
         )
         for (label, values), colour in zip(
             shares.items(), (FAINT, LOWER if "Share of ES" in shares else MODEL), strict=True

@@ -11,7 +11,10 @@ MODEL = "#14958A"
 FAINT = "rgba(135,147,160,0.45)"
 INK, PAPER = "#1F2933", "#F4F6F8"
 # After Okabe and Ito's and Tol's palettes, less the red and blue that mean the tails.
-_ASSETS = ("#E69F00", "#009E73", "#9A6FD0", "#56B4E9", "#CC79A7", "#A6761D", "#A3B52A", "#44AA99")
+_ASSETS = (
+    *("#E69F00", "#009E73", "#9A6FD0", "#56B4E9", "#CC79A7", "#A6761D"),
+    *("#A3B52A", "#44AA99", "#EE7733", "#7788AA", "#AA4499", "#C9B27C"),
+)
 
 _TEMPLATE = go.layout.Template(
     layout={

@@ -47,4 +47,6 @@ def health(fit: Fit) -> None:
     holdings = [
         f"{name} {weight:.0%}" for name, weight in zip(fit.assets, fit.weights, strict=True)
     ]
+    if not fit.study.weights and len(holdings) > 4:
+        holdings = [f"{len(holdings)} markets in equal parts"]
     show.note(f"{listing(holdings)}; {len(fit.returns):,} returns from {fit.returns.dates[0]}.")

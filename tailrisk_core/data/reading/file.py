@@ -5,13 +5,20 @@ from pathlib import PurePath
 
 import pandas as pd
 
+from tailrisk_core.data.reading.account import Account
 from tailrisk_core.data.reading.binary import parquet_grid, workbook_grids
 from tailrisk_core.data.reading.delimited import text_grid
 from tailrisk_core.data.reading.encodings import decode
 from tailrisk_core.data.reading.grid import Grid
 from tailrisk_core.data.reading.layout import NoTableError, find_layout
-from tailrisk_core.data.reading.options import MAX_BYTES, AmbiguousFileError, ReadOptions, quoted
-from tailrisk_core.data.reading.table import Account, check_series_count, read_table
+from tailrisk_core.data.reading.options import (
+    MAX_BYTES,
+    AmbiguousFileError,
+    ReadOptions,
+    check_series_count,
+    quoted,
+)
+from tailrisk_core.data.reading.table import read_table
 from tailrisk_core.errors import TailriskError
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")

@@ -49,3 +49,8 @@ def check_size(rows: int, columns: int) -> None:
         )
     if rows * columns > MAX_CELLS:
         raise TailriskError(f"it spans more than the limit of {MAX_CELLS:,} cells.")
+
+
+def check_series_count(count: int) -> None:
+    if count > MAX_SERIES:
+        raise TailriskError(f"it holds {count:,} series, and the limit is {MAX_SERIES} a file.")

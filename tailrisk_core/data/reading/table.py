@@ -1,43 +1,27 @@
 """One grid to dated series, with an account of everything that was left out."""
 
-from collections import Counter
-from dataclasses import dataclass, field
-
 import numpy as np
 import pandas as pd
-import pyarrow.compute as pc
 
+from tailrisk_core.data.reading.account import Account, some
 from tailrisk_core.data.reading.dates import Dates, looks_like_date, parse_dates
-from tailrisk_core.data.reading.grid import Grid, as_mask
+from tailrisk_core.data.reading.grid import Grid
 from tailrisk_core.data.reading.headers import Header, Pick
 from tailrisk_core.data.reading.layout import NoTableError, find_layout
 from tailrisk_core.data.reading.numbers import NumberColumn, decimal_marks, looks_like_number
-from tailrisk_core.data.reading.options import MAX_SERIES, AmbiguousFileError, ReadOptions, quoted
+from tailrisk_core.data.reading.options import (
+    AmbiguousFileError,
+    ReadOptions,
+    check_series_count,
+    quoted,
+)
 from tailrisk_core.data.reading.returns_files import as_prices, recognise
+from tailrisk_core.data.reading.series import by_name, dated_series
 from tailrisk_core.data.reading.vocabulary import NAME_WORDS, field_of, plain
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
 
 _COUNTERS = ("", "no", "index", "row", "unnamed0", "번호", "序号")
-
-
-@dataclass
-class Account:
-    """`understood` is for the record; `warnings` should be seen even by those who do not ask."""
-
-    understood: dict[str, str] = field(default_factory=dict)
-    left_out: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    columns: list[str] = field(default_factory=list)
-
-
-def some(items: list[str], most: int = 5) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" * (len(items) > most))
-
-
-def check_series_count(count: int) -> None:
-    if count > MAX_SERIES:
-        raise TailriskError(f"it holds {count:,} series, and the limit is {MAX_SERIES} a file.")
 
 
 class _Table:
@@ -160,45 +144,6 @@ class _Table:
                     "If a number holds the separator, it needs quotes."
                 )
 
-    def _dated(self, name: str, days: Array, values: Array) -> pd.Series:
-        known = ~np.isnan(values)
-        if missing := int((~known).sum()):
-            self.account.left_out.append(f"{name}: no value on {missing:,} dates")
-        order = np.argsort(days[known], kind="stable")
-        days, values = days[known][order], values[known][order]
-        repeat = np.flatnonzero(days[1:] == days[:-1]) + 1
-        if len(clashes := np.unique(days[repeat[values[repeat] != values[repeat - 1]]])):
-            raise TailriskError(
-                f"{name} has different prices for the same date: {some(list(map(str, clashes)))}. "
-                "Each date needs one closing price."
-            )
-        if len(repeat):
-            self.account.left_out.append(f"{name}: {len(repeat):,} exact repeats of a row")
-        index = pd.DatetimeIndex(np.delete(days, repeat).astype("datetime64[s]"))
-        return pd.Series(np.delete(values, repeat), index)
-
-    def _by_name(
-        self, name_column: int, pick: Pick, values: Array
-    ) -> list[tuple[str, Array, Array]]:
-        labels = self._cells(name_column)
-        for row in np.flatnonzero(as_mask(pc.equal(labels.cells, "")) & ~np.isnan(values)):
-            raise TailriskError(f"line {labels.lines[row]} has a price but names no series.")
-        encoded = labels.cells.dictionary_encode()
-        check_series_count(len(encoded.dictionary))
-        codes = encoded.indices.to_numpy()
-        groups = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
-        days, names = self._days(pick.column), encoded.dictionary.to_pylist()
-        spellings = Counter(map(plain, names))
-        if alike := [name for name in names if spellings[plain(name)] > 1]:
-            self.account.warnings.append(
-                f"{some(alike)} look alike, but are read as separate series"
-            )
-        return [
-            (name, days[rows], values[rows])
-            for name, rows in zip(names, groups, strict=True)
-            if name
-        ]
-
     def _days(self, column: int) -> Array:
         return np.asarray(self.dates[self.layout.date_column_of(column)].days[self._rows(column)])
 
@@ -256,13 +201,15 @@ class _Table:
                 for pick, values in zip(picks, columns, strict=True)
             ]
         else:
-            found = self._by_name(name_column, picks[0], columns[0])
+            found = by_name(
+                self._cells(name_column), self._days(picks[0].column), columns[0], self.account
+            )
         series: dict[str, pd.Series] = {}
         for name, days, values in found:
             name = " ".join(name.split())[:80]
             if name in series:
                 raise TailriskError(f"two columns are both named {quoted(name)}.")
-            series[name] = self._dated(name, days, values)
+            series[name] = dated_series(name, days, values, self.account)
         series = {name: values for name, values in series.items() if len(values)}
         if not series:
             raise NoTableError(f"it has no values under {chosen[0].title}.")

@@ -1,0 +1,53 @@
+"""Parsed columns to series: split by name, sorted by date, and checked for repeats."""
+
+from collections import Counter
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from tailrisk_core.data.reading.account import Account, some
+from tailrisk_core.data.reading.grid import as_mask
+from tailrisk_core.data.reading.numbers import NumberColumn
+from tailrisk_core.data.reading.options import (
+    check_series_count,
+)
+from tailrisk_core.data.reading.vocabulary import plain
+from tailrisk_core.errors import TailriskError
+from tailrisk_core.numerics.arrays import Array
+
+
+def dated_series(name: str, days: Array, values: Array, account: Account) -> pd.Series:
+    known = ~np.isnan(values)
+    if missing := int((~known).sum()):
+        account.left_out.append(f"{name}: no value on {missing:,} dates")
+    order = np.argsort(days[known], kind="stable")
+    days, values = days[known][order], values[known][order]
+    repeat = np.flatnonzero(days[1:] == days[:-1]) + 1
+    if len(clashes := np.unique(days[repeat[values[repeat] != values[repeat - 1]]])):
+        raise TailriskError(
+            f"{name} has different prices for the same date: {some(list(map(str, clashes)))}. "
+            "Each date needs one closing price."
+        )
+    if len(repeat):
+        account.left_out.append(f"{name}: {len(repeat):,} exact repeats of a row")
+    index = pd.DatetimeIndex(np.delete(days, repeat).astype("datetime64[s]"))
+    return pd.Series(np.delete(values, repeat), index)
+
+
+def by_name(
+    labels: NumberColumn, days: Array, values: Array, account: Account
+) -> list[tuple[str, Array, Array]]:
+    for row in np.flatnonzero(as_mask(pc.equal(labels.cells, "")) & ~np.isnan(values)):
+        raise TailriskError(f"line {labels.lines[row]} has a price but names no series.")
+    encoded = labels.cells.dictionary_encode()
+    check_series_count(len(encoded.dictionary))
+    codes = encoded.indices.to_numpy()
+    groups = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
+    names = encoded.dictionary.to_pylist()
+    spellings = Counter(map(plain, names))
+    if alike := [name for name in names if spellings[plain(name)] > 1]:
+        account.warnings.append(f"{some(alike)} look alike, but are read as separate series")
+    return [
+        (name, days[rows], values[rows]) for name, rows in zip(names, groups, strict=True) if name
+    ]
