@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.compiler import Compiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -29,17 +30,42 @@ def cache_folder() -> Path:
     digest = hashlib.sha256()
     for path in sorted(Path(__file__).parents[1].rglob("*.py")):
         source = path.read_bytes()
-        if b"numerics.compiled import" in source:
+        if b"numerics.compiled import" in source:  # this file too, by this very line
             digest.update(source)
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("tailrisk")
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
+
+
+class _OwnCopies(Compiler):  # type: ignore[misc]
+    """Make a kernel call its own copies of its helpers.
+
+    Otherwise it calls whichever copy its process loaded first. Copies sum in different orders, so
+    a process that had just compiled would differ in the last digits from one that read the cache.
+    """
+
+    def define_pipelines(self) -> Any:
+        library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
+        library.enable_object_caching()
+        optimise = library._optimize_final_module
+
+        def optimise_and_hide() -> None:
+            optimise()
+            for function in library._final_module.functions:
+                if function.linkage.name == "linkonce_odr":
+                    function.linkage = "internal"
+
+        library._optimize_final_module, self.state.library = optimise_and_hide, library
+        return super().define_pipelines()
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        return cast(
+            Function,
+            numba.njit(cache=True, nogil=True, pipeline_class=_OwnCopies, **_OPTIONS)(function),
+        )
     finally:
         numba.config.CACHE_DIR = previous
 
