@@ -58,7 +58,8 @@ def controls(browser, home):
         show("Tail slider to redrawn chart", summary(moves))
         for name, choices in CHOICES.items():
             go_to(page, name)
-            page.get_by_text("Expert settings").click()
+            if not page.locator(".st-key-expert details[open]").count():
+                page.get_by_text("Expert settings").click()
             for label, option in choices:
                 show(f"{label}: {option}", f"{choose(page, label, option):.2f} s")
 
