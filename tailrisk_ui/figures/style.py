@@ -55,22 +55,22 @@ def figure(
     return go.Figure(traces, base).update_layout(**layout)
 
 
+def _trace(x: Any, y: Any, name: str, **more: Any) -> go.Scatter:
+    return go.Scatter(x=x, y=y, name=text(name), yhoverformat=".4~g", **more)
+
+
 def line(
     x: Any, y: Any, name: str, colour: str, width: float = 2, dash: str = "solid", **more: Any
 ) -> go.Scatter:
     style = {"color": colour, "width": width, "dash": dash}
-    return go.Scatter(
-        x=x, y=y, name=text(name), mode="lines", line=style, yhoverformat=".4~g", **more
-    )
+    return _trace(x, y, name, mode="lines", line=style, **more)
 
 
 def dots(
     x: Any, y: Any, name: str, colour: str, size: float = 5, symbol: str = "circle", **more: Any
 ) -> go.Scatter:
     style = {"color": colour, "size": size, "symbol": symbol}
-    return go.Scatter(
-        x=x, y=y, name=text(name), mode="markers", marker=style, yhoverformat=".4~g", **more
-    )
+    return _trace(x, y, name, mode="markers", marker=style, **more)
 
 
 def click_targets(x: Any, y: Any, payloads: Any, size: float, hover: Any = None) -> go.Scatter:
