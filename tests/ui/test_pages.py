@@ -1,5 +1,6 @@
 import pytest
 
+from tailrisk_core import Study, backtest
 from tailrisk_ui.web.frame import PAGES
 from tests.ui.pages import errors, run_page
 
@@ -24,3 +25,21 @@ def test_a_bad_link_is_named_and_changes_nothing():
     app = run_page("Tails", lower_tail="2")
     assert "The link was not used. Bad lower-tail" in errors(app)[0]
     assert app.session_state["study"].lower_tail == 0.1
+
+
+@pytest.mark.parametrize(
+    ("order", "reason"), [("", "it has the largest sum"), ("WTI", "WTI, because you chose it")]
+)
+def test_the_page_says_how_the_root_was_chosen(order, reason):
+    app = run_page("Dependence", vine="c", order=order, start="2016-01-01")
+    assert any(reason in text.value for text in app.markdown)
+
+
+def test_results_of_earlier_settings_are_marked_as_old():
+    study = Study(test_start="2018-10-01", draws=1000)
+    backtest(study, workers=1)
+    app = run_page("Backtest", {"study": study})
+    assert app.tabs
+    assert not app.warning
+    app.session_state["study"] = study.replace(tail=0.05)
+    assert "These results are old" in app.run().warning[0].value
