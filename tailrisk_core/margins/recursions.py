@@ -9,6 +9,7 @@ import math
 
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper
+from tailrisk_core.numerics.special import prompt_exp
 from tailrisk_core.numerics.sqp import dot
 
 GARCH, EGARCH, APARCH, SCORE, KALMAN = range(5)
@@ -28,6 +29,11 @@ def _moving_average(theta: Array, count: int) -> tuple[float, float, float]:
         theta[count + 1] if order > 1 else 0.0,
         theta[count + 2] if order > 2 else 0.0,
     )
+
+
+@helper
+def _two_lags(weights: Array) -> tuple[float, float]:
+    return weights[0] if len(weights) else 0.0, weights[1] if len(weights) > 1 else 0.0
 
 
 @helper
@@ -68,7 +74,7 @@ def mean_backward(
 def persist_forward(beta: Array, before: float, state: Array, begin: int) -> None:
     """Add Σ β_j state[t−j] to a state that already holds the day's news."""
     if len(beta):
-        first, second = beta[0], beta[1] if len(beta) > 1 else 0.0
+        first, second = _two_lags(beta)
         a, b = state[begin - 1] if begin else before, state[begin - 2] if begin > 1 else before
         for t in range(begin, len(state)):
             a, b = state[t] + second * b + first * a, a
@@ -76,23 +82,24 @@ def persist_forward(beta: Array, before: float, state: Array, begin: int) -> Non
 
 
 @helper
+def _add_lag_gradient(before: float, state: Array, d_state: Array, d_beta: Array) -> None:
+    for j in range(len(d_beta)):
+        d_beta[j] += dot(d_state[j + 1 :], state)
+        for t in range(j + 1):
+            d_beta[j] += d_state[t] * before
+
+
+@helper
 def persist_backward(
     beta: Array, before: float, state: Array, d_state: Array, d_beta: Array
 ) -> None:
     if len(beta):
-        first, second = beta[0], beta[1] if len(beta) > 1 else 0.0
+        first, second = _two_lags(beta)
         a = b = 0.0
         for t in range(len(state) - 1, -1, -1):
             a, b = d_state[t] + second * b + first * a, a
             d_state[t] = a
-    for j in range(len(beta)):
-        total = 0.0
-        later = d_state[j + 1 :]
-        for t in range(len(later)):
-            total += later[t] * state[t]
-        for t in range(j + 1):
-            total += d_state[t] * before
-        d_beta[j] += total
+    _add_lag_gradient(before, state, d_state, d_beta)
 
 
 @helper
@@ -160,20 +167,28 @@ def egarch_forward(
     begin: int,
 ) -> None:
     """log σ²[t] = ω + Σ α_j (|z[t−j]| − √(2/π)) + Σ γ_j z[t−j] + Σ β_j log σ²[t−j]."""
-    p, o, q = orders
-    before = math.log(backcast)
+    p, o, _ = orders
+    (alpha, alpha2), (gamma, gamma2) = _two_lags(theta[1 : 1 + p]), _two_lags(theta[1 + p :][:o])
+    beta, beta2 = _two_lags(theta[1 + p + o :])
+    # Each day waits for the last one's exponential, so all else is kept out of that chain.
+    a = log_variance[begin - 1] if begin > 0 else math.log(backcast)
+    b = log_variance[begin - 2] if begin > 1 else math.log(backcast)
+    last = precision[begin - 1] if begin > 0 else 0.0
     for t in range(begin, len(shocks)):
-        level = theta[0]
-        for j in range(min(p, t)):
-            z = shocks[t - 1 - j] * precision[t - 1 - j]
-            level += theta[1 + j] * (abs(z) - _MEAN_ABSOLUTE_NORMAL) + theta[1 + p + j] * z
-        for j in range(q):
-            level += theta[1 + p + o + j] * (log_variance[t - 1 - j] if t > j else before)
-        if not abs(level) < LOG_VARIANCE_LIMIT:
-            level = math.nan
-        log_variance[t] = level
-        precision[t] = math.exp(-0.5 * level)
-        variance[t] = 1 / (precision[t] * precision[t])
+        level, news = theta[0] + beta2 * b, 0.0
+        if t > 0:
+            level -= alpha * _MEAN_ABSOLUTE_NORMAL
+            news = alpha * abs(shocks[t - 1]) + gamma * shocks[t - 1]
+        if p > 1 and t > 1:
+            z = shocks[t - 2] * precision[t - 2]
+            level += alpha2 * (abs(z) - _MEAN_ABSOLUTE_NORMAL) + gamma2 * z
+        a, b = level + beta * a + news * last, a
+        if not abs(a) < LOG_VARIANCE_LIMIT:
+            for later in range(t, len(shocks)):
+                log_variance[later] = precision[later] = variance[later] = math.nan
+            return
+        last = prompt_exp(-0.5 * a)
+        log_variance[t], precision[t], variance[t] = a, last, 1 / (last * last)
 
 
 @helper
@@ -189,22 +204,28 @@ def egarch_backward(
     d_variance: Array,
     d_theta: Array,
 ) -> None:
-    p, o, q = orders
-    before = math.log(backcast)
+    p, o, _ = orders
+    (alpha, alpha2), (gamma, gamma2) = _two_lags(theta[1 : 1 + p]), _two_lags(theta[1 + p :][:o])
+    beta, beta2 = _two_lags(theta[1 + p + o :])
     d_level = d_variance
-    for t in range(len(shocks)):
-        d_level[t] *= variance[t]
+    a = b = d_omega = 0.0
     for t in range(len(shocks) - 1, -1, -1):
-        pull = d_level[t]
-        d_theta[0] += pull
-        for j in range(min(p, t)):
-            z = shocks[t - 1 - j] * precision[t - 1 - j]
-            slope = theta[1 + j] * math.copysign(1.0, z) + theta[1 + p + j]
-            d_theta[1 + j] += pull * (abs(z) - _MEAN_ABSOLUTE_NORMAL)
-            d_theta[1 + p + j] += pull * z
-            d_shocks[t - 1 - j] += pull * slope * precision[t - 1 - j]
-            d_level[t - 1 - j] -= pull * 0.5 * slope * z
-        for j in range(q):
-            d_theta[1 + p + o + j] += pull * (log_variance[t - 1 - j] if t > j else before)
-            if t > j:
-                d_level[t - 1 - j] += pull * theta[1 + p + o + j]
+        z = shocks[t] * precision[t]
+        first = beta - 0.5 * (alpha * abs(z) + gamma * z)
+        second = beta2 - 0.5 * (alpha2 * abs(z) + gamma2 * z)
+        a, b = d_variance[t] * variance[t] + second * b + first * a, a
+        d_level[t] = a
+        d_omega += a
+    d_theta[0] += d_omega
+    for j in range(p):
+        alpha, gamma = theta[1 + j], theta[1 + p + j]
+        d_alpha = d_gamma = 0.0
+        later = d_level[j + 1 :]
+        for t in range(len(later)):
+            z = shocks[t] * precision[t]
+            d_alpha += later[t] * (abs(z) - _MEAN_ABSOLUTE_NORMAL)
+            d_gamma += later[t] * z
+            d_shocks[t] += later[t] * precision[t] * (alpha * math.copysign(1.0, z) + gamma)
+        d_theta[1 + j] += d_alpha
+        d_theta[1 + p + j] += d_gamma
+    _add_lag_gradient(math.log(backcast), log_variance, d_level, d_theta[1 + p + o :])

@@ -14,6 +14,7 @@ _LOG_2 = math.log(2)
 _ROOT_HALF_BITS = int(np.float64(math.sqrt(0.5)).view(np.int64))
 _EXP_SERIES = tuple(1 / math.factorial(k) for k in range(12, -1, -1))
 _LOG_SERIES = tuple(2 / k for k in range(19, 0, -2))
+_EXP_TABLE = np.array([math.exp(k / 64) for k in range(-1024, 1025)])
 
 
 def _reinterpret(source: Any, target: Any) -> Any:
@@ -36,6 +37,16 @@ def exp(x: float) -> float:
     for coefficient in _EXP_SERIES:
         total = total * rest + coefficient
     return float(total * _from_bits((np.int32(doublings) + 1023) << 52))
+
+
+@helper
+def prompt_exp(x: float) -> float:
+    """eˣ to 1e-15 for |x| ≤ 16, in few dependent steps: for a recursion that must wait for it."""
+    nearest = np.rint(64 * x)
+    r = x - nearest / 64
+    square = r * r
+    series = (1 + r) + square * (1 / 2 + r / 6) + (square * square) * (1 / 24 + r / 120)
+    return float(_EXP_TABLE[np.uint32(np.int32(nearest) + 1024)] * series)
 
 
 @helper

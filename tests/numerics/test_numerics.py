@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
-from tailrisk_core.numerics.special import exp, expm1, log
+from tailrisk_core.numerics.special import exp, expm1, log, prompt_exp
 from tailrisk_core.numerics.student import t_cdf, t_quantile
 
 
@@ -22,6 +22,12 @@ def test_vectorised_functions_equal_numpys():
     found = list(map(each, x, np.exp(x)))
     exact = np.column_stack((np.exp(x), np.expm1(x), np.log(np.exp(x))))
     np.testing.assert_allclose(found, exact, rtol=1e-12)
+
+
+def test_the_prompt_exponential_equals_numpys_over_its_whole_range():
+    x = np.linspace(-16, 16, 9999)
+    each = numba.njit(lambda x: prompt_exp(x))
+    np.testing.assert_allclose(list(map(each, x)), np.exp(x), rtol=1e-15)
 
 
 def test_lattice_is_unbiased_and_its_stated_error_is_its_real_one():
