@@ -8,6 +8,8 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor
 from typing import Any, Protocol, Self
 
+import loky
+
 from tailrisk_core.errors import TailriskError
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
@@ -60,8 +62,6 @@ class Subprocess:
         self._stopped = False
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        from joblib.externals import loky
-
         with self._lock:
             if self._stopped:
                 raise WorkerLostError
@@ -112,9 +112,7 @@ class Crew:
         self._early: list[Subprocess] = []
 
     def _size(self) -> int:
-        from joblib import cpu_count
-
-        return self._count or int(cpu_count())
+        return self._count or int(loky.cpu_count())
 
     def head_start(self) -> None:
         """Let one worker do its imports while this process does its own."""

@@ -1,5 +1,6 @@
 """The `tailrisk` command."""
 
+import gc
 import os
 import sys
 
@@ -18,3 +19,5 @@ def main() -> None:
     except TailriskError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)
+    finally:
+        gc.freeze()  # else the last collection visits all of numba, for a tenth of a backtest

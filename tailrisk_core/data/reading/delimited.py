@@ -23,7 +23,7 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
 def _fitness(lines: list[str], separator: str) -> int:
     """How many lines split into a date and a number."""
     count = 0
-    for line in lines:
+    for line in (line for line in lines if SEPARATORS[separator] in line):
         cells = [cell.strip() for cell in next(_rows([line], separator), [])[:12]]
         date = next((cell for cell in cells if looks_like_date(cell, bare_numbers=True)), None)
         if date:
