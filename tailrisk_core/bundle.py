@@ -1,4 +1,4 @@
-"""One file that holds a study, its prices and its finished backtest.
+"""One file that holds a study, its prices and its finished backtests.
 
 Members are read by their fixed names and never unpacked to disk. Results are stored under keys
 that hold the bundle's digest, so a forged one reaches nobody who has not opened it.
@@ -6,24 +6,27 @@ that hold the bundle's digest, so a forged one reaches nobody who has not opened
 
 import hashlib
 import io
+import math
 import zipfile
 import zlib
-from dataclasses import fields
+from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from tailrisk_core.backtesting import cache
-from tailrisk_core.backtesting.plan import Plan, plan_backtest
+from tailrisk_core.backtesting.allocation_job import AllocationRace
+from tailrisk_core.backtesting.job import Job
+from tailrisk_core.backtesting.plan import plan_backtest, stored_backtest
 from tailrisk_core.backtesting.record import Track
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
 from tailrisk_core.data.reading.file import read_prices
 from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
+from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import load_prices
 from tailrisk_core.data.uploads import store_upload
 from tailrisk_core.errors import TailriskError
@@ -34,15 +37,7 @@ from tailrisk_core.study_formats import parse_toml, to_toml
 FORMAT = "1"
 _PRICES = "prices.parquet"
 
-
-def stored_backtest(study: Study) -> Backtest | None:
-    """The study's backtest, if all of it has been run."""
-    try:
-        plan = plan_backtest(study, study_returns(study))
-    except TailriskError:
-        return None
-    job = plan.job()
-    return plan.result(job) if job.load() else None
+Shapes = dict[str, tuple[int, ...]]  # of one day's results
 
 
 def bundle_bytes(study: Study, backtest: Backtest | None) -> bytes:
@@ -60,6 +55,11 @@ def bundle_bytes(study: Study, backtest: Backtest | None) -> bytes:
         archive.writestr(_PRICES, table.to_parquet())
         for i, (model, track) in enumerate(backtest.tracks.items() if backtest else ()):
             archive.writestr(f"backtest/{i}.parquet", cache.encode(model, vars(track)))
+        if job := AllocationRace(study, returns).stored_job():
+            for i, (model, entry) in enumerate(
+                zip(("study", study.versus), job.joined(), strict=True)
+            ):
+                archive.writestr(f"portfolios/{i}.parquet", cache.encode(model, entry))
     return buffer.getvalue()
 
 
@@ -79,35 +79,44 @@ def _members(content: bytes) -> dict[str, bytes]:
     return members
 
 
-def _track(model: str, content: bytes, plan: Plan) -> cache.Entry:
-    days, assets, levels = (
-        sum(x.size for x in plan.tasks),
-        len(plan.returns.names),
-        len(plan.study.levels),
-    )
-    shapes: dict[str, tuple[int, ...]] = dict.fromkeys(
-        ("var", "es", "tail_spread"), (days, assets + 1, levels)
-    )
-    shapes |= dict.fromkeys(("deviation", "pit"), (days, assets + 1))
-    shapes |= {
-        "source_var": (days, assets, levels),
-        "covar": (days, assets, assets, levels),
-        "flag": (days,),
-    }
-    try:
+def _entry(model: str, content: bytes, days: int, shapes: Shapes) -> cache.Entry:
+    expected = {name: ((days, *x), "U" if name == "flag" else "f") for name, x in shapes.items()}
+    try:  # count first, since a small file can unpack to a vast one
         about = pq.read_metadata(pa.BufferReader(content))
         groups = [about.row_group(i) for i in range(about.num_row_groups)]
         count = sum(x.column(i).num_values for x in groups for i in range(x.num_columns))
-        sound = count == sum(np.prod(x) for x in shapes.values())
+        sound = count == sum(math.prod(shape) for shape, _ in expected.values())
     except (pa.ArrowException, OSError):
         sound = False
     entry = (cache.decode(model, content) if sound else None) or {}
-    kinds = {field.name: "U" if field.name == "flag" else "f" for field in fields(Track)}
-    if {name: (x.shape, x.dtype.kind) for name, x in entry.items()} != {
-        x: (shapes[x], kinds[x]) for x in kinds
-    }:
+    if {name: (x.shape, x.dtype.kind) for name, x in entry.items()} != expected:
         raise TailriskError(f"its backtest of {model} is damaged, or is of other settings.")
     return entry
+
+
+def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[str, cache.Entry]:
+    """The bundle's backtests, cut into the blocks that the store holds."""
+
+    def blocks(
+        folder: str, job: Job, models: Sequence[str], shapes: Shapes
+    ) -> dict[str, cache.Entry]:
+        contents = (members.get(f"{folder}/{i}.parquet", b"") for i in range(len(models)))
+        return job.split(
+            [
+                _entry(x, content, job.total, shapes)
+                for x, content in zip(models, contents, strict=True)
+            ]
+        )
+
+    assets, levels = len(returns.names), len(study.levels)
+    entries: dict[str, cache.Entry] = {}
+    if "backtest/0.parquet" in members:
+        job, models = plan_backtest(study, returns).job(), ("study", *study.compare)
+        entries |= blocks("backtest", job, models, Track.shapes(assets, levels))
+    if "portfolios/0.parquet" in members:
+        job, models = AllocationRace(study, returns).job(), ("study", study.versus)
+        entries |= blocks("portfolios", job, models, {"weights": (assets,), "flag": ()})
+    return entries
 
 
 def _open(content: bytes) -> Study:
@@ -121,14 +130,7 @@ def _open(content: bytes) -> Study:
     rename = [f"{_PRICES}/{old}={new}" for old, new in zip(series, study.assets, strict=True)]
     study = study.replace(rename=rename, values=[f"{_PRICES}=prices"], bundle=digest)
     prices = pd.concat(series, axis=1, sort=True).set_axis(study.assets, axis=1)
-    returns, entries = study_returns(study, prices), {}
-    if "backtest/0.parquet" in members:
-        plan = plan_backtest(study, returns)
-        ends = np.cumsum([task.size for task in plan.tasks])
-        for i, model in enumerate(plan.keys[0]):
-            track = _track(model, members.get(f"backtest/{i}.parquet", b""), plan)
-            for keys, task, end in zip(plan.keys, plan.tasks, ends, strict=True):
-                entries[keys[model]] = {name: x[end - task.size : end] for name, x in track.items()}
+    entries = _results(members, study, study_returns(study, prices))
     upload = store_upload(_PRICES, members[_PRICES])
     for key, entry in entries.items():
         cache.save(key, entry)
@@ -155,5 +157,5 @@ def open_bundle(path: str | Path) -> Study:
 
 
 def save_bundle(study: Study, path: str | Path) -> None:
-    """With the study's backtest, if that has been run."""
+    """With the study's backtest and its comparison of portfolios, if they have been run."""
     write_output(Path(path), bundle_bytes(study, stored_backtest(study)))

@@ -6,9 +6,20 @@ import zipfile
 
 import pytest
 
-from tailrisk_core import Study, TailriskError, backtest, fit, load_prices, open_bundle, save_bundle
+from tailrisk_core import (
+    Study,
+    TailriskError,
+    backtest,
+    compare_portfolios,
+    fit,
+    load_prices,
+    open_bundle,
+    save_bundle,
+)
 from tailrisk_core.backtesting import cache
-from tailrisk_core.bundle import read_bundle, stored_backtest
+from tailrisk_core.backtesting.allocation_job import AllocationRace
+from tailrisk_core.backtesting.plan import stored_backtest
+from tailrisk_core.bundle import read_bundle
 from tailrisk_core.study_formats import read_settings
 from tests.markets import ROOT
 
@@ -37,11 +48,15 @@ def test_a_bundle_gives_the_same_numbers_elsewhere_with_nothing_to_run(
         data=price_file, rename="A=Volume,B=코스피", window=250, draws=1000, compare="ewma"
     )
     before, forecast = backtest(study, workers=1), fit(study).forecast
+    race = compare_portfolios(study, workers=1)
     save_bundle(study, tmp_path / "x.tailrisk")
     monkeypatch.setenv("TAILRISK_HOME", str(tmp_path / "elsewhere"))
     opened = open_bundle(tmp_path / "x.tailrisk")
     assert stored_backtest(study) is None  # its results reach only those who open it
+    assert AllocationRace(study, fit(study).returns).stored_job() is None
     price_file.unlink()
+    again = AllocationRace(opened, fit(opened).returns)
+    assert again.result(again.stored_job())[2:] == race[2:]
     assert stored_backtest(opened).forecasts.equals(before.forecasts)
     assert fit(opened).forecast.equals(forecast)
 

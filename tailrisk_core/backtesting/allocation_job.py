@@ -51,7 +51,7 @@ class Race(NamedTuple):
     returns: dict[str, Array]  # each model's realised portfolio returns
     difference: float  # the study's mean less the rival's, in percent a day
     p_value: float
-    flagged_days: int
+    warnings: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class AllocationRace:
         tasks = []
         for rows, days in schedule.cut(self.returns):
             keys = [
-                content_key("hold", NUMERICS_VERSION, rows.digest, days, rule, i, x)
+                content_key("hold", NUMERICS_VERSION, study.bundle, rows.digest, days, rule, i, x)
                 for i, x in enumerate(models)
             ]
             tasks.append(
@@ -87,18 +87,24 @@ class AllocationRace:
     def result(self, job: Job) -> Race:
         tested = self.returns[schedule_for(self.study, self.returns).first :]
         earned, flagged = {}, np.zeros(len(tested), dtype=bool)
-        for i, name in enumerate(("study", self.study.versus)):
-            entries = [job.results[list(task.parts)[i]] for task in job.tasks]
-            weights, flags = (
-                np.concatenate([x[part] for x in entries])[:-1] for part in ("weights", "flag")
-            )
-            earned[name], flagged = (weights * tested.values).sum(axis=1), flagged | (flags != "")
+        for name, entry in zip(("study", self.study.versus), job.joined(), strict=True):
+            earned[name] = (entry["weights"][:-1] * tested.values).sum(axis=1)
+            flagged |= entry["flag"][:-1] != ""
         gaps = earned["study"] - earned[self.study.versus]
         again = (
             np.array([gaps[rows].mean() for rows in block_samples(len(gaps), 1999)]) - gaps.mean()
         )
         p = ((np.abs(again) >= abs(gaps.mean())).sum() + 1) / (len(again) + 1)
-        return Race(tested.dates, earned, float(gaps.mean()), float(p), int(flagged.sum()))
+        fallbacks = [f"{flagged.sum()} days used a fallback fit"] * bool(flagged.any())
+        return Race(tested.dates, earned, float(gaps.mean()), float(p), (*fallbacks, *job.warnings))
+
+    def stored_job(self) -> Job | None:
+        """The job, if it can be run and all of it has been."""
+        try:
+            job = self.job()
+        except TailriskError:
+            return None
+        return job if job.load() else None
 
 
 def compare_portfolios(

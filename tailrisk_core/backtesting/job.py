@@ -9,6 +9,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from tailrisk_core.backtesting import cache
 from tailrisk_core.backtesting.workers import Crew, InProcess, Worker, WorkerLostError
 from tailrisk_core.errors import TailriskError
@@ -81,6 +83,28 @@ class Job:
         if self.done == self.total:
             self.state = "done"
         return self.state == "done"
+
+    def joined(self) -> list[cache.Entry]:
+        """For each part in turn, its entries from the finished tasks, end to end."""
+        results = dict(self.results)
+        finished = [
+            [results[key] for key in task.parts]
+            for task in self.tasks
+            if task.parts.keys() <= results.keys()
+        ]
+        return [
+            {name: np.concatenate([entry[name] for entry in entries]) for name in entries[0]}
+            for entries in zip(*finished, strict=True)
+        ]
+
+    def split(self, joined: Sequence[cache.Entry]) -> dict[str, cache.Entry]:
+        """The reverse of `joined`: each key's entry, for tasks that give a row a unit of size."""
+        entries, begin = {}, 0
+        for task in self.tasks:
+            for key, whole in zip(task.parts, joined, strict=True):
+                entries[key] = {name: x[begin : begin + task.size] for name, x in whole.items()}
+            begin += task.size
+        return entries
 
     def cancel(self) -> None:
         self._cancelled.set()

@@ -24,6 +24,17 @@ class Track:
     covar: Array  # (days, sources, assets, levels)
     flag: Array  # (days,), empty unless a fallback was used
 
+    @staticmethod
+    def shapes(assets: int, levels: int) -> dict[str, tuple[int, ...]]:
+        """Of one day's part of each field."""
+        return {
+            **dict.fromkeys(("var", "es", "tail_spread"), (assets + 1, levels)),
+            **dict.fromkeys(("deviation", "pit"), (assets + 1,)),
+            "source_var": (assets, levels),
+            "covar": (assets, assets, levels),
+            "flag": (),
+        }
+
 
 @dataclass(frozen=True, eq=False)
 class Record:

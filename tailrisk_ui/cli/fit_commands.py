@@ -86,8 +86,8 @@ def portfolio(
     tables = {name: getattr(result, name) for name in names}
     if rolling:
         with ProgressLine("days") as progress:
-            tables["rolling"] = race(
-                compare_portfolios(study, workers=workers, progress=progress.show)
-            )
+            compared = compare_portfolios(study, workers=workers, progress=progress.show)
+        tables["rolling"] = race(compared)
+        warn(compared.warnings)
     print_tables(tables, as_json)
     warn(result.warnings)

@@ -72,6 +72,7 @@ def select(
         job = search.job()
         with ProgressLine(f"models of {asset}") as progress:
             job.run(Crew(workers), progress.show)
+        warn(tuple(job.warnings))
         found = search.ranking(job, by)
         tables.append(ranking(found).assign(Market=asset))
         if not found["failure"][0]:

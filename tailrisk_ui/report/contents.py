@@ -7,6 +7,7 @@ from importlib import metadata
 import pandas as pd
 import plotly.graph_objects as go
 
+from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.sources import gather, load_prices
@@ -16,13 +17,13 @@ from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study_formats import as_text
 from tailrisk_ui.figures.backtest import breach_chart, pit_histogram
 from tailrisk_ui.figures.matrix import tail_matrix_chart
-from tailrisk_ui.figures.risk import covar_matrix, loss_distribution, share_bars
+from tailrisk_ui.figures.risk import covar_matrix, loss_distribution, race_chart, share_bars
 from tailrisk_ui.figures.series import price_chart, volatility_chart
 from tailrisk_ui.figures.tails import log_tails
 from tailrisk_ui.figures.vine import tree_chart
 from tailrisk_ui.tables import backtest, data, dependence, margins, portfolio, risk
 from tailrisk_ui.words import fit as words
-from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
+from tailrisk_ui.words.backtest import describe_race, fallback_warnings, model_verdict
 from tailrisk_ui.words.dependence import describe_pair, strongest_pair
 from tailrisk_ui.words.units import percent
 
@@ -138,6 +139,9 @@ def _backtest(result: Backtest | None) -> Section:
         section.tables[f"ES tests at {level}"] = backtest.es_tests(result, 0, i)
         section.tables[f"League at {level}"] = backtest.league(result, 0, i)
     section.figures["The study's PIT"] = pit_histogram(result, "study", 0)
+    section.tables[f"CoVaR tests at {percent(result.study.levels[0])}"] = backtest.covar_pairs(
+        result, 0
+    )
     section.tables["Flagged days"] = backtest.flagged_days(result)
     return section
 
@@ -145,15 +149,22 @@ def _backtest(result: Backtest | None) -> Section:
 def _portfolio(fit: Fit) -> Section:
     parts = fit.contributions
     figure = share_bars(fit.assets, {"Weight": parts["weight"], "Share of ES": parts["es_share"]})
-    tables = {
-        "Risk over the horizon": portfolio.risk(fit),
-        "Parts of ES": portfolio.contributions(fit),
-    }
+    section = Section("Portfolio", [words.describe_contributions(fit)], {"Shares of ES": figure})
+    section.tables["Risk over the horizon"] = portfolio.risk(fit)
+    section.tables["Parts of ES"] = portfolio.contributions(fit)
     if len(fit.assets) > 1:
-        tables["Best weights"] = portfolio.best_weights(fit)
-    return Section(
-        "Portfolio", [words.describe_contributions(fit)], {"Shares of ES": figure}, tables
-    )
+        section.tables["Best weights"] = portfolio.best_weights(fit)
+        section.tables["Risk by copula family"] = portfolio.by_family(fit)
+    comparison = AllocationRace(fit.study, fit.returns)
+    if job := comparison.stored_job():
+        race = comparison.result(job)
+        section.findings += [
+            describe_race(race, fit.study.period),
+            *(f"{x}." for x in race.warnings),
+        ]
+        section.figures["Best portfolios out of sample"] = race_chart(race.dates, race.returns)
+        section.tables["Portfolios out of sample"] = portfolio.race(race)
+    return section
 
 
 def _version(package: str) -> str:

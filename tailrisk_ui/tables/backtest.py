@@ -1,4 +1,5 @@
 from collections.abc import Callable, Iterator
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -73,7 +74,17 @@ def league(result: Backtest, target: int, level: int) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _covar_counts(first: Row, second: Row) -> dict[str, str]:
+    return {
+        "Distress days (expected)": f"{first['breaches']} ({first['expected']:.1f})",
+        "Source test": _cell(first),
+        "Joint breaches (expected)": f"{second['breaches']} ({second['expected']:.1f})",
+        "CoVaR test": _cell(second),
+    }
+
+
 def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.DataFrame:
+    """One pair under every model."""
     own, rows = covar_scores(result, "study", source, target, level), []
     for model in result.tracks:
         first = verdicts.source_test(result, model, source, level)
@@ -85,16 +96,23 @@ def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.Da
         if by_var.p_value < SIGNIFICANCE:
             comparison = f"VaR: {_against_study(by_var, first['expected'])}"
         rows.append(
-            {
-                "Model": model,
-                "Distress days (expected)": f"{first['breaches']} ({first['expected']:.1f})",
-                "Source test": _cell(first),
-                "Joint breaches (expected)": f"{second['breaches']} ({second['expected']:.1f})",
-                "CoVaR test": _cell(second),
-                "Against the study": comparison * (model != "study"),
-            }
+            {"Model": model}
+            | _covar_counts(first, second)
+            | {"Against the study": comparison * (model != "study")}
         )
     return pd.DataFrame(rows)
+
+
+def covar_pairs(result: Backtest, level: int) -> pd.DataFrame:
+    """Every pair under the study's model."""
+    return pd.DataFrame(
+        {"Source": result.assets[source], "Target": result.assets[target]}
+        | _covar_counts(
+            verdicts.source_test(result, "study", source, level),
+            verdicts.covar_test(result, "study", source, target, level),
+        )
+        for source, target in permutations(range(len(result.assets)), 2)
+    )
 
 
 def flagged_days(result: Backtest) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 from typing import NamedTuple
 
+from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, es_tests, var_tests
 from tailrisk_ui.words.units import percent
@@ -46,4 +47,13 @@ def fallback_warnings(result: Backtest) -> tuple[str, ...]:
         f"{model}: {len(flags)} of {len(result.dates)} forecasts are flagged. First: {flags[0]}."
         for model, flags in flagged.items()
         if len(flags)
+    )
+
+
+def describe_race(race: Race, period: str) -> str:
+    return (
+        f"The study's portfolio earned {abs(race.difference):.4f}% a {period} "
+        f"{'more' if race.difference >= 0 else 'less'} than its rival's, which is "
+        f"{'more than' if race.p_value < 0.05 else 'no more than'} luck "
+        f"(p = {race.p_value:.2f}). Trading costs are left out."
     )

@@ -20,6 +20,7 @@ def test_users_text_stays_text_in_the_report_and_the_workbook(cli, price_file, t
         "--draws",
         1000,
     )
+    assert cli("portfolio", *study, "--rolling").status == 0
     for suffix in ("html", "xlsx"):
         assert cli("report", *study, "--out", tmp_path / f"x.{suffix}").status == 0
     report = (tmp_path / "x.html").read_text()
@@ -29,6 +30,8 @@ def test_users_text_stays_text_in_the_report_and_the_workbook(cli, price_file, t
         "digest of the returns",
         "pyvinecopulib",
         "League at 99%",
+        "CoVaR tests at 95%",
+        "Portfolios out of sample",
     ):
         assert part in report
     assert str(tmp_path) not in report
