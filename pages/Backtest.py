@@ -4,14 +4,14 @@ from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_ui.figures.backtest import breach_chart
 from tailrisk_ui.tables import backtest as backtest_tables
-from tailrisk_ui.web import backtest_sections, controls, model_controls, show
+from tailrisk_ui.web import backtest_sections, model_controls, picks, show
 from tailrisk_ui.web.frame import page
 
 with page("Backtest") as study:
     with st.sidebar:
         shown, choice = st.columns([2, 3], gap="xsmall")
         with shown:
-            level = controls.pick_level(study)
+            level = picks.pick_level(study)
         model_controls.backtest(study)
     plan = plan_backtest(study, study_returns(study))
     schedule = plan.schedule
@@ -26,7 +26,7 @@ with page("Backtest") as study:
         level = min(level, len(result.study.levels) - 1)  # old results may have fewer
         targets = ("Portfolio", *result.assets)
         with choice:
-            target = controls.pick(
+            target = picks.pick(
                 "Tested",
                 range(len(targets)),
                 "The portfolio, or one market.",

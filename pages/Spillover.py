@@ -7,7 +7,7 @@ from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.specs import PAIR_FAMILIES
 from tailrisk_ui.figures.risk import covar_matrix
-from tailrisk_ui.web import controls, show, spillover_sections
+from tailrisk_ui.web import controls, picks, show, spillover_sections
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_spillover
 from tailrisk_ui.words.units import percent
@@ -18,8 +18,8 @@ with page("Spillover") as study:
         st.info("Spillover needs two markets or more. Add one on the Data page.")
         st.stop()
     with st.sidebar:
-        level = study.levels[controls.pick_level(study)]
-        definition = controls.pick(
+        level = study.levels[picks.pick_level(study)]
+        definition = picks.pick(
             "The source is",
             get_args(Definition)[::-1],
             "Beyond its VaR follows Girardi and Ergün; at its VaR, Adrian and Brunnermeier.",

@@ -4,14 +4,14 @@ from tailrisk_core import fit
 from tailrisk_core.margins.margin import tail_warnings
 from tailrisk_ui.figures.tails import log_tails, semi_parametric_cdf
 from tailrisk_ui.tables import margins as margin_tables
-from tailrisk_ui.web import controls, model_controls, show, tail_sections
+from tailrisk_ui.web import model_controls, picks, show, tail_sections
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_tails
 
 with page("Tails") as study:
     result = fit(study)
     with st.sidebar:
-        asset = controls.pick_asset(result.assets)
+        asset = picks.pick_asset(result.assets)
         own = model_controls.tails(study, asset)
     margin = result.margins[asset]
 

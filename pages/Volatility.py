@@ -4,14 +4,14 @@ from tailrisk_core import fit
 from tailrisk_core.margins.dynamics import half_life, persistence
 from tailrisk_ui.figures.series import news_impact_chart, volatility_chart
 from tailrisk_ui.tables import margins as margin_tables
-from tailrisk_ui.web import controls, model_controls, show, volatility_sections
+from tailrisk_ui.web import model_controls, picks, show, volatility_sections
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.fit import describe_volatility
 
 with page("Volatility") as study:
     result = fit(study)
     with st.sidebar:
-        asset = controls.pick_asset(result.assets)
+        asset = picks.pick_asset(result.assets)
         model_controls.volatility(study, asset)
     margin = result.margins[asset]
     fitted = margin.filter

@@ -9,7 +9,7 @@ from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogram
 from tailrisk_ui.tables import backtest as backtest_tables
-from tailrisk_ui.web import controls, jobs, show, state
+from tailrisk_ui.web import jobs, picks, show, state
 from tailrisk_ui.words.backtest import LOW_ES, model_verdict
 
 _BADGES = {
@@ -84,7 +84,7 @@ def var_tests(result: Backtest, target: int, level: int) -> None:
 def es_tests(result: Backtest, target: int, level: int) -> None:
     show.table(backtest_tables.es_tests(result, target, level), "es-tests")
     show.note("Tests show their p-value, and ✗ marks a rejection at 5%. The bars should be level.")
-    model = controls.pick("Model", list(result.tracks), "The model whose PIT is shown.")
+    model = picks.pick("Model", list(result.tracks), "The model whose PIT is shown.")
     show.chart(pit_histogram(result, model, target), "pit")
 
 
@@ -102,7 +102,7 @@ def covar(result: Backtest, level: int) -> None:
     if len(result.assets) == 1:
         st.info("CoVaR needs two markets or more.")
         return
-    source, target = controls.pick_pair(result.assets)
+    source, target = picks.pick_pair(result.assets)
     show.chart(covar_chart(result, source, target, level), "covar-through-time")
     show.table(backtest_tables.covar_tests(result, source, target, level), "covar-tests")
     show.note(

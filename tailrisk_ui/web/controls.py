@@ -1,18 +1,16 @@
 """Widgets bound to the study's settings. Labels, help and choices come from `Study`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from datetime import date
-from itertools import permutations
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 import streamlit as st
 
+from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_ui.web import state
 from tailrisk_ui.words.units import percent
-
-Option = TypeVar("Option")
 
 _NAMES = {
     "gjr": "GJR-GARCH",
@@ -123,59 +121,17 @@ def levels() -> None:
     bound(st.multiselect, "levels", shown=list, options=choices, format_func=percent)
 
 
-def remember(label: str, option: object) -> None:
-    st.session_state.setdefault("picks", {})[label] = option
+def file_drop(label: str, take: Callable[[Any], None], **options: Any) -> None:
+    """An uploader that hands over what it is given, and is then empty again."""
+    uses = st.session_state.get(f"uses:{label}", 0)
+    key = f"drop:{label}:{uses}"
 
+    def hand_over() -> None:
+        st.session_state[f"uses:{label}"] = uses + 1  # only a new key empties the widget
+        try:
+            if given := st.session_state[key]:
+                take(given)
+        except TailriskError as error:
+            state.refuse(str(error))
 
-def pick(
-    label: str,
-    options: Sequence[Option],
-    help: str,
-    *,
-    default: int = 0,
-    format_func: Callable[[Option], str] = str,
-) -> Option:
-    """A choice of what to look at. It is not part of the study, but it holds across pages."""
-    memory, key = st.session_state.setdefault("picks", {}), f"pick:{label}"
-    linked = (x for x in options if format_func(x) == state.view().get(label))
-    if memory.get(label) in options:
-        wanted = memory[label]
-        state.view()[label] = format_func(wanted)
-    else:
-        wanted = next(linked, options[default])
-    if st.session_state.get(key) != wanted:
-        st.session_state[key] = wanted
-
-    return st.selectbox(
-        label,
-        options,
-        format_func=format_func,
-        key=key,
-        help=help,
-        on_change=lambda: remember(label, st.session_state[key]),
-    )
-
-
-def pick_asset(assets: Sequence[str]) -> str:
-    return pick("Market", assets, "The market shown on this page.")
-
-
-def pick_level(study: Study) -> int:
-    """The position of a level among the study's."""
-    return study.levels.index(pick("Level", study.levels, "The level shown.", format_func=percent))
-
-
-def pick_side() -> str:
-    names = {"lower": "Lower: losses", "upper": "Upper: gains"}
-    return pick("Tail", tuple(names), "The tail shown.", format_func=names.__getitem__)
-
-
-def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple[int, int]:
-    pairs = list(permutations(range(len(assets)), 2))
-    return pick(
-        "Pair",
-        pairs,
-        "The source, then the target.",
-        default=pairs.index(default),
-        format_func=lambda pair: " → ".join(assets[i] for i in pair),
-    )
+    st.file_uploader(label, key=key, on_change=hand_over, **options)

@@ -12,7 +12,7 @@ from tailrisk_ui.figures.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.figures.series import return_chart
 from tailrisk_ui.figures.style import asset_colour
 from tailrisk_ui.tables import data as data_tables
-from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web import picks, show, state
 from tailrisk_ui.words.units import listing
 
 
@@ -26,7 +26,7 @@ def statistics(returns: Returns, test_row: int | None) -> None:
 
 
 def one_market(returns: Returns, test_start: str | None) -> None:
-    column = returns.names.index(controls.pick_asset(returns.names))
+    column = returns.names.index(picks.pick_asset(returns.names))
     x, colour = returns.values[:, column], asset_colour(column)
     show.chart(return_chart(returns, column, test_start), "returns")
     show.charts(

@@ -1,7 +1,5 @@
 """The parts of the Dependence page."""
 
-from datetime import date
-
 import numpy as np
 import streamlit as st
 
@@ -14,7 +12,7 @@ from tailrisk_ui.figures import pairs as figures
 from tailrisk_ui.figures.matrix import tail_matrix_chart
 from tailrisk_ui.figures.vine import tree_chart
 from tailrisk_ui.tables import dependence as dependence_tables
-from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web import controls, picks, show, state
 from tailrisk_ui.words.dependence import describe_pair, strongest_pair
 from tailrisk_ui.words.fit import describe_vine
 from tailrisk_ui.words.units import percent
@@ -23,13 +21,13 @@ _SIDE_BY_SIDE = 6
 
 
 def _open_pair(pair: list[int]) -> None:
-    controls.remember("Pair", tuple(pair))
+    picks.remember("Pair", tuple(pair))
     show.open_tab("dependence", "Pair")
 
 
 def matrices(fit: Fit, matrix: TailMatrix) -> None:
     wide = len(fit.assets) > _SIDE_BY_SIDE
-    sides = [controls.pick_side()] if wide else ["lower", "upper"]
+    sides = [picks.pick_side()] if wide else ["lower", "upper"]
     for column, side in zip(st.columns(len(sides)), sides, strict=True):
         with column:
             show.chart(tail_matrix_chart(matrix, fit.assets, side), f"{side}-matrix", _open_pair)
@@ -42,7 +40,7 @@ def matrices(fit: Fit, matrix: TailMatrix) -> None:
 def trees(fit: Fit) -> None:
     vine = fit.view().vine
     show.say(describe_vine(fit))
-    tree = controls.pick(
+    tree = picks.pick(
         "Tree",
         range(1, vine.dimension),
         "Click an edge to open its pair.",
@@ -58,13 +56,13 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
     view = fit.view()
     left, right = st.columns(2)
     with left:
-        first, second = controls.pick_pair(fit.assets, strongest_pair(matrix))
+        first, second = picks.pick_pair(fit.assets, strongest_pair(matrix))
     with st.spinner("Fitting every family"):
         copulas = {
             found.copula.family: found.copula for found, _ in rank_families(view, first, second)
         }
     with right:
-        family = controls.pick(
+        family = picks.pick(
             "Family",
             ["", *copulas],
             "The family drawn, best first.",
@@ -105,7 +103,7 @@ def through_time(fit: Fit, q: float) -> None:
     with st.spinner("Fitting the time-varying vine"):
         view = fit.view(dynamic=True)
     labels = dependence_tables.edge_labels(view.vine, fit.assets)
-    index = controls.pick(
+    index = picks.pick(
         "Edge", range(len(labels)), "An edge of the vine.", format_func=labels.__getitem__
     )
     edge, points = view.vine.edges[index], view.vine.through_time(view.uniforms)[0][index]
@@ -119,15 +117,13 @@ def through_time(fit: Fit, q: float) -> None:
 def two_periods(fit: Fit, q: float) -> None:
     uniforms = fit.view().uniforms
     dates = fit.returns.dates[-uniforms.shape[1] :]
-    ends: list[date] = dates[[0, len(dates) // 2 - 1, len(dates) // 2, -1]].tolist()
-    parts = []
-    for column, label, usual in zip(
-        st.columns(2), ("First period", "Second period"), (ends[:2], ends[2:]), strict=True
-    ):
-        begin, end = column.slider(
-            label, ends[0], ends[3], usual, format="YYYY-MM-DD",
-            help="Such as a calm period, and then a crisis.",
-        )  # fmt: skip
+    first, middle, after, last = dates[[0, len(dates) // 2 - 1, len(dates) // 2, -1]].tolist()
+    periods, parts = {"First period": (first, middle), "Second period": (after, last)}, []
+    for column, (label, usual) in zip(st.columns(2), periods.items(), strict=True):
+        with column:
+            begin, end = picks.pick_period(
+                label, usual, (first, last), "Such as a calm period, and then a crisis."
+            )
         parts.append(uniforms[:, (dates >= np.datetime64(begin)) & (dates <= np.datetime64(end))])
     if min(part.shape[1] for part in parts) * q < 5:
         st.info(f"At this level each period needs {np.ceil(5 / q):.0f} days. Widen it, or raise q.")

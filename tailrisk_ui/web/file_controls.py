@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from tailrisk_core.data.files import StudyFile, renamed, study_files
 from tailrisk_core.data.reading.file import SUFFIXES, PriceFile
@@ -13,7 +14,7 @@ from tailrisk_core.data.uploads import store_upload, upload_name
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.settings.data import READING_CHOICES
 from tailrisk_core.study import Study
-from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web import controls, picks, show, state
 from tailrisk_ui.web.data_controls import with_assets
 
 
@@ -29,14 +30,8 @@ def _series_in(study: Study, keys: Sequence[str]) -> list[str]:
     return names
 
 
-def _take_uploads(widget: str) -> None:
-    study, files = state.current(), st.session_state[widget]
-    st.session_state["uploader"] = st.session_state.get("uploader", 0) + 1  # empties the widget
-    try:
-        keys = [store_upload(file.name, file.getvalue()) for file in files]
-    except TailriskError as error:
-        state.refuse(str(error))
-        return
+def _take_uploads(files: list[UploadedFile]) -> None:
+    study, keys = state.current(), [store_upload(file.name, file.getvalue()) for file in files]
     names = _series_in(study, keys)
     changes: dict[str, Any] = {"uploads": list(dict.fromkeys([*study.uploads, *keys]))}
     if study.preset == "sample" or not names or not set(names) <= set(study.assets):
@@ -58,15 +53,12 @@ def _remove_upload(key: str) -> None:
 
 
 def uploads(study: Study) -> None:
-    widget = f"uploader:{st.session_state.get('uploader', 0)}"
-    st.file_uploader(
+    controls.file_drop(
         "Your own prices",
+        _take_uploads,
         type=[*SUFFIXES, ".txt"],
         accept_multiple_files=True,
-        key=widget,
         help="Price files as you have them. They stay on the machine that runs Tailrisk.",
-        on_change=_take_uploads,
-        args=(widget,),
     )
     for key in study.uploads:
         try:
@@ -108,7 +100,7 @@ def _choice(entry: StudyFile, setting: str, choices: Sequence[str]) -> None:
 
 def _rename(file: PriceFile) -> None:
     study = state.current()
-    old = controls.pick("Series", list(file.series), "A series of this file, as it names it.")
+    old = picks.pick("Series", list(file.series), "A series of this file, as it names it.")
     now, prefix = renamed(study, file.name, old), f"{file.name}/{old}="
 
     def changes(typed: str) -> dict[str, Any]:
@@ -146,7 +138,7 @@ def review(study: Study) -> None:
     entry = (
         troubled[0]
         if troubled
-        else controls.pick(
+        else picks.pick(
             "File", entries, "The file described here.", format_func=lambda entry: entry.name
         )
     )

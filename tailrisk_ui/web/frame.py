@@ -9,7 +9,7 @@ import streamlit as st
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
-from tailrisk_ui.web import sharing, show, sign_in, state
+from tailrisk_ui.web import show, sign_in, state
 from tailrisk_ui.words.guides import GUIDES
 
 _log = logging.getLogger(__name__)
@@ -83,6 +83,8 @@ def _heading(name: str) -> None:
             on_change="rerun",
         )
     if menu.open:
+        from tailrisk_ui.web import sharing  # it loads every figure and table
+
         with menu:
             sharing.save_and_open(state.current())
             st.toggle(

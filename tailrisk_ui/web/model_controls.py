@@ -98,12 +98,20 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
         controls.number("truncation", placeholder="All")
         controls.bound(st.multiselect, "shift", shown=list, options=assets, placeholder="None")
         controls.bound(
-            st.multiselect,
+            st.pills,
             "families",
             shown=list,
+            selection_mode="multi",
             options=VINE_FAMILIES,
             format_func=family_label,
             help="The candidates for each edge. Those after Joe are slower to fit.",
+        )
+        group = "classic" if set(study.families) == set(VINE_FAMILIES) else "all"
+        st.button(
+            f"Use {group} families",
+            on_click=state.change,
+            kwargs={"families": group},
+            help="The classic ones are the first six.",
         )
 
 

@@ -8,6 +8,7 @@ from tailrisk_core.study import Study
 from tailrisk_ui.figures.risk import race_chart, share_bars
 from tailrisk_ui.tables import portfolio as portfolio_tables
 from tailrisk_ui.web import controls, jobs, model_controls, show, state
+from tailrisk_ui.words.backtest import describe_race
 from tailrisk_ui.words.units import percent
 
 
@@ -76,14 +77,8 @@ def out_of_sample(fit: Fit) -> None:
     if not (job := jobs.run_on_request(race.job(), "the comparison", "days")):
         return
     result = race.result(job)
-    show.say(
-        f"The study's portfolio earned {abs(result.difference):.4f}% a {fit.study.period} "
-        f"{'more' if result.difference >= 0 else 'less'}, which is "
-        f"{'more than' if result.p_value < 0.05 else 'no more than'} luck "
-        f"(p = {result.p_value:.2f}). "
-        "Trading costs are left out."
-    )
-    show.warnings([f"{result.flagged_days} days used a fallback fit"] * bool(result.flagged_days))
+    show.say(describe_race(result, fit.study.period))
+    show.warnings(result.warnings)
     show.chart(race_chart(result.dates, result.returns), "race")
     show.table(portfolio_tables.race(result), "race")
 

@@ -4,16 +4,18 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
+from tailrisk_core.backtesting.plan import stored_backtest
 from tailrisk_core.study_formats import from_visitor, parse_toml, to_toml
 from tailrisk_ui.report.contents import Section, sections
 from tailrisk_ui.report.files import report_html, report_workbook
-from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web import controls, picks, show, state
 
 
 def _sections(result: Fit) -> Iterator[Section]:
-    return sections(result, bundle.stored_backtest(result.study))
+    return sections(result, stored_backtest(result.study))
 
 
 def _toml(result: Fit) -> bytes:
@@ -34,26 +36,20 @@ _FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
     "Settings": ("study.toml", "The settings alone.", _toml),
     "Bundle": (
         "study.tailrisk",
-        "Settings, prices and the finished backtest. It opens anywhere with no network.",
-        lambda x: bundle.bundle_bytes(x.study, bundle.stored_backtest(x.study)),
+        "Settings, prices and finished backtests. It opens anywhere with no network.",
+        lambda x: bundle.bundle_bytes(x.study, stored_backtest(x.study)),
     ),
 }
 
 
-def _open(widget: str) -> None:
-    file, served = st.session_state[widget], state.served_study()
-    st.session_state["opener"] = st.session_state.get("opener", 0) + 1  # empties the widget
-    if file is None:
-        return
-    try:
-        if bundle.is_bundle(content := file.getvalue()):
-            state.adopt(bundle.read_bundle(content, file.name).replace(data=served.data))
-        else:
-            settings = parse_toml(content, file.name)
-            settings.pop("data", None)  # paths are of the machine that it was saved on
-            state.adopt(from_visitor({"preset": None} | settings, served))
-    except TailriskError as error:
-        state.refuse(str(error))
+def _open(file: UploadedFile) -> None:
+    served = state.served_study()
+    if bundle.is_bundle(content := file.getvalue()):
+        state.adopt(bundle.read_bundle(content, file.name).replace(data=served.data))
+    else:
+        settings = parse_toml(content, file.name)
+        settings.pop("data", None)  # paths are of the machine that it was saved on
+        state.adopt(from_visitor({"preset": None} | settings, served))
 
 
 def save_and_open(study: Study) -> None:
@@ -70,15 +66,12 @@ def save_and_open(study: Study) -> None:
         show.note(
             "A backtest is included once it has been run. The page's address restores this view."
         )
-    controls.pick(
+    picks.pick(
         "Figures as", ("png", "svg"), "What each chart's camera saves.", format_func=str.upper
     )
-    widget = f"opener:{st.session_state.get('opener', 0)}"
-    st.file_uploader(
+    controls.file_drop(
         "Open settings or a bundle",
+        _open,
         type=[".toml", ".tailrisk"],
-        key=widget,
         help="It replaces the present settings.",
-        on_change=_open,
-        args=(widget,),
     )

@@ -10,7 +10,7 @@ from tailrisk_core.settings.portfolio import parse_stress
 from tailrisk_ui.figures.risk import spillover_network, stress_chart
 from tailrisk_ui.tables import risk as risk_tables
 from tailrisk_ui.tables.formats import relabel
-from tailrisk_ui.web import controls, show
+from tailrisk_ui.web import controls, picks, show
 from tailrisk_ui.words.units import listing, percent
 
 _USUAL = "q0.01"
@@ -82,7 +82,7 @@ def stress(fit: Fit, level: float) -> None:
         f"If {listing(falls)}, the portfolio's expected return is {stressed['mean']:.2f}%, and its "
         f"{percent(level)} VaR goes from {usual['var']:.2f}% to {stressed['var']:.2f}%."
     )
-    name = controls.pick("Effect on", list(fit.stress_scenarios), "The distribution drawn.")
+    name = picks.pick("Effect on", list(fit.stress_scenarios), "The distribution drawn.")
     before = fit.by_target(fit.next_day.scenarios)[name]
     show.chart(stress_chart(before, fit.stress_scenarios[name], name), "stress")
     show.table(risk_tables.stress(fit, level), "stress")

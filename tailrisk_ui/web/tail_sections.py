@@ -11,7 +11,7 @@ from tailrisk_ui.figures import tails as figures
 from tailrisk_ui.figures.checks import qq_chart
 from tailrisk_ui.figures.style import side_colour
 from tailrisk_ui.tables import margins as margin_tables
-from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web import picks, show, state
 from tailrisk_ui.words.units import percent
 
 
@@ -19,7 +19,7 @@ def _pick_tail(margin: Margin) -> Tail | None:
     if margin.tails is None:
         st.info(show.plain(f"{margin.name} has no extreme-value tails to check."))
         return None
-    return margin.tails.lower if controls.pick_side() == "lower" else margin.tails.upper
+    return margin.tails.lower if picks.pick_side() == "lower" else margin.tails.upper
 
 
 def goodness_of_fit(fit: Fit, margin: Margin) -> None:

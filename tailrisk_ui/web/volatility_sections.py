@@ -15,7 +15,7 @@ from tailrisk_ui.figures.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.figures.style import asset_colour
 from tailrisk_ui.figures.tails import residual_unit
 from tailrisk_ui.tables import margins as margin_tables
-from tailrisk_ui.web import controls, jobs, show, state
+from tailrisk_ui.web import jobs, picks, show, state
 
 
 def estimates(fitted: Filter, assets: tuple[str, ...]) -> None:
@@ -40,14 +40,14 @@ def residual_checks(margin: Margin) -> None:
 def search(fit: Fit, asset: str) -> None:
     left, right = st.columns(2)
     with left:
-        grid = controls.pick(
+        grid = picks.pick(
             "Grid",
             get_args(Grid),
             "The full grid varies every order too, and takes about half a minute.",
             format_func=lambda grid: f"{grid.capitalize()}: {len(grid_specs(grid)):,} models",
         )
     with right:
-        criterion = controls.pick(
+        criterion = picks.pick(
             "Rank by",
             get_args(Criterion),
             "BIC favours simpler models.",
@@ -61,6 +61,7 @@ def search(fit: Fit, asset: str) -> None:
     )
     if not (job := jobs.run_on_request(wanted.job(), "the search", "models")):
         return
+    show.warnings(job.warnings)
     found = wanted.ranking(job, criterion)
     sound = found[found["failure"] == ""]
     with st.container(horizontal=True):

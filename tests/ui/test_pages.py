@@ -1,6 +1,10 @@
+from datetime import date
+
 import pytest
 
-from tailrisk_core import Study, backtest
+from tailrisk_core import Study, backtest, fit
+from tailrisk_core.backtesting.grid_job import GridSearch
+from tailrisk_core.backtesting.workers import Crew
 from tailrisk_ui.web.frame import PAGES
 from tests.ui.pages import errors, run_page
 
@@ -43,3 +47,66 @@ def test_results_of_earlier_settings_are_marked_as_old():
     assert not app.warning
     app.session_state["study"] = study.replace(tail=0.05)
     assert "These results are old" in app.run().warning[0].value
+
+
+def open_tab(name, tab, **query):
+    return run_page(name, start="2016-01-01", **{f"show.{name.lower()} tab": tab}, **query)
+
+
+def labelled(widgets, start):
+    return next(widget for widget in widgets if widget.label.startswith(start))
+
+
+def test_the_two_periods_travel_in_the_link():
+    app = open_tab("Dependence", "Two periods")
+    chosen = (date(2016, 3, 1), date(2017, 2, 1))
+    labelled(app.slider, "First period").set_range(*chosen).run()
+    again = run_page("Dependence", **app.query_params)
+    assert labelled(again.slider, "First period").value == chosen
+    assert again.dataframe[0].value.equals(app.dataframe[0].value)
+
+
+@pytest.mark.parametrize("text", ["soon", "2017-01-01", "1990-01-01/1991-01-01"])
+def test_an_unusable_period_in_a_link_gives_the_usual_one(text):
+    app = open_tab("Dependence", "Two periods", **{"show.Second period": text})
+    assert errors(app) == []
+    assert labelled(app.slider, "Second period").value[1] == date(2018, 12, 28)
+
+
+def test_adopted_weights_become_the_studys():
+    app = open_tab("Portfolio", "Best weights")
+    best = app.dataframe[0].value["Best"].tolist()
+    labelled(app.button, "Adopt these").click().run()
+    assert app.session_state["study"].weights == pytest.approx(best, abs=1e-4)
+
+
+def test_an_adopted_model_is_that_markets_alone():
+    study = Study(start="2016-01-01")
+    GridSearch.of(study, fit(study).returns, "WTI", "quick").job().run(Crew(1))
+    app = open_tab("Volatility", "Choose a model", **{"show.Market": "WTI"})
+    second = labelled(app.button, "Adopt 2")
+    second.click().run()
+    labels = {
+        name: x.filter.spec.label for name, x in fit(app.session_state["study"]).margins.items()
+    }
+    assert labels.pop("WTI") == second.label.removeprefix("Adopt 2: ")
+    assert set(labels.values()) == {study.filter_spec().label}
+
+
+def test_one_market_can_have_its_own_tail_and_give_it_up():
+    app = run_page("Tails", start="2016-01-01")
+    labelled(app.toggle, "For SP500").set_value(True).run()
+    labelled(app.slider, "Lower tail").set_value(5.0).run()
+    study = app.session_state["study"]
+    assert [study.for_asset(name).lower_tail for name in ("SP500", "WTI")] == [0.05, 0.1]
+    labelled(app.toggle, "For SP500").set_value(False).run()
+    assert app.session_state["study"].asset_models == ()
+
+
+def test_the_stress_controls_write_the_studys_stress():
+    app = open_tab("Spillover", "Stress test")
+    labelled(app.selectbox, "Fall").set_value(False).run()
+    labelled(app.multiselect, "If these").select("WTI").run()
+    labelled(app.number_input, "WTI").set_value(4.5).run()
+    assert errors(app) == []
+    assert app.session_state["study"].stress == ("SP500=3", "WTI=4.5")

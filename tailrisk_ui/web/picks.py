@@ -1,0 +1,91 @@
+"""Choices of what to look at. They are no part of the study, but hold across pages and in links."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from itertools import permutations
+from typing import TypeVar
+
+import streamlit as st
+
+from tailrisk_core.study import Study
+from tailrisk_ui.web import state
+from tailrisk_ui.words.units import percent
+
+Option = TypeVar("Option")
+
+
+def remember(label: str, option: object) -> None:
+    st.session_state.setdefault("picks", {})[label] = option
+
+
+def pick(
+    label: str,
+    options: Sequence[Option],
+    help: str,
+    *,
+    default: int = 0,
+    format_func: Callable[[Option], str] = str,
+) -> Option:
+    memory, key = st.session_state.setdefault("picks", {}), f"pick:{label}"
+    linked = (x for x in options if format_func(x) == state.view().get(label))
+    if memory.get(label) in options:
+        wanted = memory[label]
+        state.view()[label] = format_func(wanted)
+    else:
+        wanted = next(linked, options[default])
+    if st.session_state.get(key) != wanted:
+        st.session_state[key] = wanted
+
+    return st.selectbox(
+        label,
+        options,
+        format_func=format_func,
+        key=key,
+        help=help,
+        on_change=lambda: remember(label, st.session_state[key]),
+    )
+
+
+def pick_asset(assets: Sequence[str]) -> str:
+    return pick("Market", assets, "The market shown on this page.")
+
+
+def pick_level(study: Study) -> int:
+    """The position of a level among the study's."""
+    return study.levels.index(pick("Level", study.levels, "The level shown.", format_func=percent))
+
+
+def pick_side() -> str:
+    names = {"lower": "Lower: losses", "upper": "Upper: gains"}
+    return pick("Tail", tuple(names), "The tail shown.", format_func=names.__getitem__)
+
+
+def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple[int, int]:
+    pairs = list(permutations(range(len(assets)), 2))
+    return pick(
+        "Pair",
+        pairs,
+        "The source, then the target.",
+        default=pairs.index(default),
+        format_func=lambda pair: " → ".join(assets[i] for i in pair),
+    )
+
+
+def pick_period(
+    label: str, usual: tuple[date, date], within: tuple[date, date], help: str
+) -> tuple[date, date]:
+    key = f"pick:{label}"
+    try:
+        begin, end = map(date.fromisoformat, state.view().get(label, "").split("/"))
+    except ValueError:
+        begin, end = usual
+    begin, end = max(begin, within[0]), min(end, within[1])
+    wanted = (begin, end) if begin <= end else usual
+    if st.session_state.get(key) != wanted:
+        st.session_state[key] = wanted
+
+    def keep() -> None:
+        state.view()[label] = "/".join(map(date.isoformat, st.session_state[key]))
+
+    st.slider(label, *within, key=key, format="YYYY-MM-DD", help=help, on_change=keep)
+    return wanted
