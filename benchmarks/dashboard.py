@@ -30,7 +30,10 @@ def response_time(page, act):
 
 
 def choose(page, label, option):
-    page.get_by_role("combobox", name=label).first.click()
+    box = page.get_by_role("combobox", name=label).first
+    box.scroll_into_view_if_needed()
+    page.wait_for_timeout(500)  # scrolling closes a list
+    box.click()
     target = page.get_by_role("option", name=option, exact=True)
     target.wait_for()
     return response_time(page, target.click)
@@ -62,6 +65,8 @@ def controls(browser, home):
                 page.get_by_text("Expert settings").click()
             for label, option in choices:
                 show(f"{label}: {option}", f"{choose(page, label, option):.2f} s")
+        every_family = page.get_by_role("button", name="Use all families")
+        show("All families", f"{response_time(page, every_family.click):.2f} s")
 
 
 CHOICES = {
@@ -70,8 +75,14 @@ CHOICES = {
         ("Innovations", "Skewed t"),
         ("Mean", "AR(1)"),
         ("Shock lags", "2"),
+        ("Volatility", "APARCH"),
+        ("Volatility", "Score-driven"),
+        ("Volatility", "Stochastic volatility"),
+        ("Mean", "ARMA"),
+        ("Mean", "Lead-lag"),
+        ("Automatic choice", "BIC"),
     ],
-    "Dependence": [("Vine", "D-vine"), ("Vine", "R-vine"), ("Families", "Select all")],
+    "Dependence": [("Vine", "D-vine"), ("Vine", "R-vine")],
 }
 
 if __name__ == "__main__":

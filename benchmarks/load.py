@@ -1,12 +1,17 @@
-"""Ten visitors move sliders while two backtests are in the queue. It takes about five minutes."""
+"""Ten visitors move sliders while two backtests run. It takes about five minutes.
+
+A server runs one backtest at a time and queues the next, so the second that runs is a command.
+"""
 
 import statistics
+import subprocess
+from contextlib import contextmanager
 
 import numpy as np
 import psutil
 
 from benchmarks.dashboard import STOPWATCH
-from benchmarks.measure import empty_store, show, show_machine
+from benchmarks.measure import command, empty_store, show, show_machine
 from tailrisk_core.data.uploads import store_upload
 from tests.dashboard import chromium, new_page, server, settle
 from tests.markets import simulated_prices
@@ -21,6 +26,17 @@ def start_backtests(browser, url):
         page.get_by_role("button", name="Run backtest").click()
         page.get_by_role("button", name="Cancel").wait_for()
     page.close()
+
+
+@contextmanager
+def backtest_command(home):
+    long = ("--test-start", "2003-06-01", "--refit", 1, "--draws", 200_000, "--vol", "egarch")
+    arguments = command("backtest", *long, "--workers", 1, "--out", home / "out")
+    with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
 
 
 def visitor(browser, url, number):
@@ -39,7 +55,12 @@ def response(page):
 
 if __name__ == "__main__":
     show_machine()
-    with empty_store() as home, server(home) as app, chromium() as browser:
+    with (
+        empty_store() as home,
+        server(home) as app,
+        chromium() as browser,
+        backtest_command(home) as second,
+    ):
         pages = [visitor(browser, app.url, number) for number in range(VISITORS)]
         start_backtests(browser, app.url)
         process, times, memory = psutil.Process(app.pid), [], []
@@ -59,6 +80,7 @@ if __name__ == "__main__":
             for j, text in enumerate(texts)
         )
         faults = sum("stAlertContentError" in text for text in texts)
+        show("The command is still running", second.poll() is None)
         show(
             "Workers still busy",
             sum("popen_loky" in " ".join(x.cmdline()) for x in process.children()),

@@ -37,7 +37,7 @@ def time_to_cancel():
 
 if __name__ == "__main__":
     show_machine()
-    run("Warm-up", 2, 10, 250)
+    run("Warm-up", 2, 20, 250)
     run("20 assets, window 1,000, 250 days", 20, 250, 1000, "--refit", 25, "--draws", 10_000)
     daily = ("--refit", 1, "--draws", 5000)
     short, long = (run(f"4 assets, {days:,} days", 4, days, 250, *daily) for days in (500, 5000))
