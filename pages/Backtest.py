@@ -3,7 +3,6 @@ import streamlit as st
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_ui.figures.backtest import breach_chart
-from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import backtest_sections, model_controls, picks, show
 from tailrisk_ui.web.frame import page
 
@@ -42,7 +41,7 @@ with page("Backtest") as study:
                 "ES tests": lambda: backtest_sections.es_tests(result, target, level),
                 "League": lambda: backtest_sections.league(result, target, level),
                 "CoVaR": lambda: backtest_sections.covar(result, level),
-                "Flagged days": lambda: show.table(backtest_tables.flagged_days(result), "flags"),
+                "Flagged days": lambda: backtest_sections.flagged_days(result),
                 "Download": lambda: backtest_sections.downloads(result),
             },
         )

@@ -4,7 +4,7 @@ from tailrisk_core import TailriskError, load_prices
 from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_ui.figures.series import price_chart
-from tailrisk_ui.web import controls, data_controls, data_sections, file_controls, show
+from tailrisk_ui.web import controls, data_controls, data_sections, file_controls, file_review, show
 from tailrisk_ui.web.frame import page
 from tailrisk_ui.words.data import describe_coverage
 
@@ -25,7 +25,7 @@ with page("Data") as study:
         returns = study_returns(study, prices)
     except TailriskError as error:
         show.error(str(error))
-        file_controls.review(study)
+        file_review.review(study)
         st.stop()
     test_row = first_test_row(study, returns)
     test_start = str(returns.dates[test_row]) if test_row else None
@@ -44,7 +44,7 @@ with page("Data") as study:
     data_sections.closing_hours(study, returns)
     show.tabs(
         "data",
-        ({"Files": lambda: file_controls.review(study)} if study.data or study.uploads else {})
+        ({"Files": lambda: file_review.review(study)} if study.data or study.uploads else {})
         | {
             "Sources": lambda: data_sections.sources(study, returns),
             "Quality": lambda: data_sections.quality(prices),

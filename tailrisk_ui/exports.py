@@ -13,6 +13,7 @@ from tailrisk_ui.tables.formats import as_shown
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "λ": "lambda"}
 _GREEK |= {"ν": "nu", "ξ": "xi", "ρ": "rho", "τ": "tau", "ψ": "psi", "ω": "omega", "Δ": "Delta"}
+_GREEK |= {"κ": "kappa", "μ": "mu", "σ": "sigma", "φ": "phi"}
 _LATEX = str.maketrans(
     {sign: f"\\{sign}" for sign in "&%$#_{}"}
     | {letter: f"$\\{name}$" for letter, name in _GREEK.items()}

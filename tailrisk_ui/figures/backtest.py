@@ -3,6 +3,7 @@
 import numpy as np
 import plotly.graph_objects as go
 
+from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_ui.figures.style import (
     FAINT,
@@ -15,6 +16,18 @@ from tailrisk_ui.figures.style import (
     line,
 )
 from tailrisk_ui.words.units import percent
+
+
+def plan_chart(plan: Plan) -> go.Figure:
+    """The portfolio's returns in the first window, and on the days to be forecast."""
+    first, days = plan.schedule.first, plan.returns.dates
+    returns = plan.returns.values @ plan.study.weights_for(plan.returns.names)
+    window = slice(first - plan.schedule.window, first)
+    traces = [
+        dots(days[window], returns[window], "First window", FAINT, 4),
+        dots(days[first:], returns[first:], "To be forecast", MODEL, 4),
+    ]
+    return figure(traces, y="Portfolio's log return (%)")
 
 
 def breach_chart(result: Backtest, level: int, target: int = 0) -> go.Figure:

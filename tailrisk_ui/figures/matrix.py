@@ -41,9 +41,8 @@ def matrix_chart(
     )
     ticks = {"tickvals": list(range(count)), "ticktext": list(map(text, names)), "showgrid": False}
     chart = figure([heat], *axes, height=max(330, 90 + 36 * min(count, 20)), margin_t=10)
-    return chart.update_xaxes(**ticks, tickangle=-90 if count > 8 else None).update_yaxes(
-        **ticks, autorange="reversed"
-    )
+    angle = -90 if count > 16 else -30 if count > 8 else None
+    return chart.update_xaxes(**ticks, tickangle=angle).update_yaxes(**ticks, autorange="reversed")
 
 
 def tail_matrix_chart(matrix: TailMatrix, names: tuple[str, ...], side: str) -> go.Figure:

@@ -48,25 +48,26 @@ def covar_matrix(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:
     """Each cell gives the target's CoVaR, and is shaded by how far that exceeds its VaR."""
     rise = np.full((len(names), len(names)), np.nan)
     labels = [[""] * len(names) for _ in names]
+    unit = " on VaR" if len(names) <= 6 else ""
     for row in rows.itertuples():
         i, j = names.index(row.source), names.index(row.target)
         rise[i, j] = row.percent_covar
-        labels[i][j] = f"<b>{row.covar:.2f}%</b><br>{row.percent_covar:+.0f}% on VaR"
+        labels[i][j] = f"<b>{row.covar:.2f}%</b><br>{row.percent_covar:+.0f}%{unit}"
     return matrix_chart(rise, labels, names, "Rise over VaR (%)", ("Target", "Source in distress"))
 
 
 def spillover_network(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:
-    """Markets on a ring, with an arrow for each of the strongest spillovers."""
+    """Markets on a ring, with an arrow for each spillover."""
     places = dict(
         zip(names, 1j * np.exp(-2j * np.pi * np.arange(len(names)) / len(names)), strict=True)
     )
-    strongest = rows[rows["percent_covar"] > 0].nlargest(2 * len(names), "percent_covar")
+    arrows = rows[rows["percent_covar"] > 0]
     notes, box = [], {"showarrow": False, "bgcolor": PAPER, "borderpad": 4, "font": {"color": INK}}
-    for row in strongest.itertuples():
+    for row in arrows.itertuples():
         begin, end = places[row.source], places[row.target]
         along = (end - begin) / abs(end - begin)
         begin, end = begin + along * (0.17 + 0.04j), end + along * (-0.17 + 0.04j)
-        share = row.percent_covar / strongest["percent_covar"].max()
+        share = row.percent_covar / arrows["percent_covar"].max()
         notes.append(
             {"x": end.real, "y": end.imag, "ax": begin.real, "ay": begin.imag, "text": ""}
             | {"axref": "x", "ayref": "y", "arrowhead": 2, "arrowsize": 0.8, "arrowcolor": LOWER}

@@ -7,6 +7,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.margins.dynamics import news_impact
 from tailrisk_core.margins.filters import Filter
 from tailrisk_ui.figures.style import FAINT, asset_colour, figure, line, mark_x
+from tailrisk_ui.words.data import NOTABLE_GAP
 
 
 def _with_split(chart: go.Figure, test_start: str | None) -> go.Figure:
@@ -27,6 +28,8 @@ def price_chart(prices: pd.DataFrame, test_start: str | None) -> go.Figure:
     chart = figure(
         traces, y="Price (first day = 100, log scale)", yaxis_type="log", showlegend=True
     )
+    if len(shared := prices.dropna().index) and prices.index[-1] - shared[-1] > NOTABLE_GAP:
+        mark_x(chart, f"{shared[-1]:%Y-%m-%d}", " not used", row=1)
     return _with_split(chart.update_yaxes(minorloglabels="complete"), test_start)
 
 

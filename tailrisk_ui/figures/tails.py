@@ -136,7 +136,14 @@ def sensitivity_charts(
         traces = [
             line(100 * x["share"], x["lambda"], pair, asset_colour(i)) for i, (pair, x) in pairs
         ]
+        named = len(traces) <= 6  # a longer legend would crowd out the lines, so hover names them
         charts["dependence_sensitivity"] = figure(
-            traces, axis, "Lower λ(1%)", 340, yaxis_rangemode="tozero", showlegend=True
+            traces,
+            axis,
+            "Lower λ(1%) of each pair",
+            340,
+            yaxis_rangemode="tozero",
+            showlegend=named,
+            hoverlabel_namelength=-1,
         )
     return {name: mark_x(chart, 100 * now, " now") for name, chart in charts.items()}

@@ -23,7 +23,13 @@ from tailrisk_ui.figures.tails import log_tails
 from tailrisk_ui.figures.vine import tree_chart
 from tailrisk_ui.tables import backtest, data, dependence, margins, portfolio, risk
 from tailrisk_ui.words import fit as words
-from tailrisk_ui.words.backtest import describe_race, fallback_warnings, model_verdict
+from tailrisk_ui.words import notes
+from tailrisk_ui.words.backtest import (
+    describe_model,
+    describe_race,
+    fallback_warnings,
+    model_verdict,
+)
 from tailrisk_ui.words.dependence import describe_pair, strongest_pair
 from tailrisk_ui.words.units import percent
 
@@ -37,6 +43,27 @@ class Section:
     findings: list[str] = field(default_factory=list)
     figures: dict[str, go.Figure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+
+
+# By how a table's or a figure's title begins.
+_NOTES = {
+    "Tests of returns": notes.RETURN_TESTS,
+    "Flagged prices": notes.PRICE_FLAGS,
+    "Fit of the tails": notes.TAIL_TESTS,
+    "The lower λ": notes.TAIL_MATRIX,
+    "Vines compared": notes.VINES,
+    "CoVaR at VaR": notes.COVAR,
+    "VaR tests": notes.BACKTESTS,
+    "League": notes.LEAGUE,
+    "The study's PIT": notes.PIT,
+    "CoVaR tests": notes.COVAR_COUNTS,
+    "Risk by copula family": notes.BY_FAMILY,
+    "Portfolios out of sample": notes.RACE,
+}
+
+
+def note_under(title: str) -> str:
+    return next((note for start, note in _NOTES.items() if title.startswith(start)), "")
 
 
 def _overview(fit: Fit) -> Section:
@@ -132,7 +159,10 @@ def _spillover(fit: Fit) -> Section:
 def _backtest(result: Backtest | None) -> Section:
     if result is None:
         return Section("Backtest", ["No backtest was run, so these forecasts are untested."])
-    section = Section("Backtest", [f"{x}. {model_verdict(result, x).text}" for x in result.tracks])
+    section = Section(
+        "Backtest",
+        [f"{x}: {describe_model(x)} {model_verdict(result, x).text}" for x in result.tracks],
+    )
     for i, level in enumerate(map(percent, result.study.levels)):
         section.figures[f"Breaches at {level}"] = breach_chart(result, i)
         section.tables[f"VaR tests at {level}"] = backtest.var_tests(result, 0, i)

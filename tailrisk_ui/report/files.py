@@ -10,8 +10,12 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from tailrisk_ui.exports import workbook_bytes
-from tailrisk_ui.report.contents import Section
+from tailrisk_ui.report.contents import Section, note_under
 from tailrisk_ui.tables.formats import as_shown
+
+
+def _note(title: str) -> str:
+    return f"<small>{escape(note)}</small>" if (note := note_under(title)) else ""
 
 
 def _table(title: str, table: pd.DataFrame) -> str:
@@ -23,17 +27,19 @@ def _table(title: str, table: pd.DataFrame) -> str:
 
     body = "\n".join(row("td", cells) for cells in as_shown(table).itertuples(index=False))
     head = f"<caption>{escape(title)}</caption><thead>{row('th', table.columns)}</thead>"
-    return f'<table class="{"wide" * (table.shape[1] > 8)}">{head}<tbody>{body}</tbody></table>'
+    whole = f'<table class="{"wide" * (table.shape[1] > 7)}">{head}<tbody>{body}</tbody></table>'
+    return f'<section class="{"short" * (len(table) < 30)}">{whole}{_note(title)}</section>'
 
 
 def report_html(sections: Iterable[Section], assets: tuple[str, ...]) -> bytes:
-    parts = []
+    parts, links = [], []
     for section in sections:
-        parts.append(f"<h2>{escape(section.title)}</h2>")
+        links.append(f'<a href="#{section.title}">{section.title}</a>')
+        parts.append(f'<h2 id="{section.title}">{section.title}</h2>')
         parts += [f"<p>{escape(finding)}</p>" for finding in section.findings]
         parts += [
             f'<figure data-chart="{escape(chart.to_json())}"><figcaption>{escape(title)}'
-            "<button>SVG</button><button>PNG</button></figcaption><div></div></figure>"
+            f"<button>SVG</button><button>PNG</button></figcaption><div></div>{_note(title)}</figure>"
             for title, chart in section.figures.items()
         ]
         parts += [_table(title, table) for title, table in section.tables.items() if len(table)]
@@ -41,6 +47,7 @@ def report_html(sections: Iterable[Section], assets: tuple[str, ...]) -> bytes:
     return page.substitute(
         assets=escape(", ".join(assets)),
         date=date.today(),
+        links=" · ".join(links),
         body="\n".join(parts),
         plotly=get_plotlyjs(),
     ).encode()

@@ -135,14 +135,13 @@ def vines(fit: Fit) -> pd.DataFrame:
     rows = []
     for name, changes in variants.items():
         vine = fit.view(**changes).vine
+        row: dict[str, object] = {"Vine": name, "Parameters": vine.parameter_count}
+        row |= _criteria(vine.loglik, vine.parameter_count, own.uniforms.shape[1])
         vuong, clarke = vuong_and_clarke(own.vine, vine, own.uniforms, fit.study.criterion)
-        rows.append(
-            {"Vine": name, "Parameters": vine.parameter_count}
-            | _criteria(vine.loglik, vine.parameter_count, own.uniforms.shape[1])
-            | {"Vuong": vuong.statistic, "Vuong p": vuong.p_value, "By Vuong": _winner(vuong)}
-            | {"Clarke p": clarke.p_value, "By Clarke": _winner(clarke)}
-            | {"Fit p": goodness_of_fit(vine, own.uniforms).p_value}
-        )
+        tests = {"Vuong": vuong.statistic, "Vuong p": vuong.p_value, "By Vuong": _winner(vuong)}
+        tests |= {"Clarke p": clarke.p_value, "By Clarke": _winner(clarke)}
+        row |= tests if changes else dict.fromkeys(tests)
+        rows.append(row | {"Fit p": goodness_of_fit(vine, own.uniforms).p_value})
     return pd.DataFrame(rows)
 
 

@@ -13,6 +13,17 @@ def number_format(column: pd.Series) -> str:
     return "%.1f" if largest >= 100 else "%.2f" if largest >= 10 else "%.3f"
 
 
+def without_minus_zero(table: pd.DataFrame) -> pd.DataFrame:
+    """A value that would be shown as -0.000 becomes 0."""
+
+    def cleaned(column: pd.Series) -> pd.Series:
+        if not pd.api.types.is_float_dtype(column):
+            return column
+        return column.mask(column.round(int(number_format(column)[2])) == 0, 0.0)
+
+    return pd.concat([cleaned(column) for _, column in table.items()], axis=1)
+
+
 def as_shown(table: pd.DataFrame) -> pd.DataFrame:
     """Every cell as text, rounded for reading."""
 
@@ -20,7 +31,7 @@ def as_shown(table: pd.DataFrame) -> pd.DataFrame:
         pattern = number_format(column) if pd.api.types.is_float_dtype(column) else "%s"
         return column.astype(object).map(lambda cell: "" if pd.isna(cell) else pattern % (cell,))
 
-    return table.apply(texts)
+    return without_minus_zero(table).apply(texts)
 
 
 def relabel(table: pd.DataFrame, labels: dict[str, str]) -> pd.DataFrame:

@@ -14,10 +14,26 @@ from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.specs import Volatility
 from tailrisk_ui.tables.formats import relabel
 
+_LETTERS = {"mu": "μ", "omega": "ω", "alpha": "α", "gamma": "γ", "beta": "β", "delta": "δ"}
+_LETTERS |= {"phi": "φ", "kappa": "κ", "nu": "ν", "lambda": "λ"}
+_SYMBOLS = (
+    _LETTERS
+    | {f"{name}2": f"{letter}₂" for name, letter in _LETTERS.items()}
+    | {f"{kind}{lag}": f"{kind.upper()}({lag})" for kind in ("ar", "ma") for lag in (1, 2, 3)}
+    | {"kappa_star": "κ*", "sigma2": "σ²", "nu_left": "Left ν", "nu_right": "Right ν"}
+)
+
+
+def _by_symbol(fitted: Filter, assets: tuple[str, ...]) -> dict[str, float]:
+    return {
+        _SYMBOLS.get(name) or name.replace("lead_", "Lead of ", 1): value
+        for name, value in named_parameters(fitted.parameters, assets).items()
+    }
+
 
 def _row(fitted: Filter, assets: tuple[str, ...]) -> dict[str, object]:
     criteria = {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
-    return {"Model": fitted.spec.label, **criteria, **named_parameters(fitted.parameters, assets)}
+    return {"Model": fitted.spec.label, **criteria, **_by_symbol(fitted, assets)}
 
 
 def estimates(fit: Fit) -> pd.DataFrame:
@@ -27,7 +43,7 @@ def estimates(fit: Fit) -> pd.DataFrame:
 
 
 def parameters(fitted: Filter, assets: tuple[str, ...]) -> pd.DataFrame:
-    values = named_parameters(fitted.parameters, assets)
+    values = _by_symbol(fitted, assets)
     table = pd.DataFrame({"Parameter": list(values), "Estimate": list(values.values())})
     table["Robust standard error"] = list(standard_errors(fitted).values())
     return table.assign(**{"t-ratio": table["Estimate"] / table["Robust standard error"]})

@@ -5,7 +5,7 @@ from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.risk.measures import tail_risk
 from tailrisk_ui.tables.formats import relabel
-from tailrisk_ui.tables.risk import RISK_LABELS
+from tailrisk_ui.tables.risk import MARGINAL_ES_LABELS, RISK_LABELS
 
 
 def risk(fit: Fit) -> pd.DataFrame:
@@ -16,21 +16,19 @@ def risk(fit: Fit) -> pd.DataFrame:
 
 def contributions(fit: Fit) -> pd.DataFrame:
     table = fit.contributions.assign(
-        money=fit.contributions["es_part"] * fit.study.portfolio_value / 100
+        money=lambda x: x["es_part"] * fit.study.portfolio_value / 100,
+        weight=lambda x: 100 * x["weight"],
+        es_share=lambda x: 100 * x["es_share"],
     )
-    labels = {
-        "asset": "Market",
-        "weight": "Weight",
-        "mes": "Marginal ES (%)",
-        "mes_error": "Marginal ES error",
-    }
+    labels = {"asset": "Market", "weight": "Weight (%)", "es_share": "Share of ES (%)"}
     labels |= {"es_part": "Part of ES (%)", "es_part_error": "Part's error", "money": "In money"}
-    return relabel(table, labels | {"es_share": "Share of ES"})
+    return relabel(table, labels | MARGINAL_ES_LABELS)
 
 
 def best_weights(fit: Fit) -> pd.DataFrame:
-    labels = {"asset": "Market", "now": "Now", "weight": "Best", "weight_error": "Simulation error"}
-    return relabel(fit.best_weights.assign(now=fit.weights), labels)
+    shares = 100 * fit.best_weights.assign(now=fit.weights).set_index("asset")
+    labels = {"asset": "Market", "now": "Now (%)", "weight": "Best (%)"}
+    return relabel(shares.reset_index(), labels | {"weight_error": "Simulation error"})
 
 
 def by_family(fit: Fit) -> pd.DataFrame:

@@ -10,6 +10,7 @@ RISK_LABELS = {
     "es": "ES (%)",
     "es_error": "ES error",
 }
+MARGINAL_ES_LABELS = {"mes": "Marginal ES (%)", "mes_error": "Marginal ES error"}
 
 
 def forecast(fit: Fit) -> pd.DataFrame:

@@ -7,10 +7,11 @@ from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.dependence.closing_hours import find_leads
-from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogram
+from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogram, plan_chart
 from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import jobs, picks, show, state
-from tailrisk_ui.words.backtest import LOW_ES, model_verdict
+from tailrisk_ui.words import notes
+from tailrisk_ui.words.backtest import LOW_ES, describe_model, model_verdict
 
 _BADGES = {
     REJECTED: ":red-badge[:material/close: Rejected]",
@@ -47,6 +48,8 @@ def run(plan: Plan, level: int) -> Backtest | None:
             icon=":material/history:",
         )
         return old_plan.result(old)
+    else:
+        show.chart(plan_chart(plan), "test-days")
     return None
 
 
@@ -67,9 +70,12 @@ def verdicts(result: Backtest, target: int) -> None:
     with st.container(border=True, gap="xsmall"):
         for model in result.tracks:
             verdict = model_verdict(result, model, target)
-            name, text = st.columns([2, 5.5], gap="xsmall")
-            name.markdown(f"{_BADGES[verdict.outcome]} **{show.plain(model)}**")
-            text.markdown(show.plain(verdict.text))
+            name, text = st.columns([2.2, 5.5], gap="xsmall")
+            name.markdown(
+                f"{_BADGES[verdict.outcome]} **{show.plain(model)}**",
+                help=show.plain(describe_model(model)),
+            )
+            text.markdown(f":small[{show.plain(verdict.text)}]")
     show.warnings(result.warnings)
     counts = {name: (track.flag != "").sum() for name, track in result.tracks.items()}
     if flagged := [f"{name} {count:,}" for name, count in counts.items() if count]:
@@ -78,24 +84,21 @@ def verdicts(result: Backtest, target: int) -> None:
 
 def var_tests(result: Backtest, target: int, level: int) -> None:
     show.table(backtest_tables.var_tests(result, target, level), "var-tests")
-    show.note("Tests show their p-value, and ✗ marks a rejection at 5%.")
+    show.note(notes.BACKTESTS)
 
 
 def es_tests(result: Backtest, target: int, level: int) -> None:
     show.table(backtest_tables.es_tests(result, target, level), "es-tests")
-    show.note("Tests show their p-value, and ✗ marks a rejection at 5%. The bars should be level.")
+    show.note(notes.BACKTESTS)
     model = picks.pick("Model", list(result.tracks), "The model whose PIT is shown.")
     show.chart(pit_histogram(result, model, target), "pit")
+    show.note(notes.PIT)
 
 
 def league(result: Backtest, target: int, level: int) -> None:
     with st.spinner("Finding the model confidence set"):
         show.table(backtest_tables.league(result, target, level), "league")
-    show.note(
-        "Lower loss is better: quantile loss scores VaR, and FZ0 scores VaR and ES together. "
-        "Models are set against the study by Diebold–Mariano. One in the 90% confidence set cannot "
-        "be told from the best."
-    )
+    show.note(notes.LEAGUE)
 
 
 def covar(result: Backtest, level: int) -> None:
@@ -106,9 +109,8 @@ def covar(result: Backtest, level: int) -> None:
     show.chart(covar_chart(result, source, target, level), "covar-through-time")
     show.table(backtest_tables.covar_tests(result, source, target, level), "covar-tests")
     show.note(
-        "Both counts are tested exactly. Models are set against the study as Fissler and Hoga do: "
-        "by the source's VaR, and if that ties, by CoVaR. Joint breaches are rare, so milder "
-        "levels tell more."
+        f"{notes.COVAR_COUNTS} Models are set against the study as Fissler and Hoga do: by the "
+        "source's VaR, and if that ties, by CoVaR."
     )
     if min(result.study.levels) > 0.8:
         levels = [0.8, *result.study.levels[-5:]]
@@ -118,6 +120,10 @@ def covar(result: Backtest, level: int) -> None:
             kwargs={"levels": levels},
             help="Then run again.",
         )
+
+
+def flagged_days(result: Backtest) -> None:
+    show.table(backtest_tables.flagged_days(result), "flags", "No forecast needed a fallback.")
 
 
 def downloads(result: Backtest) -> None:

@@ -101,18 +101,18 @@ def day(name: str) -> None:
     bound(st.date_input, name, value=None, format="YYYY-MM-DD", **limits)
 
 
-def share_slider(name: str, **options: Any) -> None:
+def in_percent(widget: Callable[..., Any], name: str, **options: Any) -> None:
     bound(
-        st.slider,
+        widget,
         name,
         shown=lambda share: round(share * 100, 6),
         changes=lambda value: {name: round(value / 100, 8)},
-        min_value=1.0,
-        max_value=30.0,
-        step=0.5,
-        format="%g%%",
         **options,
     )
+
+
+def share_slider(name: str, **options: Any) -> None:
+    in_percent(st.slider, name, min_value=1.0, max_value=30.0, step=0.5, format="%g%%", **options)
 
 
 def levels() -> None:

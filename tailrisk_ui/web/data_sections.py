@@ -13,15 +13,13 @@ from tailrisk_ui.figures.series import return_chart
 from tailrisk_ui.figures.style import asset_colour
 from tailrisk_ui.tables import data as data_tables
 from tailrisk_ui.web import picks, show, state
+from tailrisk_ui.words import notes
 from tailrisk_ui.words.units import listing
 
 
 def statistics(returns: Returns, test_row: int | None) -> None:
     show.table(data_tables.summary(returns, test_row), "summary-statistics")
-    show.note(
-        "A p-value below 0.05 means that returns are not normal (Jarque–Bera), are autocorrelated "
-        "(Ljung–Box), or cluster in size (ARCH-LM). The last two use ten lags."
-    )
+    show.note(notes.RETURN_TESTS)
     show.table(data_tables.tests(returns, test_row), "return-tests")
 
 
@@ -41,7 +39,7 @@ def quality(prices: pd.DataFrame) -> None:
     if flags.empty:
         show.note("No gap, stale run or jump was found.")
     else:
-        show.note("These are only flagged. Every price is used as it was read.")
+        show.note(notes.PRICE_FLAGS)
         show.table(flags, "price-flags")
 
 

@@ -13,6 +13,7 @@ from tailrisk_ui.figures.matrix import tail_matrix_chart
 from tailrisk_ui.figures.vine import tree_chart
 from tailrisk_ui.tables import dependence as dependence_tables
 from tailrisk_ui.web import controls, picks, show, state
+from tailrisk_ui.words import notes
 from tailrisk_ui.words.dependence import describe_pair, strongest_pair
 from tailrisk_ui.words.fit import describe_vine
 from tailrisk_ui.words.units import percent
@@ -31,10 +32,7 @@ def matrices(fit: Fit, matrix: TailMatrix) -> None:
     for column, side in zip(st.columns(len(sides)), sides, strict=True):
         with column:
             show.chart(tail_matrix_chart(matrix, fit.assets, side), f"{side}-matrix", _open_pair)
-    show.note(
-        "Each cell gives the model, and where there is room the data with their 95% interval. ≠ "
-        "marks a pair that the model misses. Click a cell to open the pair."
-    )
+    show.note(f"{notes.TAIL_MATRIX} Click a cell to open the pair.")
 
 
 def trees(fit: Fit) -> None:
@@ -93,10 +91,7 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
 def compared(fit: Fit) -> None:
     with st.spinner("Fitting seven vines"):
         show.table(dependence_tables.vines(fit), "vines")
-    show.note(
-        "Vuong and Clarke compare each vine with the study's; a positive Vuong statistic favours "
-        "the study's. The last p-value tests the Rosenblatt transform, and errs toward passing."
-    )
+    show.note(notes.VINES)
 
 
 def through_time(fit: Fit, q: float) -> None:
@@ -104,7 +99,11 @@ def through_time(fit: Fit, q: float) -> None:
         view = fit.view(dynamic=True)
     labels = dependence_tables.edge_labels(view.vine, fit.assets)
     index = picks.pick(
-        "Edge", range(len(labels)), "An edge of the vine.", format_func=labels.__getitem__
+        "Edge",
+        range(len(labels)),
+        "An edge of the vine.",
+        default=next((i for i, edge in enumerate(view.vine.edges) if edge.moves), 0),
+        format_func=labels.__getitem__,
     )
     edge, points = view.vine.edges[index], view.vine.through_time(view.uniforms)[0][index]
     dates = fit.returns.dates[-points.shape[1] :]

@@ -1,20 +1,17 @@
-"""Uploading price files, showing how each was understood, and correcting that."""
+"""Adding price files to the study, and taking them out."""
 
 from collections.abc import Sequence
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from tailrisk_core.data.files import StudyFile, renamed, study_files
-from tailrisk_core.data.reading.file import SUFFIXES, PriceFile
-from tailrisk_core.data.reading.options import AmbiguousFileError
+from tailrisk_core.data.files import StudyFile, renamed
+from tailrisk_core.data.reading.file import SUFFIXES
 from tailrisk_core.data.uploads import store_upload, upload_name
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.settings.data import READING_CHOICES
 from tailrisk_core.study import Study
-from tailrisk_ui.web import controls, picks, show, state
+from tailrisk_ui.web import controls, show, state
 from tailrisk_ui.web.data_controls import with_assets
 
 
@@ -74,96 +71,3 @@ def uploads(study: Study) -> None:
             type="tertiary",
             icon=":material/close:",
         )
-
-
-def _override(setting: str, file_name: str, picked: Sequence[str]) -> dict[str, Any]:
-    others = [x for x in getattr(state.current(), setting) if not x.startswith(f"{file_name}=")]
-    changes = {setting: others + [f"{file_name}={value}" for value in picked if value]}
-    return changes | (with_assets([]) if setting in ("columns", "name_column", "sheet") else {})
-
-
-def _choice(entry: StudyFile, setting: str, choices: Sequence[str]) -> None:
-    now, field = getattr(entry.options(state.current()), setting), Study.model_fields[setting]
-    many = setting == "columns"
-    widget: Any = st.multiselect if many else st.selectbox
-    controls.bound(
-        widget,
-        setting,
-        shown=lambda _: list(now) if many else now or None,
-        changes=lambda picked: _override(setting, entry.name, picked if many else [picked]),
-        options=list(dict.fromkeys([*choices, *(now if many else [now] * bool(now))])),
-        placeholder="Automatic",
-        help=f"{(field.description or '').split('. ')[0]}.",
-        **({} if many else {"index": None}),
-    )
-
-
-def _rename(file: PriceFile) -> None:
-    study = state.current()
-    old = picks.pick("Series", list(file.series), "A series of this file, as it names it.")
-    now, prefix = renamed(study, file.name, old), f"{file.name}/{old}="
-
-    def changes(typed: str) -> dict[str, Any]:
-        new = " ".join(typed.split())[:80] or old
-        kept = [item for item in study.rename if not item.startswith(prefix)]
-        lists = ("assets", "order", "shift")
-        parts = (item.rpartition(":") for item in study.asset_models)
-        own = [f"{new if asset == now else asset}:{pairs}" for asset, _, pairs in parts]
-        return {
-            "rename": kept + [prefix + new] * (new != old),
-            "asset_models": own,
-            "stress": (),
-        } | {name: [new if x == now else x for x in getattr(study, name)] for name in lists}
-
-    controls.bound(
-        st.text_input, "rename", shown=lambda _: now, changes=changes, label="Call it",
-        help="The name to use everywhere.",
-    )  # fmt: skip
-
-
-def _problem(entry: StudyFile, study: Study) -> TailriskError | None:
-    try:
-        entry.read(study)
-    except TailriskError as error:
-        return error
-    return None
-
-
-def review(study: Study) -> None:
-    """One file at a time: one that cannot be read, or else the visitor's choice."""
-    entries = study_files(study)
-    if not entries:
-        return
-    troubled = [entry for entry in entries if _problem(entry, study)]
-    entry = (
-        troubled[0]
-        if troubled
-        else picks.pick(
-            "File", entries, "The file described here.", format_func=lambda entry: entry.name
-        )
-    )
-    problem = _problem(entry, study)
-    file = None if problem else entry.read(study)
-    asked = problem.setting if isinstance(problem, AmbiguousFileError) else ""
-    found, correct = st.columns([3, 2], gap="medium")
-    with found:
-        if isinstance(problem, AmbiguousFileError):
-            _choice(entry, asked, problem.choices)
-        elif file:
-            rows = [
-                *file.account.understood.items(),
-                *(("Left out", x) for x in file.account.left_out),
-            ]
-            show.table(pd.DataFrame(rows, columns=["What was understood", "Detail"]), "reading")
-    choices: dict[str, Sequence[str]] = dict(READING_CHOICES)
-    if file or entry.options(study).columns:
-        choices = {"columns": file.account.columns if file else ()} | choices
-    for setting in ("sheet", "date_column", "name_column"):
-        if getattr(entry.options(study), setting):
-            choices[setting] = ()
-    with correct:
-        if file:
-            _rename(file)
-        with st.expander("Correct the reading", key="correct-reading"):
-            for setting in [name for name in choices if name != asked]:
-                _choice(entry, setting, choices[setting])

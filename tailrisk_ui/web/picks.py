@@ -42,6 +42,7 @@ def pick(
         format_func=format_func,
         key=key,
         help=help,
+        width=490,  # half the page
         on_change=lambda: remember(label, st.session_state[key]),
     )
 

@@ -8,6 +8,7 @@ from tailrisk_core.study import Study
 from tailrisk_ui.figures.risk import race_chart, share_bars
 from tailrisk_ui.tables import portfolio as portfolio_tables
 from tailrisk_ui.web import controls, jobs, model_controls, show, state
+from tailrisk_ui.words import notes
 from tailrisk_ui.words.backtest import describe_race
 from tailrisk_ui.words.units import percent
 
@@ -30,9 +31,12 @@ def _aim(study: Study) -> None:
     aim, low, high, aversion = st.columns(4)
     with aim:
         controls.choice("objective")
-    for column, name in ((low, "min_weight"), (high, "max_weight")):
+    for column, name, title in (
+        (low, "min_weight", "Least weight"),
+        (high, "max_weight", "Greatest weight"),
+    ):
         with column:
-            controls.number(name, step=0.05)
+            controls.in_percent(st.number_input, name, label=f"{title} (%)", step=5.0, format="%g")
     with aversion:
         controls.number("risk_aversion", step=1.0, disabled=study.objective != "crra")
 
@@ -60,7 +64,7 @@ def best_weights(fit: Fit) -> None:
 def by_family(fit: Fit) -> None:
     with st.spinner("Fitting six vines"):
         show.table(portfolio_tables.by_family(fit), "risk-by-family")
-    show.note("The next day's risk, with one family on every edge of the vine.")
+    show.note(notes.BY_FAMILY)
 
 
 def out_of_sample(fit: Fit) -> None:
@@ -72,7 +76,7 @@ def out_of_sample(fit: Fit) -> None:
         options=list(dict.fromkeys([*choices, fit.study.versus])),
         accept_new_options=True,
     )
-    show.note("Each model's best weights are chosen at every refit, and held until the next.")
+    show.note(notes.RACE)
     race = AllocationRace(fit.study, fit.returns)
     if not (job := jobs.run_on_request(race.job(), "the comparison", "days")):
         return

@@ -9,8 +9,10 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailrisk_ui.exports import csv_bytes, latex_bytes
-from tailrisk_ui.tables.formats import number_format
+from tailrisk_ui.tables.formats import number_format, without_minus_zero
 from tailrisk_ui.web import state
+
+_ROWS_IN_FULL = 24
 
 
 class Card(NamedTuple):
@@ -80,18 +82,29 @@ def charts(**figures: go.Figure) -> None:
             chart(figure, name.replace("_", "-"))
 
 
-def table(frame: pd.DataFrame, name: str) -> None:
+def table(frame: pd.DataFrame, name: str, if_empty: str = "There is nothing to list.") -> None:
     if frame.empty:
-        st.caption("There is nothing to list.")
+        st.caption(if_empty)
         return
     formats = {
         column: st.column_config.NumberColumn(format=number_format(values))
         for column, values in frame.select_dtypes("float").items()
     }
-    st.dataframe(frame, hide_index=True, column_config=formats, placeholder="–")
-    with st.container(horizontal=True, gap="small", key=f"downloads-{name}"):
+    long = len(frame) > _ROWS_IN_FULL
+    st.dataframe(
+        without_minus_zero(frame),
+        height="auto" if long else "content",
+        hide_index=True,
+        column_config=formats,
+        placeholder="–",
+    )
+    with st.container(
+        horizontal=True, gap="small", vertical_alignment="center", key=f"downloads-{name}"
+    ):
         download(frame, name, "CSV")
         download(frame, name, "LaTeX", "tex")
+        if long:
+            st.caption(f"Scroll the table for all {len(frame):,} rows.")
 
 
 def download(frame: pd.DataFrame, name: str, label: str, suffix: str = "csv") -> None:

@@ -11,6 +11,7 @@ from tailrisk_ui.figures.risk import spillover_network, stress_chart
 from tailrisk_ui.tables import risk as risk_tables
 from tailrisk_ui.tables.formats import relabel
 from tailrisk_ui.web import controls, picks, show
+from tailrisk_ui.words import notes
 from tailrisk_ui.words.units import listing, percent
 
 _USUAL = "q0.01"
@@ -89,8 +90,12 @@ def stress(fit: Fit, level: float) -> None:
 
 
 def network(rows: pd.DataFrame, names: tuple[str, ...]) -> None:
-    show.chart(spillover_network(rows, names), "network")
-    show.note("An arrow runs from a market in distress to one whose VaR it raises.")
+    drawn = 2 * len(names)
+    show.chart(spillover_network(rows.nlargest(drawn, "percent_covar"), names), "network")
+    show.note(
+        "An arrow runs from a market in distress to one whose VaR it raises."
+        + f" Only the strongest {drawn} are drawn." * (drawn < len(rows))
+    )
 
 
 def portfolio(fit: Fit, level: float, definition: Definition) -> None:
@@ -99,7 +104,7 @@ def portfolio(fit: Fit, level: float, definition: Definition) -> None:
         table = risk_tables.portfolio_covar(one_level.portfolio_covar(definition))
     parts = decisions.contributions(fit.next_day.scenarios, fit.assets, fit.weights, level)
     show.table(
-        table.join(relabel(parts, {"mes": "Marginal ES (%)", "mes_error": "Marginal ES error"})),
+        table.join(relabel(parts, risk_tables.MARGINAL_ES_LABELS)),
         "portfolio-covar",
     )
     show.note(
@@ -110,7 +115,4 @@ def portfolio(fit: Fit, level: float, definition: Definition) -> None:
 
 def pairs(rows: pd.DataFrame) -> None:
     show.table(risk_tables.covar(rows), "covar")
-    show.note(
-        "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
-        "Brunnermeier: it subtracts the CoVaR with the source at its median."
-    )
+    show.note(notes.COVAR)

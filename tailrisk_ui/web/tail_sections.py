@@ -3,7 +3,7 @@
 import streamlit as st
 
 from tailrisk_core.margins.margin import Margin
-from tailrisk_core.margins.tail_checks import BOOTSTRAP_SAMPLES, suggest_share, threshold_path
+from tailrisk_core.margins.tail_checks import suggest_share, threshold_path
 from tailrisk_core.margins.tails import Tail
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.risk.sensitivity import threshold_sensitivity
@@ -12,6 +12,7 @@ from tailrisk_ui.figures.checks import qq_chart
 from tailrisk_ui.figures.style import side_colour
 from tailrisk_ui.tables import margins as margin_tables
 from tailrisk_ui.web import picks, show, state
+from tailrisk_ui.words import notes
 from tailrisk_ui.words.units import percent
 
 
@@ -31,10 +32,7 @@ def goodness_of_fit(fit: Fit, margin: Margin) -> None:
         )
     with st.spinner("Bootstrapping"):
         show.table(margin_tables.tail_tests(fit.margins.values()), "tail-tests")
-    show.note(
-        "W² is Cramér–von Mises and A² Anderson–Darling. Their p-values and the intervals come "
-        f"from {BOOTSTRAP_SAMPLES} simulated samples, each fitted again."
-    )
+    show.note(notes.TAIL_TESTS)
 
 
 def threshold_aids(margin: Margin, own: str | None) -> None:

@@ -7,6 +7,21 @@ from tailrisk_ui.words.units import percent
 
 LOW_ES = "ES too low"
 
+_MODELS = {
+    "study": "The study's own filters, tails and vine.",
+    "historical": "Historical simulation: the last window of days.",
+    "filtered-historical": "The window's residuals, scaled by the study's filters.",
+    "ewma": "A normal law with RiskMetrics' moving covariance.",
+    "normal": "A normal law with the window's mean and covariance.",
+    "garch-independent": "GARCH(1,1)-t for each market, with no dependence between them.",
+    "garch-evt": "The study's filter and tails on the portfolio's own return.",
+    "dcc": "GARCH(1,1)-t for each market, with Engle's dynamic correlation.",
+}
+
+
+def describe_model(name: str) -> str:
+    return _MODELS.get(name) or f"The study, but with {name.replace('+', ' and ')}."
+
 
 class Verdict(NamedTuple):
     outcome: str

@@ -1,5 +1,7 @@
 import io
 import itertools
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -77,3 +79,9 @@ def test_flags_win_over_a_study_file(cli, price_file, tmp_path):
     (tmp_path / "study.toml").write_text('data = "prices.csv"\nvol = "garch"\nassets = ["A"]')
     margins = cli("fit", tmp_path / "study.toml", "--dist", "normal", "--json").json()["margins"]
     assert list(margins["A"]["parameters"]) == ["mu", "omega", "alpha", "beta"]
+
+
+@pytest.mark.parametrize("command", ["fit", "stress"])
+def test_a_real_process_ends_in_silence(command):
+    arguments = [sys.executable, "-m", "tailrisk_ui", command, "--start", "2010-01-01"]
+    assert subprocess.run(arguments, capture_output=True, check=True).stderr == b""

@@ -75,7 +75,7 @@ def test_an_unusable_period_in_a_link_gives_the_usual_one(text):
 
 def test_adopted_weights_become_the_studys():
     app = open_tab("Portfolio", "Best weights")
-    best = app.dataframe[0].value["Best"].tolist()
+    best = (app.dataframe[0].value["Best (%)"] / 100).tolist()
     labelled(app.button, "Adopt these").click().run()
     assert app.session_state["study"].weights == pytest.approx(best, abs=1e-4)
 
