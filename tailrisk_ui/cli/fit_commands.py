@@ -25,7 +25,7 @@ def data(
     from tailrisk_core.data.quality import jump_warnings
     from tailrisk_core.data.sources import load_prices
     from tailrisk_ui.cli.printing import prices_as_json, reading_notes
-    from tailrisk_ui.exports import csv_bytes
+    from tailrisk_ui.exports.csv_file import csv_bytes
 
     prices = load_prices(study, refresh=refresh)
     unusable = prices.columns[(prices <= 0).any()]

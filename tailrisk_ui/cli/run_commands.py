@@ -33,7 +33,7 @@ def backtest(
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices
-        from tailrisk_ui.exports import csv_bytes
+        from tailrisk_ui.exports.csv_file import csv_bytes
         from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
 
         returns = study_returns(study, load_prices(study, refresh=refresh))
@@ -63,7 +63,7 @@ def select(
     from tailrisk_core.backtesting.grid_job import GridSearch
     from tailrisk_core.data.alignment import study_returns
     from tailrisk_core.settings.margins import filter_settings
-    from tailrisk_ui.exports import csv_bytes
+    from tailrisk_ui.exports.csv_file import csv_bytes
     from tailrisk_ui.tables.margins import ranking
 
     returns, tables = study_returns(study), []

@@ -9,7 +9,7 @@ from string import Template
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from tailrisk_ui.exports import workbook_bytes
+from tailrisk_ui.exports.workbook import workbook_bytes
 from tailrisk_ui.report.contents import Section, note_under
 from tailrisk_ui.tables.formats import as_shown
 

@@ -48,6 +48,8 @@ _STYLE = """<style>
 .st-key-menu { gap: 0.3rem; }
 [class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
 .st-key-heading button { white-space: nowrap; }
+/* A table's own download would let a spreadsheet run a name as a formula. Ours is below it. */
+[data-testid="stElementToolbarButton"]:has([aria-label="Download as CSV"]) { display: none; }
 [data-testid="stMain"] { scrollbar-gutter: stable; }
 </style>"""
 _PRESENTATION = """<style>

@@ -8,7 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from tailrisk_ui.exports import csv_bytes, latex_bytes
+from tailrisk_ui.exports.csv_file import csv_bytes
+from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.tables.formats import number_format, without_minus_zero
 from tailrisk_ui.web import state
 

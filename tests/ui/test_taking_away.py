@@ -4,7 +4,7 @@ import pytest
 
 from tailrisk_core import Study, TailriskError, backtest, fit
 from tailrisk_ui.cli.server import exposure_warning
-from tailrisk_ui.exports import latex_bytes
+from tailrisk_ui.exports.latex import latex_bytes
 from tests.markets import simulated_prices
 from tests.ui.pages import errors, run_page
 
@@ -44,14 +44,21 @@ def test_users_text_stays_text_in_the_report_and_the_workbook(cli, price_file, t
 
 def test_latex_is_escaped():
     table = pd.DataFrame({"Lower λ (%)": [-0.25, None], "Market": [r"S&P_\input{x}", "[a]"]})
-    assert latex_bytes(table).decode().splitlines()[1:7] == [
+    assert latex_bytes(table).decode().splitlines()[2:8] == [
         r"\begin{tabular}{rl}",
         r"\toprule",
-        r"Lower $\lambda$ (\%) & Market \\",
+        r"\begin{tabular}[b]{@{}r@{}}Lower $\lambda$ \\ (\%)\end{tabular} & Market \\",
         r"\midrule",
         r"$-0.250$ & S\&P\_\textbackslash{}input\{x\} \\",
         r" & {[}a] \\",
     ]
+
+
+@pytest.mark.parametrize(("rows", "environment"), [(40, "tabular"), (41, "longtable")])
+def test_a_latex_table_longer_than_a_page_can_break(rows, environment):
+    text = latex_bytes(pd.DataFrame({"x": [-0.0001] * rows})).decode()
+    assert rf"\end{{{environment}}}" in text
+    assert text.count(r"$0.000$ \\") == rows
 
 
 def test_listening_widely_without_sign_in_is_warned_of(tmp_path, monkeypatch):

@@ -1,0 +1,1 @@
+"""Tables as files. In each format, users' text stays text."""
