@@ -15,9 +15,9 @@ def matrix_chart(
     labels: list[list[str]],
     names: tuple[str, ...],
     unit: str,
+    largest: float,
     axes: tuple[str, str] = ("", ""),
     colour: str = LOWER,
-    largest: float | None = None,
 ) -> go.Figure:
     """A heat map of assets against assets. Labels go in the cells while they fit, and on hover."""
     count = len(names)
@@ -34,7 +34,7 @@ def matrix_chart(
         hoverongaps=False,
         colorscale=[PAPER, colour],
         zmin=0,
-        zmax=largest or max(float(np.nanmax(values)) * 1.15, 1e-9),
+        zmax=largest,
         colorbar={"title": {"text": unit, "side": "right"}, "thickness": 12},
         xgap=3,
         ygap=3,
@@ -61,7 +61,7 @@ def tail_matrix_chart(matrix: TailMatrix, names: tuple[str, ...], side: str) -> 
             else f"{value}<br>{100 * seen[i, j]:.0f}"
         )
         hover.append(f"{text(names[i])} – {text(names[j])}<br>Model {value}, seen {data}")
-    largest = 1.25 * matrix.model.value[:, others].max()
+    largest = max(1.25 * matrix.model.value[:, others].max(), 0.35)  # weak pairs stay pale
     chart = matrix_chart(
         np.where(others, model, np.nan),
         labels,

@@ -53,7 +53,10 @@ def covar_matrix(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:
         i, j = names.index(row.source), names.index(row.target)
         rise[i, j] = row.percent_covar
         labels[i][j] = f"<b>{row.covar:.2f}%</b><br>{row.percent_covar:+.0f}%{unit}"
-    return matrix_chart(rise, labels, names, "Rise over VaR (%)", ("Target", "Source in distress"))
+    largest = max(1.15 * rows["percent_covar"].max(), 100)
+    return matrix_chart(
+        rise, labels, names, "Rise over VaR (%)", largest, ("Target", "Source in distress")
+    )
 
 
 def spillover_network(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:

@@ -50,6 +50,8 @@ _STYLE = """<style>
 .st-key-heading button { white-space: nowrap; }
 /* A table's own download would let a spreadsheet run a name as a formula. Ours is below it. */
 [data-testid="stElementToolbarButton"]:has([aria-label="Download as CSV"]) { display: none; }
+/* Else the page shrinks while a tab is computed, and jumps from under the pointer. */
+[data-testid="stTabs"] { min-height: calc(100vh - 6rem); }
 [data-testid="stMain"] { scrollbar-gutter: stable; }
 </style>"""
 _PRESENTATION = """<style>

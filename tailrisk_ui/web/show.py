@@ -91,6 +91,10 @@ def table(frame: pd.DataFrame, name: str, if_empty: str = "There is nothing to l
         column: st.column_config.NumberColumn(format=number_format(values))
         for column, values in frame.select_dtypes("float").items()
     }
+    for column, texts in frame.select_dtypes("str").items():
+        lengths = texts.str.len()
+        if lengths.max() > max(lengths[:10].max(), len(column)):  # Streamlit measures ten rows
+            formats[column] = st.column_config.TextColumn(width=min(9 * int(lengths.max()), 500))
     long = len(frame) > _ROWS_IN_FULL
     st.dataframe(
         without_minus_zero(frame),

@@ -19,8 +19,8 @@ def describe_volatility(margin: Margin) -> str:
     past, tomorrow = margin.filter.volatility, margin.filter.next_volatility
     return (
         f"{margin.name}'s volatility for the next day is {tomorrow:.2f}%, higher than on "
-        f"{(past < tomorrow).mean():.0%} of past days. It has ranged from {past.min():.2f}% to "
-        f"{past.max():.2f}%."
+        f"{int(100 * (past < tomorrow).mean())}% of past days. It has ranged from "
+        f"{past.min():.2f}% to {past.max():.2f}%."
     )
 
 

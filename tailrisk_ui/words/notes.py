@@ -23,7 +23,10 @@ COVAR = (
     "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
     "Brunnermeier: it subtracts the CoVaR with the source at its median."
 )
-BACKTESTS = "Tests show their p-value, and ✗ marks a rejection at 5%."
+BACKTESTS = (
+    "Tests show their p-value, and ✗ marks a rejection at 5%. Among so many, some reject by "
+    "chance, so the verdict rests on Kupiec, independence and McNeil–Frey alone."
+)
 PIT = "Under a right model the bars are level."
 LEAGUE = (
     "Lower loss is better: quantile loss scores VaR, and FZ0 scores VaR and ES together. "
