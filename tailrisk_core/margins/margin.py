@@ -5,7 +5,8 @@ from functools import cached_property, lru_cache
 
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins.filters import Filter, fit_filter
+from tailrisk_core.margins.estimation import fit_filter
+from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric

@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.margins.filters import estimate
+from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.specs import Distribution, FilterSearch, FilterSpec, Grid, Volatility
 

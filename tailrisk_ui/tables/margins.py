@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core.data import statistics
-from tailrisk_core.margins.filters import Filter, estimate
+from tailrisk_core.margins.estimation import estimate
+from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import Margin, named_parameters
 from tailrisk_core.margins.tail_checks import check_tail
 from tailrisk_core.margins.uncertainty import standard_errors

@@ -6,7 +6,7 @@ import pytest
 from arch import arch_model
 
 from tailrisk_core.margins import engine, filters
-from tailrisk_core.margins.filters import estimate, fit_filter
+from tailrisk_core.margins.estimation import estimate, fit_filter
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.specs import FilterSpec
 from tests.markets import as_returns, garch_returns
@@ -117,7 +117,7 @@ def test_volatility_updates_between_refits():
 
 
 def test_failed_fit_falls_back_and_says_so(monkeypatch):
-    monkeypatch.setattr(filters.engine, "maximise", lambda *_: (1.0, False))
+    monkeypatch.setattr(engine, "maximise", lambda *_: (1.0, False))
     fit = fit_filter(as_returns(SERIES[:301]), 0, FilterSpec())
     assert "did not converge" in fit.warnings[0]
     assert "moving average" in fit.warnings[0]

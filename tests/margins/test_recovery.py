@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 from tailrisk_core import Study, TailriskError, fit
 from tailrisk_core.margins import dynamics, search
-from tailrisk_core.margins.filters import estimate
+from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.specs import Distribution, FilterSpec
 from tests.backtesting.look_ahead import assert_no_look_ahead

@@ -1,0 +1,122 @@
+"""Fit a volatility filter to one asset, and fall back openly where it fails."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.margins import engine, means, stochastic
+from tailrisk_core.margins.filters import (
+    DECAY,
+    Filter,
+    NextDay,
+    checked_next_day,
+    recent_mean_square,
+)
+from tailrisk_core.margins.laws import Law
+from tailrisk_core.margins.parts import Problem, problem_for
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.specs import FilterSpec
+
+_SMALLEST_SCALE = 1e-8
+_SIMPLE = FilterSpec(vol="garch")
+_AVERAGING = FilterSpec("zero", "garch", "normal")
+
+
+def _maximise_rest(
+    problem: Problem, sample: engine.Sample, free: Array, split: int
+) -> tuple[float, bool]:
+    """Maximise with the first `split` parameters frozen."""
+    model = problem.model
+    frozen = model._replace(
+        mapping=np.ascontiguousarray(model.mapping[:, split:]),
+        offset=model.offset + model.mapping[:, :split] @ free[:split],
+    )
+    kept = problem.rows[:, split:].any(axis=1)
+    rows = np.ascontiguousarray(problem.rows[kept, split:])
+    return engine.maximise(frozen, sample, free[split:], rows, problem.limits[kept])
+
+
+def _climb(spec: FilterSpec, sample: engine.Sample, free: Array) -> tuple[float, bool]:
+    problem = problem_for(spec)
+    split = problem.model.mean_size
+    if spec.vol == "sv":  # in steps: the mean by least squares, the state, then level and law
+        plain = problem_for(replace(spec, vol="none", dist="normal"))
+        first = np.append(free[:split], 1.0)
+        engine.maximise(plain.model, sample, first, plain.rows, plain.limits)
+        shocks = engine.evaluate(plain.model, sample, first)[2][engine.SHOCKS]
+        free[: split + 3] = *first[:split], *stochastic.fit_state(shocks)
+        return _maximise_rest(problem, sample, free, split + 3)
+    value, converged = engine.maximise(problem.model, sample, free, problem.rows, problem.limits)
+    if converged and spec.vol != "score":
+        return value, converged
+    # Terms like |z| and sign(z) put kinks and steps in the likelihood along the mean alone.
+    return _maximise_rest(problem, sample, free, split)
+
+
+def estimate(values: Array, column: int, spec: FilterSpec, fixed: Array | None = None) -> Filter:
+    """The best maximum found from each start, sound or not; or the filter at `fixed` values."""
+    scale = max(float(values[:, column].std()), _SMALLEST_SCALE)
+    if spec.mean == "lead-lag":
+        spec = replace(spec, leaders=means.select_leaders(values, column))
+    problem = problem_for(spec)
+    extended = means.with_open_day(values / scale, column, spec, 1.0)
+    y, regressors = extended.y[:-1], np.ascontiguousarray(extended.regressors[:, :-1])
+    if len(regressors) == 1:
+        slopes = np.array([y.mean()])
+    else:
+        slopes = np.linalg.lstsq(regressors.T, y, rcond=None)[0]
+    sample = engine.Sample(y, regressors, recent_mean_square(y - slopes @ regressors))
+    extended = extended._replace(backcast=sample.backcast)
+
+    if fixed is None:
+        starts = problem.starts.copy()
+        starts[:, : len(slopes)] = slopes
+        maxima = [(*_climb(spec, sample, free), free) for free in starts]
+        maxima.sort(key=lambda maximum: maximum[0])
+    else:
+        maxima = [(engine.evaluate(problem.model, sample, fixed)[0], True, fixed)]
+
+    def build(value: float, converged: bool, free: Array) -> Filter:
+        _, _, paths, table = engine.evaluate(problem.model, extended, free)
+        left_mass = float(problem.model.offset[-3] + problem.model.mapping[-3] @ free)
+        volatility = np.sqrt(np.abs(paths[engine.VARIANCE, :-1]))
+        return Filter(
+            spec, column, scale, sample, extended, free, converged,
+            loglik=-value - len(y) * math.log(scale),
+            law=Law.from_constants(problem.model.bell, left_mass, table),
+            volatility=volatility * scale,
+            residuals=paths[engine.SHOCKS, :-1] / volatility,
+            next_day=checked_next_day(extended, paths, scale),
+        )  # fmt: skip
+
+    fits = (build(*maximum) for maximum in maxima)
+    return next((fit for fit in fits if not fit.failure), None) or build(*maxima[0])
+
+
+def _in_raw_units(fit: Filter) -> Filter:
+    """With no filter, thresholds and tails are those of the returns, in percent."""
+    centre, spread = fit.parameters.get("mu", 0.0), float(fit.volatility[-1])
+    return replace(
+        fit,
+        law=fit.law.moved(centre, spread),
+        residuals=centre + spread * fit.residuals,
+        next_day=NextDay(fit.next_day.mean - centre, 1.0),
+        raw_centre=centre,
+    )
+
+
+@lru_cache(maxsize=256)
+def fit_filter(returns: Returns, column: int, spec: FilterSpec) -> Filter:
+    """A usable filter: the one asked for, else plain GARCH, else a moving average, with warning."""
+    fit = estimate(returns.values, column, spec)
+    if not fit.failure:
+        return _in_raw_units(fit) if spec.vol == "none" else fit
+    cause = f"{spec.label} {fit.failure}"
+    fit, stand_in = estimate(returns.values, column, _SIMPLE), _SIMPLE.label
+    if fit.failure:
+        fit = estimate(returns.values, column, _AVERAGING, np.array([1e-4, 1 - DECAY, DECAY]))
+        stand_in = "a moving average of squared returns"
+    return replace(fit, warnings=(f"{cause}, so {stand_in} stands in",))
