@@ -5,6 +5,7 @@ from tailrisk_core.data.alignment import study_returns
 from tailrisk_ui.figures.backtest import breach_chart
 from tailrisk_ui.web import backtest_sections, model_controls, picks, show
 from tailrisk_ui.web.frame import page
+from tailrisk_ui.words.backtest import describe_plan
 
 with page("Backtest") as study:
     with st.sidebar:
@@ -13,12 +14,7 @@ with page("Backtest") as study:
             level = picks.pick_level(study)
         model_controls.backtest(study)
     plan = plan_backtest(study, study_returns(study))
-    schedule = plan.schedule
-    show.note(
-        f"{schedule.last - schedule.first:,} days from {plan.returns.dates[schedule.first]}, each "
-        f"forecast from the days before it: a window of {schedule.window:,}, refitted "
-        + ("daily." if study.refit == 1 else f"every {study.refit} days.")
-    )
+    show.note(describe_plan(plan))
 
     if found := backtest_sections.run(plan, level):
         result = found

@@ -44,7 +44,7 @@ with page("Data") as study:
     data_sections.closing_hours(study, returns)
     show.tabs(
         "data",
-        ({"Files": lambda: file_review.review(study)} if study.data or study.uploads else {})
+        ({"Files": lambda: file_review.review(study)} if file_review.files_to_review(study) else {})
         | {
             "Sources": lambda: data_sections.sources(study, returns),
             "Quality": lambda: data_sections.quality(prices),

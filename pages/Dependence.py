@@ -42,7 +42,7 @@ with page("Dependence") as study:
             ),
         ]
     )
-    show.say(describe_pair(matrix, result.assets, *strongest_pair(matrix)))
+    show.say(describe_pair(result, matrix, *strongest_pair(matrix)))
     dependence_sections.matrices(result, matrix)
     data_sections.closing_hours(study, result.returns)
     show.tabs(

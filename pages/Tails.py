@@ -26,7 +26,7 @@ with page("Tails") as study:
                 )
             ]
         )
-    show.say(describe_tails(margin))
+    show.say(describe_tails(margin, study.period))
     show.chart(semi_parametric_cdf(margin), "semi-parametric-cdf")
     show.warnings([*margin.warnings, *tail_warnings(margin)])
     show.tabs(

@@ -20,8 +20,12 @@ with page("Volatility") as study:
 
     show.cards(
         [
-            show.Card("Next day", f"{fitted.next_volatility:.2f}%", "Forecast volatility."),
-            show.Card("Persistence", f"{memory:.3f}", "The share of a shock left a day later."),
+            show.Card(
+                f"Next {study.period}", f"{fitted.next_volatility:.2f}%", "Forecast volatility."
+            ),
+            show.Card(
+                "Persistence", f"{memory:.3f}", f"The share of a shock left a {study.period} later."
+            ),
             show.Card(
                 "Half-life",
                 f"{days:.0f} {study.period}s" if days < 1e4 else "Never fades",
@@ -30,7 +34,7 @@ with page("Volatility") as study:
             show.Card("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.spec.label}. Lower is better."),
         ]
     )
-    show.say(describe_volatility(margin))
+    show.say(describe_volatility(margin, study.period))
     show.warnings(fitted.warnings)
     show.chart(volatility_chart(result.returns, fitted), "volatility")
     show.tabs(

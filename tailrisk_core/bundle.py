@@ -40,6 +40,10 @@ _PRICES = "prices.parquet"
 Shapes = dict[str, tuple[int, ...]]  # of one day's results
 
 
+def _digest_of_inputs(members: dict[str, bytes]) -> bytes:
+    return hashlib.sha256(members["study.toml"] + members[_PRICES]).hexdigest().encode()
+
+
 def bundle_bytes(study: Study, backtest: Backtest | None) -> bytes:
     prices = load_prices(study)
     returns = study_returns(study, prices)
@@ -51,8 +55,10 @@ def bundle_bytes(study: Study, backtest: Backtest | None) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("format", FORMAT)
-        archive.writestr("study.toml", to_toml(alone))
-        archive.writestr(_PRICES, table.to_parquet())
+        inputs = {"study.toml": to_toml(alone).encode(), _PRICES: table.to_parquet()}
+        for name, content in inputs.items():
+            archive.writestr(name, content)
+        archive.writestr("inputs.sha256", _digest_of_inputs(inputs))
         for i, (model, track) in enumerate(backtest.tracks.items() if backtest else ()):
             archive.writestr(f"backtest/{i}.parquet", cache.encode(model, vars(track)))
         if job := AllocationRace(study, returns).stored_job():
@@ -116,6 +122,12 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
     if "portfolios/0.parquet" in members:
         job, models = AllocationRace(study, returns).job(), ("study", study.versus)
         entries |= blocks("portfolios", job, models, {"weights": (assets,), "flag": ()})
+    digest = _digest_of_inputs(members)
+    if entries and members.get("inputs.sha256", digest) != digest:
+        raise TailriskError(
+            "its settings or prices were edited after its backtest was run. Open the original, "
+            "and change the settings there."
+        )
     return entries
 
 

@@ -33,12 +33,18 @@ def to_query(study: Study) -> dict[str, str]:
 
 
 def from_visitor(settings: Mapping[str, Any], served: Study) -> Study:
-    """A study from a link or an uploaded file, on the files that the server was started with."""
+    """A study from a link or an uploaded file."""
     if "data" in settings:
         raise TailriskError("A link cannot name files on the server. Upload them instead.")
     if "preset" in settings:
         return Study(**settings, data=served.data)
     return served.replace(**settings)
+
+
+def on_server(study: Study, served: Study) -> Study:
+    """Every study has the server's files, except the sample, whose series they could displace."""
+    files = () if study.preset == "sample" != served.preset else served.data
+    return study.model_copy(update={"data": files})
 
 
 def to_toml(study: Study) -> str:

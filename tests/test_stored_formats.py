@@ -25,6 +25,7 @@ from tests.markets import ROOT
 
 STORED = ROOT / "tests" / "stored"
 BUNDLE = (STORED / "study-1.tailrisk").read_bytes()
+FULL_BUNDLE = (STORED / "study-1-portfolios.tailrisk").read_bytes()
 
 
 def test_format_1_opens_whole(home, prices):
@@ -61,8 +62,15 @@ def test_a_bundle_gives_the_same_numbers_elsewhere_with_nothing_to_run(
     assert fit(opened).forecast.equals(forecast)
 
 
-def altered(**changes):
-    source, buffer = zipfile.ZipFile(io.BytesIO(BUNDLE)), io.BytesIO()
+def test_a_bundle_with_a_comparison_of_portfolios_opens_whole():
+    study = open_bundle(STORED / "study-1-portfolios.tailrisk")
+    race = AllocationRace(study, fit(study).returns)
+    assert list(race.result(race.stored_job()).returns) == ["study", "families=gaussian"]
+    assert len(stored_backtest(study).dates) == 50
+
+
+def altered(bundle=BUNDLE, **changes):
+    source, buffer = zipfile.ZipFile(io.BytesIO(bundle)), io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for name, content in ({x: source.read(x) for x in source.namelist()} | changes).items():
             if content is not None:
@@ -86,8 +94,13 @@ def altered(**changes):
             "other settings",
         ),
         (altered(**{"backtest/1.parquet": lambda x: x[:-50]}), "damaged"),
+        (altered(FULL_BUNDLE, **{"portfolios/1.parquet": None}), "damaged"),
+        (
+            altered(FULL_BUNDLE, **{"study.toml": lambda x: x.replace(b'"garch"', b'"none"')}),
+            "edited after its backtest",
+        ),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_malformed_bundle_is_explained_and_changes_nothing(home, content, cause):
     with pytest.raises(TailriskError, match=f"Could not open x: .*{cause}"):

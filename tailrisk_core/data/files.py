@@ -19,6 +19,10 @@ class StudyFile:
     place: Path | str  # a path, or an upload's key
     version: tuple[int, int] = (0, 0)  # size and time, so that an edited file is read again
 
+    @property
+    def is_upload(self) -> bool:
+        return isinstance(self.place, str)
+
     def content(self) -> bytes:
         if isinstance(self.place, str):
             return open_upload(self.place)
@@ -67,7 +71,7 @@ def study_files(study: Study) -> list[StudyFile]:
     try:
         named = [
             StudyFile(file.name, file, (file.stat().st_size, file.stat().st_mtime_ns))
-            for path in (() if study.bundle else study.data)  # a bundle has prices of its own
+            for path in study.data
             for file in _files_in(Path(path))
         ]
     except OSError as error:

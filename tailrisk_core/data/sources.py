@@ -19,22 +19,24 @@ class Source:
     origin: str
     warnings: tuple[str, ...] = ()
     downloaded: pd.Timestamp | None = None
+    uploaded: bool = False
 
 
 def local_sources(study: Study) -> dict[str, Source]:
-    """Every series that needs no download."""
+    """Every series that needs no download. An upload wins over a file on the server."""
     found: dict[str, Source] = {}
     for entry in study_files(study):
         file = entry.read(study)
         warnings = tuple(f"{file.name}: {warning}" for warning in file.account.warnings)
+        origin = "the bundle" if entry.place == study.bundle_upload else file.name
         for old, prices in file.series.items():
             name = renamed(study, file.name, old)
-            if name in found:
+            if name in found and found[name].uploaded == entry.is_upload:
                 raise TailriskError(
                     f"Both {found[name].origin} and {file.name} hold a series {name}. "
-                    f"Rename one, as in {file.name}/{old}=NEW."
+                    f"Rename one on the Data page, or with --rename {file.name}/{old}=NEW."
                 )
-            found[name] = Source(prices, file.name, warnings)
+            found[name] = Source(prices, origin, warnings, uploaded=entry.is_upload)
     if study.preset == "sample":
         sample = {
             name: Source(x, "sample shipped with arch") for name, x in sample_prices().items()
@@ -62,7 +64,9 @@ def _from_yahoo(ticker: str, study: Study, refresh: bool) -> Source:
 
 
 def asset_names(study: Study, local: dict[str, Source]) -> tuple[str, ...]:
-    return study.assets or tuple(dict.fromkeys([*local, *study.tickers]))
+    """Unless some are named: the uploaded series, or with no upload every local one."""
+    uploaded = [name for name, source in local.items() if source.uploaded]
+    return study.assets or tuple(dict.fromkeys([*(uploaded or local), *study.tickers]))
 
 
 def gather(study: Study, refresh: bool = False) -> dict[str, Source]:

@@ -24,7 +24,10 @@ def store_upload(file_name: str, content: bytes) -> str:
 def _path(key: str) -> Path:
     path = home() / "uploads" / key
     if not (re.fullmatch("[0-9a-f]{32}", key) and path.is_file()):
-        raise TailriskError("An uploaded file of this study is not stored here. Upload it again.")
+        raise TailriskError(
+            "An uploaded file of this study is not stored here. Upload it again, or give it to "
+            "the command with --data."
+        )
     return path
 
 

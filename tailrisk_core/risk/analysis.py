@@ -23,7 +23,7 @@ from tailrisk_core.risk.measures import thin_tail_warnings
 from tailrisk_core.risk.stress import chance_of_fall, stressed
 from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.settings.base import positions
-from tailrisk_core.settings.portfolio import parse_stress
+from tailrisk_core.settings.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_core.specs import CLASSIC_FAMILIES
 from tailrisk_core.study import Study
 
@@ -150,6 +150,11 @@ class Fit:
         return {name: combine(scenarios, self.weights)} | dict(
             zip(self.assets, scenarios, strict=True)
         )
+
+    def with_a_stress(self) -> "Fit":
+        """With the study's own, or else a usual one on the first market."""
+        stress = self.study.stress or [f"{self.assets[0]}={USUAL_STRESS}"]
+        return Fit(self.study.replace(stress=stress), self.returns)
 
     @cached_property
     def stress_scenarios(self) -> dict[str, Array]:

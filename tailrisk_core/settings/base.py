@@ -77,6 +77,8 @@ def explain(error: ValidationError) -> str:
     name = str(first["loc"][0]).replace("_", "-")
     if first["type"] == "extra_forbidden":
         return f"There is no setting named {name}."
+    if first["input"] is None or first["type"] == "too_short":
+        return f"Bad {name}: it cannot be empty."
     if first["type"] == "value_error":
         return f"Bad {name}: {cause}."
     return f"Bad {name} {str(first['input'])[:60]!r}: {cause.replace('Input', 'it')}."

@@ -90,5 +90,10 @@ class DataSettings(Settings):
         return self
 
     @property
+    def bundle_upload(self) -> str | None:
+        """A bundle's prices are kept as the study's first upload."""
+        return self.uploads[0] if self.bundle and self.uploads else None
+
+    @property
     def period(self) -> str:
         return "week" if self.frequency == "weekly" else "day"

@@ -7,6 +7,8 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.settings.base import LIST, Settings, Texts, setting
 from tailrisk_core.specs import Objective
 
+USUAL_STRESS = "q0.01"
+
 
 def parse_stress(item: str) -> tuple[str, bool, float]:
     """The market, whether the number is a quantile, and the number."""
@@ -53,8 +55,10 @@ class PortfolioSettings(Settings):
     @model_validator(mode="after")
     def _weights_sum_to_one(self) -> Self:
         # The slack lets thirds be typed as 0.33.
-        if self.weights and abs(sum(self.weights) - 1) > 0.0101:
-            raise ValueError(f"The weights sum to {sum(self.weights):.4g}; they must sum to 1")
+        if self.weights and abs((total := sum(self.weights)) - 1) > 0.0101:
+            raise ValueError(
+                f"The weights sum to {total:.4g} ({100 * total:.4g}%); they must sum to 1 (100%)"
+            )
         return self
 
     def weights_for(self, assets: tuple[str, ...]) -> tuple[float, ...]:

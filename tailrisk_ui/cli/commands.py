@@ -10,12 +10,28 @@ from tailrisk_ui.cli import fit_commands, run_commands
 from tailrisk_ui.cli.options import Scheduler, Workers, with_study
 
 app = typer.Typer(
-    help="See how markets crash together.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"tailrisk {version('tailrisk')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """See how markets crash together."""
 
 
 @app.command()

@@ -9,6 +9,7 @@ import typer
 from tailrisk_core.study import Study
 from tailrisk_ui.cli.options import Json, Refresh, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
+from tailrisk_ui.words.units import percent
 
 
 @with_study
@@ -58,11 +59,22 @@ def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
 def stress(study: Study, as_json: Json = False) -> None:
     """Show the portfolio's CoVaR, and what the falls in --stress would do."""
     from tailrisk_core.risk import analysis
-    from tailrisk_ui.cli.printing import print_tables
+    from tailrisk_ui.cli.printing import tables_as_json, tables_as_text
+    from tailrisk_ui.tables import risk
 
     result = analysis.fit(study)
-    tables = {"portfolio_covar": result.portfolio_covar()}
-    print_tables(tables | ({"stress": result.stress} if study.stress else {}), as_json)
+    covar = result.portfolio_covar()
+    if as_json:
+        print(
+            tables_as_json(
+                {"portfolio_covar": covar} | ({"stress": result.stress} if study.stress else {})
+            )
+        )
+    else:
+        tables = {"CoVaR of the portfolio": risk.portfolio_covar(covar)}
+        for level in study.levels if study.stress else ():
+            tables[f"Stress at {percent(level)}"] = risk.stress(result, level)
+        print(tables_as_text(tables))
     warn(result.warnings)
 
 
@@ -78,16 +90,27 @@ def portfolio(
     """Show risk over the horizon, each asset's part in it, and the best weights."""
     from tailrisk_core import compare_portfolios
     from tailrisk_core.risk import analysis
-    from tailrisk_ui.cli.printing import print_tables
-    from tailrisk_ui.tables.portfolio import race
+    from tailrisk_ui.cli.printing import tables_as_json, tables_as_text
+    from tailrisk_ui.tables import portfolio as shown
 
-    result = analysis.fit(study)
-    names = ("portfolio", "contributions", "best_weights", "by_family")
-    tables = {name: getattr(result, name) for name in names}
+    result, compared = analysis.fit(study), None
     if rolling:
         with ProgressLine("days") as progress:
             compared = compare_portfolios(study, workers=workers, progress=progress.show)
-        tables["rolling"] = race(compared)
-        warn(compared.warnings)
-    print_tables(tables, as_json)
-    warn(result.warnings)
+    if as_json:
+        names = ("portfolio", "contributions", "best_weights", "by_family")
+        tables = {name: getattr(result, name) for name in names}
+        print(tables_as_json(tables | ({"rolling": shown.race(compared)} if compared else {})))
+    else:
+        tables = {
+            f"Risk over {study.horizon} {study.period}{'s' * (study.horizon > 1)}": shown.risk(
+                result
+            ),
+            "Parts of ES": shown.contributions(result),
+            "Best weights": shown.best_weights(result),
+            f"The next {study.period}'s risk by copula family": shown.by_family(result),
+        }
+        print(
+            tables_as_text(tables | ({"Out of sample": shown.race(compared)} if compared else {}))
+        )
+    warn(result.warnings + (compared.warnings if compared else ()))

@@ -39,7 +39,7 @@ def _setting_parameters() -> list[inspect.Parameter]:
         text = field.description or ""
         if get_origin(field.annotation) is Literal:
             text += f" One of: {', '.join(get_args(field.annotation))}."
-        if field.default not in (None, (), False):
+        if field.default not in (None, (), False, ""):
             text += f" Default: {as_text(field.default).replace(',', ', ')}."
         kind = list[str] if name in _REPEATABLE else bool if field.annotation is bool else str
         option = typer.Option(help=text, metavar="VALUE", show_default=False)
@@ -69,6 +69,8 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
         stored = _stored_settings(study_file) if study_file else {}
         if flags.keys() & DataSettings.model_fields.keys():
             stored.pop("data_digest", None)
+        if "data" in flags and not stored.get("bundle"):
+            stored.pop("uploads", None)  # they are in the store of the machine that saved it
         if "tail" in flags:
             stored = {k: v for k, v in stored.items() if k not in ("lower_tail", "upper_tail")}
         command(Study(**(stored | flags)), **options)

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from tailrisk_ui.tables.formats import as_shown
+
 if TYPE_CHECKING:
     from tailrisk_core.data.reading.file import PriceFile
     from tailrisk_core.margins.margin import Margin
@@ -16,13 +18,14 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return list(table.astype(object).where(table.notna(), None).to_dict("records"))
 
 
-def print_tables(tables: dict[str, pd.DataFrame], as_json: bool) -> None:
-    if as_json:
-        print(json.dumps({name: records(table) for name, table in tables.items()}, indent=2))
-        return
-    for name, table in tables.items():
-        text = table.to_string(index=False, float_format="{:.4f}".format, na_rep="")
-        print(f"{name.replace('_', ' ').capitalize()}\n{text}\n")
+def tables_as_json(tables: dict[str, pd.DataFrame]) -> str:
+    return json.dumps({name: records(table) for name, table in tables.items()}, indent=2)
+
+
+def tables_as_text(tables: dict[str, pd.DataFrame]) -> str:
+    return "\n\n".join(
+        f"{title}\n{as_shown(table).to_string(index=False)}" for title, table in tables.items()
+    )
 
 
 def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
@@ -88,11 +91,6 @@ def fit_as_text(fit: "Fit") -> str:
     sections = {"Volatility": margin_tables.estimates(fit), "Tails": margin_tables.tails(fit)}
     if fit.dependence:
         sections["Vine"] = dependence_tables.edges(fit)
-    sections["Portfolio risk for the next day"] = risk_tables.forecast(fit)
+    sections[f"Portfolio risk for the next {fit.study.period}"] = risk_tables.forecast(fit)
     dates = fit.returns.dates
-    parts = [f"{len(dates):,} returns from {dates[0]} to {dates[-1]}"]
-    for title, table in sections.items():
-        parts.append(
-            f"{title}\n{table.to_string(index=False, float_format='{:.4f}'.format, na_rep='')}"
-        )
-    return "\n\n".join(parts)
+    return f"{len(dates):,} returns from {dates[0]} to {dates[-1]}\n\n{tables_as_text(sections)}"

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tailrisk_core.backtesting.workers import Crew
+from tailrisk_core.errors import TailriskError
 from tailrisk_core.specs import Criterion, Grid
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
@@ -103,10 +104,15 @@ def report(
     from tailrisk_ui.report.contents import sections
     from tailrisk_ui.report.files import report_html, report_workbook
 
+    if (suffix := out.suffix.lower()) not in (".html", ".htm", ".xlsx"):
+        raise TailriskError(
+            f"A report is an .html or an .xlsx file, and {out.name} is neither. "
+            "For a PDF, print the HTML from a browser."
+        )
     result = analysis.fit(study)
     parts = sections(result, _backtest_if(with_backtest, study, workers))
     write_output(
-        out, report_workbook(parts) if out.suffix == ".xlsx" else report_html(parts, result.assets)
+        out, report_workbook(parts) if suffix == ".xlsx" else report_html(parts, result.assets)
     )
     warn(result.warnings)
 

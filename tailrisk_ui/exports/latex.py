@@ -16,6 +16,7 @@ _LATEX = str.maketrans(
     | {"<": "$<$", ">": "$>$", "|": "$|$", "[": "{[}", "*": "{*}", "–": "--", "\n": " "}
     | {"²": "$^2$", "₁": "$_1$", "₂": "$_2$", "°": r"$^\circ$", "✗": r"$^\ast$"}
 )
+_LAST_LATIN = "\u017f"
 _ROWS_ON_A_PAGE = 40
 _NO_WIDER_THAN_THE_TEXT = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
 
@@ -55,4 +56,7 @@ def latex_bytes(table: pd.DataFrame) -> bytes:
             *(_NO_WIDER_THAN_THE_TEXT, rf"\begin{{tabular}}{{{aligns}}}"),
             *(*head, *rows, r"\bottomrule", r"\end{tabular}}"),
         ]
-    return "\n".join([*lines, ""]).encode()
+    text = "\n".join([*lines, ""])
+    if max(text) > _LAST_LATIN:
+        text = f"% Some names need XeLaTeX or LuaLaTeX, with a font for their script\n{text}"
+    return text.encode()

@@ -35,7 +35,10 @@ def loss_distribution(fit: Fit) -> go.Figure:
         hovertemplate="Loss %{x:.2f}%: %{y:.2f}% of scenarios<extra></extra>",
     )
     chart = figure(
-        [bars], "Portfolio loss on the next day (%)", "Share of scenarios (%)", bargap=0.05
+        [bars],
+        f"Portfolio loss on the next {fit.study.period} (%)",
+        "Share of scenarios (%)",
+        bargap=0.05,
     )
     for row, (level, var) in enumerate(zip(risk["level"], risk["var"], strict=True)):
         mark_x(chart, var, f" VaR {percent(level)}", LOWER, 2 * row)
@@ -95,7 +98,8 @@ def spillover_network(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:
     )
 
 
-def stress_chart(usual: Array, stressed: Array, name: str) -> go.Figure:
+def stress_chart(fit: Fit, name: str) -> go.Figure:
+    usual, stressed = fit.by_target(fit.next_day.scenarios)[name], fit.stress_scenarios[name]
     ends = np.quantile(np.concatenate((usual[::4], stressed)), [0.002, 0.998])
     traces = []
     for label, colour, returns in (("Unstressed", NEUTRAL, usual), ("Stressed", LOWER, stressed)):
@@ -109,7 +113,9 @@ def stress_chart(usual: Array, stressed: Array, name: str) -> go.Figure:
                 fill="tozeroy",
             )
         )
-    return figure(traces, f"Next day's return of {name} (%)", "Share of scenarios (%)", 300)
+    return figure(
+        traces, f"Next {fit.study.period}'s return of {name} (%)", "Share of scenarios (%)", 300
+    )
 
 
 def share_bars(names: tuple[str, ...], shares: dict[str, Array]) -> go.Figure:

@@ -53,4 +53,4 @@ def volatility_chart(returns: Returns, fitted: Filter) -> go.Figure:
 
 def news_impact_chart(fitted: Filter) -> go.Figure:
     trace = line(*news_impact(fitted), fitted.spec.label, asset_colour(fitted.column))
-    return figure([trace], "Today's surprise in the return (%)", "Tomorrow's volatility (%)", 320)
+    return figure([trace], "Surprise in the return (%)", "The next volatility (%)", 320)

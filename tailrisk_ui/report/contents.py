@@ -17,7 +17,13 @@ from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study_formats import as_text
 from tailrisk_ui.figures.backtest import breach_chart, pit_histogram
 from tailrisk_ui.figures.matrix import tail_matrix_chart
-from tailrisk_ui.figures.risk import covar_matrix, loss_distribution, race_chart, share_bars
+from tailrisk_ui.figures.risk import (
+    covar_matrix,
+    loss_distribution,
+    race_chart,
+    share_bars,
+    stress_chart,
+)
 from tailrisk_ui.figures.series import price_chart, volatility_chart
 from tailrisk_ui.figures.tails import log_tails
 from tailrisk_ui.figures.vine import tree_chart
@@ -67,10 +73,9 @@ def note_under(title: str) -> str:
 
 
 def _overview(fit: Fit) -> Section:
-    figures = {"The next day's loss": loss_distribution(fit)}
-    return Section(
-        "Overview", [words.describe_forecast(fit)], figures, {"Forecast": risk.forecast(fit)}
-    )
+    findings = [words.describe_forecast(fit), *[notes.WEEKLY] * (fit.study.frequency == "weekly")]
+    figures = {f"The next {fit.study.period}'s loss": loss_distribution(fit)}
+    return Section("Overview", findings, figures, {"Forecast": risk.forecast(fit)})
 
 
 def _data(fit: Fit) -> Section:
@@ -99,7 +104,7 @@ def _volatility(fit: Fit) -> Section:
     filters = {name: margin.filter for name, margin in fit.margins.items()}
     return Section(
         "Volatility",
-        list(map(words.describe_volatility, fit.margins.values())),
+        [words.describe_volatility(x, fit.study.period) for x in fit.margins.values()],
         {f"Volatility of {name}": volatility_chart(fit.returns, x) for name, x in filters.items()},
         {
             "Filters": margins.estimates(fit),
@@ -116,7 +121,7 @@ def _volatility(fit: Fit) -> Section:
 def _tails(fit: Fit) -> Section:
     return Section(
         "Tails",
-        list(map(words.describe_tails, fit.margins.values())),
+        [words.describe_tails(x, fit.study.period) for x in fit.margins.values()],
         {f"Tails of {name}": log_tails(margin) for name, margin in fit.margins.items()},
         {"Tails": margins.tails(fit), "Fit of the tails": margins.tail_tests(fit.margins.values())},
     )
@@ -138,7 +143,7 @@ def _dependence(fit: Fit) -> Section:
     if fit.study.dynamic:
         tables["Time variation"] = dependence.dynamics(fit.view(dynamic=True), fit.assets)
     findings = [
-        describe_pair(matrix, fit.assets, *strongest_pair(matrix)),
+        describe_pair(fit, matrix, *strongest_pair(matrix)),
         words.describe_vine(fit),
     ]
     findings += [f"{name} is taken a day earlier in this section." for name in fit.study.shift]
@@ -150,10 +155,14 @@ def _spillover(fit: Fit) -> Section:
     rows = by_definition["beyond"][by_definition["beyond"]["level"] == level]
     tables = {f"CoVaR {name} VaR": risk.covar(x) for name, x in by_definition.items()}
     tables["CoVaR of the portfolio"] = risk.portfolio_covar(fit.portfolio_covar())
-    if fit.study.stress:
-        tables["Stress"] = risk.stress(fit, level)
+    stressed = fit.with_a_stress()
+    tables["Stress"] = risk.stress(stressed, level)
     figures = {f"CoVaR at {percent(level)}": covar_matrix(rows, fit.assets)}
-    return Section("Spillover", [words.describe_spillover(rows)], figures, tables)
+    figures["The portfolio under stress"] = stress_chart(
+        stressed, next(iter(stressed.stress_scenarios))
+    )
+    findings = [words.describe_spillover(rows), words.describe_stress(stressed, level)]
+    return Section("Spillover", findings, figures, tables)
 
 
 def _backtest(result: Backtest | None) -> Section:

@@ -11,7 +11,7 @@ from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogra
 from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import jobs, picks, show, state
 from tailrisk_ui.words import notes
-from tailrisk_ui.words.backtest import LOW_ES, describe_model, model_verdict
+from tailrisk_ui.words.backtest import LOW_ES, describe_model, fallback_warnings, model_verdict
 
 _BADGES = {
     REJECTED: ":red-badge[:material/close: Rejected]",
@@ -32,7 +32,7 @@ def run(plan: Plan, level: int) -> Backtest | None:
     wanted = plan.job()
     if st.session_state.pop("run at once", False):
         jobs.queue().submit(wanted)
-    finished = jobs.run_on_request(wanted, "backtest", "days", growing_chart)
+    finished = jobs.run_on_request(wanted, "backtest", f"{plan.study.period}s", growing_chart)
     if finished or jobs.is_live(jobs.queue().find(wanted.key)):
         st.session_state["last backtest"] = plan
         return plan.result(finished) if finished else None
@@ -41,7 +41,7 @@ def run(plan: Plan, level: int) -> Backtest | None:
     old = old_plan and jobs.queue().find(old_plan.job().key)
     if old and jobs.is_live(old):
         st.info("A run for your earlier settings is still going.", icon=":material/history:")
-        jobs.follow(old, "days")
+        jobs.follow(old, f"{plan.study.period}s")
     elif old_plan and old and old.state == "done":
         st.warning(
             "These results are old: the settings have changed since. Run the backtest again.",
@@ -76,10 +76,7 @@ def verdicts(result: Backtest, target: int) -> None:
                 help=show.plain(describe_model(model)),
             )
             text.markdown(f":small[{show.plain(verdict.text)}]")
-    show.warnings(result.warnings)
-    counts = {name: (track.flag != "").sum() for name, track in result.tracks.items()}
-    if flagged := [f"{name} {count:,}" for name, count in counts.items() if count]:
-        show.warnings([f"Days are flagged, and listed in their tab: {', '.join(flagged)}"])
+    show.warnings(result.warnings + fallback_warnings(result))
 
 
 def var_tests(result: Backtest, target: int, level: int) -> None:

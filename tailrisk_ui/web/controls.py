@@ -69,7 +69,7 @@ def bound(
     `shown` turns the setting into the widget's value; `changes` turns that into settings.
     With `asset`, the setting is that market's own.
     """
-    field, key = Study.model_fields[name], options.pop("key", f"setting:{name}")
+    field, key = Study.model_fields[name], state.widget_key(options.pop("key", f"setting:{name}"))
     study = state.current()
     value = shown(getattr(study.for_asset(asset) if asset else study, name))
     if key not in st.session_state or st.session_state[key] != value:
@@ -124,7 +124,7 @@ def levels() -> None:
 def file_drop(label: str, take: Callable[[Any], None], **options: Any) -> None:
     """An uploader that hands over what it is given, and is then empty again."""
     uses = st.session_state.get(f"uses:{label}", 0)
-    key = f"drop:{label}:{uses}"
+    key = state.widget_key(f"drop:{label}:{uses}")
 
     def hand_over() -> None:
         st.session_state[f"uses:{label}"] = uses + 1  # only a new key empties the widget

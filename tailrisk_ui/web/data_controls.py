@@ -25,8 +25,8 @@ def preset() -> None:
         study = state.current()
         if name == "custom" and study.assets:
             return {"preset": name}
-        kept = {key: getattr(study, key) for key in ("data", "uploads", "rename", *OVERRIDES)}
-        return dict(Study(preset=name, **({"data": study.data} if study.bundle else kept)))
+        kept = {key: getattr(study, key) for key in ("uploads", "rename", *OVERRIDES)}
+        return dict(Study(preset=name, **({} if study.bundle else kept)))
 
     controls.bound(
         st.selectbox,
@@ -42,16 +42,16 @@ def markets(study: Study) -> None:
     local = local_sources(study)
     chosen = list(asset_names(study, local))
 
-    def changes(names: list[str]) -> dict[str, Any]:
-        # The widget may hand back a label in place of its option.
-        names = [next((x for x in CATALOGUE if described(x) == name), name) for name in names]
+    titles = {name: f"{market.title} · {market.region}" for name, market in CATALOGUE.items()}
+
+    def changes(picked: list[str]) -> dict[str, Any]:
+        # The browser goes on sending the title that a market had when it was picked.
+        names = [next((x for x in titles if titles[x] == name), name) for name in picked]
         typed = [name for name in names if name not in local and name not in CATALOGUE]
-        return with_assets(names) | {"tickers": typed}
+        return {} if names == chosen else with_assets(names) | {"tickers": typed}
 
     def described(name: str) -> str:
-        if name in chosen or name in local or name not in CATALOGUE:
-            return name
-        return f"{CATALOGUE[name].title} · {CATALOGUE[name].region}"
+        return name if name in chosen or name in local else titles.get(name, name)
 
     controls.bound(
         st.multiselect,

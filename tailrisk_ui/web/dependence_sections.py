@@ -66,7 +66,7 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
             "The family drawn, best first.",
             format_func=lambda name: family_label(name) if name else "The best",
         ) or next(iter(copulas))
-    show.say(describe_pair(matrix, fit.assets, first, second))
+    show.say(describe_pair(fit, matrix, first, second))
     points, names = view.uniforms[[first, second]], (fit.assets[first], fit.assets[second])
     show.charts(
         contours=figures.contour_chart(points, copulas[family], names),

@@ -10,6 +10,7 @@ from tailrisk_core.data.files import StudyFile, renamed
 from tailrisk_core.data.reading.file import SUFFIXES
 from tailrisk_core.data.uploads import store_upload, upload_name
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.settings.data import DataSettings
 from tailrisk_core.study import Study
 from tailrisk_ui.web import controls, show, state
 from tailrisk_ui.web.data_controls import with_assets
@@ -44,9 +45,15 @@ def _remove_upload(key: str) -> None:
     study = state.current()
     gone, rest = _series_in(study, [key]), [other for other in study.uploads if other != key]
     changes = with_assets([name for name in study.assets if name not in gone]) if gone else {}
-    if not (rest or study.data or study.tickers or changes.get("assets", study.assets)):
-        changes["preset"] = "sample"
-    state.change(uploads=rest, **changes)
+    changes["uploads"] = rest
+    if key == study.bundle_upload or not (
+        rest or study.tickers or changes.get("assets", study.assets)
+    ):
+        # With no prices of its own left, the study goes back to those that the server began with.
+        start = Study() if key in state.served_study().uploads else state.served_study()
+        changes = with_assets(list(start.assets)) | {"test_start": start.test_start}
+        changes |= {name: getattr(start, name) for name in DataSettings.model_fields}
+    state.change(**changes)
 
 
 def uploads(study: Study) -> None:
@@ -63,9 +70,9 @@ def uploads(study: Study) -> None:
         except TailriskError:
             name = "a missing file"
         st.button(
-            show.plain(f"Remove {name}"),
+            "Close the bundle" if key == study.bundle_upload else show.plain(f"Remove {name}"),
             key=f"remove:{key}",
-            help="Take this file out of the study.",
+            help="Take these prices out of the study.",
             on_click=_remove_upload,
             args=(key,),
             type="tertiary",

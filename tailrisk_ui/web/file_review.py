@@ -85,9 +85,13 @@ def _pick_file(entries: list[StudyFile], study: Study) -> StudyFile:
     )
 
 
+def files_to_review(study: Study) -> list[StudyFile]:
+    return [entry for entry in study_files(study) if entry.place != study.bundle_upload]
+
+
 def review(study: Study) -> None:
     """One file at a time."""
-    if not (entries := study_files(study)):
+    if not (entries := files_to_review(study)):
         return
     entry = _pick_file(entries, study)
     problem = _problem(entry, study)

@@ -10,6 +10,7 @@ import streamlit as st
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_ui.web import show, sign_in, state
+from tailrisk_ui.words import notes
 from tailrisk_ui.words.guides import GUIDES
 
 _log = logging.getLogger(__name__)
@@ -107,6 +108,7 @@ def page(name: str) -> Iterator[Study]:
     """Draw the frame, give the study, and turn any failure inside into one message."""
     st.set_page_config(f"{name} · Tailrisk", _ICON, layout="wide", initial_sidebar_state=280)
     sign_in.enforce()
+    state.enter(name)
     state.current()
     st.html(_STYLE + _PRESENTATION * state.presenting())
     state.write_url()
@@ -115,6 +117,8 @@ def page(name: str) -> Iterator[Study]:
     with st.container():  # always there, so that a message moves no widget
         if refusal := state.take_refusal():
             show.error(refusal)
+        if state.current().frequency == "weekly":
+            show.note(notes.WEEKLY)
     try:
         yield state.current()
     except TailriskError as error:

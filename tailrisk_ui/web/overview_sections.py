@@ -7,8 +7,8 @@ from tailrisk_ui.web import show
 from tailrisk_ui.words.units import listing, percent
 
 _MEANINGS = {
-    "var": ("VaR", "The loss that is exceeded on {} of days."),
-    "es": ("ES", "The average loss on the worst {} of days."),
+    "var": ("VaR", "The loss that is exceeded on {} of {}s."),
+    "es": ("ES", "The average loss on the worst {} of {}s."),
 }
 
 
@@ -18,10 +18,10 @@ def risk_cards(fit: Fit) -> None:
             show.Card(
                 f"{name} {percent(row['level'])}",
                 f"{row[measure]:.2f}%",
-                meaning.format(percent(1 - row["level"]))
+                meaning.format(percent(1 - row["level"]), fit.study.period)
                 + f" Simulation error ± {row[f'{measure}_error']:.3f}.",
             )
-            for row in fit.forecast.tail(3).to_dict("records")
+            for row in fit.forecast.to_dict("records")
             for measure, (name, meaning) in _MEANINGS.items()
         ]
     )
@@ -37,7 +37,10 @@ def crash_pairs(fit: Fit) -> None:
         for edge in sorted(edges, key=chances.__getitem__, reverse=True)[:3]:
             pair = f"{fit.assets[edge.first]} and {fit.assets[edge.second]}"
             st.progress(min(chances[edge], 1.0), show.plain(f"{pair}: {chances[edge]:.0%}"))
-        st.caption("The share of their worst 5% of days that they have in common. Chance gives 5%.")
+        st.caption(
+            f"By the model, the share of their worst 5% of {fit.study.period}s that they have in "
+            "common. Chance gives 5%."
+        )
 
 
 def health(fit: Fit) -> None:

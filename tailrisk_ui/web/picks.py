@@ -26,7 +26,7 @@ def pick(
     default: int = 0,
     format_func: Callable[[Option], str] = str,
 ) -> Option:
-    memory, key = st.session_state.setdefault("picks", {}), f"pick:{label}"
+    memory, key = st.session_state.setdefault("picks", {}), state.widget_key(f"pick:{label}")
     linked = (x for x in options if format_func(x) == state.view().get(label))
     if memory.get(label) in options:
         wanted = memory[label]
@@ -75,7 +75,7 @@ def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple
 def pick_period(
     label: str, usual: tuple[date, date], within: tuple[date, date], help: str
 ) -> tuple[date, date]:
-    key = f"pick:{label}"
+    key = state.widget_key(f"pick:{label}")
     try:
         begin, end = map(date.fromisoformat, state.view().get(label, "").split("/"))
     except ValueError:

@@ -21,7 +21,7 @@ def risk_cards(fit: Fit) -> None:
                 f"{row[f'{measure}_money']:,.0f}",
                 f"In money. Simulation error ± {row[f'{measure}_error_money']:,.0f}.",
             )
-            for row in fit.portfolio.tail(2).to_dict("records")
+            for row in fit.portfolio.to_dict("records")
             for measure, name in (("var", "VaR"), ("es", "ES"))
         ]
     )
@@ -78,7 +78,7 @@ def out_of_sample(fit: Fit) -> None:
     )
     show.note(notes.RACE)
     race = AllocationRace(fit.study, fit.returns)
-    if not (job := jobs.run_on_request(race.job(), "the comparison", "days")):
+    if not (job := jobs.run_on_request(race.job(), "the comparison", f"{fit.study.period}s")):
         return
     result = race.result(job)
     show.say(describe_race(result, fit.study.period))

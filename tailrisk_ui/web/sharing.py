@@ -43,13 +43,12 @@ _FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
 
 
 def _open(file: UploadedFile) -> None:
-    served = state.served_study()
     if bundle.is_bundle(content := file.getvalue()):
-        state.adopt(bundle.read_bundle(content, file.name).replace(data=served.data))
+        state.adopt(bundle.read_bundle(content, file.name))
     else:
         settings = parse_toml(content, file.name)
         settings.pop("data", None)  # paths are of the machine that it was saved on
-        state.adopt(from_visitor({"preset": None} | settings, served))
+        state.adopt(from_visitor({"preset": None} | settings, state.served_study()))
 
 
 def save_and_open(study: Study) -> None:

@@ -47,8 +47,10 @@ def warnings(messages: Iterable[str]) -> None:
 
 
 def cards(items: Sequence[Card]) -> None:
-    for column, card in zip(st.columns(len(items)), items, strict=True):
-        column.metric(plain(card.label), plain(card.value), help=plain(card.help), border=True)
+    per_row = len(items) if len(items) <= 6 else 4
+    for first in range(0, len(items), per_row):
+        for column, card in zip(st.columns(per_row), items[first:], strict=False):
+            column.metric(plain(card.label), plain(card.value), help=plain(card.help), border=True)
 
 
 def chart(figure: go.Figure, name: str, on_click: Callable[[Any], None] | None = None) -> None:

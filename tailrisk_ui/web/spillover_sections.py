@@ -6,19 +6,17 @@ import streamlit as st
 from tailrisk_core.risk import decisions
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.risk.covar import Definition
-from tailrisk_core.settings.portfolio import parse_stress
+from tailrisk_core.settings.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_ui.figures.risk import spillover_network, stress_chart
 from tailrisk_ui.tables import risk as risk_tables
 from tailrisk_ui.tables.formats import relabel
 from tailrisk_ui.web import controls, picks, show
 from tailrisk_ui.words import notes
-from tailrisk_ui.words.units import listing, percent
-
-_USUAL = "q0.01"
+from tailrisk_ui.words.fit import describe_stress
 
 
-def _stress_controls(fit: Fit, items: tuple[str, ...]) -> None:
-    sizes = {name: text for name, _, text in (item.rpartition("=") for item in items)}
+def _stress_controls(fit: Fit) -> None:
+    sizes = {name: text for name, _, text in (item.rpartition("=") for item in fit.study.stress)}
     sizes = {name: text for name, text in sizes.items() if name in fit.assets}
     quantiles = any(text.startswith("q") for text in sizes.values())
 
@@ -33,7 +31,7 @@ def _stress_controls(fit: Fit, items: tuple[str, ...]) -> None:
             key="stress:markets",
             shown=lambda _: list(sizes),
             changes=lambda names: setting(
-                {x: sizes.get(x, _USUAL if quantiles else "3") for x in names}
+                {x: sizes.get(x, USUAL_STRESS if quantiles else "3") for x in names}
             ),
             label="If these markets",
             options=fit.assets,
@@ -46,7 +44,7 @@ def _stress_controls(fit: Fit, items: tuple[str, ...]) -> None:
             "stress",
             key="stress:kind",
             shown=lambda _: quantiles,
-            changes=lambda chosen: setting(dict.fromkeys(sizes, _USUAL if chosen else "3")),
+            changes=lambda chosen: setting(dict.fromkeys(sizes, USUAL_STRESS if chosen else "3")),
             label="Fall",
             options=(False, True),
             help="By an amount, or to a quantile.",
@@ -71,21 +69,11 @@ def _stress_controls(fit: Fit, items: tuple[str, ...]) -> None:
 
 
 def stress(fit: Fit, level: float) -> None:
-    items = fit.study.stress or (f"{fit.assets[0]}={_USUAL}",)
-    _stress_controls(fit, items)
-    fit = Fit(fit.study.replace(stress=items), fit.returns)
-    usual, stressed = fit.stress[fit.stress["level"] == level][:2].to_dict("records")
-    falls = [
-        f"{name} falls " + (f"to its worst {percent(x)}" if quantile else f"by {x:g}%")
-        for name, quantile, x in map(parse_stress, items)
-    ]
-    show.say(
-        f"If {listing(falls)}, the portfolio's expected return is {stressed['mean']:.2f}%, and its "
-        f"{percent(level)} VaR goes from {usual['var']:.2f}% to {stressed['var']:.2f}%."
-    )
+    fit = fit.with_a_stress()
+    _stress_controls(fit)
+    show.say(describe_stress(fit, level))
     name = picks.pick("Effect on", list(fit.stress_scenarios), "The distribution drawn.")
-    before = fit.by_target(fit.next_day.scenarios)[name]
-    show.chart(stress_chart(before, fit.stress_scenarios[name], name), "stress")
+    show.chart(stress_chart(fit, name), "stress")
     show.table(risk_tables.stress(fit, level), "stress")
 
 

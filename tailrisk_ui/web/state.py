@@ -12,9 +12,10 @@ import streamlit as st
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
-from tailrisk_core.study_formats import from_visitor, parse_toml, to_query
+from tailrisk_core.study_formats import from_visitor, on_server, parse_toml, to_query
 
 _VIEW = "show."
+_TRACKERS = ("utm_", "fbclid", "gclid", "mc_")  # which mail and chat programs add to a link
 
 
 @cache
@@ -33,8 +34,9 @@ def current() -> Study:
         query = st.query_params.to_dict()
         shown = [key for key in query if key.startswith(_VIEW)]
         view().update({key.removeprefix(_VIEW): query.pop(key) for key in shown})
+        settings = {key: text for key, text in query.items() if not key.startswith(_TRACKERS)}
         try:
-            adopt(from_visitor(query, served_study()))
+            adopt(from_visitor(settings, served_study()))
         except TailriskError as error:
             refuse(f"The link was not used. {error}")
     return cast(Study, st.session_state["study"])
@@ -59,7 +61,17 @@ def write_url() -> None:
 
 
 def adopt(study: Study) -> None:
-    st.session_state["study"] = study
+    st.session_state["study"] = on_server(study, served_study())
+
+
+def enter(page: str) -> None:
+    if st.session_state.get("page") != page:
+        st.session_state.update(page=page, visit=st.session_state.get("visit", 0) + 1)
+
+
+def widget_key(name: str) -> str:
+    """New on each page. Else a widget seems set by the last page, but shows its default."""
+    return f"{name}:{st.session_state['visit']}"
 
 
 def change(**settings: Any) -> None:

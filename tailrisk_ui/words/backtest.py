@@ -1,9 +1,11 @@
+from collections import defaultdict
 from typing import NamedTuple
 
 from tailrisk_core.backtesting.allocation_job import Race
+from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, es_tests, var_tests
-from tailrisk_ui.words.units import percent
+from tailrisk_ui.words.units import listing, percent
 
 LOW_ES = "ES too low"
 
@@ -21,6 +23,16 @@ _MODELS = {
 
 def describe_model(name: str) -> str:
     return _MODELS.get(name) or f"The study, but with {name.replace('+', ' and ')}."
+
+
+def describe_plan(plan: Plan) -> str:
+    schedule, period = plan.schedule, plan.study.period
+    every = period if schedule.refit == 1 else f"{schedule.refit} {period}s"
+    return (
+        f"{schedule.last - schedule.first:,} {period}s from {plan.returns.dates[schedule.first]}, "
+        f"each forecast from those before it: a window of {schedule.window:,}, refitted every "
+        f"{every}."
+    )
 
 
 class Verdict(NamedTuple):
@@ -57,15 +69,22 @@ def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
 
 
 def fallback_warnings(result: Backtest) -> tuple[str, ...]:
-    flagged = {model: track.flag[track.flag != ""] for model, track in result.tracks.items()}
-    return tuple(
-        f"{model}: {len(flags)} of {len(result.dates)} forecasts are flagged. First: {flags[0]}."
-        for model, flags in flagged.items()
-        if len(flags)
-    )
+    """Models that are flagged alike share a line."""
+    models = defaultdict(list)
+    for model, track in result.tracks.items():
+        if len(flags := track.flag[track.flag != ""]):
+            count = (
+                "every forecast is"
+                if len(flags) == len(track.flag)
+                else f"{len(flags):,} of {len(track.flag):,} forecasts are"
+            )
+            models[f"{count} flagged. First: {flags[0]}."].append(model)
+    return tuple(f"{listing(names)}: {text}" for text, names in models.items())
 
 
 def describe_race(race: Race, period: str) -> str:
+    if abs(race.difference) < 5e-5:
+        return "The study's portfolio and its rival's earned the same."
     return (
         f"The study's portfolio earned {abs(race.difference):.4f}% a {period} "
         f"{'more' if race.difference >= 0 else 'less'} than its rival's, which is "

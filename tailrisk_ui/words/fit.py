@@ -3,7 +3,8 @@ import pandas as pd
 
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_ui.words.units import percent
+from tailrisk_core.settings.portfolio import parse_stress
+from tailrisk_ui.words.units import listing, percent
 
 
 def describe_forecast(fit: Fit) -> str:
@@ -15,16 +16,16 @@ def describe_forecast(fit: Fit) -> str:
     )
 
 
-def describe_volatility(margin: Margin) -> str:
+def describe_volatility(margin: Margin, period: str) -> str:
     past, tomorrow = margin.filter.volatility, margin.filter.next_volatility
     return (
-        f"{margin.name}'s volatility for the next day is {tomorrow:.2f}%, higher than on "
-        f"{int(100 * (past < tomorrow).mean())}% of past days. It has ranged from "
+        f"{margin.name}'s volatility for the next {period} is {tomorrow:.2f}%, higher than on "
+        f"{int(100 * (past < tomorrow).mean())}% of past {period}s. It has ranged from "
         f"{past.min():.2f}% to {past.max():.2f}%."
     )
 
 
-def describe_tails(margin: Margin) -> str:
+def describe_tails(margin: Margin, period: str) -> str:
     if margin.tails is None:
         return (
             f"{margin.name} has no extreme-value tails: its {margin.filter.spec.dist} law is used."
@@ -35,8 +36,8 @@ def describe_tails(margin: Margin) -> str:
     if margin.filter.raw_centre is not None:
         size = f"{-rare:.1f}% or more"
     return (
-        f"{margin.name}'s lower tail holds {len(lower.excesses)} days. One day in a thousand "
-        f"brings a fall of {size}."
+        f"{margin.name}'s lower tail holds {len(lower.excesses)} {period}s. One {period} in a "
+        f"thousand brings a fall of {size}."
     )
 
 
@@ -57,6 +58,18 @@ def describe_spillover(rows: pd.DataFrame) -> str:
         f"The strongest spillover runs from {worst.source} to {worst.target}: with {worst.source} "
         f"{worst.definition} its {percent(worst.source_level)} VaR, {worst.target}'s "
         f"{percent(worst.level)} VaR goes from {worst['var']:.2f}% to {worst.covar:.2f}%."
+    )
+
+
+def describe_stress(fit: Fit, level: float) -> str:
+    usual, stressed = fit.stress[fit.stress["level"] == level][:2].to_dict("records")
+    falls = [
+        f"{name} falls " + (f"to its worst {percent(x)}" if quantile else f"by {x:g}%")
+        for name, quantile, x in map(parse_stress, fit.study.stress)
+    ]
+    return (
+        f"If {listing(falls)}, the portfolio's expected return is {stressed['mean']:.2f}%, and its "
+        f"{percent(level)} VaR goes from {usual['var']:.2f}% to {stressed['var']:.2f}%."
     )
 
 

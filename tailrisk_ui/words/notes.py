@@ -36,5 +36,8 @@ LEAGUE = (
 COVAR_COUNTS = (
     "Both counts are tested exactly. Joint breaches are rare, so milder levels tell more."
 )
-BY_FAMILY = "The next day's risk, with one family on every edge of the vine."
+BY_FAMILY = (
+    "The risk one step ahead, whatever the horizon, with one family on every edge of the vine."
+)
 RACE = "Each model's best weights are chosen at every refit, and held until the next."
+WEEKLY = "Returns are weekly. Every figure is for a week, also where a label speaks of days."

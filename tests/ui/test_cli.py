@@ -2,6 +2,7 @@ import io
 import itertools
 import subprocess
 import sys
+from importlib import metadata
 
 import pandas as pd
 import pytest
@@ -85,3 +86,19 @@ def test_flags_win_over_a_study_file(cli, price_file, tmp_path):
 def test_a_real_process_ends_in_silence(command):
     arguments = [sys.executable, "-m", "tailrisk_ui", command, "--start", "2010-01-01"]
     assert subprocess.run(arguments, capture_output=True, check=True).stderr == b""
+
+
+def test_a_report_is_not_written_under_another_kinds_name(cli, tmp_path):
+    assert "print the HTML" in cli("report", "--out", tmp_path / "x.pdf").err
+    assert not (tmp_path / "x.pdf").exists()
+
+
+def test_a_price_file_stands_in_for_an_upload_on_another_machine(cli, price_file, tmp_path):
+    (tmp_path / "x.toml").write_text(f'uploads = ["{"0" * 32}"]')
+    assert "with --data" in cli("data", tmp_path / "x.toml").err
+    found = cli("data", tmp_path / "x.toml", "--data", price_file, "--json").json()
+    assert list(found["series"]) == ["A", "B", "C"]
+
+
+def test_the_version_is_told(cli):
+    assert cli("--version").out == f"tailrisk {metadata.version('tailrisk')}\n"

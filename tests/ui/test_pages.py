@@ -1,3 +1,4 @@
+import re
 from datetime import date
 
 import pytest
@@ -6,6 +7,8 @@ from tailrisk_core import Study, backtest, fit
 from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.backtesting.workers import Crew
 from tailrisk_ui.web.frame import PAGES
+from tailrisk_ui.words import notes
+from tailrisk_ui.words.guides import GUIDES
 from tests.ui.pages import errors, run_page
 
 
@@ -110,3 +113,25 @@ def test_the_stress_controls_write_the_studys_stress():
     labelled(app.number_input, "WTI").set_value(4.5).run()
     assert errors(app) == []
     assert app.session_state["study"].stress == ("SP500=3", "WTI=4.5")
+
+
+@pytest.mark.parametrize("name", ["Overview", "Volatility", "Tails", "Dependence", "Backtest"])
+def test_weekly_figures_are_not_called_daily(name):
+    app = run_page(name, frequency="weekly")
+    guide_and_note = {GUIDES[name].text, notes.WEEKLY}
+    texts = {x.value.replace("\\", "") for x in (*app.markdown, *app.caption)}
+    assert guide_and_note <= texts
+    answers = " ".join([*(texts - guide_and_note), *(x.label for x in app.metric)])
+    assert "week" in answers
+    assert not re.search(r"\bda(y|ily)", answers)
+
+
+def test_a_tracker_in_a_link_is_passed_over():
+    app = run_page("Overview", assets="WTI", utm_source="mail")
+    assert errors(app) == []
+    assert app.session_state["study"].assets == ("WTI",)
+
+
+@pytest.mark.parametrize("name", ["Overview", "Portfolio"])
+def test_every_level_has_its_cards(name):
+    assert len(run_page(name, start="2016-01-01", levels="0.8,0.9,0.95,0.975,0.99").metric) == 10
