@@ -130,8 +130,9 @@ def download(frame: pd.DataFrame, name: str, label: str, suffix: str = "csv") ->
 def tabs(name: str, sections: Mapping[str, Callable[[], object]]) -> None:
     """Only the open tab is computed."""
     key, entry = f"tabs:{name}", f"{name} tab"
-    if key not in st.session_state and state.view().get(entry) in sections:
-        st.session_state[key] = state.view()[entry]
+    if key not in st.session_state or state.went_back():
+        linked = state.view().get(entry, "")
+        st.session_state[key] = linked if linked in sections else next(iter(sections))
     containers = st.tabs(list(sections), key=key, on_change="rerun")
     if entry in state.view() or not containers[0].open:
         state.view()[entry] = st.session_state[key]

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any, cast
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
@@ -56,7 +57,7 @@ def presenting() -> bool:
 
 
 def write_url() -> None:
-    if st.query_params.to_dict() != link():
+    if st.query_params.to_dict() != link() and not went_back():
         st.query_params.from_dict(link())
 
 
@@ -64,7 +65,15 @@ def adopt(study: Study) -> None:
     st.session_state["study"] = on_server(study, served_study())
 
 
+def went_back() -> bool:
+    """Whether the browser's Back or Forward button began this run. Streamlit has no public way."""
+    return bool(getattr(get_script_run_ctx(), "is_history_navigation", False))
+
+
 def enter(page: str) -> None:
+    if went_back():  # the address then says what to show
+        for entry in ("study", "view", "picks", "page"):
+            st.session_state.pop(entry, None)
     if st.session_state.get("page") != page:
         st.session_state.update(page=page, visit=st.session_state.get("visit", 0) + 1)
 
