@@ -96,6 +96,4 @@ def read_prices(content: bytes, file_name: str, options: ReadOptions | None = No
         return _read(content, file_name, options or ReadOptions())
     except TailriskError as error:
         error.args = (f"Could not read {file_name}: {error}",)
-        if isinstance(error, AmbiguousFileError):
-            error.file_name = file_name
         raise

@@ -34,7 +34,6 @@ class AmbiguousFileError(TailriskError):
         listed = ", ".join(choices[:12]) + ", …" * (len(choices) > 12)
         super().__init__(f"{cause}. Set {setting.replace('_', '-')} to one of: {listed}.")
         self.setting, self.choices = setting, tuple(choices)
-        self.file_name = ""
 
 
 def quoted(cell: str) -> str:
