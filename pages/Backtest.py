@@ -9,7 +9,7 @@ from tailrisk_ui.words.backtest import describe_plan
 
 with page("Backtest") as study:
     with st.sidebar:
-        shown, choice = st.columns([2, 3], gap="xsmall")
+        shown, choice = st.columns([5, 6], gap="xsmall")
         with shown:
             level = picks.pick_level(study)
         model_controls.backtest(study)
@@ -18,7 +18,7 @@ with page("Backtest") as study:
 
     if found := backtest_sections.run(plan, level):
         result = found
-        level = min(level, len(result.study.levels) - 1)  # old results may have fewer
+        level = backtest_sections.position_of(study.levels[level], result)
         targets = ("Portfolio", *result.assets)
         with choice:
             target = picks.pick(

@@ -5,7 +5,7 @@ from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_ui.figures.series import price_chart
 from tailrisk_ui.web import controls, data_controls, data_sections, file_controls, file_review, show
-from tailrisk_ui.web.frame import page
+from tailrisk_ui.web.frame import EndOfPage, page
 from tailrisk_ui.words.data import describe_coverage
 
 with page("Data") as study:
@@ -26,7 +26,7 @@ with page("Data") as study:
     except TailriskError as error:
         show.error(str(error))
         file_review.review(study)
-        st.stop()
+        raise EndOfPage from None
     test_row = first_test_row(study, returns)
     test_start = str(returns.dates[test_row]) if test_row else None
 

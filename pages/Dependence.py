@@ -5,14 +5,12 @@ from tailrisk_core import fit
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_ui.tables import dependence as dependence_tables
 from tailrisk_ui.web import controls, data_sections, dependence_sections, model_controls, show
-from tailrisk_ui.web.frame import page
+from tailrisk_ui.web.frame import need_two_markets, page
 from tailrisk_ui.words.dependence import describe_pair, strongest_pair
 
 with page("Dependence") as study:
     result = fit(study)
-    if len(result.assets) == 1:
-        st.info("Dependence needs two markets or more. Add one on the Data page.")
-        st.stop()
+    need_two_markets("Dependence", result.assets)
     with st.sidebar:
         controls.share_slider("crash_share")
         model_controls.vine(study, result.assets)

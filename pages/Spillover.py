@@ -8,15 +8,13 @@ from tailrisk_core.risk.covar import Definition
 from tailrisk_core.specs import PAIR_FAMILIES
 from tailrisk_ui.figures.risk import covar_matrix
 from tailrisk_ui.web import controls, picks, show, spillover_sections
-from tailrisk_ui.web.frame import page
+from tailrisk_ui.web.frame import need_two_markets, page
 from tailrisk_ui.words.fit import describe_spillover
 from tailrisk_ui.words.units import percent
 
 with page("Spillover") as study:
     result = fit(study)
-    if len(result.assets) == 1:
-        st.info("Spillover needs two markets or more. Add one on the Data page.")
-        st.stop()
+    need_two_markets("Spillover", result.assets)
     with st.sidebar:
         level = study.levels[picks.pick_level(study)]
         definition = picks.pick(

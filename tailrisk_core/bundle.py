@@ -18,10 +18,10 @@ import pyarrow.parquet as pq
 
 from tailrisk_core.backtesting import cache
 from tailrisk_core.backtesting.allocation_job import AllocationRace
+from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.backtesting.job import Job
-from tailrisk_core.backtesting.plan import plan_backtest, stored_backtest
+from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.backtesting.record import Track
-from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
 from tailrisk_core.data.reading.file import read_prices
@@ -44,7 +44,8 @@ def _digest_of_inputs(members: dict[str, bytes]) -> bytes:
     return hashlib.sha256(members["study.toml"] + members[_PRICES]).hexdigest().encode()
 
 
-def bundle_bytes(study: Study, backtest: Backtest | None) -> bytes:
+def bundle_bytes(study: Study, runs: Finished) -> bytes:
+    backtest, comparison = runs
     prices = load_prices(study)
     returns = study_returns(study, prices)
     # Columns are numbered, so that no name can be taken for a header word when they are read.
@@ -61,9 +62,9 @@ def bundle_bytes(study: Study, backtest: Backtest | None) -> bytes:
         archive.writestr("inputs.sha256", _digest_of_inputs(inputs))
         for i, (model, track) in enumerate(backtest.tracks.items() if backtest else ()):
             archive.writestr(f"backtest/{i}.parquet", cache.encode(model, vars(track)))
-        if job := AllocationRace(study, returns).stored_job():
+        if comparison:
             for i, (model, entry) in enumerate(
-                zip(("study", study.versus), job.joined(), strict=True)
+                zip(("study", study.versus), comparison.joined(), strict=True)
             ):
                 archive.writestr(f"portfolios/{i}.parquet", cache.encode(model, entry))
     return buffer.getvalue()
@@ -170,4 +171,4 @@ def open_bundle(path: str | Path) -> Study:
 
 def save_bundle(study: Study, path: str | Path) -> None:
     """With the study's backtest and its comparison of portfolios, if they have been run."""
-    write_output(Path(path), bundle_bytes(study, stored_backtest(study)))
+    write_output(Path(path), bundle_bytes(study, finished_runs(study)))

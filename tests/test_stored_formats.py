@@ -18,9 +18,13 @@ from tailrisk_core import (
 )
 from tailrisk_core.backtesting import cache
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.backtesting.plan import stored_backtest
+from tailrisk_core.backtesting.finished import finished_runs
+from tailrisk_core.backtesting.job_queue import JobQueue
+from tailrisk_core.backtesting.plan import plan_backtest
+from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.bundle import read_bundle
 from tailrisk_core.study_formats import read_settings
+from tests.backtesting.runs import until
 from tests.markets import ROOT
 
 STORED = ROOT / "tests" / "stored"
@@ -37,7 +41,7 @@ def test_format_1_opens_whole(home, prices):
         prices["C"][:20].tolist()
     )
     (entry,) = (cache.load(path.stem) for path in cache.folder().iterdir())
-    result = stored_backtest(open_bundle(STORED / "study-1.tailrisk"))
+    result = finished_runs(open_bundle(STORED / "study-1.tailrisk")).backtest
     assert result.tracks["study"].var.shape == (50, 3, 2)
     assert (result.tracks["study"].var[: len(entry["var"])] == entry["var"]).all()
 
@@ -53,20 +57,22 @@ def test_a_bundle_gives_the_same_numbers_elsewhere_with_nothing_to_run(
     save_bundle(study, tmp_path / "x.tailrisk")
     monkeypatch.setenv("TAILRISK_HOME", str(tmp_path / "elsewhere"))
     opened = open_bundle(tmp_path / "x.tailrisk")
-    assert stored_backtest(study) is None  # its results reach only those who open it
-    assert AllocationRace(study, fit(study).returns).stored_job() is None
+    assert finished_runs(study) == (None, None)  # its results reach only those who open it
     price_file.unlink()
     again = AllocationRace(opened, fit(opened).returns)
-    assert again.result(again.stored_job())[2:] == race[2:]
-    assert stored_backtest(opened).forecasts.equals(before.forecasts)
+    assert again.result(finished_runs(opened).comparison)[2:] == race[2:]
+    assert finished_runs(opened).backtest.forecasts.equals(before.forecasts)
     assert fit(opened).forecast.equals(forecast)
 
 
 def test_a_bundle_with_a_comparison_of_portfolios_opens_whole():
     study = open_bundle(STORED / "study-1-portfolios.tailrisk")
     race = AllocationRace(study, fit(study).returns)
-    assert list(race.result(race.stored_job()).returns) == ["study", "families=gaussian"]
-    assert len(stored_backtest(study).dates) == 50
+    assert list(race.result(finished_runs(study).comparison).returns) == [
+        "study",
+        "families=gaussian",
+    ]
+    assert len(finished_runs(study).backtest.dates) == 50
 
 
 def altered(bundle=BUNDLE, **changes):
@@ -116,3 +122,12 @@ def test_a_bundle_names_no_path(home, tmp_path):
     assert read_bundle(altered(**paths), "x").data == ()
     assert list(tmp_path.iterdir()) == [home]
     assert {path.name for path in home.iterdir()} == {"uploads", "results"}
+
+
+def test_a_server_exports_what_it_shows_though_the_store_has_lost_it(price_file):
+    study, queue = Study(data=price_file, window=250, draws=1000), JobQueue(Crew(1))
+    job = queue.submit(plan_backtest(study, fit(study).returns).job())
+    until(lambda: job.state == "done")
+    cache.trim(0)
+    assert finished_runs(study).backtest is None
+    assert len(finished_runs(study, queue.recall).backtest.dates) == job.total

@@ -98,14 +98,6 @@ class AllocationRace:
         fallbacks = [f"{flagged.sum()} days used a fallback fit"] * bool(flagged.any())
         return Race(tested.dates, earned, float(gaps.mean()), float(p), (*fallbacks, *job.warnings))
 
-    def stored_job(self) -> Job | None:
-        """The job, if it can be run and all of it has been."""
-        try:
-            job = self.job()
-        except TailriskError:
-            return None
-        return job if job.load() else None
-
 
 def compare_portfolios(
     study: Study,

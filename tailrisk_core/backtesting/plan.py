@@ -121,13 +121,3 @@ def backtest(
     """
     plan = plan_backtest(study, study_returns(study, prices))
     return plan.run(Crew(workers, scheduler), progress)
-
-
-def stored_backtest(study: Study) -> Backtest | None:
-    """The study's backtest, if all of it has been run."""
-    try:
-        plan = plan_backtest(study, study_returns(study))
-    except TailriskError:
-        return None
-    job = plan.job()
-    return plan.result(job) if job.load() else None

@@ -17,7 +17,7 @@ from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, w
 from tailrisk_ui.cli.progress import ProgressLine, warn
 
 if TYPE_CHECKING:
-    from tailrisk_core import Backtest
+    from tailrisk_core.backtesting.finished import Finished
 
 
 @with_study
@@ -85,11 +85,14 @@ def select(
     print(f"To adopt the best: --asset-models {flag}", file=sys.stderr)
 
 
-def _backtest_if(wanted: bool, study: Study, workers: int | None) -> "Backtest | None":
-    from tailrisk_core.backtesting import plan
+def _runs(study: Study, with_backtest: bool, workers: int | None) -> "Finished":
+    from tailrisk_core.backtesting import finished, plan
 
+    if not with_backtest:
+        return finished.Finished(None, None)
     with ProgressLine("days") as progress:
-        return plan.backtest(study, workers=workers, progress=progress.show) if wanted else None
+        result = plan.backtest(study, workers=workers, progress=progress.show)
+    return finished.finished_runs(study)._replace(backtest=result)
 
 
 @with_study
@@ -110,7 +113,7 @@ def report(
             "For a PDF, print the HTML from a browser."
         )
     result = analysis.fit(study)
-    parts = sections(result, _backtest_if(with_backtest, study, workers))
+    parts = sections(result, _runs(study, with_backtest, workers))
     write_output(
         out, report_workbook(parts) if suffix == ".xlsx" else report_html(parts, result.assets)
     )
@@ -127,7 +130,7 @@ def bundle(
     """Save the study with its prices and backtest, to open on any machine."""
     from tailrisk_core.bundle import bundle_bytes
 
-    write_output(out, bundle_bytes(study, _backtest_if(with_backtest, study, workers)))
+    write_output(out, bundle_bytes(study, _runs(study, with_backtest, workers)))
 
 
 def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete them all.")] = False) -> None:

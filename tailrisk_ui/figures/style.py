@@ -18,7 +18,7 @@ _ASSETS = (
 
 _TEMPLATE = go.layout.Template(
     layout={
-        "font": {"family": "Source Sans, Helvetica, Arial, sans-serif", "size": 13},
+        "font": {"size": 13},
         "colorway": _ASSETS,
         "xaxis": {"automargin": True, "gridcolor": "rgba(135,147,160,0.2)", "zeroline": False},
         "yaxis": {"automargin": True, "gridcolor": "rgba(135,147,160,0.2)", "zeroline": False},
@@ -47,6 +47,8 @@ def figure(
     base = {
         "template": _TEMPLATE,
         "height": height,
+        # A saved figure cannot take the page's own font along, and its labels would no longer fit.
+        "font": {"family": "Helvetica, Arial, sans-serif"},
         "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
         "xaxis": {"title": {"text": text(x) or None}},

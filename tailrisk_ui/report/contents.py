@@ -8,6 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core.backtesting.allocation_job import AllocationRace
+from tailrisk_core.backtesting.finished import Finished
+from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.sources import gather, load_prices
@@ -185,7 +187,7 @@ def _backtest(result: Backtest | None) -> Section:
     return section
 
 
-def _portfolio(fit: Fit) -> Section:
+def _portfolio(fit: Fit, comparison: Job | None) -> Section:
     parts = fit.contributions
     figure = share_bars(fit.assets, {"Weight": parts["weight"], "Share of ES": parts["es_share"]})
     section = Section("Portfolio", [words.describe_contributions(fit)], {"Shares of ES": figure})
@@ -194,9 +196,8 @@ def _portfolio(fit: Fit) -> Section:
     if len(fit.assets) > 1:
         section.tables["Best weights"] = portfolio.best_weights(fit)
         section.tables["Risk by copula family"] = portfolio.by_family(fit)
-    comparison = AllocationRace(fit.study, fit.returns)
-    if job := comparison.stored_job():
-        race = comparison.result(job)
+    if comparison:
+        race = AllocationRace(fit.study, fit.returns).result(comparison)
         section.findings += [
             describe_race(race, fit.study.period),
             *(f"{x}." for x in race.warnings),
@@ -225,18 +226,22 @@ def _record(fit: Fit) -> Section:
     )
 
 
-def sections(fit: Fit, result: Backtest | None) -> Iterator[Section]:
+def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     yield _overview(fit)
-    warnings = [*fit.warnings, *(fallback_warnings(result) if result else ())]
+    warnings = [*fit.warnings, *(fallback_warnings(runs.backtest) if runs.backtest else ())]
     yield Section(
         "Warnings", [f"{x.rstrip('.')}." for x in warnings] or ["No fit needed a fallback."]
     )
-    builders = {"Data": _data, "Volatility": _volatility, "Tails": _tails}
+    builders: dict[str, Callable[[Fit], Section]] = {
+        "Data": _data,
+        "Volatility": _volatility,
+        "Tails": _tails,
+    }
     if len(fit.assets) > 1:
         builders |= {"Dependence": _dependence, "Spillover": _spillover}
-    for title, build in (
-        builders | {"Backtest": lambda fit: _backtest(result), "Portfolio": _portfolio}
-    ).items():
+    builders["Backtest"] = lambda _: _backtest(runs.backtest)
+    builders["Portfolio"] = lambda fit: _portfolio(fit, runs.comparison)
+    for title, build in builders.items():
         try:
             yield build(fit)
         except TailriskError as error:

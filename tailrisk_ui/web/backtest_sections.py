@@ -11,7 +11,14 @@ from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogra
 from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import jobs, picks, show, state
 from tailrisk_ui.words import notes
-from tailrisk_ui.words.backtest import LOW_ES, describe_model, fallback_warnings, model_verdict
+from tailrisk_ui.words.backtest import (
+    LOW_ES,
+    describe_model,
+    describe_plan,
+    fallback_warnings,
+    model_verdict,
+)
+from tailrisk_ui.words.units import listing, percent
 
 _BADGES = {
     REJECTED: ":red-badge[:material/close: Rejected]",
@@ -44,13 +51,24 @@ def run(plan: Plan, level: int) -> Backtest | None:
         jobs.follow(old, f"{plan.study.period}s")
     elif old_plan and old and old.state == "done":
         st.warning(
-            "These results are old: the settings have changed since. Run the backtest again.",
+            "These results are old: the settings have changed since. Run the backtest again.  \n"
+            + show.plain(
+                f"They are of {listing(list(old_plan.returns.names))}: {describe_plan(old_plan)}"
+            ),
             icon=":material/history:",
         )
         return old_plan.result(old)
     else:
         show.chart(plan_chart(plan), "test-days")
     return None
+
+
+def position_of(level: float, result: Backtest) -> int:
+    """Old results may lack the level, and then show their nearest."""
+    levels = result.study.levels
+    if (nearest := min(levels, key=lambda x: abs(x - level))) != level:
+        show.note(f"These results have no {percent(level)} level, so {percent(nearest)} is shown.")
+    return levels.index(nearest)
 
 
 def suggest_lead_lag(plan: Plan) -> None:

@@ -17,7 +17,8 @@ def with_assets(assets: list[str]) -> dict[str, Any]:
     study = state.current()
     kept = {name: [x for x in getattr(study, name) if x in assets] for name in ("order", "shift")}
     own = [item for item in study.asset_models if item.rpartition(":")[0] in assets]
-    return {"assets": assets, "weights": (), "stress": (), "asset_models": own} | kept
+    stress = [item for item in study.stress if item.rpartition("=")[0] in assets]
+    return {"assets": assets, "weights": (), "stress": stress, "asset_models": own} | kept
 
 
 def preset() -> None:
@@ -25,8 +26,10 @@ def preset() -> None:
         study = state.current()
         if name == "custom" and study.assets:
             return {"preset": name}
-        kept = {key: getattr(study, key) for key in ("uploads", "rename", *OVERRIDES)}
-        return dict(Study(preset=name, **({} if study.bundle else kept)))
+        if name == state.served_study().preset != "custom":
+            return dict(state.served_study())
+        files = () if study.bundle or name == "sample" else ("uploads", "rename", *OVERRIDES)
+        return dict(Study(preset=name, **{key: getattr(study, key) for key in files}))
 
     controls.bound(
         st.selectbox,

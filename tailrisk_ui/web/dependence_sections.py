@@ -1,5 +1,7 @@
 """The parts of the Dependence page."""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
@@ -21,8 +23,8 @@ from tailrisk_ui.words.units import percent
 _SIDE_BY_SIDE = 6
 
 
-def _open_pair(pair: list[int]) -> None:
-    picks.remember("Pair", tuple(pair))
+def _open_pair(fit: Fit, pair: list[int]) -> None:
+    picks.choose_pair(fit.assets, pair)
     show.open_tab("dependence", "Pair")
 
 
@@ -31,7 +33,11 @@ def matrices(fit: Fit, matrix: TailMatrix) -> None:
     sides = [picks.pick_side()] if wide else ["lower", "upper"]
     for column, side in zip(st.columns(len(sides)), sides, strict=True):
         with column:
-            show.chart(tail_matrix_chart(matrix, fit.assets, side), f"{side}-matrix", _open_pair)
+            show.chart(
+                tail_matrix_chart(matrix, fit.assets, side),
+                f"{side}-matrix",
+                partial(_open_pair, fit),
+            )
     show.note(f"{notes.TAIL_MATRIX} Click a cell to open the pair.")
 
 
@@ -46,7 +52,7 @@ def trees(fit: Fit) -> None:
             f"{tree}: conditional, so no pair's own τ or λ" if tree > 1 else "1"
         ),
     )
-    show.chart(tree_chart(vine, fit.assets, tree), f"tree-{tree}", _open_pair)
+    show.chart(tree_chart(vine, fit.assets, tree), f"tree-{tree}", partial(_open_pair, fit))
     show.table(dependence_tables.edges(fit), "vine")
 
 

@@ -14,11 +14,15 @@ from tailrisk_core.settings.data import READING_CHOICES
 from tailrisk_core.study import Study
 from tailrisk_ui.web import controls, picks, show, state
 from tailrisk_ui.web.data_controls import with_assets
+from tailrisk_ui.web.file_controls import series_in, taking_up
 
 
-def _override(setting: str, file_name: str, picked: Sequence[str]) -> dict[str, Any]:
-    others = [x for x in getattr(state.current(), setting) if not x.startswith(f"{file_name}=")]
-    changes = {setting: others + [f"{file_name}={value}" for value in picked if value]}
+def _override(setting: str, entry: StudyFile, picked: Sequence[str]) -> dict[str, Any]:
+    study, prefix = state.current(), f"{entry.name}="
+    others = [x for x in getattr(study, setting) if not x.startswith(prefix)]
+    changes = {setting: others + [prefix + value for value in picked if value]}
+    if isinstance(entry.place, str) and _problem(entry, study):  # it may now be read at last
+        return changes | taking_up(study, series_in(study.replace(**changes), [entry.place]))
     return changes | (with_assets([]) if setting in ("columns", "name_column", "sheet") else {})
 
 
@@ -30,7 +34,7 @@ def _choice(entry: StudyFile, setting: str, choices: Sequence[str]) -> None:
         widget,
         setting,
         shown=lambda _: list(now) if many else now or None,
-        changes=lambda picked: _override(setting, entry.name, picked if many else [picked]),
+        changes=lambda picked: _override(setting, entry, picked if many else [picked]),
         options=list(dict.fromkeys([*choices, *(now if many else [now] * bool(now))])),
         placeholder="Automatic",
         help=f"{(field.description or '').split('. ')[0]}.",
@@ -47,13 +51,13 @@ def _rename(file: PriceFile) -> None:
         new = " ".join(typed.split())[:80] or old
         kept = [item for item in study.rename if not item.startswith(prefix)]
         lists = ("assets", "order", "shift")
-        parts = (item.rpartition(":") for item in study.asset_models)
-        own = [f"{new if asset == now else asset}:{pairs}" for asset, _, pairs in parts]
-        return {
-            "rename": kept + [prefix + new] * (new != old),
-            "asset_models": own,
-            "stress": (),
-        } | {name: [new if x == now else x for x in getattr(study, name)] for name in lists}
+        found = {name: [new if x == now else x for x in getattr(study, name)] for name in lists}
+        for name, mark in (("asset_models", ":"), ("stress", "=")):
+            parts = (item.rpartition(mark) for item in getattr(study, name))
+            found[name] = [
+                f"{new if asset == now else asset}{mark}{rest}" for asset, _, rest in parts
+            ]
+        return found | {"rename": kept + [prefix + new] * (new != old)}
 
     controls.bound(
         st.text_input, "rename", shown=lambda _: now, changes=changes, label="Call it",
@@ -81,7 +85,7 @@ def _pick_file(entries: list[StudyFile], study: Study) -> StudyFile:
         "File",
         sorted(entries, key=unused),
         "The file described here.",
-        format_func=lambda entry: entry.name,
+        format_func=lambda entry: entry.name + " (uploaded)" * bool(entry.is_upload and study.data),
     )
 
 

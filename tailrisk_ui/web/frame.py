@@ -16,6 +16,19 @@ from tailrisk_ui.words.guides import GUIDES
 _log = logging.getLogger(__name__)
 
 
+class EndOfPage(Exception):
+    """Unlike `st.stop`, this lets Streamlit forget the widgets that were not drawn.
+
+    If it remembers one, that later seems set, but shows its default.
+    """
+
+
+def need_two_markets(name: str, assets: tuple[str, ...]) -> None:
+    if len(assets) == 1:
+        st.info(f"{name} needs two markets or more. Add one on the Data page.")
+        raise EndOfPage
+
+
 class Page(NamedTuple):
     script: str
     icon: str
@@ -70,7 +83,9 @@ def _menu() -> None:
 
 
 def _present() -> None:
-    state.view()["presentation"] = "on" if st.session_state["presenting"] else "off"
+    state.view()["presentation"] = (
+        "on" if st.session_state[state.widget_key("presenting")] else "off"
+    )
 
 
 def _heading(name: str) -> None:
@@ -95,7 +110,7 @@ def _heading(name: str) -> None:
             st.toggle(
                 "Presentation",
                 state.presenting(),
-                key="presenting",
+                key=state.widget_key("presenting"),
                 on_change=_present,
                 help="Larger type, and no expert controls.",
             )
@@ -121,6 +136,8 @@ def page(name: str) -> Iterator[Study]:
             show.note(notes.WEEKLY)
     try:
         yield state.current()
+    except EndOfPage:
+        pass
     except TailriskError as error:
         show.error(str(error))
         if name != "Data":

@@ -14,10 +14,6 @@ from tailrisk_ui.words.units import percent
 Option = TypeVar("Option")
 
 
-def remember(label: str, option: object) -> None:
-    st.session_state.setdefault("picks", {})[label] = option
-
-
 def pick(
     label: str,
     options: Sequence[Option],
@@ -26,13 +22,9 @@ def pick(
     default: int = 0,
     format_func: Callable[[Option], str] = str,
 ) -> Option:
-    memory, key = st.session_state.setdefault("picks", {}), state.widget_key(f"pick:{label}")
+    key = state.widget_key(f"pick:{label}")
     linked = (x for x in options if format_func(x) == state.view().get(label))
-    if memory.get(label) in options:
-        wanted = memory[label]
-        state.view()[label] = format_func(wanted)
-    else:
-        wanted = next(linked, options[default])
+    wanted = next(linked, options[default])
     if st.session_state.get(key) != wanted:
         st.session_state[key] = wanted
 
@@ -43,7 +35,7 @@ def pick(
         key=key,
         help=help,
         width=490,  # half the page
-        on_change=lambda: remember(label, st.session_state[key]),
+        on_change=lambda: state.view().update({label: format_func(st.session_state[key])}),
     )
 
 
@@ -61,6 +53,10 @@ def pick_side() -> str:
     return pick("Tail", tuple(names), "The tail shown.", format_func=names.__getitem__)
 
 
+def _pair_text(assets: Sequence[str], pair: Sequence[int]) -> str:
+    return " → ".join(assets[i] for i in pair)
+
+
 def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple[int, int]:
     pairs = list(permutations(range(len(assets)), 2))
     return pick(
@@ -68,8 +64,12 @@ def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple
         pairs,
         "The source, then the target.",
         default=pairs.index(default),
-        format_func=lambda pair: " → ".join(assets[i] for i in pair),
+        format_func=lambda pair: _pair_text(assets, pair),
     )
+
+
+def choose_pair(assets: Sequence[str], pair: Sequence[int]) -> None:
+    state.view()["Pair"] = _pair_text(assets, pair)
 
 
 def pick_period(

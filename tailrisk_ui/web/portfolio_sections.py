@@ -90,15 +90,22 @@ def out_of_sample(fit: Fit) -> None:
 def weights(study: Study, assets: tuple[str, ...]) -> None:
     fits = len(study.weights) == len(assets)
     now = study.weights if fits else (1 / len(assets),) * len(assets)
-    keys = [f"weight:{hash((assets, now))}:{i}" for i in range(len(assets))]
+    # Only new keys make a form drop what was typed.
+    version = hash((assets, now, st.session_state.get("weight resets")))
+    keys = [f"weight:{version}:{i}" for i in range(len(assets))]
 
     def apply() -> None:
         state.change(weights=[round(st.session_state[key] / 100, 8) for key in keys])
 
+    def reset() -> None:
+        st.session_state["weight resets"] = version
+        state.change(weights=())
+
     with st.form("weights", border=False):
-        columns = st.columns(min(len(assets), 2), gap="xsmall")
         for i, (name, weight) in enumerate(zip(assets, now, strict=True)):
-            columns[i % len(columns)].number_input(
+            if i % 2 == 0:
+                row = st.columns(2, gap="xsmall", vertical_alignment="bottom")
+            row[i % 2].number_input(
                 show.plain(f"{name} (%)"),
                 value=round(100.0 * weight, 4),
                 step=5.0,
@@ -108,6 +115,4 @@ def weights(study: Study, assets: tuple[str, ...]) -> None:
             )
         with st.container(horizontal=True):
             st.form_submit_button("Apply weights", on_click=apply, help="Use these weights.")
-            st.form_submit_button(
-                "Equal weights", on_click=lambda: state.change(weights=()), help="Hold each alike."
-            )
+            st.form_submit_button("Equal weights", on_click=reset, help="Hold each alike.")

@@ -7,15 +7,19 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
-from tailrisk_core.backtesting.plan import stored_backtest
+from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.study_formats import from_visitor, parse_toml, to_toml
 from tailrisk_ui.report.contents import Section, sections
 from tailrisk_ui.report.files import report_html, report_workbook
-from tailrisk_ui.web import controls, picks, show, state
+from tailrisk_ui.web import controls, jobs, picks, show, state
+
+
+def _runs(result: Fit) -> Finished:
+    return finished_runs(result.study, jobs.queue().recall)
 
 
 def _sections(result: Fit) -> Iterator[Section]:
-    return sections(result, stored_backtest(result.study))
+    return sections(result, _runs(result))
 
 
 def _toml(result: Fit) -> bytes:
@@ -37,7 +41,7 @@ _FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
     "Bundle": (
         "study.tailrisk",
         "Settings, prices and finished backtests. It opens anywhere with no network.",
-        lambda x: bundle.bundle_bytes(x.study, stored_backtest(x.study)),
+        lambda x: bundle.bundle_bytes(x.study, _runs(x)),
     ),
 }
 
@@ -66,7 +70,10 @@ def save_and_open(study: Study) -> None:
             "A backtest is included once it has been run. The page's address restores this view."
         )
     picks.pick(
-        "Figures as", ("png", "svg"), "What each chart's camera saves.", format_func=str.upper
+        "Figures as",
+        ("png", "svg"),
+        "What each chart's camera saves, in the page's colours. The report's charts are on white.",
+        format_func=str.upper,
     )
     controls.file_drop(
         "Open settings or a bundle",

@@ -72,7 +72,7 @@ def went_back() -> bool:
 
 def enter(page: str) -> None:
     if went_back():  # the address then says what to show
-        for entry in ("study", "view", "picks", "page"):
+        for entry in ("study", "view", "page"):
             st.session_state.pop(entry, None)
     if st.session_state.get("page") != page:
         st.session_state.update(page=page, visit=st.session_state.get("visit", 0) + 1)

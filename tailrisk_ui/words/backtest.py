@@ -29,9 +29,9 @@ def describe_plan(plan: Plan) -> str:
     schedule, period = plan.schedule, plan.study.period
     every = period if schedule.refit == 1 else f"{schedule.refit} {period}s"
     return (
-        f"{schedule.last - schedule.first:,} {period}s from {plan.returns.dates[schedule.first]}, "
-        f"each forecast from those before it: a window of {schedule.window:,}, refitted every "
-        f"{every}."
+        f"{schedule.last - schedule.first:,} {period}s from {plan.returns.dates[schedule.first]} "
+        f"and the one after them, each forecast from a window of the {schedule.window:,} before "
+        f"it, refitted every {every}."
     )
 
 

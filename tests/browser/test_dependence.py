@@ -11,9 +11,11 @@ def click_point(page, chart, index):
     page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=80)
 
 
-def overlaps(page):
+def overlaps(page, tree):
+    settle(page)
     boxes = [
-        x.bounding_box() for x in page.locator("[class*='st-key-chart-tree'] .annotation .bg").all()
+        x.bounding_box()
+        for x in page.locator(f"[class*='st-key-chart-tree-{tree}'] .annotation .bg").all()
     ]
     assert boxes
     return [
@@ -33,10 +35,10 @@ def test_a_cell_or_an_edge_opens_its_pair_and_no_labels_overlap(page, home, tmp_
         for kind in "dc":
             page.goto(f"{app.url}/Dependence?vine={kind}&order=MARKET_F")
             expect(page.locator("[class*='st-key-chart-tree-1'] .annotation")).to_have_count(11)
-            assert overlaps(page) == []
+            assert overlaps(page, 1) == []
             choose(page, "Tree", "2: conditional, so no pair's own τ or λ")
             expect(page.locator("[class*='st-key-chart-tree-2'] .annotation")).to_have_count(9)
-            assert overlaps(page) == []
+            assert overlaps(page, 2) == []
         choose(page, "Tree", "1")
         settle(page)
         click_point(page, "tree-1", 1)

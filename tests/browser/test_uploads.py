@@ -1,3 +1,5 @@
+import re
+
 from playwright.sync_api import expect
 
 from tests.dashboard import card, choose, go_to, new_page, server, settle, upload
@@ -33,3 +35,42 @@ def test_an_upload_is_asked_about_renamed_and_kept_private(browser, page, home):
         stranger.get_by_role("option", name="Hang Seng · Asia-Pacific").click()
         expect(stranger.get_by_text("^HSI needs Yahoo")).to_be_visible()
         stranger.context.close()
+
+
+def test_an_unreadable_upload_changes_nothing_and_a_newer_file_replaces_its_namesake(page, home):
+    with server(home) as app:
+        page.goto(f"{app.url}/Data")
+        settle(page)
+        upload(page, "mine.csv", simulated_prices(300, 2).to_csv().encode())
+        expect(card(page, "Returns")).to_have_text("299")
+        page.goto(f"{page.url}&weights=0.7,0.3&stress=A=3&asset_models=A:vol=garch")
+        name = page.get_by_role("textbox", name="Call it")
+        name.fill("Seoul")
+        name.press("Enter")
+        expect(page).to_have_url(re.compile("stress=Seoul"))
+        settle(page)
+        before = page.url
+
+        upload(page, "junk.csv", b"hello\nworld\n")
+        expect(page.get_by_text("Could not read junk.csv")).to_be_visible()
+        settle(page)
+        page.get_by_role("button", name="Remove junk.csv").click()
+        expect(name).to_have_value("Seoul")
+        expect(page.get_by_test_id("stSidebar").get_by_text("Seoul")).to_be_visible()
+        expect(page).to_have_url(before)
+
+        upload(page, "mine.csv", simulated_prices(400, 2).to_csv().encode())
+        expect(card(page, "Returns")).to_have_text("399")
+        expect(page.get_by_role("button", name="Remove mine.csv")).to_have_count(1)
+        go_to(page, "Portfolio")
+        weight = page.get_by_label("Seoul (%)", exact=True)
+        expect(weight).to_have_value("70")
+        for _ in range(2):  # the second time, the study's weights are equal already
+            weight.fill("90")
+            page.get_by_role("button", name="Equal weights").click()
+            expect(weight).to_have_value("50")
+            settle(page)
+
+        go_to(page, "Data")
+        choose(page, "Preset", "Sample: US stocks and oil")
+        expect(page.locator(".legendtext")).to_have_text(["SP500", "NASDAQ", "WTI"])

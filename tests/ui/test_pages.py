@@ -50,6 +50,17 @@ def test_results_of_earlier_settings_are_marked_as_old():
     assert not app.warning
     app.session_state["study"] = study.replace(tail=0.05)
     assert "These results are old" in app.run().warning[0].value
+    app.session_state["study"] = study.replace(levels="0.9,0.95,0.99")
+    assert any("no 90% level, so 95% is shown" in x.value for x in app.run().caption)
+    labelled(app.selectbox, "Level").set_value(0.95).run()
+    assert '"VaR 95%"' in app.get("plotly_chart")[0].proto.spec
+
+
+def test_a_choice_follows_its_market_and_not_its_position():
+    app = open_tab("Dependence", "Pair")
+    labelled(app.selectbox, "Pair").set_value((2, 1)).run()
+    app.session_state["study"] = app.session_state["study"].replace(assets="WTI,NASDAQ")
+    assert labelled(app.run().selectbox, "Pair").value == (0, 1)
 
 
 def open_tab(name, tab, **query):
