@@ -88,7 +88,7 @@ def verdicts(result: Backtest, target: int) -> None:
     with st.container(border=True, gap="xsmall"):
         for model in result.tracks:
             verdict = model_verdict(result, model, target)
-            name, text = st.columns([2.2, 5.5], gap="xsmall")
+            name, text = st.columns([2.6 if state.presenting() else 2.2, 5.5], gap="xsmall")
             name.markdown(
                 f"{_BADGES[verdict.outcome]} **{show.plain(model)}**",
                 help=show.plain(describe_model(model)),
