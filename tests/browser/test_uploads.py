@@ -63,7 +63,7 @@ def test_an_unreadable_upload_changes_nothing_and_a_newer_file_replaces_its_name
         expect(card(page, "Returns")).to_have_text("399")
         expect(page.get_by_role("button", name="Remove mine.csv")).to_have_count(1)
         go_to(page, "Portfolio")
-        weight = page.get_by_label("Seoul (%)", exact=True)
+        weight = page.get_by_label("Seoul (%)", exact=True).first  # the old box lingers a moment
         expect(weight).to_have_value("70")
         for _ in range(2):  # the second time, the study's weights are equal already
             weight.fill("90")
