@@ -102,9 +102,16 @@ class TailMatrix(NamedTuple):
         return np.asarray((value + slack < self.data.low) | (value - slack > self.data.high))
 
 
+@lru_cache(maxsize=4)
+def _observed_once(uniforms: bytes, assets: int, q: float) -> Observed:
+    """Keyed by content, so that another vine on the same margins needs no new bootstrap."""
+    return observed(np.frombuffer(uniforms).reshape(assets, -1), q)
+
+
 @lru_cache(maxsize=16)
 def tail_matrix(dependence: Dependence, q: float) -> TailMatrix:
-    return TailMatrix(q, implied(dependence.vine, q), observed(dependence.uniforms, q))
+    vine, uniforms = dependence.vine, dependence.uniforms
+    return TailMatrix(q, implied(vine, q), _observed_once(uniforms.tobytes(), len(uniforms), q))
 
 
 def period_change(before: Array, after: Array, q: float) -> tuple[Array, Array, Array]:

@@ -30,7 +30,9 @@ def backtest(
 ) -> None:
     """Forecast each test day from earlier days, and test the forecasts."""
     with Crew(workers, scheduler) as crew, ProgressLine("days") as progress:
-        crew.head_start()
+        # A run into the same folder is mostly stored, and a worker's imports would only slow ours.
+        if not (out / "study.toml").exists():
+            crew.head_start()
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices

@@ -3,8 +3,13 @@
 import os
 import subprocess
 import sys
+import time
+from importlib import import_module
 
 from tailrisk_core.backtesting.workers import load_numerics
+
+_FIRST_PAGE_SECONDS = 6
+_NEEDED_LATER = ("scipy.optimize", "scipy.stats", "pyvinecopulib")
 
 
 def warm_up() -> None:
@@ -14,7 +19,10 @@ def warm_up() -> None:
     if not (cache_folder() / "complete").exists():
         subprocess.Popen([sys.executable, "-m", __name__], stderr=subprocess.DEVNULL)
     load_numerics()
-    import tailrisk_core.risk.analysis  # noqa: F401
+    import_module("tailrisk_core.risk.analysis")
+    time.sleep(_FIRST_PAGE_SECONDS)
+    for name in _NEEDED_LATER:
+        import_module(name)
 
 
 def _compile() -> None:
