@@ -18,6 +18,9 @@ from tests.markets import SHARED
 PRICES = SHARED / "data" / "prices"
 THESIS = ("--preset", "east-asia", "--data", PRICES)
 
+# An installed package has its bytecode, so the commands timed here may keep theirs.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+
 
 def show(label, value):
     print(f"{label:<62} {value}", flush=True)
