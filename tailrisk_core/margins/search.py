@@ -1,6 +1,7 @@
 """Choose a filter by AIC or BIC from a grid, every member fitted to the same days."""
 
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache, lru_cache
 from itertools import product
 
@@ -12,6 +13,7 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.specs import Distribution, FilterSearch, FilterSpec, Grid, Volatility
 
 LONGEST_LAG = 3
+_LONG_SAMPLE = 1500  # days; shorter ones are a backtest's windows, whose workers fill the cores
 
 _MODELS: tuple[Volatility, ...] = ("garch", "gjr", "egarch", "aparch", "igarch")
 _LAWS: tuple[Distribution, ...] = ("t", "skew-t", "ged", "skew-ged", "normal", "skew-normal")
@@ -46,5 +48,10 @@ def score_specs(values: Array, column: int, specs: Sequence[FilterSpec]) -> dict
 @lru_cache(maxsize=128)
 def choose_spec(returns: Returns, column: int, search: FilterSearch) -> FilterSpec:
     specs = grid_specs("quick")
-    scores = score_specs(returns.values, column, specs)[search.criterion]
+
+    def score(spec: FilterSpec) -> float:
+        return float(score_specs(returns.values, column, [spec])[search.criterion][0])
+
+    with ThreadPoolExecutor(2) as threads:
+        scores = list((threads.map if len(returns) >= _LONG_SAMPLE else map)(score, specs))
     return specs[int(np.nan_to_num(scores, nan=np.inf).argmin())]

@@ -10,9 +10,9 @@ from tailrisk_core import Study, TailriskError, fit
 from tailrisk_core.margins import dynamics, search
 from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.margins.uncertainty import standard_errors
-from tailrisk_core.specs import Distribution, FilterSpec
+from tailrisk_core.specs import Distribution, FilterSearch, FilterSpec
 from tests.backtesting.look_ahead import assert_no_look_ahead
-from tests.markets import as_prices, garch_returns
+from tests.markets import as_prices, as_returns, garch_returns
 
 DAYS = 12_000
 # The true parameters; the next state from (state, shock, z); and the volatility of a state.
@@ -186,3 +186,10 @@ def test_each_asset_may_have_its_own_margin(prices):
         Study(asset_models="B:vol=figarch")
     with pytest.raises(TailriskError, match="names Z"):
         fit(Study(asset_models="Z:vol=garch"), prices)
+
+
+@pytest.mark.parametrize("days", [300, 2000])  # the second is searched on two threads
+def test_the_automatic_choice_is_the_best_of_the_quick_grid(days):
+    returns, specs = as_returns(garch_returns(days, seed=4)), search.grid_specs("quick")
+    scores = search.score_specs(returns.values, 0, specs)["aic"]
+    assert search.choose_spec(returns, 0, FilterSearch("aic")) == specs[np.nanargmin(scores)]
