@@ -1,4 +1,4 @@
-"""Get a server ready while its first visitor's browser is still loading."""
+"""Get a server ready, without taking a core from a visitor who is waiting."""
 
 import os
 import subprocess
@@ -6,26 +6,47 @@ import sys
 import time
 from importlib import import_module
 
-from tailrisk_core.backtesting.workers import load_numerics
-
-_FIRST_PAGE_SECONDS = 6
+_LULL_SECONDS = 3
 _NEEDED_LATER = ("scipy.optimize", "scipy.stats", "pyvinecopulib")
 
 
+def _wait_for_a_lull() -> None:
+    """Until this process has been all but idle for a while."""
+    while True:
+        used = time.process_time()
+        time.sleep(_LULL_SECONDS)
+        if time.process_time() - used < 0.03 * _LULL_SECONDS:
+            return
+
+
 def warm_up() -> None:
-    """Import the numerics. The first time, also compile their kernels on another core."""
+    """Load the numerics. The first time, a second process compiles some of their kernels."""
     from tailrisk_core.numerics.compiled import cache_folder
 
+    helper = None
     if not (cache_folder() / "complete").exists():
-        subprocess.Popen([sys.executable, "-m", __name__], stderr=subprocess.DEVNULL)
-    load_numerics()
-    import_module("tailrisk_core.risk.analysis")
-    time.sleep(_FIRST_PAGE_SECONDS)
+        command = [sys.executable, "-m", __name__]
+        helper = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
+    _load_filters()
+    _wait_for_a_lull()
     for name in _NEEDED_LATER:
         import_module(name)
+    if helper:
+        helper.communicate()
 
 
-def _compile() -> None:
+def _load_filters() -> None:
+    import numpy as np
+
+    from tailrisk_core.margins.estimation import estimate
+    from tailrisk_core.specs import FilterSpec
+
+    estimate(np.random.default_rng(0).normal(size=(200, 1)), 0, FilterSpec())
+    import_module("tailrisk_core.risk.analysis")
+
+
+def _compile_the_rest() -> None:
+    """First what the first page needs after its filters; the others once the input is closed."""
     import numpy as np
 
     from tailrisk_core import Study, fit
@@ -34,13 +55,13 @@ def _compile() -> None:
     from tailrisk_core.numerics.compiled import cache_folder
     from tailrisk_core.specs import TailSpec, VineSpec
 
-    # The first page begins with the filters, so this begins with what it needs after them.
     uniforms = np.random.default_rng(0).random((2, 200))
     fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])
     fit_vine(uniforms, VineSpec(families=("student",))).sample(uniforms)
+    sys.stdin.read()
     if hasattr(os, "nice"):
         os.nice(10)
-    for vol in ("sv", "gjr"):  # the page has compiled the second by now
+    for vol in ("sv", "gjr"):
         _ = fit(Study(start="2017-01-01", vol=vol)).forecast
     fit_vine(uniforms, VineSpec(dynamic=True))
     _ = fit(Study(start="2017-01-01", horizon=2)).portfolio
@@ -48,4 +69,4 @@ def _compile() -> None:
 
 
 if __name__ == "__main__":
-    _compile()
+    _compile_the_rest()
