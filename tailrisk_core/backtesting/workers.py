@@ -94,7 +94,7 @@ def load_numerics() -> None:
     from tailrisk_core.backtesting import block  # noqa: F401
     from tailrisk_core.dependence.kendall import kendall_tau
 
-    kendall_tau(np.zeros(2), np.zeros(2))  # the first kernel loads all of numba
+    kendall_tau(np.zeros(2), np.zeros(2))  # the first kernel starts numba's runtime
 
 
 class Crew:

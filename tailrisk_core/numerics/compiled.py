@@ -12,7 +12,9 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.core.caching import FunctionCache
 from numba.core.compiler import Compiler
+from numba.core.runtime import rtsys
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -58,16 +60,25 @@ class _OwnCopies(Compiler):  # type: ignore[misc]
         return super().define_pipelines()
 
 
+class _LeanCache(FunctionCache):  # type: ignore[misc]
+    """Read machine code without first loading the compiler, which is a sixth of a short command."""
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+        return None
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
+    dispatcher = numba.njit(nogil=True, pipeline_class=_OwnCopies, **_OPTIONS)(function)
     previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        return cast(
-            Function,
-            numba.njit(cache=True, nogil=True, pipeline_class=_OwnCopies, **_OPTIONS)(function),
-        )
+        dispatcher._cache = _LeanCache(function)
     finally:
         numba.config.CACHE_DIR = previous
+    return cast(Function, dispatcher)
 
 
 def helper(function: Function) -> Function:
