@@ -15,7 +15,7 @@ from tailrisk_core.dependence import generators
 from tailrisk_core.dependence.family import Family, Parameters
 from tailrisk_core.dependence.generators import Generator, Number
 from tailrisk_core.numerics.arrays import EDGE, Array, inside_unit
-from tailrisk_core.numerics.bounded_search import maximise_mean
+from tailrisk_core.numerics.bounded_search import maximise_logliks
 from tailrisk_core.numerics.logs import log_add, log_complement, softplus
 
 
@@ -151,12 +151,18 @@ class Archimax(Family):
         return self._limits(*parameters) if self._limits else super().tail_dependence(parameters)
 
     def fit(self, u: Array, v: Array) -> tuple[Parameters, float]:
-        def mean_loglik(points: Array) -> Array:
-            # A point at a time, since larger temporaries fall out of the processor's cache.
-            return np.array([self.log_density(tuple(x), u, v).mean() for x in points.tolist()])
+        """Searched in log(parameter + 0.1), which straightens the ridges of BB8 and Tawn."""
+        bounds = np.array(list(self.bounds.values()))
 
-        best, mean = maximise_mean(mean_loglik, self._starts, list(self.bounds.values()))
-        return tuple(best.tolist()), mean * len(u)
+        def parameters(logs: Array) -> Array:
+            return np.asarray((np.exp(logs) - 0.1).clip(*bounds.T))
+
+        best, loglik = maximise_logliks(
+            lambda points: self.log_density(tuple(parameters(points).T[:, :, None]), u, v),
+            np.log(self._starts + 0.1),
+            np.log(bounds + 0.1).tolist(),
+        )
+        return tuple(parameters(best).tolist()), loglik
 
 
 def _archimedean(generator: Callable[..., Generator]) -> Callable[..., tuple[Generator, _Join]]:

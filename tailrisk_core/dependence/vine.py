@@ -14,6 +14,7 @@ Conditional = tuple[int, frozenset[int]]
 
 _NOTHING: frozenset[int] = frozenset()
 _VALUES_AT_ONCE = 8_000_000  # bounds the memory of sampling a large vine
+_POINTS_AT_ONCE = 16_384  # more would fall out of the processor's cache
 
 
 @dataclass(frozen=True)
@@ -132,7 +133,7 @@ class Vine:
         """The inverse Rosenblatt transform. Row k of the input drives the k-th variable drawn."""
         order = self.sampling_order(start)
         out = np.empty_like(independent)
-        chunk = max(1024, _VALUES_AT_ONCE // self.dimension**2)
+        chunk = min(max(1024, _VALUES_AT_ONCE // self.dimension**2), _POINTS_AT_ONCE)
         for begin in range(0, out.shape[1], chunk):
             points = slice(begin, begin + chunk)
             known = self.conditionals({})

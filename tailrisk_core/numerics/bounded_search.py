@@ -29,3 +29,42 @@ def maximise_mean(
     start = starts[np.nanargmax(function(starts))]
     found = minimize(objective, start, jac=True, bounds=bounds, method="L-BFGS-B", options=options)
     return found.x, -float(found.fun)
+
+
+def maximise_logliks(
+    logliks: Callable[[Array], Array], starts: Array, bounds: Bounds
+) -> tuple[Array, float]:
+    """Maximise a log-likelihood from the best of the starts, by SLSQP.
+
+    `logliks` maps (points, parameters) to (points, days). The daily scores at the start estimate
+    the curvature, so the search runs in coordinates where even a narrow ridge is round.
+    """
+    from scipy.optimize import minimize
+
+    lows, highs = np.array(bounds).T
+
+    def mean_and_scores(x: Array) -> tuple[float, Array]:
+        steps = np.where(x + _STEP > highs, -_STEP, _STEP)
+        values = logliks(np.vstack((x, x + np.diag(steps))))
+        return float(values[0].mean()), (values[1:] - values[0]) / steps[:, None]
+
+    start = starts[np.nanargmax([logliks(x[None]).mean() for x in starts])]
+    at_start = mean_and_scores(start)
+    days = at_start[1].shape[1]
+    curvatures, directions = np.linalg.eigh(at_start[1] @ at_start[1].T / days)
+    axes = directions / np.sqrt(curvatures.clip(0) + 1e-4)
+
+    def point(y: Array) -> Array:
+        return np.asarray((start + axes @ y).clip(lows, highs))
+
+    def objective(y: Array) -> tuple[float, Array]:
+        mean, scores = mean_and_scores(point(y)) if y.any() else at_start
+        return -mean, -scores.mean(axis=1) @ axes
+
+    walls, room = np.vstack((axes, -axes)), np.append(start - lows, highs - start)
+    inside = {"type": "ineq", "fun": lambda y: room + walls @ y, "jac": lambda y: walls}
+    found = minimize(
+        objective, 0 * start, jac=True, method="SLSQP", constraints=inside,
+        options={"ftol": 1e-10, "maxiter": 200},
+    )  # fmt: skip
+    return point(found.x), -float(found.fun) * days

@@ -15,6 +15,5 @@ def log_add(x: Array, y: Array) -> Array:
 
 
 def log_complement(x: Array) -> Array:
-    """log(1 − eˣ) for x ≤ 0; finite at 0."""
-    near_zero = np.log(-np.expm1(np.minimum(x, -1e-300)))
-    return np.where(x > -1, near_zero, np.log1p(-np.exp(np.minimum(x, -1))))
+    """log(1 − eˣ) for x ≤ 0; finite at 0. This form keeps its digits at both ends."""
+    return np.asarray(-np.log1p(1 / np.expm1(np.minimum(np.maximum(-x, 1e-300), 708))))

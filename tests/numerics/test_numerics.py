@@ -1,9 +1,15 @@
+import subprocess
+import sys
+from decimal import Decimal, localcontext
+
 import numba
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
+from tailrisk_core.numerics.bounded_search import maximise_logliks
 from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
+from tailrisk_core.numerics.logs import log_complement
 from tailrisk_core.numerics.special import exp, expm1, log, prompt_exp
 from tailrisk_core.numerics.student import t_cdf, t_quantile
 
@@ -40,3 +46,33 @@ def test_lattice_is_unbiased_and_its_stated_error_is_its_real_one():
     assert abs(np.mean(estimates) - 1 / 6) < 4 * spread / np.sqrt(200)  # the simplex's volume
     assert np.mean(errors) == pytest.approx(spread, rel=0.2)
     assert spread < 0.6 * np.sqrt(1 / 6 * 5 / 6 / 2000)  # that of plain random points
+
+
+def test_log_complement_keeps_its_digits_at_both_ends():
+    x = -np.logspace(-40, 2.7, 60)
+    with localcontext(prec=400):
+        exact = [float((1 - Decimal(value).exp()).ln()) for value in x]
+    np.testing.assert_allclose(log_complement(x), exact, rtol=1e-14)
+    assert np.isfinite(log_complement(np.array([0.0, -1e6]))).all()
+
+
+@pytest.mark.parametrize("highest", [5.0, 0.5])
+def test_the_search_follows_a_narrow_ridge_to_the_bounded_least_squares(highest):
+    noise = np.random.default_rng(3).normal(size=(3, 500))
+    x = np.array([noise[0], noise[0] + 0.05 * noise[1]])
+    y = 2 * x[0] - x[1] + noise[2]
+    exact = optimize.lsq_linear(x.T, y, (-5, highest), tol=1e-14)
+    best, loglik = maximise_logliks(
+        lambda slopes: -((y - slopes @ x) ** 2) / 2, np.zeros((1, 2)), [(-5, highest)] * 2
+    )
+    np.testing.assert_allclose(best, exact.x, atol=1e-3)
+    assert loglik == pytest.approx(-exact.cost, abs=1e-6)
+
+
+def test_a_cached_kernel_runs_without_loading_the_compiler():
+    script = (
+        "import sys, numpy; from tailrisk_core.dependence.kendall import kendall_tau;"
+        "x = numpy.arange(9.0); print(kendall_tau(x, -x), 'numba.np.arraymath' in sys.modules)"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)  # compiles, if need be
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"-1.0", b"False"]
