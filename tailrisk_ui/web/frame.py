@@ -67,6 +67,8 @@ _STYLE = """<style>
 /* Else the page shrinks while a tab is computed, and jumps from under the pointer. */
 [data-testid="stTabs"] { min-height: calc(100vh - 6rem); }
 [data-testid="stMain"] { scrollbar-gutter: stable; }
+/* Old results dim in one step. A fade repaints every frame, which slows a slow browser further. */
+[data-stale="true"] { transition: opacity 0s 1.5s !important; }
 </style>"""
 _PRESENTATION = """<style>
 html { font-size: 18px !important; }
