@@ -1,22 +1,45 @@
 """Ten visitors move sliders while two backtests run. It takes about five minutes.
 
 A server runs one backtest at a time and queues the next, so the second that runs is a command.
+Both run at the low priority of the server's workers. With --starved they get an equal share of the
+machine instead, which leaves one core for the ten browsers.
 """
 
+import os
 import statistics
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import numpy as np
 import psutil
+from playwright.sync_api import sync_playwright
 
 from benchmarks.dashboard import STOPWATCH
 from benchmarks.measure import command, empty_store, show, show_machine
 from tailrisk_core.data.uploads import store_upload
-from tests.dashboard import chromium, new_page, server, settle
+from tests.dashboard import CHROMIUM, QUIET, chromium, free_port, new_page, server, settle, wait_for
 from tests.markets import simulated_prices
 
 VISITORS, ROUNDS, PAUSE_MS = 10, 50, 300
+STARVED = "--starved" in sys.argv
+
+
+@contextmanager
+def chromium_in_our_session(home):
+    """Playwright would start a session for it, and between sessions Linux ignores priorities."""
+    port = free_port()
+    flags = [*QUIET, "--headless", "--no-first-run", f"--user-data-dir={home / 'browser'}"]
+    flags += [f"--remote-debugging-port={port}", *["--no-sandbox"] * (os.geteuid() == 0)]
+    with subprocess.Popen([CHROMIUM, *flags], stderr=subprocess.DEVNULL) as process:
+        try:
+            wait_for(f"http://127.0.0.1:{port}/json/version", process)
+            with sync_playwright() as playwright:
+                yield playwright.chromium.connect_over_cdp(f"http://127.0.0.1:{port}")
+        finally:
+            children = psutil.Process(process.pid).children(recursive=True)
+            process.terminate()
+            psutil.wait_procs(children, timeout=10)
 
 
 def start_backtests(browser, url):
@@ -32,7 +55,8 @@ def start_backtests(browser, url):
 def backtest_command(home):
     long = ("--test-start", "2003-06-01", "--refit", 1, "--draws", 200_000, "--vol", "egarch")
     arguments = command("backtest", *long, "--workers", 1, "--out", home / "out")
-    with subprocess.Popen(arguments, stderr=subprocess.DEVNULL) as process:
+    priority = [] if STARVED else ["nice", "-n", "10"]
+    with subprocess.Popen(priority + arguments, stderr=subprocess.DEVNULL) as process:
         try:
             yield process
         finally:
@@ -58,12 +82,13 @@ if __name__ == "__main__":
     with (
         empty_store() as home,
         server(home) as app,
-        chromium() as browser,
+        chromium() if STARVED else chromium_in_our_session(home) as browser,
         backtest_command(home) as second,
     ):
         pages = [visitor(browser, app.url, number) for number in range(VISITORS)]
         start_backtests(browser, app.url)
         process, times, memory = psutil.Process(app.pid), [], []
+        used = sum(process.cpu_times()[:2])
         for turn in range(ROUNDS):
             for page in pages:
                 if turn:
@@ -73,6 +98,8 @@ if __name__ == "__main__":
                 page.wait_for_timeout(PAUSE_MS)
             memory.append(process.memory_info().rss / 1e6)
         times += map(response, pages)
+        used = sum(process.cpu_times()[:2]) - used
+        show("The server's processor time a change", f"{used / len(times):.2f} s")
         texts = [page.content() for page in pages]
         leaks = sum(
             (f"OWN{i}_" in text) != (i == j)

@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 CHROMIUM = os.environ.get("TAILRISK_CHROMIUM") or shutil.which("chromium")
+QUIET = [f"--disable-{x}" for x in ("background-networking", "component-update", "sync", "quic")]
 LONG = int(
     os.environ.get("TAILRISK_TEST_PATIENCE", 120_000)
 )  # milliseconds; a cold server may have to compile
@@ -62,11 +63,8 @@ def server(
 
 @contextmanager
 def chromium():
-    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=CHROMIUM, args=[*quiet, "--disable-quic"]
-        )
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET)
         yield browser
         browser.close()
 
