@@ -9,6 +9,13 @@ Bounds = Sequence[tuple[float, float]]
 _STEP = 1e-7
 
 
+def _with_slopes(function: Callable[[Array], Array], x: Array, highs: Array) -> tuple[Array, Array]:
+    """The value at x, and its slope in each parameter by a step that stays within the bounds."""
+    steps = np.where(x + _STEP > highs, -_STEP, _STEP)
+    values = function(np.vstack((x, x + np.diag(steps))))
+    return values[0], ((values[1:] - values[0]).T / steps).T
+
+
 def maximise_mean(
     function: Callable[[Array], Array], starts: Array, bounds: Bounds, iterations: int = 200
 ) -> tuple[Array, float]:
@@ -21,9 +28,8 @@ def maximise_mean(
     highs = np.array(bounds)[:, 1]
 
     def objective(x: Array) -> tuple[float, Array]:
-        steps = np.where(x + _STEP > highs, -_STEP, _STEP)
-        values = -function(np.vstack((x, x + np.diag(steps))))
-        return float(values[0]), (values[1:] - values[0]) / steps
+        value, slopes = _with_slopes(function, x, highs)
+        return -float(value), -slopes
 
     options = {"ftol": 1e-10, "gtol": 1e-6, "maxiter": iterations}
     start = starts[np.nanargmax(function(starts))]
@@ -43,13 +49,8 @@ def maximise_logliks(
 
     lows, highs = np.array(bounds).T
 
-    def mean_and_scores(x: Array) -> tuple[float, Array]:
-        steps = np.where(x + _STEP > highs, -_STEP, _STEP)
-        values = logliks(np.vstack((x, x + np.diag(steps))))
-        return float(values[0].mean()), (values[1:] - values[0]) / steps[:, None]
-
     start = starts[np.nanargmax([logliks(x[None]).mean() for x in starts])]
-    at_start = mean_and_scores(start)
+    at_start = _with_slopes(logliks, start, highs)
     days = at_start[1].shape[1]
     curvatures, directions = np.linalg.eigh(at_start[1] @ at_start[1].T / days)
     axes = directions / np.sqrt(curvatures.clip(0) + 1e-4)
@@ -58,8 +59,8 @@ def maximise_logliks(
         return np.asarray((start + axes @ y).clip(lows, highs))
 
     def objective(y: Array) -> tuple[float, Array]:
-        mean, scores = mean_and_scores(point(y)) if y.any() else at_start
-        return -mean, -scores.mean(axis=1) @ axes
+        daily, scores = _with_slopes(logliks, point(y), highs) if y.any() else at_start
+        return -float(daily.mean()), -scores.mean(axis=1) @ axes
 
     walls, room = np.vstack((axes, -axes)), np.append(start - lows, highs - start)
     inside = {"type": "ineq", "fun": lambda y: room + walls @ y, "jac": lambda y: walls}
