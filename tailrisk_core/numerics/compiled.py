@@ -6,23 +6,32 @@ Kernels are serial and release the GIL: numba's parallel mode can abort a thread
 import hashlib
 import os
 from collections.abc import Callable
-from functools import cache
+from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
-from numba.core.caching import FunctionCache
-from numba.core.compiler import Compiler
-from numba.core.runtime import rtsys
+
+from tailrisk_core.numerics.internals import internal
+from tailrisk_core.numerics.kernel_cache import kept_in
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_COMPILER = internal("compiler", "Compiler")
+
+
+def _if_known(option: str) -> dict[str, bool]:
+    """An undocumented option, which only saves compile time."""
+    return {option: True} if hasattr(internal("cpu", "CPUTargetOptions"), option) else {}
+
 
 # Sums may be reordered, but infinities and NaN keep their meaning.
 _OPTIONS = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "arcp", "nsz"},
-    "no_cfunc_wrapper": True,
+    **_if_known("no_cfunc_wrapper"),
 }
 
 
@@ -38,7 +47,7 @@ def cache_folder() -> Path:
     return Path(root) / f"kernels-{digest.hexdigest()[:16]}"
 
 
-class _OwnCopies(Compiler):  # type: ignore[misc]
+class _OwnCopies(_COMPILER or object):  # type: ignore[misc]
     """Make a kernel call its own copies of its helpers.
 
     Otherwise it calls whichever copy its process loaded first. Copies sum in different orders, so
@@ -46,44 +55,36 @@ class _OwnCopies(Compiler):  # type: ignore[misc]
     """
 
     def define_pipelines(self) -> Any:
+        with suppress(AttributeError):
+            self.state.library = self._library()
+        return super().define_pipelines()
+
+    def _library(self) -> Any:
         library = self.state.targetctx.codegen().create_library(self.state.func_id.func_qualname)
         library.enable_object_caching()
         optimise = library._optimize_final_module
 
         def optimise_and_hide() -> None:
             optimise()
-            for function in library._final_module.functions:
-                if function.linkage.name == "linkonce_odr":
-                    function.linkage = "internal"
+            with suppress(AttributeError):
+                for function in library._final_module.functions:
+                    if function.linkage.name == "linkonce_odr":
+                        function.linkage = "internal"
 
-        library._optimize_final_module, self.state.library = optimise_and_hide, library
-        return super().define_pipelines()
-
-
-class _LeanCache(FunctionCache):  # type: ignore[misc]
-    """Read machine code without first loading the compiler, which is a sixth of a short command."""
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        rtsys.initialize(context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
-        return None
+        library._optimize_final_module = optimise_and_hide
+        return library
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls, and keep the machine code on disk."""
-    dispatcher = numba.njit(nogil=True, pipeline_class=_OwnCopies, **_OPTIONS)(function)
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        dispatcher._cache = _LeanCache(function)
-    finally:
-        numba.config.CACHE_DIR = previous
-    return cast(Function, dispatcher)
+    """Compile a function that Python calls, and keep the machine code on disk if it can be."""
+    pipeline = {"pipeline_class": _OwnCopies} if _COMPILER else {}
+    jit = partial(numba.njit, function, nogil=True, **pipeline, **_OPTIONS)
+    return cast(Function, kept_in(cache_folder(), jit))
 
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call. Having no Python wrapper saves compile time."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_if_known("no_cpython_wrapper"), **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
