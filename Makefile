@@ -1,14 +1,17 @@
 PYTHON ?= python3
 BIN = .venv/bin
+CLEAN = build/clean
+# Without a wheel, pip would compile these for minutes and then fail.
+INSTALL = -m pip install --quiet --only-binary numba,llvmlite,pyvinecopulib
 
-.PHONY: setup run test lint requirements
+.PHONY: setup run test test-wheel lint requirements
 
 setup: .venv/ready
 
 .venv/ready: pyproject.toml requirements.txt
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Tailrisk needs Python 3.11 or later. Name one: make PYTHON=python3.12")'
+	@$(PYTHON) .ci/check_machine.py
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement requirements.txt --editable '.[dev]'
+	$(BIN)/python $(INSTALL) --requirement requirements.txt --editable '.[dev]'
 	touch $@
 
 run: setup
@@ -16,6 +19,14 @@ run: setup
 
 test: setup
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+# The pins only constrain: a dependency that the wheel does not declare stays missing.
+test-wheel:
+	rm -rf $(CLEAN)
+	$(PYTHON) -m venv $(CLEAN)
+	$(CLEAN)/bin/python -m pip wheel --quiet --no-deps --wheel-dir $(CLEAN) .
+	$(CLEAN)/bin/python $(INSTALL) --no-compile --constraint requirements.txt $(CLEAN)/*.whl
+	$(CLEAN)/bin/python .ci/check_wheel.py $(CLEAN)/bin/tailrisk
 
 lint: setup
 	$(BIN)/ruff check .

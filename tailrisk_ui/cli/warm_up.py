@@ -22,9 +22,10 @@ def _wait_for_a_lull() -> None:
 def warm_up() -> None:
     """Load the numerics. The first time, a second process compiles some of their kernels."""
     from tailrisk_core.numerics.compiled import cache_folder
+    from tailrisk_core.numerics.kernel_cache import can_write
 
     helper = None
-    if not (cache_folder() / "complete").exists():
+    if can_write(cache_folder()) and not (cache_folder() / "complete").exists():
         command = [sys.executable, "-m", __name__]
         helper = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
     _load_filters()

@@ -9,7 +9,6 @@ from functools import cache
 from typing import Any, cast
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
@@ -66,7 +65,14 @@ def adopt(study: Study) -> None:
 
 
 def went_back() -> bool:
-    """Whether the browser's Back or Forward button began this run. Streamlit has no public way."""
+    """Whether the browser's Back or Forward button began this run.
+
+    Streamlit has no public way. Without the private one, those buttons keep the current study.
+    """
+    try:
+        from streamlit.runtime.scriptrunner import get_script_run_ctx
+    except ImportError:
+        return False
     return bool(getattr(get_script_run_ctx(), "is_history_navigation", False))
 
 
