@@ -43,6 +43,17 @@ def serve(
     base_path: Annotated[
         str, typer.Option(envvar="TAILRISK_BASE_PATH", help="A sub-path to serve under.")
     ] = "",
+    allowed_host: Annotated[
+        list[str] | None,
+        typer.Option(
+            envvar="TAILRISK_ALLOWED_HOSTS",
+            metavar="NAME",
+            help="A name that visitors reach this server by. Repeat it for several.",
+        ),
+    ] = None,
+    require_sign_in: Annotated[
+        bool, typer.Option("--require-sign-in", help="Refuse to start unless sign-in is set up.")
+    ] = False,
     browser: Annotated[bool, typer.Option(help="Open a browser, if run from a terminal.")] = True,
     workers: Workers = None,
     scheduler: Scheduler = None,
@@ -51,7 +62,15 @@ def serve(
     from tailrisk_ui.cli.server import run_server
 
     run_server(
-        study, host, port, base_path.strip("/"), browser and sys.stdout.isatty(), workers, scheduler
+        study,
+        host,
+        port,
+        base_path.strip("/"),
+        browser and sys.stdout.isatty(),
+        workers,
+        scheduler,
+        allowed_host or (),
+        require_sign_in,
     )
 
 

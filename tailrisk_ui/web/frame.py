@@ -9,6 +9,7 @@ import streamlit as st
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
+from tailrisk_ui.hosts import forbid_address_lookups
 from tailrisk_ui.web import show, sign_in, state
 from tailrisk_ui.words import notes
 from tailrisk_ui.words.guides import GUIDES
@@ -124,6 +125,7 @@ def _heading(name: str) -> None:
 def page(name: str) -> Iterator[Study]:
     """Draw the frame, give the study, and turn any failure inside into one message."""
     st.set_page_config(f"{name} · Tailrisk", _ICON, layout="wide", initial_sidebar_state=280)
+    forbid_address_lookups()  # under plain `streamlit run`, nothing of ours runs sooner
     sign_in.enforce()
     state.enter(name)
     state.current()

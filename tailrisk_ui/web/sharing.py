@@ -11,7 +11,7 @@ from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.study_formats import from_visitor, parse_toml, to_toml
 from tailrisk_ui.report.contents import Section, sections
 from tailrisk_ui.report.files import report_html, report_workbook
-from tailrisk_ui.web import controls, jobs, picks, show, state
+from tailrisk_ui.web import controls, jobs, picks, show, sign_in, state
 
 
 def _runs(result: Fit) -> Finished:
@@ -47,6 +47,7 @@ _FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
 
 
 def _open(file: UploadedFile) -> None:
+    sign_in.visitor()
     if bundle.is_bundle(content := file.getvalue()):
         state.adopt(bundle.read_bundle(content, file.name))
     else:
@@ -64,7 +65,11 @@ def save_and_open(study: Study) -> None:
         with st.container(horizontal=True, gap="xsmall"):
             for label, (name, about, make) in _FILES.items():
                 st.download_button(
-                    label, partial(make, result), name, help=about, on_click="ignore"
+                    label,
+                    sign_in.guarded(partial(make, result)),
+                    name,
+                    help=about,
+                    on_click="ignore",
                 )
         show.note(
             "A backtest is included once it has been run. The page's address restores this view."

@@ -3,7 +3,6 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import Study, TailriskError, backtest, fit
-from tailrisk_ui.cli.server import exposure_warning
 from tailrisk_ui.exports.latex import latex_bytes
 from tests.markets import simulated_prices
 from tests.ui.pages import errors, run_page
@@ -59,15 +58,6 @@ def test_a_latex_table_longer_than_a_page_can_break(rows, environment):
     text = latex_bytes(pd.DataFrame({"x": [-0.0001] * rows})).decode()
     assert rf"\end{{{environment}}}" in text
     assert text.count(r"$0.000$ \\") == rows
-
-
-def test_listening_widely_without_sign_in_is_warned_of(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    assert exposure_warning("127.0.0.1") == ""
-    assert "no sign-in" in exposure_warning("0.0.0.0")
-    (tmp_path / ".streamlit").mkdir()
-    (tmp_path / ".streamlit" / "secrets.toml").write_text("[auth]")
-    assert exposure_warning("0.0.0.0") == ""
 
 
 @pytest.mark.parametrize(

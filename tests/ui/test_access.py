@@ -1,0 +1,302 @@
+"""Sign-in and the Host check. No test here lets a request leave the machine."""
+
+import http.client
+import os
+import sys
+from pathlib import Path
+
+import pytest
+import streamlit as st
+from streamlit import config
+from streamlit.runtime.secrets import Secrets
+from streamlit.testing.v1 import AppTest
+from streamlit.web import cli as streamlit_cli
+
+from tailrisk_core import TailriskError
+from tailrisk_ui.cli import server
+from tailrisk_ui.web import sign_in
+from tests import dashboard
+from tests.ui.pages import errors, run_page
+
+AUTH = """[auth]
+redirect_uri = "https://risk.example.org/oauth2callback"
+cookie_secret = "a long random string"
+client_id = "tailrisk"
+client_secret = "hush"
+server_metadata_url = "http://127.0.0.1/never-asked"
+"""
+LISTS = 'allowed = ["Example.org", "kim@guest.example"]\nadministrators = ["Root@admin.example"]\n'
+LOOPBACK = ["localhost", "127.0.0.1", "::1"]
+BROKEN = {
+    "with text in quotes": AUTH.replace('"hush"', "hush").encode(),
+    "byte-order mark": AUTH.encode("utf-8-sig"),
+    "not UTF-8": AUTH.encode("utf-16"),
+    "needs client_secret": AUTH.replace('client_secret = "hush"', "").encode(),
+    "needs cookie_secret": AUTH.replace("a long random string", "").encode(),
+    "must be a section": b"auth = true",
+    "whole address": AUTH.replace("https://", "").encode(),
+    "Auth.cookie_secret": AUTH.replace("[auth]", "[Auth]").encode(),
+    "no setting 'alowed'": f'{AUTH}alowed = ["example.org"]'.encode(),
+    "must be a list": f'{AUTH}allowed = "example.org"'.encode(),
+    "not an address or a domain": f'{AUTH}allowed = ["*.example.org"]'.encode(),
+    "has 1,": f"{AUTH}allowed = [1]".encode(),
+    "which is not an address.": f'{AUTH}administrators = ["example.org"]'.encode(),
+    "belongs directly under [auth]": (LISTS + AUTH).encode(),
+    "auth.client_kwargs.allowed": f"{AUTH}[auth.client_kwargs]\n{LISTS}".encode(),
+}
+
+
+@pytest.fixture
+def secrets(tmp_path, monkeypatch):
+    """The only secrets file that the command or a page finds."""
+    file, before = tmp_path / ".streamlit" / "secrets.toml", config.get_option("secrets.files")
+    file.parent.mkdir()
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(Path, "home", lambda: tmp_path)
+    monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setattr(st, "secrets", Secrets())
+    monkeypatch.setattr(Secrets, "_maybe_install_file_watchers", lambda _: None)
+    config.set_option("secrets.files", [str(file)])
+    yield file
+    config.set_option("secrets.files", before)
+
+
+@pytest.fixture
+def serve(secrets, cli, monkeypatch):
+    """Runs the command up to where Streamlit would start, and prints the hosts that it is given."""
+
+    def start():
+        print(*(x.partition("=")[2] for x in sys.argv if x.startswith("--server.allowedHosts=")))
+
+    monkeypatch.setattr(streamlit_cli, "main", start)
+    monkeypatch.setattr(server, "warm_up", lambda: None)
+    return lambda *arguments: cli("serve", *arguments)
+
+
+def gate():
+    import streamlit as st
+
+    from tailrisk_ui.web import sign_in
+
+    sign_in.enforce()
+    st.text("The data")
+    st.session_state["visitor"] = sign_in.visitor()
+    st.session_state["download"] = sign_in.guarded(lambda: b"The report")
+
+
+def visit(**claims):
+    app = AppTest.from_function(gate, default_timeout=120)
+    if claims:
+        app.user = {"is_logged_in": True, "sub": "7"} | claims
+    return app.run()
+
+
+def is_closed(app):
+    return not app.text and not app.button and "This server is closed" in errors(app)[0]
+
+
+@pytest.mark.parametrize("cause", BROKEN)
+def test_broken_secrets_stop_the_command_and_close_the_pages(cause, secrets, serve, caplog):
+    secrets.write_bytes(BROKEN[cause])
+    run = serve()
+    assert (run.status, run.out) == (1, "")
+    assert cause in run.err
+    assert is_closed(visit())
+    assert is_closed(visit(email="root@admin.example"))
+    assert cause in caplog.text
+    assert "hush" not in run.err + caplog.text
+
+
+@pytest.mark.parametrize("spoil", [Path.mkdir, lambda file: file.symlink_to("gone")])
+def test_secrets_that_cannot_be_opened_are_not_taken_for_none(spoil, secrets, serve):
+    spoil(secrets)
+    assert "cannot be read" in serve().err
+    assert is_closed(visit())
+
+
+def test_a_real_page_shows_nothing_while_secrets_are_broken(secrets):
+    secrets.write_bytes(BROKEN["byte-order mark"])
+    app = run_page("Overview")
+    assert is_closed(app)
+    assert not app.metric
+
+
+def test_sign_in_without_authlib_is_refused(secrets, serve, monkeypatch):
+    secrets.write_text(AUTH)
+    monkeypatch.setitem(sys.modules, "authlib", None)
+    assert "needs Authlib" in serve().err
+    assert is_closed(visit())
+
+
+@pytest.mark.parametrize(
+    "spoil", [Path.unlink, lambda file: file.write_text(""), lambda file: file.write_text("[auth")]
+)
+def test_an_open_session_is_closed_until_the_secrets_are_back(spoil, secrets):
+    secrets.write_text(AUTH)
+    app = visit(email="ana@example.org")
+    assert app.text
+    spoil(secrets)
+    assert is_closed(app.run())
+    assert is_closed(visit())
+    with pytest.raises(TailriskError, match="closed"):
+        sign_in.visitor()
+    secrets.write_text(AUTH)
+    assert app.run().text
+
+
+@pytest.mark.parametrize("by_command", [True, False])
+def test_secrets_removed_before_the_first_visit_close_the_pages(by_command, secrets, serve):
+    secrets.write_text(AUTH)
+    assert serve().status == 0 if by_command else st.secrets.load_if_toml_exists()
+    secrets.unlink()
+    assert is_closed(visit())
+
+
+def test_sign_in_can_be_required(secrets, serve):
+    assert visit().session_state["visitor"] == ("", True)
+    assert "Sign-in is required" in serve("--require-sign-in").err
+    os.environ["TAILRISK_REQUIRE_SIGN_IN"] = "yes"
+    assert serve().status == 1
+    assert is_closed(visit())
+    secrets.write_text(AUTH + LISTS)
+    assert serve("--require-sign-in")[::2] == (0, "")
+    assert [x.label for x in visit().button] == ["Sign in"]
+
+
+def test_secrets_are_found_where_streamlit_is_told_to_look(serve, tmp_path):
+    (folder := tmp_path / "mounted" / "auth").mkdir(parents=True)
+    for line in AUTH.splitlines()[1:]:
+        key, value = line.split(" = ")
+        (folder / key).write_text(value.strip('"'))
+    os.environ["STREAMLIT_SECRETS_FILES"] = str(folder.parent)
+    assert "risk.example.org" in serve("--require-sign-in").out
+
+
+@pytest.mark.parametrize(
+    ("claims", "expected"),
+    [
+        ({"email": "Ana@EXAMPLE.org", "email_verified": True}, ("ana@example.org", False)),
+        ({"email": "kim@guest.example", "email_verified": "true"}, ("kim@guest.example", False)),
+        ({"email": "root@admin.example"}, ("root@admin.example", True)),
+    ],
+)
+def test_the_lists_admit(claims, expected, secrets):
+    secrets.write_text(AUTH + LISTS)
+    assert visit(**claims).session_state["visitor"] == expected
+
+
+@pytest.mark.parametrize(
+    "claims",
+    [
+        {"email": "eve@guest.example"},
+        {"email": "eve@sub.example.org"},
+        {"email": "eve@notexample.org"},
+        {"email": "eve@example.org.evil.example"},
+        {"email": "eve@evil.example@example.org"},
+        {"email": "example.org"},
+        {"email": "\N{KELVIN SIGN}im@guest.example"},
+        {"email": "root@admin.example", "email_verified": False},
+        {"email": "ana@example.org", "email_verified": "false"},
+        {"name": "No address"},
+    ],
+)
+def test_the_lists_refuse(claims, secrets):
+    secrets.write_text(AUTH + LISTS)
+    app = visit(**claims)
+    assert not app.text
+    assert [x.label for x in app.button] == ["Sign out"]
+
+
+def test_a_visitor_taken_off_the_list_loses_the_page_and_its_downloads(secrets):
+    secrets.write_text(AUTH + LISTS)
+    app = visit(email="kim@guest.example")
+    download = app.session_state["download"]
+    assert download() == b"The report"
+    secrets.write_text(f"{AUTH}allowed = []")
+    with pytest.raises(TailriskError, match="may not use"):
+        download()
+    assert not app.run().text
+
+
+def test_with_no_list_anyone_signed_in_is_admitted_and_the_command_warns(secrets, serve):
+    secrets.write_text(AUTH)
+    assert "anyone whom the provider accepts" in serve().err
+    assert visit(email="eve@any.example").session_state["visitor"] == ("eve@any.example", False)
+    unverified = visit(email="eve@any.example", email_verified=False)
+    assert unverified.session_state["visitor"] == ("account 7", False)
+
+
+@pytest.mark.parametrize(
+    ("flags", "hosts", "warning"),
+    [
+        ("", LOOPBACK, ""),
+        ("--allowed-host Risk.example", [*LOOPBACK, "risk.example"], "proxy, with no sign-in"),
+        ("--base-path tailrisk", ["*"], "proxy, with no sign-in"),
+        ("--host 0.0.0.0", ["*"], "0.0.0.0 with no sign-in"),
+        ("--host 0.0.0.0 --allowed-host a --allowed-host b", [*LOOPBACK, "a", "b"], "no sign-in"),
+    ],
+)
+def test_hosts_and_warnings_without_sign_in(flags, hosts, warning, serve):
+    run = serve(*flags.split())
+    assert run.out.split() == hosts
+    assert warning in run.err if warning else not run.err
+    assert ("any Host header" in run.err) == (hosts == ["*"])
+
+
+def test_hosts_named_elsewhere_are_allowed(secrets, serve):
+    secrets.write_text(AUTH + LISTS)
+    secrets.with_name("config.toml").write_text('[server]\nallowedHosts = ["own.example"]')
+    os.environ["TAILRISK_ALLOWED_HOSTS"] = "a b"
+    run = serve("--base-path", "tailrisk", "--host", "0.0.0.0")
+    assert run.out.split() == [*LOOPBACK, "a", "b", "own.example", "risk.example.org"]
+    assert not run.err
+
+
+def test_an_allowed_host_that_could_never_match_is_refused(serve):
+    assert "no scheme or port" in serve("--allowed-host", "risk.example.org:8080").err
+
+
+# The command, with Streamlit's two ways of finding its address made to write a line instead.
+WATCHED = """
+from streamlit import net_util
+from tailrisk_ui.cli import main, server
+net_util._make_blocking_http_get = lambda *_, **__: print("LOOKED UP", flush=True)
+net_util.get_internal_ip = lambda: print("LOOKED UP", flush=True)
+server.warm_up = lambda: None
+main()
+"""
+
+
+def handshake(port, host, origin):
+    headers = {"Host": host, "Origin": f"http://{origin}", "Connection": "Upgrade"}
+    headers |= {"Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+    headers |= {"Sec-WebSocket-Key": "A" * 22 + "==", "Sec-WebSocket-Protocol": "streamlit"}
+    connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
+    connection.request("GET", "/_stcore/stream", headers=headers)
+    status = connection.getresponse().status
+    connection.close()
+    return status
+
+
+def test_a_server_refuses_other_names_and_sites_and_asks_nobody_for_its_address(home):
+    port, env = dashboard.free_port(), {"TAILRISK_ALLOWED_HOSTS": "risk.example"}
+    with dashboard.server(home, port=port, env=env, command=(sys.executable, "-c", WATCHED)):
+        assert handshake(port, "localhost", "other.example") == 403
+        assert "LOOKED UP" not in (home / "server.log").read_text()
+        assert handshake(port, "other.example", "other.example") == 403
+        for name in (f"localhost:{port}", "[::1]", "risk.example:8080"):
+            assert handshake(port, name, name) == 101
+    assert "--allowed-host NAME" in (home / "server.log").read_text()
+
+
+def test_a_page_stops_the_lookups_under_plain_streamlit(secrets, monkeypatch):
+    from streamlit import net_util
+    from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+    asked = []
+    for name in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, name, lambda: asked.append(True))
+    secrets.write_text(AUTH)
+    run_page("Overview")
+    assert not is_url_from_allowed_origins("http://other.example")
+    assert not asked
