@@ -39,6 +39,8 @@ if __name__ == "__main__":
         "Parquet": table(175).to_parquet(),
         "xlsx": workbook(table(200)),
     }
+    first = seconds(read_prices, table(1).to_parquet(), "x")
+    show("A small file, with the start of the reading process", f"{first:.2f} s")
     for name, content in files.items():
         show(f"{name}, {len(content) / 1e6:.1f} MB", f"{seconds(read_prices, content, 'x'):.2f} s")
     for count in (125, 500):

@@ -1,4 +1,4 @@
-"""Workbooks and Parquet files to grids. Their size is checked before they are unpacked."""
+"""Workbooks and Parquet files to grids. Either can swell without bound, so call these confined."""
 
 import io
 import re
@@ -15,12 +15,9 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from tailrisk_core.data.reading.grid import Grid, from_columns, from_rows
-from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, check_size
+from tailrisk_core.data.reading.options import MAX_SHEETS, MAX_UNPACKED_BYTES, check_size
 from tailrisk_core.errors import TailriskError
 
-_CELL_LETTERS = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)\d""")
-_CELL_ROWS = re.compile(rb"""\sr\s*=\s*["'][A-Za-z]*(\d{1,12})""")
-_FAR_CELL = r"""\sr\s*=\s*["']([A-Za-z]{3}|[A-Za-z]*\d{5})"""
 _LONGEST_CELL = 200
 
 
@@ -32,37 +29,10 @@ def _check_unpacked(size: int) -> None:
 
 
 def _check_archive(content: bytes) -> None:
-    """One far-away cell makes a sheet huge in memory, so the farthest is found first."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         _check_unpacked(sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.xml" not in archive.namelist():
             raise TailriskError("it is an archive, but no xlsx workbook. Unpack or convert it.")
-        check_size(sum(_extent(archive, member) for member in archive.infolist()), 1)
-
-
-def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    chunk = b""
-    with archive.open(member) as part:  # it fails if there is more than was declared
-        while more := part.read(1 << 22):
-            chunk = chunk[-40:] + more
-            yield chunk
-
-
-def _extent(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> int:
-    """The cells that a part spans. Most end before ZZ9999, which one quick search confirms."""
-    rows = columns = 0
-    for chunk in _chunks(archive, member):
-        if pc.match_substring_regex(pa.array([chunk]), _FAR_CELL)[0].as_py():
-            break
-    else:
-        return 0
-    for chunk in _chunks(archive, member):
-        rows = max([rows, *map(int, set(_CELL_ROWS.findall(chunk)))])
-        for letters in set(_CELL_LETTERS.findall(chunk)):
-            digits = enumerate(reversed(letters.upper()[:8]))
-            columns = max(columns, sum((x - 64) * 26**i for i, x in digits))
-        check_size(rows, columns)
-    return rows * columns
 
 
 def _as_text(cell: Any) -> str:
@@ -72,9 +42,18 @@ def _as_text(cell: Any) -> str:
 
 
 def _column_as_text(cells: Sequence[Any]) -> pa.Array:
+    if cells[0] == "" and cells.count("") == len(cells):
+        return pa.repeat("", len(cells))
     if set(map(type, cells)) == {float}:
         return pa.array(cells, pa.float64()).cast(pa.string())
     return pa.array(list(map(_as_text, cells)), pa.string())
+
+
+def _rows(sheet: Any) -> Iterator[list[Any]]:
+    """One at a time, to keep memory low. Calamine leaves out the empty columns on the left."""
+    if sheet.start:
+        margin = [""] * sheet.start[1]
+        yield from (margin + row for row in sheet.iter_rows())
 
 
 def workbook_grids(content: bytes) -> list[Grid]:
@@ -84,12 +63,20 @@ def workbook_grids(content: bytes) -> list[Grid]:
         if content.startswith(b"PK"):
             _check_archive(content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if (count := len(book.sheet_names)) > MAX_SHEETS:
+            raise TailriskError(f"it has {count:,} sheets, and the limit is {MAX_SHEETS:,}.")
         grids: list[Grid] = []
+        cells = 0
         for sheet in map(book.get_sheet_by_name, book.sheet_names):
-            grids.append(from_rows(sheet.to_python(False), _column_as_text, sheet.name))
-            check_size(sum(len(grid) * len(grid.columns) for grid in grids), 1)
+            last_row, last_column = sheet.end or (-1, -1)
+            cells += (last_row + 1) * (last_column + 1)
+            check_size(last_row + 1, last_column + 1)
+            check_size(cells, 1)
+            grids.append(from_rows(_rows(sheet), _column_as_text, sheet.name))
         return grids
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as e:
+        if too_many := re.search(r"(\d+) cells requested", str(e)):  # Calamine's own, higher limit
+            check_size(int(too_many[1]), 1)
         raise TailriskError("the workbook is damaged, or protected by a password.") from None
 
 
@@ -121,6 +108,8 @@ def parquet_grid(content: bytes) -> Grid:
             _text_column(label if depth > 1 else (label,), values)
             for label, values in table.items()
         ]
+    except MemoryError:  # Arrow's is an ArrowException too
+        raise
     except (pa.ArrowException, OSError, KeyError, TypeError):
         raise TailriskError("the Parquet file is damaged, or is no flat table.") from None
     return from_columns(columns, np.arange(len(table) + depth) + 1 - depth)

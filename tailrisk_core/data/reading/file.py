@@ -7,6 +7,7 @@ import pandas as pd
 
 from tailrisk_core.data.reading.account import Account
 from tailrisk_core.data.reading.binary import parquet_grid, workbook_grids
+from tailrisk_core.data.reading.confinement import TooCostlyError, confined
 from tailrisk_core.data.reading.delimited import text_grid
 from tailrisk_core.data.reading.encodings import decode
 from tailrisk_core.data.reading.grid import Grid
@@ -22,6 +23,10 @@ from tailrisk_core.data.reading.table import read_table
 from tailrisk_core.errors import TailriskError
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")
+_PARQUET = b"PAR1"
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_SMALL_TEXT = 2_000_000  # bytes
+_NARROW = 200  # columns
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,10 +44,10 @@ def check_file_size(file_name: str, size: int) -> None:
 
 
 def _grids(content: bytes, options: ReadOptions, account: Account) -> list[Grid]:
-    if content.startswith(b"PAR1"):
+    if content.startswith(_PARQUET):
         account.understood["Format"] = "Parquet"
         return [parquet_grid(content)]
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if content.startswith(_WORKBOOKS):
         account.understood["Format"] = "Excel workbook"
         grids = workbook_grids(content)
         chosen = [grid for grid in grids if options.sheet in ("", grid.sheet)]
@@ -70,10 +75,11 @@ def _with_tables(grids: list[Grid], options: ReadOptions, account: Account) -> l
     return kept or grids[:1]
 
 
-def _read(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
-    account = Account()
+def _interpret(
+    grids: list[Grid], file_name: str, options: ReadOptions, account: Account
+) -> PriceFile:
     series: dict[str, pd.Series] = {}
-    grids = _with_tables(_grids(content, options, account), options, account)
+    grids = _with_tables(grids, options, account)
     for grid in grids:
         default_name = grid.sheet if len(grids) > 1 else PurePath(file_name).stem
         try:
@@ -90,10 +96,27 @@ def _read(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
     return PriceFile(file_name, series, account)
 
 
+def _read(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
+    account = Account()
+    return _interpret(_grids(content, options, account), file_name, options, account)
+
+
+def _read_in_safety(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
+    """Small, narrow text cannot swell much, and is read before a process would have started."""
+    if len(content) <= _SMALL_TEXT and not content.startswith((_PARQUET, *_WORKBOOKS)):
+        account = Account()
+        grids = _grids(content, options, account)
+        if len(grids[0].columns) <= _NARROW:
+            return _interpret(grids, file_name, options, account)
+    return confined(_read, content, file_name, options)
+
+
 def read_prices(content: bytes, file_name: str, options: ReadOptions | None = None) -> PriceFile:
     check_file_size(file_name, len(content))
     try:
-        return _read(content, file_name, options or ReadOptions())
+        return _read_in_safety(content, file_name, options or ReadOptions())
     except TailriskError as error:
-        error.args = (f"Could not read {file_name}: {error}",)
+        stray = isinstance(error, TooCostlyError) and content.startswith(_WORKBOOKS)
+        advice = " Delete any stray cell far from the table, or save the table as CSV." * stray
+        error.args = (f"Could not read {file_name}: {error}{advice}",)
         raise

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from tailrisk_core.data.reading.layout import Layout
@@ -31,7 +32,7 @@ class Header:
     layout: Layout
     numeric: list[int]
 
-    @property
+    @cached_property
     def row(self) -> list[str]:
         """The row that names fields if there is one, and else the one that names series."""
         head, date = self.layout.head, self.layout.date_columns[0]

@@ -1,5 +1,6 @@
 """Where a grid's table begins, and which of its columns hold the dates."""
 
+from bisect import bisect_left
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -33,7 +34,7 @@ class Layout:
         return [self.grid.row(row) for row in range(self.start)[::-1][:_HEADER_ROWS]]
 
     def date_column_of(self, column: int) -> int:
-        return max((c for c in self.date_columns if c < column), default=self.date_columns[0])
+        return self.date_columns[max(bisect_left(self.date_columns, column) - 1, 0)]
 
     def find(self, wanted: str, setting: str, titles: dict[int, str]) -> list[int]:
         """Columns by any of their headers, or by their number from 1."""
@@ -84,7 +85,8 @@ def _first_row(grid: Grid, column: int) -> int:
     """The first date that has a number beside it or a date below it, and so is no title."""
     dated = [looks_like_date(cell, bare_numbers=True) for cell in _top(grid, column)]
     for row in np.flatnonzero(dated).tolist():
-        beside = [cell for i, cell in enumerate(grid.row(row)) if cell and i != column]
+        cells = (grid.cell(row, other) for other in range(len(grid.columns)) if other != column)
+        beside = filter(None, cells)
         if all(dated[row + 1 : row + 2]) or any(map(looks_like_number, beside)):
             return int(row)
     raise NoTableError(f"no table of dates begins in its first {_LONGEST_PREAMBLE} rows.")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from tailrisk_core.errors import TailriskError
 
@@ -9,6 +10,7 @@ MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_SERIES = 500
 MAX_COLUMNS = 10 * MAX_SERIES
+MAX_SHEETS = 2 * MAX_SERIES
 MAX_CELLS = 20_000_000
 
 
@@ -34,6 +36,9 @@ class AmbiguousFileError(TailriskError):
         listed = ", ".join(choices[:12]) + ", …" * (len(choices) > 12)
         super().__init__(f"{cause}. Set {setting.replace('_', '-')} to one of: {listed}.")
         self.setting, self.choices = setting, tuple(choices)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), ("", self.setting, self.choices), {"args": self.args}
 
 
 def quoted(cell: str) -> str:
