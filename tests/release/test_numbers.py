@@ -1,0 +1,32 @@
+"""The numbers that 4baf9ad gave. They guard against change; other tests say that they are right."""
+
+import pytest
+
+from tests.release import program
+
+CASES = program.released("numbers")["cases"]
+TOLERANCE = {"rel": 1e-6, "abs": 1e-8}
+
+
+def by_name(columns, rows, naming):
+    cells = [dict(zip(columns, row, strict=True)) for row in rows]
+    return {tuple(row[column] for column in naming): row for row in cells}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_the_numbers_are_those_of_the_release(case):
+    tables = program.NUMBERS[case]()
+    for name, pinned in CASES[case].items():
+        columns, rows = pinned["columns"], pinned["rows"]
+        naming = [
+            column
+            for column, cell in zip(columns, rows[0], strict=True)
+            if isinstance(cell, str) or column in ("level", "stressed")
+        ]
+        wanted = by_name(columns, rows, naming)
+        found = by_name(columns, program.as_rows(tables[name][columns]), naming)
+        assert len(wanted) == len(rows)
+        assert program.in_order(wanted, found) == list(wanted), name
+        for key, row in wanted.items():
+            for column, value in row.items():
+                assert found[key][column] == pytest.approx(value, **TOLERANCE), (name, key, column)
