@@ -23,7 +23,10 @@ def _response(url, status, text):
 
 
 class FakeYahoo(requests.Session):
-    """`listed` maps a ticker to (closes, time zone). `trouble` spoils the next chart requests."""
+    """`listed` maps a ticker to (closes, time zone).
+
+    `trouble` spoils the next chart requests. `outage` is raised by every request, for cookies too.
+    """
 
     def __init__(self):
         super().__init__()
@@ -32,12 +35,18 @@ class FakeYahoo(requests.Session):
             "^KS11": (prices["A"], "Asia/Seoul"),
             "^GSPC": (prices["B"], "America/New_York"),
         }
+        namesakes = simulated_prices(400, 4, seed=12)
+        for ticker, column in zip(("JCI", "^JKSE", "WTI", "CL=F"), namesakes, strict=True):
+            self.listed[ticker] = (namesakes[column], "America/New_York")
         self.trouble = iter(())
+        self.outage = None
         self.session_ends = pd.Timestamp("2020-01-01", tz="UTC")
         self.chart_requests = 0
         self.pauses = []
 
     def request(self, method, url, **_):
+        if self.outage:
+            raise self.outage
         if "/v8/finance/chart/" not in url:
             return _response(url, 200, "crumb" if "getcrumb" in url else "{}")
         self.chart_requests += 1

@@ -3,6 +3,9 @@ from itertools import repeat
 import pandas as pd
 import pytest
 import requests
+import yfinance
+from curl_cffi.const import CurlECode
+from curl_cffi.requests.exceptions import code2error
 
 from tailrisk_core import Study, TailriskError, load_prices
 from tailrisk_core.data import price_store
@@ -33,6 +36,59 @@ def test_each_failure_has_its_message_and_loses_nothing(fake_yahoo, cause):
     after = load_prices(KOSPI, refresh=True)
     assert after.equals(before)
     assert cause in after.attrs["warnings"][0]
+
+
+def curl(code, text):
+    return code2error(CurlECode[code], text)(text, CurlECode[code])
+
+
+OUTAGES = [
+    ("certificate", curl("PEER_FAILED_VERIFICATION", "SSL certificate problem")),
+    ("certificate", requests.exceptions.SSLError("CERTIFICATE_VERIFY_FAILED")),
+    ("proxy wants a sign-in", curl("RECV_ERROR", "CONNECT tunnel failed, response 407")),
+    ("proxy wants a sign-in", curl("COULDNT_CONNECT", "CONNECT tunnel failed, response 407")),
+    ("proxy wants a sign-in", requests.exceptions.ProxyError("Tunnel connection failed: 407 No")),
+    ("proxy answered HTTP 403", curl("RECV_ERROR", "CONNECT tunnel failed, response 403")),
+    ("connection to the proxy", curl("COULDNT_RESOLVE_PROXY", "Could not resolve proxy: x")),
+    ("connection to the proxy", curl("COULDNT_CONNECT", "Failed to connect to y over proxy x")),
+    ("connection to the proxy", requests.exceptions.ProxyError("me:hunter2@x is unreachable")),
+    ("DNS", curl("COULDNT_RESOLVE_HOST", "Could not resolve host")),
+    ("DNS", requests.ConnectionError("Max retries exceeded (Caused by NameResolutionError())")),
+    ("no network", curl("COULDNT_CONNECT", "Failed to connect")),
+    ("timed out", curl("OPERATION_TIMEDOUT", "Operation timed out")),
+]
+
+
+@pytest.mark.parametrize(("cause", "error"), OUTAGES)
+def test_a_failed_connection_is_named_by_its_cause(fake_yahoo, monkeypatch, cause, error):
+    if isinstance(error, requests.RequestException):  # as under YF_DISABLE_CURL_CFFI
+        monkeypatch.setattr(yfinance.data, "requests", requests)
+    for remembered in ("_cookie", "_crumb"):  # start as a new process does
+        monkeypatch.setattr(yfinance.data.YfData(session=fake_yahoo), remembered, None)
+    fake_yahoo.outage = error
+    with pytest.raises(TailriskError, match=cause) as failure:
+        load_prices(KOSPI)
+    assert "hunter2" not in str(failure.value)
+
+
+@pytest.mark.parametrize("body", ['{"chart": {"error": {"description": "No"}}}', "<html>No</html>"])
+@pytest.mark.parametrize(
+    ("status", "cause"),
+    [
+        (500, "server error"),
+        (503, "server error"),
+        (401, "refused"),
+        (403, "refused"),
+        (407, "proxy"),
+    ],
+)
+def test_an_http_error_is_not_an_unknown_ticker(fake_yahoo, status, cause, body):
+    load_prices(KOSPI)  # with its time zone known, yfinance takes another path
+    fake_yahoo.trouble = repeat((status, body))
+    with pytest.raises(TailriskError, match=f"{cause}.*HTTP {status}"):
+        load_prices(Study(tickers="^GSPC"))
+    (warning,) = load_prices(KOSPI, refresh=True).attrs["warnings"]
+    assert f"HTTP {status}" in warning
 
 
 def test_a_rate_limit_is_waited_out(fake_yahoo):
