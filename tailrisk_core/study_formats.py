@@ -1,4 +1,8 @@
-"""A study as flat text, for URLs, and as a TOML file."""
+"""A study as flat text, for URLs, and as a TOML file.
+
+In both, a bare ticker such as JCI has always meant the catalogue's market, whereas to `Study` it is
+the symbol. So the symbol is written as JCI:JCI, and a bare JCI is read as JCI:^JKSE.
+"""
 
 import csv
 import io
@@ -9,7 +13,9 @@ from typing import Any
 
 import tomli_w
 
+from tailrisk_core.data.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.settings.base import split_list
 from tailrisk_core.study import Study
 
 FORMAT = 1
@@ -26,9 +32,23 @@ def as_text(value: Any) -> str:
     return "" if value is None else str(value)
 
 
+def _for_writing(settings: dict[str, Any]) -> dict[str, Any]:
+    if tickers := settings.get("tickers"):
+        return settings | {"tickers": tuple(f"{x}:{x}" if x in AMBIGUOUS else x for x in tickers)}
+    return settings
+
+
+def _as_read(settings: Mapping[str, Any]) -> dict[str, Any]:
+    tickers = split_list(settings.get("tickers"))
+    if not isinstance(tickers, list | tuple):  # none, or for `Study` to refuse
+        return dict(settings)
+    spelt = [f"{x}:{CATALOGUE[x].ticker}" if str(x) in AMBIGUOUS else x for x in tickers]
+    return {**settings, "tickers": spelt}
+
+
 def to_query(study: Study) -> dict[str, str]:
     """Paths stay out of links: only whoever starts a server may name files on it."""
-    settings = study.departures()
+    settings = _for_writing(study.departures())
     return {name: as_text(value) for name, value in settings.items() if name != "data"}
 
 
@@ -36,6 +56,7 @@ def from_visitor(settings: Mapping[str, Any], served: Study) -> Study:
     """A study from a link or an uploaded file."""
     if "data" in settings:
         raise TailriskError("A link cannot name files on the server. Upload them instead.")
+    settings = _as_read(settings)
     if "preset" in settings:
         return Study(**settings, data=served.data)
     return served.replace(**settings)
@@ -51,7 +72,7 @@ def to_toml(study: Study) -> str:
     """Every setting is written, so that the file keeps its meaning if a default changes."""
     settings = {name: "" if value is None else value for name, value in study}
     settings["data"] = [str(Path(path).resolve()) for path in study.data]
-    return tomli_w.dumps({"format": FORMAT} | settings)
+    return tomli_w.dumps({"format": FORMAT} | _for_writing(settings))
 
 
 def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
@@ -63,7 +84,7 @@ def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
         raise TailriskError(f"{file_name} is not a TOML study: {error}.") from None
     if (version := settings.pop("format", FORMAT)) != FORMAT:
         raise TailriskError(f"{file_name} has format {version}; a newer Tailrisk is needed.")
-    return {name.replace("-", "_"): value for name, value in settings.items()}
+    return _as_read({name.replace("-", "_"): value for name, value in settings.items()})
 
 
 def read_settings(path: Path) -> dict[str, Any]:

@@ -69,3 +69,6 @@ CATALOGUE = {
     for region, markets in _BY_REGION.items()
     for name, (ticker, title) in markets.items()
 }
+
+# Any name of up to four letters can be the symbol of a US share or fund, as JCI, WTI and GOLD are.
+AMBIGUOUS = frozenset(name for name in CATALOGUE if name.isalpha() and len(name) <= 4)

@@ -28,6 +28,15 @@ def path_of(ticker: str) -> Path:
     return home() / "prices" / f"{hashlib.sha256(ticker.upper().encode()).hexdigest()[:24]}.parquet"
 
 
+def is_unlisted(ticker: str) -> bool:
+    return path_of(ticker).with_suffix(".unlisted").exists() and not path_of(ticker).exists()
+
+
+def mark_unlisted(ticker: str) -> None:
+    """Remember that Yahoo has no such symbol, so that the next run need not ask."""
+    write_atomically(path_of(ticker).with_suffix(".unlisted"), b"")
+
+
 def load(ticker: str) -> Stored | None:
     """None if it is missing or damaged."""
     try:

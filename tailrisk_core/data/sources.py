@@ -1,15 +1,16 @@
 """Find each of a study's series: in its files, in the sample, or at Yahoo."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from tailrisk_core.data import price_store, yahoo
-from tailrisk_core.data.catalogue import CATALOGUE
+from tailrisk_core.data.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.data.files import renamed, study_files
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.sample import sample_prices
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.presets import PRESETS, SAMPLE_SERIES
 from tailrisk_core.study import Study
 
 
@@ -20,6 +21,14 @@ class Source:
     warnings: tuple[str, ...] = ()
     downloaded: pd.Timestamp | None = None
     uploaded: bool = False
+
+
+def _symbol(name: str, study: Study) -> str:
+    """A ticker is that very symbol, unless it is a market's name that cannot be one, like KOSPI."""
+    symbol = study.symbols.get(name)
+    if symbol is None or (symbol == name and name not in AMBIGUOUS):
+        return CATALOGUE[name].ticker if name in CATALOGUE else name
+    return symbol
 
 
 def local_sources(study: Study) -> dict[str, Source]:
@@ -39,7 +48,9 @@ def local_sources(study: Study) -> dict[str, Source]:
             found[name] = Source(prices, origin, warnings, uploaded=entry.is_upload)
     if study.preset == "sample":
         sample = {
-            name: Source(x, "sample shipped with arch") for name, x in sample_prices().items()
+            name: Source(prices, "sample shipped with arch")
+            for name, prices in sample_prices().items()
+            if _symbol(name, study) == CATALOGUE[name].ticker
         }
         return sample | found
     return found
@@ -63,10 +74,47 @@ def _from_yahoo(ticker: str, study: Study, refresh: bool) -> Source:
     return Source(stored.prices, f"Yahoo {ticker}", tuple(warnings), stored.downloaded)
 
 
+def _noted(source: Source, note: str) -> Source:
+    return replace(source, warnings=(*source.warnings, note))
+
+
+def _downloaded(name: str, study: Study, refresh: bool) -> Source:
+    """If the name could be a market or a symbol, a warning says which it is."""
+    symbol = _symbol(name, study)
+    if name not in AMBIGUOUS or symbol not in (name, CATALOGUE[name].ticker):
+        return _from_yahoo(symbol, study, refresh)
+    market = CATALOGUE[name]
+    title = f"{market.title} ({market.ticker})"
+    if symbol == market.ticker:
+        source = _from_yahoo(symbol, study, refresh)
+        if name in PRESETS[study.preset].settings.get("assets", ()):
+            return source  # the preset chose it, not the user
+        other = f"use --tickers {name}, or {name}:{name} in a study file or on the Data page"
+        return _noted(source, f"{name} is the market {title}; for the symbol {name}, {other}")
+    not_sample = " --preset custom" * (name in SAMPLE_SERIES)
+    other = f"for the market {title}, use --assets {name}{not_sample} in place of the ticker"
+    if refresh or not price_store.is_unlisted(name):
+        try:
+            source = _from_yahoo(name, study, refresh)
+        except yahoo.UnknownTicker:
+            price_store.mark_unlisted(name)
+        except TailriskError as error:
+            if not price_store.is_unlisted(name):  # a failed refresh changes nothing
+                raise TailriskError(f"{error} {name} was taken as a symbol; {other}.") from error
+        else:
+            return _noted(
+                source, f"{name} is Yahoo's symbol {name}; {other}, or pick it on the Data page"
+            )
+    return _noted(
+        _from_yahoo(market.ticker, study, refresh),
+        f"{name} is the market {title}, as Yahoo knew no symbol {name}; a refresh asks again",
+    )
+
+
 def asset_names(study: Study, local: dict[str, Source]) -> tuple[str, ...]:
     """Unless some are named: the uploaded series, or with no upload every local one."""
     uploaded = [name for name, source in local.items() if source.uploaded]
-    return study.assets or tuple(dict.fromkeys([*(uploaded or local), *study.tickers]))
+    return study.assets or tuple(dict.fromkeys([*(uploaded or local), *study.symbols]))
 
 
 def gather(study: Study, refresh: bool = False) -> dict[str, Source]:
@@ -75,9 +123,11 @@ def gather(study: Study, refresh: bool = False) -> dict[str, Source]:
     for name in asset_names(study, local):
         if name in local:
             sources[name] = local[name]
-        elif name in CATALOGUE or name in study.tickers or not local:
-            ticker = CATALOGUE[name].ticker if name in CATALOGUE else name
-            sources[name] = _from_yahoo(ticker, study, refresh)
+            if name in AMBIGUOUS and study.symbols.get(name) == name:
+                note = f"{name} is read from {local[name].origin}; for Yahoo's symbol {name}, "
+                sources[name] = _noted(local[name], f"{note}give the ticker as NEW_NAME:{name}")
+        elif name in CATALOGUE or name in study.symbols or not local:
+            sources[name] = _downloaded(name, study, refresh)
         else:
             raise TailriskError(
                 f"There is no series {name}; the data hold {some(list(local), 30)}. "

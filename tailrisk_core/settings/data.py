@@ -28,11 +28,19 @@ def _override(title: str, about: str, choices: str = "") -> Any:
     return setting((), title, f"{about}{listed} FILE=VALUE sets it for one file.")
 
 
+def split_ticker(item: str) -> tuple[str, str]:
+    """The series' name and Yahoo's symbol."""
+    name, colon, symbol = item.rpartition(":")
+    return (name if colon else symbol).strip(), symbol.strip()
+
+
 class DataSettings(Settings):
     preset: str = setting("sample", "Preset", f"A named study: {', '.join(PRESETS)}.")
     data: tuple[str, ...] = setting((), "Price files", "A price file or a folder of them.")
     uploads: Names = setting((), "Uploads", "Keys of files uploaded to the dashboard.")
-    tickers: Names = setting((), "Yahoo tickers", "Further series to download from Yahoo.")
+    tickers: Names = setting(
+        (), "Yahoo tickers", "Further series to download from Yahoo, each SYMBOL or NAME:SYMBOL."
+    )
     assets: Names = setting((), "Markets", "The series to study. Default: all.")
     start: Day = setting(None, "From", "The first date to use.")
     end: Day = setting(None, "To", "The last date to use.")
@@ -66,6 +74,19 @@ class DataSettings(Settings):
     def _paths_as_text(cls, paths: Any) -> tuple[str, ...]:
         return tuple(map(str, paths if isinstance(paths, list | tuple) else [paths]))
 
+    @field_validator("tickers")
+    @classmethod
+    def _one_symbol_a_name(cls, items: tuple[str, ...]) -> tuple[str, ...]:
+        symbols: dict[str, str] = {}
+        for item in items:
+            name, symbol = split_ticker(item)
+            if not (name and symbol):
+                raise ValueError(f"{item[:60]} is not of the form SYMBOL or NAME:SYMBOL")
+            if name in symbols:
+                raise ValueError(f"{name} is named twice")
+            symbols[name] = symbol
+        return tuple(x if x == symbol else f"{x}:{symbol}" for x, symbol in symbols.items())
+
     @field_validator(*READING_CHOICES)
     @classmethod
     def _known_choice(cls, items: tuple[str, ...], about: ValidationInfo) -> tuple[str, ...]:
@@ -88,6 +109,11 @@ class DataSettings(Settings):
         if self.start and self.end and self.start > self.end:
             raise ValueError(f"The start, {self.start}, is after the end, {self.end}")
         return self
+
+    @property
+    def symbols(self) -> dict[str, str]:
+        """Yahoo's symbol for each series named in `tickers`."""
+        return dict(map(split_ticker, self.tickers))
 
     @property
     def bundle_upload(self) -> str | None:
