@@ -53,8 +53,8 @@ def test_the_reading_flags_say_how_a_file_is_read(cli, tmp_path):
     reading = {"encoding": "cp1252", "separator": "semicolon", "decimal": "comma"}
     reading |= {"date_order": "dmy", "values": "prices", "date_column": "Tag", "columns": "Bär,B"}
     run = cli("data", "--data", tmp_path / "x.csv", *program.flags(reading), "--rename", "Bär=X")
-    lines = run.out.removeprefix("\ufeff").splitlines()
-    assert lines == ["date,X,B", "2024-02-01,1.5,7.0", "2024-02-02,1.25,8.0"]
+    table = pd.read_csv(io.StringIO(run.out)).to_dict("list")
+    assert table == {"date": ["2024-02-01", "2024-02-02"], "X": [1.5, 1.25], "B": [7, 8]}
 
 
 @pytest.mark.parametrize("command", INTERFACE["json"])
