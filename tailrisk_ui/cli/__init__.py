@@ -4,9 +4,12 @@ import atexit
 import gc
 import os
 import sys
+from collections.abc import Callable
+from typing import Any
 
 from tailrisk_core.backtesting.workers import ONE_THREAD, collect_less_often
 from tailrisk_core.errors import TailriskError
+from tailrisk_ui.cli.spelling import as_printed, spell_out_what_streams_lack
 
 
 def _skip_last_collection() -> None:
@@ -15,15 +18,39 @@ def _skip_last_collection() -> None:
         gc.freeze()
 
 
+def _showing_eof_errors(callback: Callable[..., Any]) -> Callable[..., Any]:
+    """Typer takes any EOFError for Ctrl-D at a prompt, and says only "Aborted!". We ask nothing."""
+
+    def run(**options: Any) -> Any:
+        try:
+            return callback(**options)
+        except EOFError as error:
+            raise RuntimeError(f"A file or a connection ended too early: {error}") from error
+
+    return run
+
+
+def _program() -> Any:
+    from typer.main import get_command
+
+    from tailrisk_ui.cli.commands import app
+
+    program: Any = get_command(app)
+    for command in program.commands.values():
+        command.callback = _showing_eof_errors(command.callback)
+        for part in (command, *command.params):  # Typer would send UTF-8 to an ASCII stream
+            part.help = part.help and as_printed(part.help)
+    return program
+
+
 def main() -> None:
     # The matrices here are tiny: idle BLAS threads would only take cores from the workers.
     os.environ.update(ONE_THREAD | dict(os.environ))
     collect_less_often()
     atexit.register(_skip_last_collection)
-    from tailrisk_ui.cli.commands import app
-
+    spell_out_what_streams_lack()
     try:
-        app()
+        _program()()
     except TailriskError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(1)

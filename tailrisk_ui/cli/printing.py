@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.tables.formats import as_shown
 
 if TYPE_CHECKING:
@@ -23,9 +24,11 @@ def tables_as_json(tables: dict[str, pd.DataFrame]) -> str:
 
 
 def tables_as_text(tables: dict[str, pd.DataFrame]) -> str:
-    return "\n\n".join(
-        f"{title}\n{as_shown(table).to_string(index=False)}" for title, table in tables.items()
-    )
+    def aligned(table: pd.DataFrame) -> str:
+        cells = as_shown(table).map(as_printed).rename(columns=lambda name: as_printed(str(name)))
+        return str(cells.to_string(index=False))
+
+    return "\n\n".join(f"{title}\n{aligned(table)}" for title, table in tables.items())
 
 
 def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
