@@ -12,8 +12,8 @@ from joserfc.jwk import RSAKey
 
 
 @contextmanager
-def identity_provider():
-    """Yields the address of its discovery document."""
+def identity_provider(account):
+    """Yields the address of its discovery document. `account` holds the next visitor's claims."""
     key, asked = RSAKey.generate_key(2048, {"kid": "test"}), {}
 
     class Handler(BaseHTTPRequestHandler):
@@ -46,7 +46,7 @@ def identity_provider():
             self.rfile.read(int(self.headers["Content-Length"]))
             claims = {"iss": issuer, "sub": "1", "aud": asked["client_id"], "nonce": asked["nonce"]}
             claims |= {"iat": int(time.time()), "exp": int(time.time()) + 600}
-            token = jwt.encode({"alg": "RS256", "kid": "test"}, claims, key)
+            token = jwt.encode({"alg": "RS256", "kid": "test"}, claims | account, key)
             self.answer({"access_token": "x", "token_type": "Bearer", "id_token": token})
 
     with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as running:

@@ -14,13 +14,15 @@ NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 
 
 def test_sign_in_guards_every_page(page, home):
-    port = free_port()
+    port, secrets = free_port(), home / ".streamlit" / "secrets.toml"
+    account = {"email": "eve@elsewhere.example", "email_verified": True}
     (home / ".streamlit").mkdir(parents=True)
-    with identity_provider() as discovery:
-        (home / ".streamlit" / "secrets.toml").write_text(
+    with identity_provider(account) as discovery:
+        secrets.write_text(
             f'[auth]\nredirect_uri = "http://127.0.0.1:{port}/oauth2callback"\n'
             f'cookie_secret = "{"s" * 40}"\nclient_id = "tailrisk"\nclient_secret = "s"\n'
-            f'server_metadata_url = "{discovery}"'
+            f'server_metadata_url = "{discovery}"\n'
+            'allowed = ["example.org"]\nadministrators = ["root@admin.example"]'
         )
         with server(home, port=port, env={"NO_PROXY": "127.0.0.1"}) as app:
             for name in PAGES:
@@ -29,9 +31,21 @@ def test_sign_in_guards_every_page(page, home):
                 expect(page.get_by_test_id("stSidebar")).to_have_count(0)
                 expect(page.get_by_test_id("stMetric")).to_have_count(0)
             page.get_by_role("button", name="Sign in").click()
-            expect(card(page, "VaR 99%")).to_be_visible()
+            expect(page.get_by_text("may not use this server")).to_be_visible()
+            expect(page.get_by_test_id("stSidebar")).to_have_count(0)
+            for account["email"] in ("Root@admin.example", "ana@example.org"):
+                page.context.clear_cookies()
+                page.goto(app.url)
+                page.get_by_role("button", name="Sign in").click()
+                expect(card(page, "VaR 99%")).to_be_visible()
             page.goto(f"{app.url}/Tails")
             expect(card(page, "Lower threshold")).to_be_visible()
+
+            settle(page)
+            secrets.write_text("[auth]\nclient_id = unquoted")
+            page.get_by_role("button", name="Save and share").click()
+            expect(page.get_by_text("This server is closed")).to_be_visible()
+            expect(page.get_by_test_id("stMetric")).to_have_count(0)
 
 
 def test_every_page_works_behind_nginx_under_a_sub_path(page, home, tmp_path, price_file):

@@ -256,14 +256,18 @@ def test_an_allowed_host_that_could_never_match_is_refused(serve):
     assert "no scheme or port" in serve("--allowed-host", "risk.example.org:8080").err
 
 
-# The command, with Streamlit's two ways of finding its address made to write a line instead.
+# Streamlit's two ways of finding its address write a line instead.
 WATCHED = """
 from streamlit import net_util
 from tailrisk_ui.cli import main, server
 net_util._make_blocking_http_get = lambda *_, **__: print("LOOKED UP", flush=True)
 net_util.get_internal_ip = lambda: print("LOOKED UP", flush=True)
 server.warm_up = lambda: None
-main()
+"""
+SERVE = (sys.executable, "-c", f"{WATCHED}main()")
+PLAIN = f"""{WATCHED}import sys
+from streamlit.web import cli
+cli.main(["run", str(server.app_script()), "--server.headless=1", "--server.port", sys.argv[-1]])
 """
 
 
@@ -280,13 +284,20 @@ def handshake(port, host, origin):
 
 def test_a_server_refuses_other_names_and_sites_and_asks_nobody_for_its_address(home):
     port, env = dashboard.free_port(), {"TAILRISK_ALLOWED_HOSTS": "risk.example"}
-    with dashboard.server(home, port=port, env=env, command=(sys.executable, "-c", WATCHED)):
+    with dashboard.server(home, port=port, env=env, command=SERVE):
         assert handshake(port, "localhost", "other.example") == 403
         assert "LOOKED UP" not in (home / "server.log").read_text()
         assert handshake(port, "other.example", "other.example") == 403
         for name in (f"localhost:{port}", "[::1]", "risk.example:8080"):
             assert handshake(port, name, name) == 101
     assert "--allowed-host NAME" in (home / "server.log").read_text()
+
+
+def test_plain_streamlit_answers_only_to_loopback_names(home):
+    port = dashboard.free_port()
+    with dashboard.server(home, port=port, command=(sys.executable, "-c", PLAIN)):
+        assert handshake(port, "other.example", "other.example") == 403
+        assert handshake(port, "localhost", "localhost") == 101
 
 
 def test_a_page_stops_the_lookups_under_plain_streamlit(secrets, monkeypatch):
