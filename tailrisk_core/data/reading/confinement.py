@@ -21,9 +21,9 @@ from tailrisk_core.errors import TailriskError
 T = TypeVar("T")
 
 MAX_MEMORY = 900_000_000
-# Processor time, so that a busy machine refuses no more than an idle one.
+# Processor time, which counts no waiting on a busy machine.
 BASE_SECONDS = 10.0
-SECONDS_PER_MB = 1.0
+SECONDS_PER_MB = 3.0
 _IDLE_SECONDS = 10  # the files of a folder share one start
 _SETTINGS = {
     "OMP_NUM_THREADS": "1",
@@ -46,13 +46,16 @@ class _Child:
             env=os.environ | _SETTINGS | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
         )
         # On Windows, what was started may be only a launcher.
-        self.process = psutil.Process(pickle.load(self._pipes.stdout))
+        self.process = psutil.Process(self._receive())
         self.dismissal: threading.Timer | None = None
+
+    def _receive(self) -> Any:
+        return pickle.load(self._pipes.stdout)
 
     def _exchange(self, message: object) -> Any:
         pickle.dump(message, self._pipes.stdin)
         self._pipes.stdin.flush()
-        return pickle.load(self._pipes.stdout)
+        return self._receive()
 
     def _seconds(self) -> float:
         return float(sum(self.process.cpu_times()[:2]))
@@ -62,7 +65,7 @@ class _Child:
         with ThreadPoolExecutor(1) as messenger:
             answer = messenger.submit(self._exchange, message)
             try:
-                while not wait([answer], 0.005).done:
+                while not wait([answer], 0.02).done:
                     if self.process.memory_info().rss > MAX_MEMORY:
                         raise MemoryError
                     if self._seconds() > deadline:
