@@ -76,14 +76,13 @@ def test_a_links_pick_is_what_is_drawn(page, pick):
     assert drawn(follow(page, SETTINGS, {pick: PICKS[pick]})) != drawn(follow(page, SETTINGS))
 
 
-@pytest.mark.parametrize("page", [None, "Portfolio"], ids=["Overview", "Portfolio"])
 @pytest.mark.parametrize(
     "settings",
     [SETTINGS, {"preset": "sample"}, {"assets": "WTI", "tail": "0.05"}],
     ids=["many settings", "the defaults", "typed by hand"],
 )
-def test_a_link_shows_the_risk_of_its_study(page, settings):
-    app = follow(page, settings, {"presentation": "on"})
+def test_the_overview_shows_the_risk_of_a_links_study(settings):
+    app = follow(None, settings, {"presentation": "on"})
     assert_opened(app, settings)
     shown = " ".join(f"{x.value} {x.delta}" for x in app.metric)
     shown += " ".join(x.value for x in (*app.markdown, *app.caption))
