@@ -8,9 +8,9 @@ import numpy as np
 
 from tailrisk_core.backtesting.block import NUMERICS_VERSION
 from tailrisk_core.backtesting.cache import Entry
+from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.job import Job, Progress, Task, content_key
 from tailrisk_core.backtesting.schedule import schedule_for
-from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
@@ -18,6 +18,7 @@ from tailrisk_core.numerics.resampling import block_samples
 from tailrisk_core.risk.allocation import Allocation
 from tailrisk_core.risk.forecast import Model
 from tailrisk_core.risk.models import model_named
+from tailrisk_core.risk.work import day_work
 from tailrisk_core.study import Study
 
 if TYPE_CHECKING:  # workers load this module, and need no pandas
@@ -70,19 +71,24 @@ class AllocationRace:
         allocation.check(len(names))
         rule = (allocation, schedule.window, study.draws, study.seed)
         models = [model_named(name, study, names) for name in ("study", study.versus)]
+        work = day_work(study, names, schedule.window, ("study", study.versus))
         tasks = []
         for rows, days in schedule.cut(self.returns):
             keys = [
                 content_key("hold", NUMERICS_VERSION, study.bundle, rows.digest, days, rule, i, x)
                 for i, x in enumerate(models)
             ]
-            tasks.append(
-                Task(_hold, (rows, days, rule), dict(zip(keys, models, strict=True)), len(days))
-            )
+            parts = dict(zip(keys, models, strict=True))
+            tasks.append(Task(_hold, (rows, days, rule), parts, len(days), len(days) * work))
         return tasks
 
     def job(self) -> Job:
-        return Job(self._tasks)
+        return Job(
+            self._tasks,
+            f"Portfolios of {len(self.returns.names)} markets",
+            f"{self.study.period}s",
+            "Use rarer refits, fewer draws, a later test start or fewer markets.",
+        )
 
     def result(self, job: Job) -> Race:
         tested = self.returns[schedule_for(self.study, self.returns).first :]

@@ -11,7 +11,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.storage import home, write_atomically
 
@@ -22,14 +21,6 @@ FORMAT = 1
 
 def folder() -> Path:
     return home() / "results"
-
-
-def size_limit() -> int:
-    megabytes = os.environ.get("TAILRISK_CACHE_MB") or "500"
-    try:
-        return int(float(megabytes) * 1e6)
-    except (ValueError, OverflowError):
-        raise TailriskError(f"TAILRISK_CACHE_MB must be a number, not {megabytes!r}.") from None
 
 
 def _checksum(key: str, entry: Entry) -> str:
@@ -111,7 +102,7 @@ def size() -> int:
     return sum(length for _, length, _ in _files())
 
 
-def trim(limit: int) -> None:
+def trim(limit: float) -> None:
     """Drop the least recently used entries down to `limit` bytes, and abandoned partial files."""
     files = _files()
     excess = sum(length for _, length, _ in files) - limit

@@ -1,12 +1,12 @@
 """Run blocks on a Dask cluster. Results still come back to this machine's store."""
 
-import contextlib
 import functools
+import threading
 import time
 from collections.abc import Callable
 from typing import Any
 
-from tailrisk_core.backtesting.workers import Worker, WorkerLostError
+from tailrisk_core.backtesting.workers import POLL_SECONDS, Worker, WorkerLostError
 from tailrisk_core.errors import TailriskError
 
 CONNECT_SECONDS = 5
@@ -25,14 +25,13 @@ class _Slot:
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
 
-    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def run(self, halted: threading.Event, function: Callable[..., Any], *arguments: Any) -> Any:
         from distributed import KilledWorker
 
         try:
             # As a partial, the arguments are not searched for Dask's own keys.
-            return self._await(
-                self._client.submit(functools.partial(function, *arguments), pure=False)
-            )
+            future = self._client.submit(functools.partial(function, *arguments), pure=False)
+            return self._await(future, halted)
         except KilledWorker:
             raise WorkerLostError from None
         except Exception as error:
@@ -42,11 +41,14 @@ class _Slot:
                 f"The Dask scheduler at {self._address} was lost. Finished blocks are stored."
             ) from None
 
-    def _await(self, future: Any) -> Any:
+    def _await(self, future: Any, halted: threading.Event) -> Any:
         staffed = time.monotonic()
         while time.monotonic() - staffed < WORKERLESS_SECONDS:
-            with contextlib.suppress(TimeoutError):
-                return future.result(timeout=2)
+            for _ in range(round(2 / POLL_SECONDS)):
+                if future.done():
+                    return future.result()
+                if halted.wait(POLL_SECONDS):
+                    raise WorkerLostError
             if self._client.nthreads():
                 staffed = time.monotonic()
         raise TailriskError(
@@ -55,7 +57,7 @@ class _Slot:
         )
 
     def stop(self) -> None:
-        self._client.close(timeout=2)
+        """The cluster's workers are not ours to stop."""
 
 
 def _connect(address: str) -> Any:
@@ -74,7 +76,8 @@ def _connect(address: str) -> Any:
         ) from None
 
 
-def cluster_workers(address: str) -> list[Worker]:
+def cluster_workers(address: str) -> tuple[Any, list[Worker]]:
+    """The client, to be closed afterwards, and a worker for each of the cluster's threads."""
     client = _connect(address)
     try:
         versions = set(client.run(_numerics_version).values())
@@ -84,4 +87,4 @@ def cluster_workers(address: str) -> list[Worker]:
         client.close()
         cause = "workers without this version of Tailrisk" if versions else "no workers"
         raise TailriskError(f"The Dask scheduler at {address} has {cause}.")
-    return [_Slot(client, address) for _ in range(sum(client.nthreads().values()))]
+    return client, [_Slot(client, address) for _ in range(sum(client.nthreads().values()))]

@@ -12,6 +12,7 @@ from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.margins.search import grid_specs, score_specs
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.work import filter_work
 from tailrisk_core.specs import Criterion, FilterSpec, Grid
 from tailrisk_core.study import Study
 
@@ -38,8 +39,9 @@ class GridSearch:
         for first in range(0, len(specs), _SPECS_PER_TASK):
             batch = specs[first : first + _SPECS_PER_TASK]
             key = content_key(NUMERICS_VERSION, self.training.digest, batch)
-            tasks.append(Task(_score, (self.training.values,), {key: batch}, len(batch)))
-        return Job(tasks)
+            work = 3 * len(batch) * filter_work(len(self.training))  # most have more parameters
+            tasks.append(Task(_score, (self.training.values,), {key: batch}, len(batch), work))
+        return Job(tasks, "Choice of a filter", "models", "Use the quick grid, or fewer dates.")
 
     def ranking(self, job: Job, criterion: Criterion) -> pd.DataFrame:
         """Best first. Failed fits come last, with their cause and no rank."""

@@ -6,14 +6,17 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from tailrisk_core.backtesting import cache
-from tailrisk_core.backtesting.workers import Crew, InProcess, Worker, WorkerLostError
+from tailrisk_core.backtesting.crew import Crew
+from tailrisk_core.backtesting.workers import InProcess, Worker, WorkerLostError
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.limits import RESULT_SPACE, RUN_WORK
 
 _ATTEMPTS = 3
 
@@ -37,6 +40,7 @@ class Task:
     arguments: tuple[Any, ...]
     parts: dict[str, Any]
     size: int  # in the units of progress, such as days
+    work: float = 1.0  # estimated seconds on one core
 
 
 def _load(function: object) -> None:
@@ -44,25 +48,50 @@ def _load(function: object) -> None:
 
 
 class Job:
-    def __init__(self, tasks: Sequence[Task]) -> None:
-        self.tasks = tasks
+    """`title` is shown to every visitor, and `advice` says how to make the job smaller."""
+
+    def __init__(
+        self, tasks: Sequence[Task], title: str = "A run", unit: str = "", advice: str = ""
+    ) -> None:
+        self.tasks, self.title, self.unit, self.advice = tasks, title, unit, advice
         self.key = content_key([list(task.parts) for task in tasks])
+        self.owner = ""
         self.results: dict[str, cache.Entry] = {}
-        self.state: State = "waiting"
-        self.error = ""
+        self.pending: deque[Task] = deque()
+        self.failure: Exception | None = None
         self.warnings: list[str] = []
         self.total = sum(task.size for task in tasks)
         self.done = 0
+        self._started = self._unsettled = 0
         self._finished: list[tuple[float, int]] = []
-        self._cancelled = threading.Event()
+        self._halted, self._lock = threading.Event(), threading.Lock()
 
     def _missing(self, task: Task) -> dict[str, Any]:
         return {key: part for key, part in task.parts.items() if key not in self.results}
 
     @property
+    def state(self) -> State:
+        if self.done == self.total:
+            return "done"
+        if self._halted.is_set() and not self._unsettled:
+            return "failed" if self.failure else "cancelled"
+        return "running" if self._started else "waiting"
+
+    @property
+    def is_live(self) -> bool:
+        return self.state in ("waiting", "running")
+
+    @property
     def stored(self) -> int:
         """How much is on disk, without reading it."""
         return sum(task.size for task in self.tasks if all(map(cache.contains, task.parts)))
+
+    @property
+    def work_left(self) -> float:
+        return sum(task.work for task in self.tasks if not all(map(cache.contains, task.parts)))
+
+    def check_work(self) -> None:
+        RUN_WORK.check_work("This run", self.work_left, self.advice)
 
     @property
     def seconds_left(self) -> float | None:
@@ -74,15 +103,14 @@ class Job:
         return pace * (self.total - self.done)
 
     def load(self) -> bool:
-        """Take what is stored. Returns whether that is everything."""
+        """Take what is stored, and leave the rest pending. Returns whether that is everything."""
         for task in self.tasks:
             for key in self._missing(task):
                 if (entry := cache.load(key)) is not None:
                     self.results[key] = entry
-        self.done = sum(task.size for task in self.tasks if not self._missing(task))
-        if self.done == self.total:
-            self.state = "done"
-        return self.state == "done"
+        self.pending = deque(task for task in self.tasks if self._missing(task))
+        self.done = self.total - sum(task.size for task in self.pending)
+        return not self.pending
 
     def joined(self) -> list[cache.Entry]:
         """For each part in turn, its entries from the finished tasks, end to end."""
@@ -106,80 +134,86 @@ class Job:
             begin += task.size
         return entries
 
-    def cancel(self) -> None:
-        self._cancelled.set()
-        if self.state == "waiting":
-            self.state = "cancelled"
+    def cancel(self, failure: Exception | None = None) -> None:
+        with self._lock:
+            if not self._halted.is_set():
+                self.failure = failure
+            self._halted.set()
+            self.pending = deque()
 
-    def run(self, crew: Crew, progress: Progress | None = None) -> None:
-        """Compute what is missing."""
-        if self._cancelled.is_set() or self.load():
-            return
-        self.state = "running"
-        pending = deque(task for task in self.tasks if self._missing(task))
-        outcomes: queue.Queue[tuple[Task, dict[str, cache.Entry]] | Exception] = queue.Queue()
-        remaining, limit = len(pending), cache.size_limit()
-        workers = crew.hire()[:remaining]
-        threads = [
-            threading.Thread(target=self._feed, args=(worker, pending, outcomes), daemon=True)
-            for worker in workers
-        ]
+    def take(self) -> Task | None:
+        """The next task, which the caller must `perform`."""
+        with self._lock:
+            if not self.pending:
+                return None
+            self._started, self._unsettled = self._started + 1, self._unsettled + 1
+            return self.pending.popleft()
+
+    def perform(self, worker: Worker, task: Task) -> None:
         try:
-            for thread in threads:
-                thread.start()
-            while remaining and not self._cancelled.is_set():
-                try:
-                    outcome = outcomes.get(timeout=0.1)
-                except queue.Empty:
-                    continue
-                if isinstance(outcome, Exception):
-                    raise outcome
-                self._keep(*outcome)
-                remaining -= 1
-                if progress:
-                    progress(self.done, self.total, self.seconds_left)
+            self._keep(task, self._ask(worker, task.function, *task.arguments, self._missing(task)))
+        except Exception as error:
+            self.cancel(error)
         finally:
-            pending.clear()
-            for worker in workers:
-                worker.stop()
-            cache.trim(limit)
-        self.state = "cancelled" if remaining else "done"
+            with self._lock:
+                self._unsettled -= 1
+
+    def _ask(self, worker: Worker, function: Callable[..., Any], *arguments: Any) -> Any:
+        for _ in range(_ATTEMPTS):
+            if not self._halted.is_set():
+                with suppress(WorkerLostError):
+                    return worker.run(self._halted, function, *arguments)
+        raise TailriskError(
+            f"A worker died {_ATTEMPTS} times on the same block, perhaps for lack of memory. "
+            "Finished blocks are stored, and the run resumes from them."
+        )
 
     def _keep(self, task: Task, entries: dict[str, cache.Entry]) -> None:
         try:
             for key, entry in entries.items():
                 cache.save(key, entry)
         except TailriskError as error:
-            if not self.warnings:
-                self.warnings.append(
-                    f"{error} The run goes on, but what is not stored will be lost."
-                )
-        self.results.update(entries)
-        self.done += task.size
-        self._finished.append((time.monotonic(), task.size))
+            self.warnings[:] = [f"{error} The run goes on, but what is not stored will be lost."]
+        with self._lock:
+            self.results.update(entries)
+            self.done += task.size
+            self._finished.append((time.monotonic(), task.size))
 
-    def _feed(self, worker: Worker, pending: deque[Task], outcomes: queue.Queue[Any]) -> None:
-        try:
+    def run(self, crew: Crew, progress: Progress | None = None) -> None:
+        """Compute what is missing, with the crew to itself. A server's jobs go to its queue."""
+        if self.load():
+            return
+        self.check_work()
+        remaining, limit = len(self.pending), RESULT_SPACE.value
+        settled: queue.Queue[int] = queue.Queue()
+
+        def feed(worker: Worker) -> None:
             if not isinstance(worker, InProcess):  # hold no task back while it starts
-                _with_retries(worker, _load, self.tasks[0].function)
-            while True:
-                try:
-                    task = pending.popleft()
-                except IndexError:
-                    return
-                entries = _with_retries(worker, task.function, *task.arguments, self._missing(task))
-                outcomes.put((task, entries))
-        except Exception as error:
-            outcomes.put(error)
+                with suppress(Exception):  # the first task will meet the same fault
+                    worker.run(self._halted, _load, self.tasks[0].function)
+            while task := self.take():
+                self.perform(worker, task)
+                settled.put(self.done)
+            worker.stop()
 
-
-def _with_retries(worker: Worker, function: Callable[..., Any], *arguments: Any) -> Any:
-    for _ in range(_ATTEMPTS):
+        threads = {
+            worker: threading.Thread(target=feed, args=(worker,), daemon=True)
+            for worker in crew.hire()[:remaining]
+        }
         try:
-            return worker.run(function, *arguments)
-        except WorkerLostError:
-            continue
-    raise TailriskError(
-        f"A worker died {_ATTEMPTS} times on the same block, perhaps for lack of memory. "
-        "Finished blocks are stored, and the run resumes from them."
-    )
+            for thread in threads.values():
+                thread.start()
+            while remaining and not self._halted.is_set():
+                with suppress(queue.Empty):
+                    done, remaining = settled.get(timeout=0.1), remaining - 1
+                    if progress and not self.failure:
+                        progress(done, self.total, self.seconds_left)
+        finally:
+            self.cancel()
+            for worker, thread in threads.items():
+                if thread.is_alive() and not isinstance(worker, InProcess):
+                    thread.join()
+            crew.dismiss()
+            cache.trim(limit)
+        if self.failure:
+            raise self.failure

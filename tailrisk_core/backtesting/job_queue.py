@@ -1,27 +1,44 @@
-"""A server's jobs: one runs at a time, off the page threads, and is found again by its key."""
+"""A server's jobs. They take turns by task, off the page threads, and are found again by key."""
 
 import logging
 import threading
+import time
 
-from tailrisk_core.backtesting.job import Job
-from tailrisk_core.backtesting.workers import Crew
+from tailrisk_core.backtesting import cache
+from tailrisk_core.backtesting.crew import Crew
+from tailrisk_core.backtesting.job import Job, Task
+from tailrisk_core.backtesting.workers import Worker
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.limits import RESULT_SPACE
 
-MAX_QUEUED = 8
+MAX_RUNS, MAX_RUNS_EACH = 9, 3
 _REMEMBERED = 8
+_START_SECONDS = 2.0  # a new worker's imports
 
 _log = logging.getLogger(__name__)
 
 
 class JobQueue:
+    """A job's share of the turns is inverse to its length, so short ones pass and none starves.
+
+    One task can outlast a whole short job. Such a job does not wait, but gets spare workers.
+    """
+
     def __init__(self, crew: Crew) -> None:
         self._crew = crew
         self._jobs: dict[str, Job] = {}
-        self._line: list[Job] = []
-        self._lock = threading.Lock()
+        self._lengths: dict[Job, float] = {}  # the estimated work of each live job
+        self._served: dict[Job, float] = {}  # since the last job arrived
+        self._busy: dict[Worker, tuple[Job, Task]] = {}
+        self._changed = threading.Condition()
+        self._staffed = False
+        self._spent, self._estimated = 30.0, 30.0  # their ratio is this machine's pace
 
     def find(self, key: str) -> Job | None:
         return self._jobs.get(key)
+
+    def live(self) -> list[Job]:
+        return [job for job in list(self._jobs.values()) if job.is_live]
 
     def recall(self, job: Job) -> Job | None:
         """The same work, if it is known here or wholly stored."""
@@ -29,32 +46,38 @@ class JobQueue:
             return known
         if job.stored < job.total or not job.load():
             return None
-        with self._lock:
+        with self._changed:
             self._remember(job)
         return job
 
-    def submit(self, job: Job) -> Job:
-        """Queue the job, or return the same one that somebody else has asked for."""
-        with self._lock:
+    def seconds_alone(self, job: Job) -> float:
+        workers = min(self._crew.size, len(job.tasks))
+        return _START_SECONDS + job.work_left * self._spent / self._estimated / workers
+
+    def submit(self, job: Job, owner: str = "") -> Job:
+        """Start the job, or return the same one that somebody else has asked for."""
+        job.check_work()
+        job.load()
+        with self._changed:
             known = self._jobs.get(job.key)
-            if known and known.state in ("waiting", "running", "done"):
+            if known and (known.is_live or known.state == "done"):
                 return known
-            if sum(other.state == "waiting" for other in self._line) >= MAX_QUEUED:
-                raise TailriskError(f"{MAX_QUEUED} runs are already waiting. Try again shortly.")
+            if len(live := self.live()) >= MAX_RUNS:
+                raise TailriskError(f"{MAX_RUNS} runs are already going. Try again shortly.")
+            if owner and sum(other.owner == owner for other in live) >= MAX_RUNS_EACH:
+                raise TailriskError(f"You have {MAX_RUNS_EACH} runs going. Wait, or cancel one.")
+            job.owner = owner
             self._remember(job)
-            self._line.append(job)
-            if len(self._line) == 1:
-                threading.Thread(target=self._work, daemon=True, name="tailrisk-jobs").start()
+            self._lengths[job] = sum(task.work for task in job.pending)
+            self._served = dict.fromkeys(self._lengths, 0.0)
+            self._changed.notify_all()
+            if not self._staffed:
+                self._staffed = True
+                threading.Thread(target=self._staff, daemon=True, name="tailrisk-jobs").start()
         return job
-
-    def runs_ahead(self, job: Job) -> int:
-        live = [other for other in list(self._line) if other.state in ("waiting", "running")]
-        return live.index(job) if job in live else 0
 
     def forget_finished(self, keep: int = 0) -> None:
-        ended = [
-            key for key, job in list(self._jobs.items()) if job.state not in ("waiting", "running")
-        ]
+        ended = [key for key, job in list(self._jobs.items()) if not job.is_live]
         for key in ended[: max(len(ended) - keep, 0)]:
             self._jobs.pop(key, None)
 
@@ -63,17 +86,64 @@ class JobQueue:
         self.forget_finished(keep=_REMEMBERED)
         self._jobs[job.key] = job
 
-    def _work(self) -> None:
+    def _staff(self) -> None:
+        """Keep workers for as long as there are jobs."""
         while True:
-            job = self._line[0]
             try:
-                job.run(self._crew)
-            except TailriskError as error:
-                job.error, job.state = str(error), "failed"
-            except Exception:
-                _log.exception("A job failed")
-                job.error, job.state = "The run failed; the server's log has the details.", "failed"
-            with self._lock:
-                self._line.pop(0)
-                if not self._line:
+                self._deal(self._crew.hire(), self._crew.spares())
+                self._crew.dismiss()
+            except Exception as error:
+                for job in self.live():
+                    job.cancel(error)
+            with self._changed:
+                if not self._drop_ended():
+                    self._staffed = False
                     return
+
+    def _deal(self, regular: list[Worker], spares: list[Worker]) -> None:
+        with self._changed:
+            while self._drop_ended() or self._busy:
+                free = [worker for worker in regular + spares if worker not in self._busy]
+                if free and (turn := self._next_turn()):
+                    self._busy[free[0]] = turn
+                    threading.Thread(target=self._perform, args=free[:1], daemon=True).start()
+                    continue
+                for worker in set(free) & set(spares) if len(self._lengths) == 1 else ():
+                    worker.stop()
+                self._changed.wait(0.1)  # a cancel tells nobody
+        for worker in regular + spares:
+            worker.stop()
+
+    def _drop_ended(self) -> bool:
+        """Returns whether any job is left."""
+        for job in [job for job in self._lengths if not job.is_live]:
+            del self._lengths[job], self._served[job]
+            if job.failure and not isinstance(job.failure, TailriskError):
+                _log.error("A job failed", exc_info=job.failure)
+        return bool(self._lengths)
+
+    def _next_turn(self) -> tuple[Job, Task] | None:
+        def place_in_line(job: Job) -> float:
+            length = self._lengths[job]
+            return (self._served[job] + length / len(job.tasks)) * length
+
+        size = self._crew.size
+        for job in sorted(self._lengths, key=place_in_line):
+            alone = self._lengths[job] / size
+            worth_awaiting = sum(x is job or task.work <= alone for x, task in self._busy.values())
+            if worth_awaiting < size and (task := job.take()):
+                self._served[job] += task.work
+                return job, task
+        return None
+
+    def _perform(self, worker: Worker) -> None:
+        (job, task), began = self._busy[worker], time.monotonic()
+        job.perform(worker, task)
+        with self._changed:
+            del self._busy[worker]
+            if job.state in ("running", "done"):
+                self._spent += time.monotonic() - began
+                self._estimated += task.work
+            self._changed.notify_all()
+        if not job.is_live:
+            cache.trim(RESULT_SPACE.value)

@@ -6,15 +6,16 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core.backtesting.block import NUMERICS_VERSION, Request, run_block
+from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.job import Job, Progress, Task, content_key
 from tailrisk_core.backtesting.record import Track
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.schedule import Schedule, day_after, schedule_for
-from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.risk.models import model_named
+from tailrisk_core.risk.work import advice, day_work
 from tailrisk_core.study import Study
 
 MAX_RESULTS = 10_000_000
@@ -29,7 +30,13 @@ class Plan:
     keys: list[dict[str, str]]  # for each block, the key of each model's results
 
     def job(self) -> Job:
-        return Job(self.tasks)
+        study, names = self.study, self.returns.names
+        smaller = advice(
+            study,
+            lambda x: day_work(x, names, self.schedule.window, ("study", *x.compare)),
+            "a later test start or fewer markets",
+        )
+        return Job(self.tasks, f"Backtest of {len(names)} markets", f"{study.period}s", smaller)
 
     def run(self, crew: Crew, progress: Progress | None = None) -> Backtest:
         job = self.job()
@@ -95,13 +102,14 @@ def plan_backtest(study: Study, returns: Returns) -> Plan:
         study.seed,
     )
     tasks, all_keys = [], []
+    work = day_work(study, returns.names, schedule.window, tuple(models))
     for rows, days in schedule.cut(returns):
         keys = {
             name: content_key(NUMERICS_VERSION, study.bundle, rows.digest, days, request, model)
             for name, model in models.items()
         }
         parts = {keys[name]: model for name, model in models.items()}
-        tasks.append(Task(run_block, (rows, days, request), parts, len(days)))
+        tasks.append(Task(run_block, (rows, days, request), parts, len(days), len(days) * work))
         all_keys.append(keys)
     return Plan(study, returns, schedule, tasks, all_keys)
 

@@ -1,37 +1,39 @@
-"""Places where a block can run: this process, worker processes, or a cluster."""
+"""Places where a block can run: this process, or a worker process."""
 
 import gc
 import os
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor
-from typing import Any, Protocol, Self
+from concurrent.futures import BrokenExecutor, wait
+from contextlib import suppress
+from typing import Any, Protocol
 
 import loky
-
-from tailrisk_core.errors import TailriskError
+import psutil  # loky needs it too: without it or pgrep, it cannot stop a worker
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+POLL_SECONDS = 0.02
 
 
 class WorkerLostError(Exception):
-    """The worker died. Its task can be tried again."""
+    """The worker died, or was halted. Its task can be tried again."""
 
 
 class Worker(Protocol):
-    def run(self, function: Callable[..., Any], *arguments: Any) -> Any: ...
+    def run(self, halted: threading.Event, function: Callable[..., Any], *arguments: Any) -> Any:
+        """The work is given up as soon as can be once `halted` is set."""
 
     def stop(self) -> None:
-        """End any work at once. It may be called from another thread, and more than once."""
+        """Free what it holds. It starts afresh if it is run again."""
 
 
 class InProcess:
-    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
+    def run(self, halted: threading.Event, function: Callable[..., Any], *arguments: Any) -> Any:
         return function(*arguments)
 
     def stop(self) -> None:
-        """A thread cannot be ended, so its current block runs out."""
+        """It holds nothing."""
 
 
 def collect_less_often() -> None:
@@ -39,17 +41,20 @@ def collect_less_often() -> None:
     gc.set_threshold(200_000, 20, 20)
 
 
+def leave_with(parent: int) -> None:
+    """End this process once its parent has ended. On Windows, `os.getppid` never tells."""
+    with suppress(psutil.NoSuchProcess):
+        process = psutil.Process(parent)
+        while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+            time.sleep(0.3)
+    os._exit(1)
+
+
 def _prepare_process(parent: int, background: bool) -> None:
     collect_less_often()
     if background and hasattr(os, "nice"):
         os.nice(10)  # pages come first
-
-    def leave_with_parent() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.3)
-        os._exit(1)
-
-    threading.Thread(target=leave_with_parent, daemon=True).start()
+    threading.Thread(target=leave_with, args=(parent,), daemon=True).start()
 
 
 class Subprocess:
@@ -57,80 +62,27 @@ class Subprocess:
 
     def __init__(self, background: bool) -> None:
         self._background = background
-        self._lock = threading.Lock()
         self._executor: Any = None
-        self._stopped = False
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        with self._lock:
-            if self._stopped:
-                raise WorkerLostError
-            self._executor = self._executor or loky.ProcessPoolExecutor(
-                1,
-                initializer=_prepare_process,
-                initargs=(os.getpid(), self._background),
-                env=ONE_THREAD,
-            )
-            return self._executor.submit(function, *arguments)
+        self._executor = self._executor or loky.ProcessPoolExecutor(
+            1,
+            initializer=_prepare_process,
+            initargs=(os.getpid(), self._background),
+            env=ONE_THREAD,
+        )
+        return self._executor.submit(function, *arguments)
 
-    def run(self, function: Callable[..., Any], *arguments: Any) -> Any:
-        try:
-            return self.submit(function, *arguments).result()
-        except BrokenExecutor:
-            self._executor = None
-            raise WorkerLostError from None
+    def run(self, halted: threading.Event, function: Callable[..., Any], *arguments: Any) -> Any:
+        with suppress(BrokenExecutor):
+            future = self.submit(function, *arguments)
+            while not halted.is_set():
+                if wait([future], POLL_SECONDS).done:
+                    return future.result()
+        self.stop()
+        raise WorkerLostError
 
     def stop(self) -> None:
-        with self._lock:
-            self._stopped = True
-            executor, self._executor = self._executor, None
+        executor, self._executor = self._executor, None
         if executor:
             executor.shutdown(kill_workers=True)
-
-
-def load_numerics() -> None:
-    import numpy as np
-
-    from tailrisk_core.backtesting import block  # noqa: F401
-    from tailrisk_core.dependence.kendall import kendall_tau
-
-    kendall_tau(np.zeros(2), np.zeros(2))  # the first kernel starts numba's runtime
-
-
-class Crew:
-    """Where a job runs. Workers start only when hired, unless `head_start` is called.
-
-    In the foreground this process works too. A server keeps its own free for pages.
-    """
-
-    def __init__(
-        self, count: int | None = None, scheduler: str | None = None, background: bool = False
-    ) -> None:
-        if count is not None and count < 1:
-            raise TailriskError("The number of workers must be at least 1.")
-        self._count, self._scheduler, self._background = count, scheduler, background
-        self._early: list[Subprocess] = []
-
-    def _size(self) -> int:
-        return self._count or int(loky.cpu_count())
-
-    def head_start(self) -> None:
-        """Let one worker do its imports while this process does its own."""
-        if not self._scheduler and self._size() > 1:
-            self._early.append(Subprocess(self._background))
-            self._early[0].submit(load_numerics)
-
-    def hire(self) -> list[Worker]:
-        if self._scheduler:
-            from tailrisk_core.backtesting.cluster import cluster_workers
-
-            return cluster_workers(self._scheduler)
-        workers: list[Worker] = [*self._early] if self._background else [*self._early, InProcess()]
-        return workers + [Subprocess(self._background) for _ in range(len(workers), self._size())]
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        for worker in self._early:
-            worker.stop()

@@ -2,12 +2,15 @@
 
 import hashlib
 import re
+import threading
 from pathlib import Path
 
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.limits import UPLOAD_SPACE
 from tailrisk_core.storage import home, write_atomically
 
 _HEADER = b"tailrisk upload 1\n"
+_ONE_AT_A_TIME = threading.Lock()
 
 
 def _key(stored: bytes) -> str:
@@ -17,8 +20,24 @@ def _key(stored: bytes) -> str:
 def store_upload(file_name: str, content: bytes) -> str:
     """The file's name is kept inside it, so that it never becomes part of a path."""
     stored = _HEADER + " ".join(file_name.split())[-200:].encode() + b"\n" + content
-    write_atomically(home() / "uploads" / _key(stored), stored)
-    return _key(stored)
+    path = home() / "uploads" / _key(stored)
+    with _ONE_AT_A_TIME:
+        if not path.is_file():
+            _check_space(file_name, len(stored))
+        write_atomically(path, stored)
+    return path.name
+
+
+def _check_space(file_name: str, size: int) -> None:
+    """Links name old uploads, so none is deleted to make room."""
+    limit = UPLOAD_SPACE.value
+    free = limit - sum(path.stat().st_size for path in (home() / "uploads").glob("*"))
+    if size > free:
+        raise TailriskError(
+            f"{file_name} has {size / 1e6:.2f} MB, and uploads have {max(free, 0) / 1e6:.2f} MB "
+            f"left of their {limit / 1e6:g} ({UPLOAD_SPACE.variable}). Upload fewer series or "
+            "dates, or ask the administrator for more room."
+        )
 
 
 def _path(key: str) -> Path:

@@ -12,6 +12,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.margins.margin import Margin, tail_warnings
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk import decisions
@@ -22,6 +23,7 @@ from tailrisk_core.risk.horizon import horizon_scenarios
 from tailrisk_core.risk.measures import thin_tail_warnings
 from tailrisk_core.risk.stress import chance_of_fall, stressed
 from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_core.risk.work import advice, fit_work
 from tailrisk_core.settings.base import positions
 from tailrisk_core.settings.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_core.specs import CLASSIC_FAMILIES
@@ -50,8 +52,24 @@ class Fit:
     def weights(self) -> tuple[float, ...]:
         return self.study.weights_for(self.assets)
 
+    @property
+    def draws(self) -> int:
+        return max(self.study.draws, _VALUES_PER_FORECAST // max(len(self.assets), 4))
+
+    def check_work(self, fits: int = 1, **changes: Any) -> None:
+        """Refuse what is beyond the administrator's limit. No queue holds a page's own fits."""
+
+        def work(study: Study) -> float:
+            draws = Fit(study, self.returns).draws
+            return fits * fit_work(study, self.assets, len(self.returns), draws)
+
+        if work(study := self.study.model_copy(update=changes)) > FIT_WORK.value:
+            smaller = advice(study, work, "fewer dates or fewer markets")
+            FIT_WORK.check_work("This view", work(study), smaller)
+
     @cached_property
     def model(self) -> VineModel:
+        self.check_work()
         return VineModel.of(self.study, self.assets)
 
     @cached_property
@@ -66,6 +84,7 @@ class Fit:
         """The vine that is shown: static, and with the study's shift. It forecasts nothing."""
         if len(self.assets) == 1:
             raise TailriskError("Dependence needs two markets or more.")
+        self.check_work(**changes)
         spec = replace(self.study.vine_spec(self.assets), **{"dynamic": False, **changes})
         earlier = positions(self.study.shift, self.assets, "shift")
         return fit_dependence(tuple(self.margins.values()), spec, earlier)
@@ -91,8 +110,7 @@ class Fit:
 
     @cached_property
     def next_day(self) -> Forecast:
-        draws = max(self.study.draws, _VALUES_PER_FORECAST // max(len(self.assets), 4))
-        return _next_day(self.model, self.returns, draws, self.study.seed)
+        return _next_day(self.model, self.returns, self.draws, self.study.seed)
 
     @cached_property
     def portfolio_scenarios(self) -> Array:
@@ -135,6 +153,7 @@ class Fit:
     @cached_property
     def by_family(self) -> pd.DataFrame:
         """The next day's risk with one copula family on every edge."""
+        self.check_work(len(CLASSIC_FAMILIES), families=CLASSIC_FAMILIES)
         fits = {
             name: Fit(self.study.replace(families=name), self.returns) for name in CLASSIC_FAMILIES
         }

@@ -33,6 +33,7 @@ def _sweep(study: Study, returns: Returns) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 def threshold_sensitivity(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
     """With every tail at each share: VaR and ES, and λ(1%) of the first tree's pairs."""
+    fit.check_work(len(SHARES))
     by_share = dict.fromkeys(("lower_threshold", "upper_threshold")) | {"tails": "gpd"}
     study = fit.study.replace(**by_share, tail=0.1)
     for asset in fit.assets:

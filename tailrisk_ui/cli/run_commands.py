@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tailrisk_core.backtesting.workers import Crew
+from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.limits import RESULT_SPACE
 from tailrisk_core.specs import Criterion, Grid
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
@@ -141,4 +142,4 @@ def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete them all."
 
     if clear:
         results.trim(0)
-    print(f"{results.size() / 1e6:.1f} of {results.size_limit() / 1e6:g} MB in {results.folder()}")
+    print(f"{results.size() / 1e6:.1f} of {RESULT_SPACE.value / 1e6:g} MB in {results.folder()}")

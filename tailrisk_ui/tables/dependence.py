@@ -132,6 +132,7 @@ def vines(fit: Fit) -> pd.DataFrame:
         f"{family_label(x)} only": {"families": (x,)}
         for x in ("gaussian", "student", "clayton", "frank")
     }
+    fit.check_work(len(variants))
     rows = []
     for name, changes in variants.items():
         vine = fit.view(**changes).vine

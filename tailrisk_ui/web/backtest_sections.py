@@ -38,17 +38,16 @@ def run(plan: Plan, level: int) -> Backtest | None:
 
     wanted = plan.job()
     if st.session_state.pop("run at once", False):
-        jobs.queue().submit(wanted)
-    finished = jobs.run_on_request(wanted, "backtest", f"{plan.study.period}s", growing_chart)
-    if finished or jobs.is_live(jobs.queue().find(wanted.key)):
+        jobs.submit(wanted)
+    finished = jobs.run_on_request(wanted, "backtest", growing_chart)
+    if finished or jobs.queue().find(wanted.key) in jobs.queue().live():
         st.session_state["last backtest"] = plan
         return plan.result(finished) if finished else None
 
     old_plan: Plan | None = st.session_state.get("last backtest")
     old = old_plan and jobs.queue().find(old_plan.job().key)
-    if old and jobs.is_live(old):
+    if old and old.is_live:
         st.info("A run for your earlier settings is still going.", icon=":material/history:")
-        jobs.follow(old, f"{plan.study.period}s")
     elif old_plan and old and old.state == "done":
         st.warning(
             "These results are old: the settings have changed since. Run the backtest again.  \n"

@@ -7,11 +7,12 @@ from functools import cache
 import streamlit as st
 
 from tailrisk_core.backtesting import cache as results
+from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.job_queue import JobQueue
-from tailrisk_core.backtesting.workers import Crew
 from tailrisk_core.errors import TailriskError
-from tailrisk_ui.web import show, state
+from tailrisk_core.limits import duration
+from tailrisk_ui.web import show, sign_in, state
 from tailrisk_ui.words.units import progress_text
 
 
@@ -24,77 +25,111 @@ def queue() -> JobQueue:
     return JobQueue(Crew(int(count) if count else None, scheduler, background=True))
 
 
-def is_live(job: Job | None) -> bool:
-    return job is not None and job.state in ("waiting", "running")
-
-
-def _submit(job: Job) -> None:
+def submit(job: Job) -> None:
     try:
-        queue().submit(job)
+        queue().submit(job, sign_in.visitor().address)
     except TailriskError as error:
         state.refuse(str(error))
 
 
-def follow(job: Job, unit: str, so_far: Callable[[Job], None] | None = None) -> None:
-    """Show a live job's progress, and redraw the whole page when it ends."""
+def _may_cancel(job: Job) -> bool:
+    visitor = sign_in.visitor()
+    return visitor.is_administrator or visitor.address == job.owner
 
-    @st.fragment(run_every=0.5)
+
+def _cancel(job: Job) -> None:
+    if _may_cancel(job):
+        job.cancel()
+
+
+def _progress(job: Job, title: str = "") -> None:
+    text = progress_text(job.done, job.total, job.unit, job.seconds_left)
+    if job.state == "waiting":
+        text = "waiting for its turn"
+    bar, button = st.columns([6, 1], vertical_alignment="center")
+    bar.progress(job.done / job.total, show.plain(title + text))
+    if _may_cancel(job):
+        about = "Stop the run, also for anyone who shares it. Finished work is kept."
+        button.button("Cancel", key=f"cancel:{job.key}", on_click=_cancel, args=(job,), help=about)
+
+
+def _other_runs(shown: Job) -> None:
+    if others := [job for job in queue().live() if job.key != shown.key]:
+        with st.container(border=True, gap="xsmall", key="other-runs"):
+            st.caption("Other runs on this server. All take turns, and short ones go first.")
+            for job in others:
+                _progress(job, f"{job.title}{f', by {job.owner}' * bool(job.owner)}: ")
+
+
+def _follow(live: list[Job], job: Job, so_far: Callable[[Job], None] | None) -> None:
+    """Show the runs' progress, and redraw the whole page when one starts or ends."""
+
+    @st.fragment(run_every=0.5 if job in live else 2)
     def poll() -> None:
-        if not is_live(job):
+        if queue().live() != live:
             st.rerun()
-        if ahead := queue().runs_ahead(job):
-            text = f"Queued: number {ahead} in line"
-        else:
-            text = progress_text(job.done, job.total, unit, job.seconds_left)
-        bar, button = st.columns([6, 1], vertical_alignment="center")
-        bar.progress(job.done / job.total, text)
-        help_text = "Stop the run, also for anyone who shares it. Finished work is kept."
-        button.button("Cancel", key=f"cancel:{job.key}", on_click=job.cancel, help=help_text)
-        if so_far:
+        if job in live:
+            _progress(job)
+        _other_runs(job)
+        if so_far and job in live:
             so_far(job)
 
-    poll()
+    if live:
+        poll()
 
 
-def run_on_request(
-    wanted: Job, name: str, unit: str, so_far: Callable[[Job], None] | None = None
-) -> Job | None:
-    """Offer to run a job, follow it while it runs, and return it once it is done."""
-    job = queue().recall(wanted)
-    if job and job.state == "done":
-        return job
-    if job and is_live(job):
-        follow(job, unit, so_far)
-        return None
-    if job and job.error:
-        show.error(job.error)
-    stored = wanted.stored
+def _offer(wanted: Job, name: str, last: Job | None) -> None:
+    if last and isinstance(last.failure, TailriskError):
+        show.error(str(last.failure))
+    elif last and last.failure:
+        show.error("The run failed; the server's log has the details.")
+    try:
+        wanted.check_work()
+    except TailriskError as refusal:
+        show.error(str(refusal))
+        return
+    stored, seconds = wanted.stored, queue().seconds_alone(wanted)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             f"{'Resume' if stored else 'Run'} {name}",
             type="primary",
-            on_click=_submit,
+            on_click=submit,
             args=(wanted,),
             help="It goes on if you leave this page.",
         )
-        if job and job.state == "cancelled":
+        if last and last.state == "cancelled":
             st.caption("Cancelled.", width="content")
         if stored:
-            st.caption(f"{stored:,} of {wanted.total:,} {unit} are stored.")
-    return None
+            st.caption(f"{stored:,} of {wanted.total:,} {wanted.unit} are stored.", width="content")
+        shared = ", or longer while other runs go on" * bool(queue().live())
+        st.caption(f"It should take roughly {duration(round(seconds))}{shared}.")
+
+
+def run_on_request(
+    wanted: Job, name: str, so_far: Callable[[Job], None] | None = None
+) -> Job | None:
+    """Offer to run a job, follow it while it runs, and return it once it is done."""
+    live, job = queue().live(), queue().recall(wanted)
+    done = job is not None and job.state == "done"
+    if not (done or job in live):
+        _offer(wanted, name, job)
+    _follow(live, job or wanted, so_far)
+    return job if done else None
 
 
 def _clear_results() -> None:
-    results.trim(0)
-    queue().forget_finished()
+    if sign_in.visitor().is_administrator:
+        results.trim(0)
+        queue().forget_finished()
 
 
 def clear_button() -> None:
-    st.button(
-        f"Clear stored results ({results.size() / 1e6:.1f} MB)",
-        key="clear-results",
-        on_click=_clear_results,
-        help="For everyone on this server. Prices are kept, and any result can be run again.",
-        type="tertiary",
-        icon=":material/delete:",
-    )
+    if sign_in.visitor().is_administrator:
+        st.button(
+            f"Clear stored results ({results.size() / 1e6:.1f} MB)",
+            key="clear-results",
+            on_click=_clear_results,
+            help="For everyone on this server. Prices are kept, and any result can be run again.",
+            type="tertiary",
+            icon=":material/delete:",
+        )

@@ -78,7 +78,7 @@ def out_of_sample(fit: Fit) -> None:
     )
     show.note(notes.RACE)
     race = AllocationRace(fit.study, fit.returns)
-    if not (job := jobs.run_on_request(race.job(), "the comparison", f"{fit.study.period}s")):
+    if not (job := jobs.run_on_request(race.job(), "the comparison")):
         return
     result = race.result(job)
     show.say(describe_race(result, fit.study.period))

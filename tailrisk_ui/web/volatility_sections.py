@@ -59,7 +59,7 @@ def search(fit: Fit, asset: str) -> None:
         f"Models are compared on the days up to {wanted.training.dates[-1]}, before the test "
         "begins. If you move the test earlier, choose again."
     )
-    if not (job := jobs.run_on_request(wanted.job(), "the search", "models")):
+    if not (job := jobs.run_on_request(wanted.job(), "the search")):
         return
     show.warnings(job.warnings)
     found = wanted.ranking(job, criterion)

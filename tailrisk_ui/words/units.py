@@ -1,3 +1,6 @@
+from tailrisk_core.limits import duration
+
+
 def percent(share: float) -> str:
     return f"{share * 100:.6g}%"
 
@@ -12,5 +15,4 @@ def progress_text(done: int, total: int, unit: str, seconds_left: float | None) 
         return text
     if seconds_left is None:
         return f"{text}, working out the time left"
-    left = f"{seconds_left / 60:.0f} min" if seconds_left > 120 else f"{max(seconds_left, 1):.0f} s"
-    return f"{text}, about {left} left"
+    return f"{text}, about {duration(max(round(seconds_left), 1))} left"

@@ -2,16 +2,17 @@
 
 import errno
 import os
-import threading
+import subprocess
+import sys
 
 import psutil
 import pytest
 
 from tailrisk_core import TailriskError, backtest, storage
 from tailrisk_core.backtesting import cache
+from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.job import Job, Task
-from tailrisk_core.backtesting.job_queue import MAX_QUEUED, JobQueue
-from tailrisk_core.backtesting.workers import Crew
+from tailrisk_core.backtesting.job_queue import JobQueue
 from tests.backtesting.runs import PRICES, STUDY, assert_usual_result, new_plan, until
 
 
@@ -47,8 +48,7 @@ def test_cancel_ends_the_workers_and_the_run_resumes():
     until(lambda: job.done > 0)
     assert worker_processes()
     job.cancel()
-    until(lambda: job.state == "cancelled")
-    assert worker_processes() == []
+    until(lambda: job.state == "cancelled" and not worker_processes())
     assert 0 < plan.job().stored < job.total
     result, computed = count_computed(plan)
     assert computed < len(plan.tasks)
@@ -117,22 +117,18 @@ def test_the_cache_keeps_to_its_limit_and_can_be_cleared(cli, monkeypatch):
     assert cache.size() == 0
 
 
-def test_the_same_run_is_shared_and_others_queue():
-    gate = threading.Event()
-
-    def job(name):
-        return Job([Task(lambda parts: gate.wait() and {name: {}}, (), {name: None}, 1)])
-
-    queue = JobQueue(Crew(1))
-    first = queue.submit(job("first"))
-    until(lambda: first.state == "running")
-    assert queue.submit(job("first")) is first
-    waiting = [queue.submit(job(f"next{i}")) for i in range(MAX_QUEUED)]
-    assert [queue.runs_ahead(other) for other in waiting] == list(range(1, MAX_QUEUED + 1))
-    with pytest.raises(TailriskError, match="already waiting"):
-        queue.submit(job("one too many"))
-    waiting[0].cancel()
-    assert queue.runs_ahead(waiting[1]) == 1
-    gate.set()
-    until(lambda: waiting[-1].state == "done")
-    assert waiting[0].state == "cancelled"
+def test_a_worker_leaves_with_its_parent_where_getppid_never_changes():
+    """As on Windows."""
+    parent = psutil.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
+    code = (
+        "import os; from tailrisk_core.backtesting import workers;"
+        f"os.getppid = lambda: {parent.pid}; workers._prepare_process({parent.pid}, False);"
+        "print(flush=True); input()"
+    )
+    pipes = dict.fromkeys(("stdin", "stdout"), subprocess.PIPE)
+    with subprocess.Popen([sys.executable, "-c", code], **pipes) as worker:
+        assert worker.stdout.readline() == b"\n"
+        assert worker.poll() is None
+        parent.kill()
+        assert worker.wait(60) == 1
+    parent.communicate()

@@ -37,8 +37,9 @@ def test_a_run_outlives_its_page_and_its_server(browser, page, home):
         go_to(page, "Backtest")
         expect(page.get_by_text("earlier settings is still going")).to_be_visible()
         page.get_by_role("button", name="Run backtest").click()
-        expect(page.get_by_text("Queued: number 1 in line")).to_be_visible()
-        page.get_by_role("button", name="Cancel").click()
+        expect(page.get_by_text(PROGRESS)).to_be_visible()  # beside the first run
+        expect(page.locator(".st-key-other-runs")).to_contain_text("Backtest of 3 markets")
+        page.get_by_role("button", name="Cancel").first.click()
         expect(page.get_by_text("Cancelled.")).to_be_visible()
         page.close()
 
@@ -56,5 +57,5 @@ def test_a_run_outlives_its_page_and_its_server(browser, page, home):
         until(lambda: workers_of(app))
         colleague.get_by_role("button", name="Cancel").click()
         expect(colleague.get_by_text("Cancelled.")).to_be_visible()
-        assert workers_of(app) == []
+        until(lambda: not workers_of(app))
     colleague.context.close()

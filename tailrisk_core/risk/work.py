@@ -1,0 +1,60 @@
+"""How long a study will take, before it is run: rough seconds on one core of a modest server."""
+
+from collections.abc import Callable
+from typing import Any
+
+from tailrisk_core.specs import CLASSIC_FAMILIES, RIVALS, FilterSearch
+from tailrisk_core.study import Study
+
+# `benchmarks/turns.py` sets the estimates beside real times.
+# A fit costs as if it had this many more rows.
+_OVERHEAD_ROWS = 300
+_FILTER_ROW, _SEARCH_ROW = 2e-6, 1.3e-4
+_EDGE_ROW, _FAMILY_ROW, _DYNAMIC_ROW = 1e-6, 1.3e-5, 1.6e-5
+_EDGE_DRAW, _ASSET_DRAW = 1.8e-7, 7e-8
+
+
+def filter_work(rows: int) -> float:
+    return (rows + _OVERHEAD_ROWS) * _FILTER_ROW
+
+
+def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days: int = 1) -> float:
+    """Of one fit, with every pair's own copula, and the forecasts of `days` days from it."""
+    count, rows = len(assets), rows + _OVERHEAD_ROWS
+    searched = sum(isinstance(study.for_asset(x).filter_spec(), FilterSearch) for x in assets)
+    edges = sum(range(count - 1, 0, -1)[: study.truncation])
+    pairs = (count - 1) * (count - 2) // 2
+    slow_families = len(set(study.families) - set(CLASSIC_FAMILIES))
+    edge_row = _EDGE_ROW + slow_families * _FAMILY_ROW + study.dynamic * _DYNAMIC_ROW
+    fitting = rows * (count * _FILTER_ROW + searched * _SEARCH_ROW + (edges + pairs) * edge_row)
+    samples = days if study.dynamic else 1
+    return fitting + draws * (samples * edges * _EDGE_DRAW + days * count * _ASSET_DRAW)
+
+
+def day_work(study: Study, assets: tuple[str, ...], window: int, models: tuple[str, ...]) -> float:
+    """Of an average day of a rolling forecast. The standard rivals fit no vine."""
+    plain = {"families": CLASSIC_FAMILIES, "truncation": 1, "dynamic": False}
+
+    def settings(name: str) -> Study:
+        if name in RIVALS:
+            return study.model_copy(update=plain)
+        return study if name == "study" else study.variant(name)
+
+    days = min(study.refit, 500)
+    return sum(fit_work(settings(x), assets, window, study.draws, days) for x in models) / days
+
+
+def advice(study: Study, work: Callable[[Study], float], always: str) -> str:
+    """Name the settings that would save a tenth of the work or more, the largest saving first."""
+    savings: dict[str, dict[str, Any]] = {
+        f"fewer draws than {study.draws:,}": {"draws": min(study.draws, 10_000)},
+        "rarer refits": {"refit": max(study.refit, 20)},
+        "the classic families": {"families": CLASSIC_FAMILIES},
+        "a static vine": {"dynamic": False},
+        "an earlier last tree": {"truncation": min(study.truncation or 3, 3)},
+        "no automatic choice of filter": {"select": "off"},
+        "fewer rivals": {"compare": ()},
+    }
+    left = {text: work(study.model_copy(update=changes)) for text, changes in savings.items()}
+    useful = [text for text in sorted(left, key=left.__getitem__) if left[text] < 0.9 * work(study)]
+    return f"Use {', '.join([*useful, always])}."
