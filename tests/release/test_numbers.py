@@ -10,10 +10,12 @@ CASES = program.released("numbers")["cases"]
 def tolerance(case, column):
     """Compiled for a processor without AVX or FMA, most figures move by under 1e-7.
 
-    These two searches stop elsewhere, by up to 1e-5. Standard errors move up to 40 times as much.
+    These two searches stop elsewhere, by up to 1e-5. Standard errors and test statistics move up
+    to 40 times as much as the figures that they rest on.
     """
     relative = 1e-4 if case in ("vol=aparch", "select=bic") else 1e-6
-    return {"rel": relative * (20 if column.endswith("_error") else 1), "abs": 1e-8}
+    derived = column.endswith(("_error", "statistic", "p_value", "_dm", "_dm_p"))
+    return {"rel": relative * (20 if derived else 1), "abs": 1e-8}
 
 
 def by_name(columns, rows, naming):
@@ -37,5 +39,6 @@ def test_the_numbers_are_those_of_the_release(case):
         assert program.in_order(wanted, found) == list(wanted), name
         for key, row in wanted.items():
             for column, value in row.items():
-                near = pytest.approx(value, **tolerance(case, column))
+                is_number = isinstance(value, float | list)
+                near = pytest.approx(value, **tolerance(case, column)) if is_number else value
                 assert found[key][column] == near, (name, key, column)
