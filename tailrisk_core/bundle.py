@@ -6,15 +6,12 @@ that hold the bundle's digest, so a forged one reaches nobody who has not opened
 
 import hashlib
 import io
-import math
 import zipfile
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet as pq
 
 from tailrisk_core.backtesting import cache
 from tailrisk_core.backtesting.allocation_job import AllocationRace
@@ -24,6 +21,7 @@ from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.backtesting.record import Track
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
+from tailrisk_core.data.reading.confinement import confined
 from tailrisk_core.data.reading.file import read_prices
 from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
 from tailrisk_core.data.returns import Returns
@@ -76,6 +74,8 @@ def _members(content: bytes) -> dict[str, bytes]:
             listed = archive.infolist()
             if len(listed) > 100 or sum(x.file_size for x in listed) > MAX_UNPACKED_BYTES:
                 raise TailriskError("it unpacks to far more than a study needs.")
+            if any(x.compress_type > zipfile.ZIP_DEFLATED for x in listed):  # these have no bound
+                raise TailriskError("it was packed again by another method.")
             members = {x.filename: archive.open(x).read(x.file_size + 1) for x in listed}
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError):
         raise TailriskError("it is damaged, or is no bundle.") from None
@@ -86,16 +86,9 @@ def _members(content: bytes) -> dict[str, bytes]:
     return members
 
 
-def _entry(model: str, content: bytes, days: int, shapes: Shapes) -> cache.Entry:
+def _entry(content: bytes, model: str, days: int, shapes: Shapes) -> cache.Entry:
     expected = {name: ((days, *x), "U" if name == "flag" else "f") for name, x in shapes.items()}
-    try:  # count first, since a small file can unpack to a vast one
-        about = pq.read_metadata(pa.BufferReader(content))
-        groups = [about.row_group(i) for i in range(about.num_row_groups)]
-        count = sum(x.column(i).num_values for x in groups for i in range(x.num_columns))
-        sound = count == sum(math.prod(shape) for shape, _ in expected.values())
-    except (pa.ArrowException, OSError):
-        sound = False
-    entry = (cache.decode(model, content) if sound else None) or {}
+    entry = cache.decode(model, content) or {}
     if {name: (x.shape, x.dtype.kind) for name, x in entry.items()} != expected:
         raise TailriskError(f"its backtest of {model} is damaged, or is of other settings.")
     return entry
@@ -110,7 +103,7 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
         contents = (members.get(f"{folder}/{i}.parquet", b"") for i in range(len(models)))
         return job.split(
             [
-                _entry(x, content, job.total, shapes)
+                confined(_entry, content, x, job.total, shapes)
                 for x, content in zip(models, contents, strict=True)
             ]
         )

@@ -75,9 +75,9 @@ def test_a_bundle_with_a_comparison_of_portfolios_opens_whole():
     assert len(finished_runs(study).backtest.dates) == 50
 
 
-def altered(bundle=BUNDLE, **changes):
+def altered(bundle=BUNDLE, method=zipfile.ZIP_STORED, **changes):
     source, buffer = zipfile.ZipFile(io.BytesIO(bundle)), io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
+    with zipfile.ZipFile(buffer, "w", method) as archive:
         for name, content in ({x: source.read(x) for x in source.namelist()} | changes).items():
             if content is not None:
                 archive.writestr(name, content(source.read(name)) if callable(content) else content)
@@ -88,6 +88,7 @@ def altered(bundle=BUNDLE, **changes):
     ("content", "cause"),
     [
         (BUNDLE[:2000], "damaged"),
+        (altered(method=zipfile.ZIP_BZIP2), "another method"),
         (altered(format="2"), "newer Tailrisk"),
         (altered(**{"prices.parquet": None}), "lacks"),
         (altered(**{"study.toml": "= ="}), "not a TOML study"),
@@ -106,7 +107,7 @@ def altered(bundle=BUNDLE, **changes):
             "edited after its backtest",
         ),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_malformed_bundle_is_explained_and_changes_nothing(home, content, cause):
     with pytest.raises(TailriskError, match=f"Could not open x: .*{cause}"):

@@ -9,6 +9,7 @@ import webbrowser
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from tailrisk_core.limits import check_limits
 from tailrisk_core.study import Study
 from tailrisk_core.study_formats import to_toml
 from tailrisk_ui import hosts
@@ -77,6 +78,7 @@ def run_server(
 ) -> None:
     from streamlit.web import cli
 
+    check_limits()
     access = read_access(_secrets_files(), require_sign_in)
     names = _public_names(allowed_hosts)
     if access:

@@ -9,7 +9,7 @@ import streamlit as st
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
-from tailrisk_ui.web import state
+from tailrisk_ui.web import sign_in, state
 from tailrisk_ui.words.units import percent
 
 _NAMES = {
@@ -129,6 +129,7 @@ def file_drop(label: str, take: Callable[[Any], None], **options: Any) -> None:
     def hand_over() -> None:
         st.session_state[f"uses:{label}"] = uses + 1  # only a new key empties the widget
         try:
+            sign_in.visitor()
             if given := st.session_state[key]:
                 take(given)
         except TailriskError as error:

@@ -12,7 +12,7 @@ from tailrisk_ui.figures.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.figures.series import return_chart
 from tailrisk_ui.figures.style import asset_colour
 from tailrisk_ui.tables import data as data_tables
-from tailrisk_ui.web import picks, show, state
+from tailrisk_ui.web import picks, show, sign_in, state
 from tailrisk_ui.words import notes
 from tailrisk_ui.words.units import listing
 
@@ -44,6 +44,8 @@ def quality(prices: pd.DataFrame) -> None:
 
 
 def _refresh() -> None:
+    if not sign_in.is_admitted():
+        return
     warnings = load_prices(state.current(), refresh=True).attrs["warnings"]
     if failures := [warning for warning in warnings if "are kept" in warning]:
         state.refuse(" ".join(failures))

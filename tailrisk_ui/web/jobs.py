@@ -32,9 +32,12 @@ def submit(job: Job) -> None:
         state.refuse(str(error))
 
 
+def _is_administrator() -> bool:
+    return sign_in.is_admitted() and sign_in.visitor().is_administrator
+
+
 def _may_cancel(job: Job) -> bool:
-    visitor = sign_in.visitor()
-    return visitor.is_administrator or visitor.address == job.owner
+    return _is_administrator() or (sign_in.is_admitted() and sign_in.visitor().address == job.owner)
 
 
 def _cancel(job: Job) -> None:
@@ -66,7 +69,7 @@ def _follow(live: list[Job], job: Job, so_far: Callable[[Job], None] | None) -> 
 
     @st.fragment(run_every=0.5 if job in live else 2)
     def poll() -> None:
-        if queue().live() != live:
+        if queue().live() != live or not sign_in.is_admitted():
             st.rerun()
         if job in live:
             _progress(job)
@@ -118,13 +121,13 @@ def run_on_request(
 
 
 def _clear_results() -> None:
-    if sign_in.visitor().is_administrator:
+    if _is_administrator():
         results.trim(0)
         queue().forget_finished()
 
 
 def clear_button() -> None:
-    if sign_in.visitor().is_administrator:
+    if _is_administrator():
         st.button(
             f"Clear stored results ({results.size() / 1e6:.1f} MB)",
             key="clear-results",

@@ -10,8 +10,6 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_ui.access import Access, Visitor, read_access
 from tailrisk_ui.web import show
 
-__all__ = ["Visitor", "enforce", "guarded", "is_required", "visitor"]
-
 _Result = TypeVar("_Result")
 _log = logging.getLogger(__name__)
 # Secrets that have once asked for sign-in. Only a restart turns it off.
@@ -50,6 +48,13 @@ def visitor() -> Visitor:
     """Who is asking. A callback or a fragment runs without `enforce`, so it must ask here."""
     access = _access()
     return access.admit(st.user.to_dict()) if access else Visitor("", True)
+
+
+def is_admitted() -> bool:
+    try:
+        return bool(visitor())
+    except TailriskError:
+        return False
 
 
 def guarded(make: Callable[[], _Result]) -> Callable[[], _Result]:

@@ -8,8 +8,8 @@ from tailrisk_core.backtesting import cache
 from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.job import Job, Task
 from tailrisk_core.backtesting.job_queue import JobQueue
+from tailrisk_ui.access import Visitor
 from tailrisk_ui.web import jobs, sign_in
-from tailrisk_ui.web.sign_in import Visitor
 from tests.backtesting.runs import until
 from tests.ui.pages import errors, run_page
 
