@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.uploaded_file_manager import UploadedFile
+from streamlit.typing import UploadedFile
 
 from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
 from tailrisk_core.data.reading.file import SUFFIXES
