@@ -4,10 +4,13 @@ from typing import Any
 
 import streamlit as st
 
-from tailrisk_core.data.catalogue import CATALOGUE
+from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.data.files import OVERRIDES
-from tailrisk_core.data.sources import asset_names, local_sources
+from tailrisk_core.data.sources import asset_names, load_prices, local_sources
+from tailrisk_core.errors import TailriskError
 from tailrisk_core.presets import PRESETS
+from tailrisk_core.settings.data import split_ticker
 from tailrisk_core.study import Study
 from tailrisk_ui.web import controls, state
 
@@ -41,28 +44,53 @@ def preset() -> None:
     )
 
 
+def _fault(study: Study, changes: dict[str, Any]) -> str:
+    """Why the changed study would have no returns, if so."""
+    try:
+        changed = study.replace(**changes)
+        study_returns(changed, load_prices(changed))
+    except TailriskError as error:
+        return str(error)
+    return ""
+
+
 def markets(study: Study) -> None:
     local = local_sources(study)
     chosen = list(asset_names(study, local))
+    titled = {f"{market.title} · {market.region}": name for name, market in CATALOGUE.items()}
+    tickers = dict(zip(study.symbols, study.tickers, strict=True))
 
-    titles = {name: f"{market.title} · {market.region}" for name, market in CATALOGUE.items()}
+    def meant(entry: str) -> tuple[str, str | None]:
+        """A series' name, and its ticker if it needs one. What is typed is a ticker."""
+        name = titled.get(entry, entry)  # the browser goes on sending what was picked or typed
+        if name in chosen:
+            return name, tickers.get(name)
+        if entry in titled or name in local or name in CATALOGUE.keys() - AMBIGUOUS:
+            return name, None
+        return split_ticker(entry)[0], entry
 
     def changes(picked: list[str]) -> dict[str, Any]:
-        # The browser goes on sending the title that a market had when it was picked.
-        names = [next((x for x in titles if titles[x] == name), name) for name in picked]
-        typed = [name for name in names if name not in local and name not in CATALOGUE]
-        return {} if names == chosen else with_assets(names) | {"tickers": typed}
+        series = dict(map(meant, picked))
+        typed = [ticker for ticker in series.values() if ticker]
+        if list(series) == chosen and dict(map(split_ticker, typed)) == study.symbols:
+            return {}
+        new = with_assets(list(series)) | {"tickers": typed}
+        # Any edit of a study that is already broken may be a step towards mending it.
+        if set(picked) - set(chosen) and (fault := _fault(study, new)) and not _fault(study, {}):
+            state.refuse(f"{fault} The markets stay as they were.")
+            return {}
+        return new
 
-    def described(name: str) -> str:
-        return name if name in chosen or name in local else titles.get(name, name)
-
+    present = list(dict.fromkeys([*chosen, *local]))
     controls.bound(
         st.multiselect,
         "assets",
         shown=lambda _: chosen,
         changes=changes,
-        options=list(dict.fromkeys([*chosen, *local, *CATALOGUE])),
-        format_func=described,
+        options=[*present, *(title for title, name in titled.items() if name not in present)],
         accept_new_options=True,
+        # Enter takes the first row, which must be neither "all matches" nor a loose match.
+        select_all=False,
+        filter_mode="prefix",
         help="Pick from the list, or type any Yahoo ticker.",
     )
