@@ -54,6 +54,7 @@ def secrets(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     monkeypatch.setattr(os, "environ", os.environ.copy())
+    monkeypatch.setattr(sign_in, "_locked", set())
     monkeypatch.setattr(st, "secrets", Secrets())
     monkeypatch.setattr(Secrets, "_maybe_install_file_watchers", lambda _: None)
     config.set_option("secrets.files", [str(file)])
