@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 import streamlit as st
 from streamlit import config
-from streamlit.runtime.secrets import Secrets
+from streamlit.runtime.secrets import Secrets, secrets_singleton
 from streamlit.testing.v1 import AppTest
 from streamlit.web import cli as streamlit_cli
 
@@ -54,12 +54,12 @@ def secrets(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(Path, "home", lambda: tmp_path)
     monkeypatch.setattr(os, "environ", os.environ.copy())
-    monkeypatch.setattr(sign_in, "_locked", set())
     monkeypatch.setattr(st, "secrets", Secrets())
     monkeypatch.setattr(Secrets, "_maybe_install_file_watchers", lambda _: None)
     config.set_option("secrets.files", [str(file)])
     yield file
     config.set_option("secrets.files", before)
+    secrets_singleton._reset()  # st.user reads this one, which would close every later page
 
 
 @pytest.fixture
