@@ -62,8 +62,8 @@ class Job:
         self.warnings: list[str] = []
         self.total = sum(task.size for task in tasks)
         self.done = 0
-        self._started = self._unsettled = 0
-        self._finished: list[tuple[float, int]] = []
+        self._unsettled = 0
+        self._beginning, self._last_ended = (0.0, 0), 0.0  # a time with the work done, and a time
         self._halted, self._lock = threading.Event(), threading.Lock()
 
     def _missing(self, task: Task) -> dict[str, Any]:
@@ -75,7 +75,7 @@ class Job:
             return "done"
         if self._halted.is_set() and not self._unsettled:
             return "failed" if self.failure else "cancelled"
-        return "running" if self._started else "waiting"
+        return "running" if self._beginning[0] else "waiting"
 
     @property
     def is_live(self) -> bool:
@@ -95,12 +95,11 @@ class Job:
 
     @property
     def seconds_left(self) -> float | None:
-        """From the pace since the first task ended, which leaves out the workers' start-up."""
-        finished = list(self._finished)
-        if len(finished) < 2:
+        """From the pace since the first task began."""
+        began, stored = self._beginning
+        if self.done == stored or not began:
             return None
-        pace = (time.monotonic() - finished[0][0]) / sum(size for _, size in finished[1:])
-        return pace * (self.total - self.done)
+        return (self._last_ended - began) / (self.done - stored) * (self.total - self.done)
 
     def load(self) -> bool:
         """Take what is stored, and leave the rest pending. Returns whether that is everything."""
@@ -146,7 +145,9 @@ class Job:
         with self._lock:
             if not self.pending:
                 return None
-            self._started, self._unsettled = self._started + 1, self._unsettled + 1
+            if not self._beginning[0]:
+                self._beginning = time.monotonic(), self.done
+            self._unsettled += 1
             return self.pending.popleft()
 
     def perform(self, worker: Worker, task: Task) -> None:
@@ -177,7 +178,7 @@ class Job:
         with self._lock:
             self.results.update(entries)
             self.done += task.size
-            self._finished.append((time.monotonic(), task.size))
+            self._last_ended = time.monotonic()
 
     def run(self, crew: Crew, progress: Progress | None = None) -> None:
         """Compute what is missing, with the crew to itself. A server's jobs go to its queue."""

@@ -13,7 +13,7 @@ from tailrisk_core.limits import RESULT_SPACE
 
 MAX_RUNS, MAX_RUNS_EACH = 9, 3
 _REMEMBERED = 8
-_START_SECONDS = 2.0  # a new worker's imports
+_START_SECONDS = 1.5  # a new worker's imports
 
 _log = logging.getLogger(__name__)
 
@@ -106,7 +106,7 @@ class JobQueue:
                 free = [worker for worker in regular + spares if worker not in self._busy]
                 if free and (turn := self._next_turn()):
                     self._busy[free[0]] = turn
-                    threading.Thread(target=self._perform, args=free[:1], daemon=True).start()
+                    self._start(free[0])
                     continue
                 for worker in set(free) & set(spares) if len(self._lengths) == 1 else ():
                     worker.stop()
@@ -135,6 +135,13 @@ class JobQueue:
                 self._served[job] += task.work
                 return job, task
         return None
+
+    def _start(self, worker: Worker) -> None:
+        try:
+            threading.Thread(target=self._perform, args=(worker,), daemon=True).start()
+        except RuntimeError as error:  # the machine has no thread left
+            self._busy[worker][0].cancel(error)
+            self._perform(worker)
 
     def _perform(self, worker: Worker) -> None:
         (job, task), began = self._busy[worker], time.monotonic()

@@ -3,6 +3,7 @@
 import hashlib
 import re
 import threading
+from collections.abc import Sequence
 from pathlib import Path
 
 from tailrisk_core.errors import TailriskError
@@ -17,15 +18,20 @@ def _key(stored: bytes) -> str:
     return hashlib.sha256(stored).hexdigest()[:32]
 
 
-def store_upload(file_name: str, content: bytes) -> str:
-    """The file's name is kept inside it, so that it never becomes part of a path."""
-    stored = _HEADER + " ".join(file_name.split())[-200:].encode() + b"\n" + content
-    path = home() / "uploads" / _key(stored)
+def store_uploads(files: Sequence[tuple[str, bytes]]) -> list[str]:
+    """All or none. A file's name is kept inside it, so that it never becomes part of a path."""
+    contents = [_HEADER + " ".join(name.split())[-200:].encode() + b"\n" + x for name, x in files]
+    stored = {home() / "uploads" / _key(content): content for content in contents}
     with _ONE_AT_A_TIME:
-        if not path.is_file():
-            _check_space(file_name, len(stored))
-        write_atomically(path, stored)
-    return path.name
+        if size := sum(len(content) for path, content in stored.items() if not path.is_file()):
+            _check_space(files[0][0] if len(files) == 1 else "The upload", size)
+        for path, content in stored.items():
+            write_atomically(path, content)
+    return [path.name for path in stored]
+
+
+def store_upload(file_name: str, content: bytes) -> str:
+    return store_uploads([(file_name, content)])[0]
 
 
 def _check_space(file_name: str, size: int) -> None:

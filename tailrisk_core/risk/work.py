@@ -9,9 +9,9 @@ from tailrisk_core.study import Study
 # `benchmarks/turns.py` sets the estimates beside real times.
 # A fit costs as if it had this many more rows.
 _OVERHEAD_ROWS = 300
-_FILTER_ROW, _SEARCH_ROW = 2e-6, 1.3e-4
-_EDGE_ROW, _FAMILY_ROW, _DYNAMIC_ROW = 1e-6, 1.3e-5, 1.6e-5
-_EDGE_DRAW, _ASSET_DRAW = 1.8e-7, 7e-8
+_FILTER_ROW, _SEARCH_ROW = 1e-6, 9e-5
+_EDGE_ROW, _FAMILY_ROW, _DYNAMIC_ROW = 5e-7, 7e-6, 9e-6
+_EDGE_DRAW, _ASSET_DRAW = 8e-8, 3e-8
 
 
 def filter_work(rows: int) -> float:
@@ -27,6 +27,8 @@ def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days:
     slow_families = len(set(study.families) - set(CLASSIC_FAMILIES))
     edge_row = _EDGE_ROW + slow_families * _FAMILY_ROW + study.dynamic * _DYNAMIC_ROW
     fitting = rows * (count * _FILTER_ROW + searched * _SEARCH_ROW + (edges + pairs) * edge_row)
+    if study.covar_family not in ("", *CLASSIC_FAMILIES):
+        fitting += rows * count * (count - 1) / 2 * _FAMILY_ROW
     samples = days if study.dynamic else 1
     return fitting + draws * (samples * edges * _EDGE_DRAW + days * count * _ASSET_DRAW)
 
@@ -45,15 +47,16 @@ def day_work(study: Study, assets: tuple[str, ...], window: int, models: tuple[s
 
 
 def advice(study: Study, work: Callable[[Study], float], always: str) -> str:
-    """Name the settings that would save a tenth of the work or more, the largest saving first."""
+    """Name the settings that would save a tenth of the work or more, each with its page."""
     savings: dict[str, dict[str, Any]] = {
-        f"fewer draws than {study.draws:,}": {"draws": min(study.draws, 10_000)},
-        "rarer refits": {"refit": max(study.refit, 20)},
-        "the classic families": {"families": CLASSIC_FAMILIES},
-        "a static vine": {"dynamic": False},
-        "an earlier last tree": {"truncation": min(study.truncation or 3, 3)},
-        "no automatic choice of filter": {"select": "off"},
-        "fewer rivals": {"compare": ()},
+        f"fewer draws than {study.draws:,} (Backtest)": {"draws": min(study.draws, 10_000)},
+        "rarer refits (Backtest)": {"refit": max(study.refit, 20)},
+        "the classic families (Dependence)": {"families": CLASSIC_FAMILIES},
+        "a static vine (Dependence)": {"dynamic": False},
+        "an earlier last tree (Dependence)": {"truncation": min(study.truncation or 3, 3)},
+        "no automatic choice of filter (Volatility)": {"select": "off"},
+        "no set CoVaR family (Spillover)": {"covar_family": ""},
+        "fewer rivals (Backtest)": {"compare": ()},
     }
     left = {text: work(study.model_copy(update=changes)) for text, changes in savings.items()}
     useful = [text for text in sorted(left, key=left.__getitem__) if left[text] < 0.9 * work(study)]

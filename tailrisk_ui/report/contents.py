@@ -52,6 +52,12 @@ class Section:
     figures: dict[str, go.Figure] = field(default_factory=dict)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
 
+    def add_if_allowed(self, title: str, table: Callable[[], pd.DataFrame]) -> None:
+        try:
+            self.tables[title] = table()
+        except TailriskError as refusal:
+            self.findings.append(f"{title} is left out. {refusal}")
+
 
 # By how a table's or a figure's title begins.
 _NOTES = {
@@ -141,7 +147,6 @@ def _dependence(fit: Fit) -> Section:
         "Tail dependence": dependence.pairs(matrix, fit.assets),
         "Vine": dependence.edges(fit),
     }
-    tables["Vines compared"] = dependence.vines(fit)
     if fit.study.dynamic:
         tables["Time variation"] = dependence.dynamics(fit.view(dynamic=True), fit.assets)
     findings = [
@@ -149,7 +154,9 @@ def _dependence(fit: Fit) -> Section:
         words.describe_vine(fit),
     ]
     findings += [f"{name} is taken a day earlier in this section." for name in fit.study.shift]
-    return Section("Dependence", findings, figures, tables)
+    section = Section("Dependence", findings, figures, tables)
+    section.add_if_allowed("Vines compared", lambda: dependence.vines(fit))
+    return section
 
 
 def _spillover(fit: Fit) -> Section:
@@ -195,7 +202,7 @@ def _portfolio(fit: Fit, comparison: Job | None) -> Section:
     section.tables["Parts of ES"] = portfolio.contributions(fit)
     if len(fit.assets) > 1:
         section.tables["Best weights"] = portfolio.best_weights(fit)
-        section.tables["Risk by copula family"] = portfolio.by_family(fit)
+        section.add_if_allowed("Risk by copula family", lambda: portfolio.by_family(fit))
     if comparison:
         race = AllocationRace(fit.study, fit.returns).result(comparison)
         section.findings += [

@@ -37,8 +37,6 @@ def run(plan: Plan, level: int) -> Backtest | None:
             show.chart(breach_chart(partial, level).update_xaxes(range=days), "so-far")
 
     wanted = plan.job()
-    if st.session_state.pop("run at once", False):
-        jobs.submit(wanted)
     finished = jobs.run_on_request(wanted, "backtest", growing_chart)
     if finished or jobs.queue().find(wanted.key) in jobs.queue().live():
         st.session_state["last backtest"] = plan

@@ -14,7 +14,7 @@ from tailrisk_ui.figures import pairs as figures
 from tailrisk_ui.figures.matrix import tail_matrix_chart
 from tailrisk_ui.figures.vine import tree_chart
 from tailrisk_ui.tables import dependence as dependence_tables
-from tailrisk_ui.web import controls, picks, show, state
+from tailrisk_ui.web import picks, show, state
 from tailrisk_ui.words import notes
 from tailrisk_ui.words.dependence import describe_pair, strongest_pair
 from tailrisk_ui.words.fit import describe_vine
@@ -116,7 +116,7 @@ def through_time(fit: Fit, q: float) -> None:
     for name, chart in figures.time_charts(dates, points, edge.dynamics, edge.copula, q).items():
         show.chart(chart, name)
     show.table(dependence_tables.dynamics(view, fit.assets), "dynamics")
-    controls.bound(st.toggle, "dynamic", label="Forecast with the time-varying vine")
+    show.note("To forecast with the time-varying vine, turn it on in the expert settings.")
 
 
 def two_periods(fit: Fit, q: float) -> None:

@@ -9,7 +9,7 @@ from streamlit.typing import UploadedFile
 
 from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
 from tailrisk_core.data.reading.file import SUFFIXES
-from tailrisk_core.data.uploads import store_upload, upload_name
+from tailrisk_core.data.uploads import store_uploads, upload_name
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.settings.base import MAX_ASSETS
 from tailrisk_core.settings.data import DataSettings
@@ -49,7 +49,7 @@ def _name_of(key: str) -> str:
 
 def _take_uploads(files: list[UploadedFile]) -> None:
     """A file takes the place of an earlier one of its name."""
-    study, keys = state.current(), [store_upload(file.name, file.getvalue()) for file in files]
+    study, keys = state.current(), store_uploads([(x.name, x.getvalue()) for x in files])
     names = {_name_of(key) for key in keys if series_in(study, [key])}
     older = [x for x in study.uploads if _name_of(x) in names and x != study.bundle_upload]
     new, old = series_in(study, keys), series_in(study, older)

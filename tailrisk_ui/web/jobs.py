@@ -25,7 +25,7 @@ def queue() -> JobQueue:
     return JobQueue(Crew(int(count) if count else None, scheduler, background=True))
 
 
-def submit(job: Job) -> None:
+def _submit(job: Job) -> None:
     try:
         queue().submit(job, sign_in.visitor().address)
     except TailriskError as error:
@@ -46,7 +46,9 @@ def _cancel(job: Job) -> None:
 
 
 def _progress(job: Job, title: str = "") -> None:
-    text = progress_text(job.done, job.total, job.unit, job.seconds_left)
+    text = progress_text(
+        job.done, job.total, job.unit, job.seconds_left or queue().seconds_alone(job)
+    )
     if job.state == "waiting":
         text = "waiting for its turn"
     bar, button = st.columns([6, 1], vertical_alignment="center")
@@ -96,7 +98,7 @@ def _offer(wanted: Job, name: str, last: Job | None) -> None:
         st.button(
             f"{'Resume' if stored else 'Run'} {name}",
             type="primary",
-            on_click=submit,
+            on_click=_submit,
             args=(wanted,),
             help="It goes on if you leave this page.",
         )

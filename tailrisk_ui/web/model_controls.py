@@ -95,6 +95,7 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
     with controls.expert():
         controls.choice("criterion")
         controls.bound(st.toggle, "independence_test")
+        controls.bound(st.toggle, "dynamic", label="Forecast with a time-varying vine")
         controls.number("truncation", placeholder="All")
         controls.bound(st.multiselect, "shift", shown=list, options=assets, placeholder="None")
         controls.bound(
@@ -115,11 +116,6 @@ def vine(study: Study, assets: tuple[str, ...]) -> None:
         )
 
 
-def _compare_with(names: Sequence[str]) -> None:
-    state.change(compare=names)
-    st.session_state["run at once"] = True
-
-
 def model_choices(study: Study) -> list[str]:
     return list(dict.fromkeys([*RIVALS, *_VARIANTS, *study.compare, study.versus]))
 
@@ -138,7 +134,7 @@ def backtest(study: Study) -> None:
             ("All rivals", RIVALS, "The seven standard models."),
             ("Eo's Table 6", _TABLE_6, "Three volatility models and the independent benchmark."),
         ):
-            st.button(label, on_click=_compare_with, args=(names,), help=about)
+            st.button(label, on_click=state.change, kwargs={"compare": names}, help=about)
     controls.day("test_start")
     controls.number("window", placeholder="Automatic", step=50)
     with controls.expert():

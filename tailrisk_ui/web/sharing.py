@@ -62,6 +62,12 @@ def save_and_open(study: Study) -> None:
     except TailriskError:
         st.caption("There is nothing to save until the data can be read.")
     else:
+        refused: tuple[str, ...] = ()
+        try:
+            result.check_work()
+        except TailriskError as refusal:
+            refused = ("Report", "Workbook")
+            show.note(str(refusal))
         with st.container(horizontal=True, gap="xsmall"):
             for label, (name, about, make) in _FILES.items():
                 st.download_button(
@@ -70,6 +76,7 @@ def save_and_open(study: Study) -> None:
                     name,
                     help=about,
                     on_click="ignore",
+                    disabled=label in refused,
                 )
         show.note(
             "A backtest is included once it has been run. The page's address restores this view."

@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from tailrisk_core.errors import TailriskError
 from tailrisk_ui.exports.csv_file import csv_bytes
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.tables.formats import number_format, without_minus_zero
@@ -139,7 +140,10 @@ def tabs(name: str, sections: Mapping[str, Callable[[], object]]) -> None:
     for container, draw in zip(containers, sections.values(), strict=True):
         if container.open:
             with container:
-                draw()
+                try:
+                    draw()
+                except TailriskError as refusal:  # below the tabs it would be off the screen
+                    error(str(refusal))
 
 
 def open_tab(name: str, label: str) -> None:

@@ -9,7 +9,7 @@ from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.job import Job, Task
 from tailrisk_core.backtesting.job_queue import MAX_RUNS, MAX_RUNS_EACH, JobQueue
 from tailrisk_core.backtesting.workers import InProcess
-from tailrisk_core.data.uploads import open_upload, store_upload
+from tailrisk_core.data.uploads import open_upload, store_upload, store_uploads
 from tailrisk_core.risk.sensitivity import threshold_sensitivity
 from tests.backtesting.runs import until
 
@@ -100,7 +100,7 @@ def test_one_visitor_cannot_fill_the_queue(desk):
 
 def test_a_run_over_the_limit_is_refused_with_what_to_reduce(monkeypatch, home):
     monkeypatch.setenv("TAILRISK_MAX_RUN_MINUTES", "0.5")
-    with pytest.raises(TailriskError, match=r"is 30 s .* fewer draws than 200,000, rarer refits"):
+    with pytest.raises(TailriskError, match=r"is 30 s .* fewer draws than 200,000 .*rarer refits"):
         backtest(Study(draws=200_000, refit=1))
     assert not home.exists()
 
@@ -113,10 +113,10 @@ def test_a_stored_run_opens_whatever_the_limit(monkeypatch):
 
 
 def test_a_fit_over_the_limit_is_refused_with_what_to_reduce(monkeypatch):
-    monkeypatch.setenv("TAILRISK_MAX_FIT_SECONDS", "0.3")
+    monkeypatch.setenv("TAILRISK_MAX_FIT_SECONDS", "0.15")
     assert len(fit(Study()).forecast) == 2
     for table in ("forecast", "edges", "tail_dependence"):
-        with pytest.raises(TailriskError, match="Use the classic families, fewer dates"):
+        with pytest.raises(TailriskError, match=r"classic families \(Dependence\), fewer dates"):
             getattr(fit(Study(families="all")), table)
     with pytest.raises(TailriskError, match="TAILRISK_MAX_FIT_SECONDS"):
         threshold_sensitivity(fit(Study()))  # ten fits
@@ -127,6 +127,9 @@ def test_uploads_keep_to_their_space_and_none_is_deleted(monkeypatch):
     key = store_upload("first.csv", b"1" * 60_000)
     with pytest.raises(TailriskError, match=r"second.csv has 0.06 MB.* 0.04 MB left.*fewer series"):
         store_upload("second.csv", b"2" * 60_000)
+    with pytest.raises(TailriskError, match="left"):
+        store_uploads([("a.csv", b"3" * 30_000), ("b.csv", b"4" * 30_000)])
+    store_upload("c.csv", b"5" * 30_000)  # the refused pair took no room
     assert store_upload("first.csv", b"1" * 60_000) == key
     assert open_upload(key) == b"1" * 60_000
 

@@ -67,7 +67,17 @@ def test_a_run_shows_its_estimated_time_or_why_it_is_refused(monkeypatch):
     heavy = {"test_start": "2004-01-01", "refit": "1", "draws": "200000", "compare": "all"}
     app = run_page("Backtest", **heavy)
     assert any(x.value.startswith("It should take roughly") for x in app.caption)
-    monkeypatch.setenv("TAILRISK_MAX_RUN_MINUTES", "5")
+    monkeypatch.setenv("TAILRISK_MAX_RUN_MINUTES", "2")
     app = run_page("Backtest", **heavy)
     assert "fewer draws than 200,000" in errors(app)[0]
     assert not buttons(app, "Run backtest")
+
+
+def test_a_refused_table_costs_only_its_own_place(monkeypatch, cli, tmp_path):
+    monkeypatch.setenv("TAILRISK_MAX_FIT_SECONDS", "0.15")
+    app = run_page("Dependence", **{"show.dependence tab": "Vines compared"})
+    assert [len(tab.error) for tab in app.tabs if tab.label == "Vines compared"] == [1]
+    assert cli("report", "--no-backtest", "--out", tmp_path / "x.html").status == 0
+    report = (tmp_path / "x.html").read_text()
+    assert "Vines compared is left out" in report
+    assert "<caption>Tail dependence" in report
