@@ -6,7 +6,7 @@ from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.margins.search import choose_spec
-from tailrisk_core.specs import FilterSearch
+from tailrisk_core.study.specs import FilterSearch
 from tailrisk_ui.tables.margins import tail_tests
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.covar import Definition
-from tailrisk_core.specs import PAIR_FAMILIES
+from tailrisk_core.study.specs import PAIR_FAMILIES
 from tailrisk_ui.figures.risk import covar_matrix
 from tailrisk_ui.web import controls, picks, show, spillover_sections
 from tailrisk_ui.web.frame import need_two_markets, page

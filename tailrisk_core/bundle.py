@@ -30,7 +30,7 @@ from tailrisk_core.data.uploads import store_upload
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
-from tailrisk_core.study_formats import parse_toml, to_toml
+from tailrisk_core.study.formats import parse_toml, to_toml
 
 FORMAT = "1"
 _PRICES = "prices.parquet"

@@ -23,7 +23,7 @@ from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.backtesting.job_queue import JobQueue
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.bundle import read_bundle
-from tailrisk_core.study_formats import read_settings
+from tailrisk_core.study.formats import read_settings
 from tests.backtesting.runs import until
 from tests.markets import ROOT
 

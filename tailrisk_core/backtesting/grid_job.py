@@ -13,8 +13,8 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.margins.search import grid_specs, score_specs
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.work import filter_work
-from tailrisk_core.specs import Criterion, FilterSpec, Grid
 from tailrisk_core.study import Study
+from tailrisk_core.study.specs import Criterion, FilterSpec, Grid
 
 _SPECS_PER_TASK = 10
 

@@ -9,8 +9,8 @@ from tailrisk_core.data.quality import jump_warnings
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import between_dates, load_prices
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.settings.base import MAX_ASSETS
 from tailrisk_core.study import Study
+from tailrisk_core.study.base import MAX_ASSETS
 
 FEWEST_ROWS, MOST_ROWS = 150, 30_000
 

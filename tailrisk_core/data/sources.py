@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from tailrisk_core.data import price_store, yahoo
-from tailrisk_core.data.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.data.files import renamed, study_files
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.sample import sample_prices
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.presets import PRESETS, SAMPLE_SERIES
 from tailrisk_core.study import Study
+from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
+from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES
 
 
 @dataclass(frozen=True, eq=False)

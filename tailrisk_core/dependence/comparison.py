@@ -7,7 +7,7 @@ from tailrisk_core.data.statistics import Outcome, exact_count, uniformity
 from tailrisk_core.dependence.pair import information
 from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import VineCriterion
+from tailrisk_core.study.specs import VineCriterion
 
 # Two fits of one model differ by this much a day, through the optimiser's tolerance alone.
 _SAME = 1e-4

@@ -14,7 +14,7 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.bounded_search import maximise_mean
 from tailrisk_core.numerics.compiled import kernel
 from tailrisk_core.numerics.student import t_quantile
-from tailrisk_core.specs import CLASSIC_FAMILIES
+from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 DYNAMIC_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb7", "bb8")
 NEWS_DAYS = 10

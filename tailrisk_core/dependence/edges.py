@@ -5,7 +5,7 @@ from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.pair import PairCopula, PairFit, information, select_pair
 from tailrisk_core.dependence.vine import Edge
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import VineSpec
+from tailrisk_core.study.specs import VineSpec
 
 
 def _looks_independent(u: Array, v: Array) -> bool:

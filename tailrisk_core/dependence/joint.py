@@ -12,7 +12,7 @@ from tailrisk_core.dependence.selection import fit_vine
 from tailrisk_core.dependence.vine import Edge, Vine
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import VineSpec
+from tailrisk_core.study.specs import VineSpec
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,7 @@ from tailrisk_core.dependence.classic_fit import fit_classic
 from tailrisk_core.dependence.family import Family, Parameters
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.numerics.arrays import Array, inside_unit
-from tailrisk_core.specs import CLASSIC_FAMILIES, VineCriterion
+from tailrisk_core.study.specs import CLASSIC_FAMILIES, VineCriterion
 
 FAMILIES = {
     family.name: family

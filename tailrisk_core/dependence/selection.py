@@ -10,7 +10,7 @@ from tailrisk_core.dependence.edges import fit_edge
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.vine import Conditional, Conditionals, Edge, Vine
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import VineSpec
+from tailrisk_core.study.specs import VineSpec
 
 Join = tuple[int, int, frozenset[int]]
 

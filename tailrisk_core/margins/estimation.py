@@ -18,7 +18,7 @@ from tailrisk_core.margins.filters import (
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.margins.parts import Problem, problem_for
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import FilterSpec
+from tailrisk_core.study.specs import FilterSpec
 
 _SMALLEST_SCALE = 1e-8
 _SIMPLE = FilterSpec(vol="garch")

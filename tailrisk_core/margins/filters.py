@@ -10,7 +10,7 @@ from tailrisk_core.margins import engine, means, stochastic, units
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.margins.parts import Problem, problem_for
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import FilterSpec
+from tailrisk_core.study.specs import FilterSpec
 
 DECAY = 0.94  # RiskMetrics' daily decay, which arch's backcast uses too
 _RECENT_WEIGHTS = DECAY ** np.arange(75)

@@ -11,7 +11,7 @@ from tailrisk_core.margins.laws import Law
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import FilterSearch, FilterSpec, TailSpec
+from tailrisk_core.study.specs import FilterSearch, FilterSpec, TailSpec
 
 _FEW_EXCESSES = 20
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from tailrisk_core.margins import engine
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import FilterSpec
+from tailrisk_core.study.specs import FilterSpec
 
 _RECENT_DAYS = 20
 

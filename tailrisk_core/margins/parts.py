@@ -12,7 +12,7 @@ import numpy as np
 from tailrisk_core.margins import law_kernel, recursions, stochastic
 from tailrisk_core.margins.engine import Model
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import FilterSpec
+from tailrisk_core.study.specs import FilterSpec
 
 # Unbounded EGARCH explodes on short windows; see docs/methods.md.
 EGARCH_MAX_PERSISTENCE = 0.995

@@ -10,7 +10,7 @@ import numpy as np
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.specs import Distribution, FilterSearch, FilterSpec, Grid, Volatility
+from tailrisk_core.study.specs import Distribution, FilterSearch, FilterSpec, Grid, Volatility
 
 LONGEST_LAG = 3
 _LONG_SAMPLE = 1500  # days; shorter ones are a backtest's windows, whose workers fill the cores

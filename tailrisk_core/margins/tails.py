@@ -10,7 +10,7 @@ from tailrisk_core.margins.gpd import LOWEST_SHAPE, Gpd, fit_gpd, highest_shape
 from tailrisk_core.numerics.arrays import Array, inside_unit
 from tailrisk_core.numerics.compiled import kernel
 from tailrisk_core.numerics.special import expm1, log
-from tailrisk_core.specs import TailSpec
+from tailrisk_core.study.specs import TailSpec
 
 FEWEST_EXCESSES = 5
 

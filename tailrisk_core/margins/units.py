@@ -3,7 +3,7 @@
 import math
 
 from tailrisk_core.margins.laws import Law
-from tailrisk_core.specs import FilterSpec
+from tailrisk_core.study.specs import FilterSpec
 
 
 def _total(values: dict[str, float], *prefixes: str) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.forecast import combine
-from tailrisk_core.specs import Objective
 from tailrisk_core.study import Study
+from tailrisk_core.study.specs import Objective
 
 # Utility is quadratic below this wealth, and returns are capped, which keeps heavy tails finite.
 _LOWEST_WEALTH = 0.5

@@ -24,10 +24,10 @@ from tailrisk_core.risk.measures import thin_tail_warnings
 from tailrisk_core.risk.stress import chance_of_fall, stressed
 from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.risk.work import advice, fit_work
-from tailrisk_core.settings.base import positions
-from tailrisk_core.settings.portfolio import USUAL_STRESS, parse_stress
-from tailrisk_core.specs import CLASSIC_FAMILIES
 from tailrisk_core.study import Study
+from tailrisk_core.study.base import positions
+from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
+from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
 

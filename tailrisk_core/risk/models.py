@@ -6,8 +6,8 @@ from tailrisk_core.risk.dcc import Dcc
 from tailrisk_core.risk.forecast import Model
 from tailrisk_core.risk.rivals import FilteredHistorical, Historical, Normal, OwnReturn
 from tailrisk_core.risk.vine_model import VineModel
-from tailrisk_core.specs import FilterSpec, TailSpec
 from tailrisk_core.study import Study
+from tailrisk_core.study.specs import FilterSpec, TailSpec
 
 
 def model_named(name: str, study: Study, assets: tuple[str, ...]) -> Model:

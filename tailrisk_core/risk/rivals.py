@@ -16,7 +16,7 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
 from tailrisk_core.risk.vine_model import VineModel, filtered_forecast
-from tailrisk_core.specs import CLASSIC_FAMILIES
+from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 Pairs = Callable[[int, int], PairCopula]
 

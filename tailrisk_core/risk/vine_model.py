@@ -13,9 +13,9 @@ from tailrisk_core.margins.margin import Margin, fit_margin
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
-from tailrisk_core.settings.base import positions
-from tailrisk_core.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
 from tailrisk_core.study import Study
+from tailrisk_core.study.base import positions
+from tailrisk_core.study.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
 
 _INDEPENDENT = PairCopula()
 

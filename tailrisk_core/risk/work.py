@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from tailrisk_core.specs import CLASSIC_FAMILIES, RIVALS, FilterSearch
 from tailrisk_core.study import Study
+from tailrisk_core.study.specs import CLASSIC_FAMILIES, RIVALS, FilterSearch
 
 # `benchmarks/turns.py` sets the estimates beside real times.
 # A fit costs as if it had this many more rows.

@@ -8,9 +8,9 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 
 import typer
 
-from tailrisk_core.settings.data import DataSettings
 from tailrisk_core.study import Study
-from tailrisk_core.study_formats import as_text, read_settings
+from tailrisk_core.study.data import DataSettings
+from tailrisk_core.study.formats import as_text, read_settings
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Refresh = Annotated[bool, typer.Option("--refresh", help="Download Yahoo's prices again.")]

@@ -10,10 +10,10 @@ import typer
 from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.limits import RESULT_SPACE
-from tailrisk_core.specs import Criterion, Grid
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
-from tailrisk_core.study_formats import as_text, to_toml
+from tailrisk_core.study.formats import as_text, to_toml
+from tailrisk_core.study.specs import Criterion, Grid
 from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
 
@@ -66,7 +66,7 @@ def select(
 
     from tailrisk_core.backtesting.grid_job import GridSearch
     from tailrisk_core.data.alignment import study_returns
-    from tailrisk_core.settings.margins import filter_settings
+    from tailrisk_core.study.margins import filter_settings
     from tailrisk_ui.exports.csv_file import csv_bytes
     from tailrisk_ui.tables.margins import ranking
 

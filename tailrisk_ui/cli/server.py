@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tailrisk_core.limits import check_limits
 from tailrisk_core.study import Study
-from tailrisk_core.study_formats import to_toml
+from tailrisk_core.study.formats import to_toml
 from tailrisk_ui import hosts
 from tailrisk_ui.access import REQUIRE_SIGN_IN, Access, read_access
 from tailrisk_ui.cli.warm_up import warm_up

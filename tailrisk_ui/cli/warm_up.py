@@ -40,7 +40,7 @@ def _load_filters() -> None:
     import numpy as np
 
     from tailrisk_core.margins.estimation import estimate
-    from tailrisk_core.specs import FilterSpec
+    from tailrisk_core.study.specs import FilterSpec
 
     estimate(np.random.default_rng(0).normal(size=(200, 1)), 0, FilterSpec())
     import_module("tailrisk_core.risk.analysis")
@@ -54,7 +54,7 @@ def _compile_the_rest() -> None:
     from tailrisk_core.dependence.selection import fit_vine
     from tailrisk_core.margins.tails import fit_semi_parametric
     from tailrisk_core.numerics.compiled import cache_folder
-    from tailrisk_core.specs import TailSpec, VineSpec
+    from tailrisk_core.study.specs import TailSpec, VineSpec
 
     uniforms = np.random.default_rng(0).random((2, 200))
     fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])

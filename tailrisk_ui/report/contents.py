@@ -16,7 +16,7 @@ from tailrisk_core.data.sources import gather, load_prices
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_core.study_formats import as_text
+from tailrisk_core.study.formats import as_text
 from tailrisk_ui.figures.backtest import breach_chart, pit_histogram
 from tailrisk_ui.figures.matrix import tail_matrix_chart
 from tailrisk_ui.figures.risk import (

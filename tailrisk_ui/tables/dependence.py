@@ -14,7 +14,7 @@ from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.risk.covar import target_probabilities
-from tailrisk_core.specs import VineCriterion
+from tailrisk_core.study.specs import VineCriterion
 from tailrisk_ui.words.units import percent
 
 

@@ -12,7 +12,7 @@ from tailrisk_core.margins.margin import Margin, named_parameters
 from tailrisk_core.margins.tail_checks import check_tail
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_core.specs import Volatility
+from tailrisk_core.study.specs import Volatility
 from tailrisk_ui.tables.formats import relabel
 
 _LETTERS = {"mu": "μ", "omega": "ω", "alpha": "α", "gamma": "γ", "beta": "β", "delta": "δ"}

@@ -5,13 +5,13 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.data.files import OVERRIDES
 from tailrisk_core.data.sources import asset_names, load_prices, local_sources
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.presets import PRESETS
-from tailrisk_core.settings.data import split_ticker
 from tailrisk_core.study import Study
+from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
+from tailrisk_core.study.data import split_ticker
+from tailrisk_core.study.presets import PRESETS
 from tailrisk_ui.web import controls, state
 
 

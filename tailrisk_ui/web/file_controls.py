@@ -11,9 +11,9 @@ from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
 from tailrisk_core.data.reading.file import SUFFIXES
 from tailrisk_core.data.uploads import store_uploads, upload_name
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.settings.base import MAX_ASSETS
-from tailrisk_core.settings.data import DataSettings
 from tailrisk_core.study import Study
+from tailrisk_core.study.base import MAX_ASSETS
+from tailrisk_core.study.data import DataSettings
 from tailrisk_ui.web import controls, show, state
 from tailrisk_ui.web.data_controls import with_assets
 

@@ -10,8 +10,8 @@ from tailrisk_core.data.files import StudyFile, renamed, study_files
 from tailrisk_core.data.reading.file import PriceFile
 from tailrisk_core.data.reading.options import AmbiguousFileError
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.settings.data import READING_CHOICES
 from tailrisk_core.study import Study
+from tailrisk_core.study.data import READING_CHOICES
 from tailrisk_ui.web import controls, picks, show, state
 from tailrisk_ui.web.data_controls import with_assets
 from tailrisk_ui.web.file_controls import series_in, taking_up

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core.dependence.pair import family_label
-from tailrisk_core.specs import RIVALS, VINE_FAMILIES
 from tailrisk_core.study import Study
+from tailrisk_core.study.specs import RIVALS, VINE_FAMILIES
 from tailrisk_ui.web import controls, jobs, show, state
 
 _TABLE_6 = ("garch-independent", "vol=egarch", "vol=garch", "vol=gjr")

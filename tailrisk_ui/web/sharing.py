@@ -8,7 +8,7 @@ from streamlit.typing import UploadedFile
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
 from tailrisk_core.backtesting.finished import Finished, finished_runs
-from tailrisk_core.study_formats import from_visitor, parse_toml, to_toml
+from tailrisk_core.study.formats import from_visitor, parse_toml, to_toml
 from tailrisk_ui.report.contents import Section, sections
 from tailrisk_ui.report.files import report_html, report_workbook
 from tailrisk_ui.web import controls, jobs, picks, show, sign_in, state

@@ -6,7 +6,7 @@ import streamlit as st
 from tailrisk_core.risk import decisions
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.risk.covar import Definition
-from tailrisk_core.settings.portfolio import USUAL_STRESS, parse_stress
+from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_ui.figures.risk import spillover_network, stress_chart
 from tailrisk_ui.tables import risk as risk_tables
 from tailrisk_ui.tables.formats import relabel

@@ -12,7 +12,7 @@ import streamlit as st
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
-from tailrisk_core.study_formats import from_visitor, on_server, parse_toml, to_query
+from tailrisk_core.study.formats import from_visitor, on_server, parse_toml, to_query
 
 _VIEW = "show."
 _TRACKERS = ("utm_", "fbclid", "gclid", "mc_")  # which mail and chat programs add to a link

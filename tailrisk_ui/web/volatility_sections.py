@@ -9,8 +9,8 @@ from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.search import grid_specs
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_core.settings.margins import filter_settings
-from tailrisk_core.specs import Criterion, Grid
+from tailrisk_core.study.margins import filter_settings
+from tailrisk_core.study.specs import Criterion, Grid
 from tailrisk_ui.figures.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.figures.style import asset_colour
 from tailrisk_ui.figures.tails import residual_unit

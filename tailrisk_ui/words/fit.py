@@ -3,7 +3,7 @@ import pandas as pd
 
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_core.settings.portfolio import parse_stress
+from tailrisk_core.study.portfolio import parse_stress
 from tailrisk_ui.words.units import listing, percent
 
 

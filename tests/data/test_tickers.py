@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import Study, TailriskError, load_prices, open_bundle, save_bundle
-from tailrisk_core.study_formats import from_visitor, parse_toml, to_query, to_toml
+from tailrisk_core.study.formats import from_visitor, parse_toml, to_query, to_toml
 from tests.markets import ROOT
 
 

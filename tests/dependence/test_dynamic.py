@@ -6,7 +6,7 @@ from tailrisk_core import Study, fit
 from tailrisk_core.dependence import dynamic
 from tailrisk_core.dependence.pair import PairCopula, PairFit, select_pair
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.specs import VineSpec
+from tailrisk_core.study.specs import VineSpec
 from tests.backtesting.look_ahead import assert_no_look_ahead
 from tests.dependence.copulas import EXAMPLES
 from tests.markets import as_prices

@@ -5,7 +5,7 @@ from scipy import stats
 
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.pair import PairCopula, select_pair
-from tailrisk_core.specs import CLASSIC_FAMILIES
+from tailrisk_core.study.specs import CLASSIC_FAMILIES
 from tests.dependence.copulas import EXAMPLES, controls, twin
 
 POINTS = np.random.default_rng(0).uniform(0.001, 0.999, (300, 2))

@@ -6,7 +6,7 @@ from tailrisk_core.dependence import comparison, tail_matrix
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.selection import fit_vine
 from tailrisk_core.dependence.vine import Edge, Vine
-from tailrisk_core.specs import VineSpec
+from tailrisk_core.study.specs import VineSpec
 
 
 def path_vine(family, first, second, conditional):

@@ -5,7 +5,7 @@ from scipy import stats
 
 from tailrisk_core.dependence.selection import fit_vine, strongest_path
 from tailrisk_core.numerics.lattice import uniform_points
-from tailrisk_core.specs import CLASSIC_FAMILIES, VineSpec
+from tailrisk_core.study.specs import CLASSIC_FAMILIES, VineSpec
 from tests.dependence.copulas import controls
 
 

@@ -8,7 +8,7 @@ from arch import arch_model
 from tailrisk_core.margins import engine
 from tailrisk_core.margins.estimation import estimate, fit_filter
 from tailrisk_core.margins.uncertainty import standard_errors
-from tailrisk_core.specs import FilterSpec
+from tailrisk_core.study.specs import FilterSpec
 from tests.markets import as_returns, garch_returns
 
 SERIES = 1.7 * garch_returns(900, seed=3)

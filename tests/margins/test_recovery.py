@@ -10,7 +10,7 @@ from tailrisk_core import Study, TailriskError, fit
 from tailrisk_core.margins import dynamics, search
 from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.margins.uncertainty import standard_errors
-from tailrisk_core.specs import Distribution, FilterSearch, FilterSpec
+from tailrisk_core.study.specs import Distribution, FilterSearch, FilterSpec
 from tests.backtesting.look_ahead import assert_no_look_ahead
 from tests.markets import as_prices, as_returns, garch_returns
 

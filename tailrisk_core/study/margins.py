@@ -3,8 +3,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, field_validator
 
-from tailrisk_core.settings.base import OPTIONAL, Settings, Texts, explain, parse_pairs, setting
-from tailrisk_core.specs import (
+from tailrisk_core.study.base import OPTIONAL, Settings, Texts, explain, parse_pairs, setting
+from tailrisk_core.study.specs import (
     Distribution,
     FilterSearch,
     FilterSpec,

@@ -6,14 +6,14 @@ from typing import Any, Self
 from pydantic import ValidationError, model_validator
 
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.presets import PRESETS, SAMPLE_SERIES
-from tailrisk_core.settings.base import explain, parse_pairs, split_list
-from tailrisk_core.settings.data import DataSettings
-from tailrisk_core.settings.dependence import DependenceSettings
-from tailrisk_core.settings.forecast import ForecastSettings
-from tailrisk_core.settings.margins import MarginSettings, OneMargin
-from tailrisk_core.settings.portfolio import PortfolioSettings
-from tailrisk_core.specs import RIVALS
+from tailrisk_core.study.base import explain, parse_pairs, split_list
+from tailrisk_core.study.data import DataSettings
+from tailrisk_core.study.dependence import DependenceSettings
+from tailrisk_core.study.forecast import ForecastSettings
+from tailrisk_core.study.margins import MarginSettings, OneMargin
+from tailrisk_core.study.portfolio import PortfolioSettings
+from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES
+from tailrisk_core.study.specs import RIVALS
 
 
 class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSettings, DataSettings):

@@ -13,10 +13,10 @@ from typing import Any
 
 import tomli_w
 
-from tailrisk_core.data.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.settings.base import split_list
 from tailrisk_core.study import Study
+from tailrisk_core.study.base import split_list
+from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
 
 FORMAT = 1
 _LARGEST_FILE = 500_000

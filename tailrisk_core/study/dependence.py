@@ -2,8 +2,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from tailrisk_core.settings.base import OPTIONAL, Names, Settings, positions, setting
-from tailrisk_core.specs import (
+from tailrisk_core.study.base import OPTIONAL, Names, Settings, positions, setting
+from tailrisk_core.study.specs import (
     CLASSIC_FAMILIES,
     PAIR_FAMILIES,
     VINE_FAMILIES,

@@ -2,9 +2,9 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
-from tailrisk_core.settings.base import LIST, OPTIONAL, Settings, Texts, setting
-from tailrisk_core.settings.data import Day
-from tailrisk_core.specs import RIVALS
+from tailrisk_core.study.base import LIST, OPTIONAL, Settings, Texts, setting
+from tailrisk_core.study.data import Day
+from tailrisk_core.study.specs import RIVALS
 
 MAX_RIVALS = 16
 

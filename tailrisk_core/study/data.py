@@ -3,8 +3,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
-from tailrisk_core.presets import PRESETS
-from tailrisk_core.settings.base import OPTIONAL, Names, Settings, Texts, setting
+from tailrisk_core.study.base import OPTIONAL, Names, Settings, Texts, setting
+from tailrisk_core.study.presets import PRESETS
 
 Day = Annotated[date | None, OPTIONAL]
 

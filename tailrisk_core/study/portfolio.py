@@ -4,8 +4,8 @@ from typing import Annotated, Self
 from pydantic import field_validator, model_validator
 
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.settings.base import LIST, Settings, Texts, setting
-from tailrisk_core.specs import Objective
+from tailrisk_core.study.base import LIST, Settings, Texts, setting
+from tailrisk_core.study.specs import Objective
 
 USUAL_STRESS = "q0.01"
 
