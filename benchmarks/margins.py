@@ -2,9 +2,9 @@
 
 from benchmarks.measure import PRICES, empty_store, seconds, show, show_machine
 from tailrisk_core import Study, fit
-from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.study.specs import FilterSearch
 from tailrisk_ui.tables.margins import tail_tests

@@ -4,10 +4,10 @@ import time
 
 from benchmarks.measure import empty_store, seconds, show, show_machine, watched_command
 from tailrisk_core import Study
-from tailrisk_core.backtesting.crew import Crew
-from tailrisk_core.backtesting.job_queue import JobQueue
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.job_queue import JobQueue
 from tests.backtesting.runs import until
 from tests.markets import simulated_prices
 

@@ -5,9 +5,9 @@ from collections import Counter
 import numpy as np
 from scipy import stats
 
-from tailrisk_core.backtesting import coverage, shortfall_tests
-from tailrisk_core.backtesting.league import diebold_mariano, quantile_loss
 from tailrisk_core.data.statistics import exact_count
+from tailrisk_core.evaluation import coverage, shortfall_tests
+from tailrisk_core.evaluation.league import diebold_mariano, quantile_loss
 
 TRUTH = stats.t(5, scale=np.sqrt(3 / 5))
 # What each model assumes: the law of the residuals, and whether it follows the volatility.

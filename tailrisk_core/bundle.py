@@ -13,12 +13,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from tailrisk_core.backtesting import cache
 from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.backtesting.finished import Finished, finished_runs
-from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.plan import plan_backtest
-from tailrisk_core.backtesting.record import Track
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
 from tailrisk_core.data.reading.confinement import confined
@@ -28,6 +25,9 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import load_prices
 from tailrisk_core.data.uploads import store_upload
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.evaluation.record import Track
+from tailrisk_core.jobs import cache
+from tailrisk_core.jobs.job import Job
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
 from tailrisk_core.study.formats import parse_toml, to_toml

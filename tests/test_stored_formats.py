@@ -16,13 +16,13 @@ from tailrisk_core import (
     open_bundle,
     save_bundle,
 )
-from tailrisk_core.backtesting import cache
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.finished import finished_runs
-from tailrisk_core.backtesting.job_queue import JobQueue
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.bundle import read_bundle
+from tailrisk_core.jobs import cache
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.job_queue import JobQueue
 from tailrisk_core.study.formats import read_settings
 from tests.backtesting.runs import until
 from tests.markets import ROOT

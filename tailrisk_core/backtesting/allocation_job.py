@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from tailrisk_core.backtesting.block import NUMERICS_VERSION
-from tailrisk_core.backtesting.cache import Entry
-from tailrisk_core.backtesting.crew import Crew
-from tailrisk_core.backtesting.job import Job, Progress, Task, content_key
 from tailrisk_core.backtesting.schedule import schedule_for
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs.cache import Entry
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.job import Job, Progress, Task
+from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.resampling import block_samples
 from tailrisk_core.risk.allocation import Allocation

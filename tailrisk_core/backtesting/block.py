@@ -5,15 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.covar import asset_var, covar
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
 from tailrisk_core.risk.measures import tail_risk, thin_tail_warnings
 
-# Part of every result's key. Raise it when a change to the numerics alters any forecast.
-NUMERICS_VERSION = 1
 
-
+@spelt("Request weights levels distress_levels window draws seed")
 @dataclass(frozen=True)
 class Request:
     """What is asked of each forecast."""

@@ -5,11 +5,11 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs.job import Job
 from tailrisk_core.study import Study
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.backtesting.block import NUMERICS_VERSION
-from tailrisk_core.backtesting.cache import Entry
-from tailrisk_core.backtesting.job import Job, Task, content_key
 from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.jobs.cache import Entry
+from tailrisk_core.jobs.job import Job, Task
+from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
 from tailrisk_core.margins.search import grid_specs, score_specs
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.work import filter_work

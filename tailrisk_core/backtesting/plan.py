@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.backtesting.block import NUMERICS_VERSION, Request, run_block
-from tailrisk_core.backtesting.crew import Crew
-from tailrisk_core.backtesting.job import Job, Progress, Task, content_key
-from tailrisk_core.backtesting.record import Track
+from tailrisk_core.backtesting.block import Request, run_block
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.schedule import Schedule, day_after, schedule_for
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.evaluation.record import Track
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.job import Job, Progress, Task
+from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
 from tailrisk_core.risk.models import model_named
 from tailrisk_core.risk.work import advice, day_work
 from tailrisk_core.study import Study

@@ -6,9 +6,9 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.backtesting.league import league_rows
-from tailrisk_core.backtesting.record import Record
-from tailrisk_core.backtesting.verdicts import all_tests
+from tailrisk_core.evaluation.league import league_rows
+from tailrisk_core.evaluation.record import Record
+from tailrisk_core.evaluation.verdicts import all_tests
 
 
 class Backtest(Record):

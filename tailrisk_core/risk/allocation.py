@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.forecast import combine
 from tailrisk_core.study import Study
@@ -35,6 +36,7 @@ def _utility(wealth: Array, aversion: float) -> tuple[Array, Array]:
     return value + below * (slope + bend * below / 2), slope + bend * below
 
 
+@spelt("Allocation objective low high level aversion")
 @dataclass(frozen=True)
 class Allocation:
     objective: Objective

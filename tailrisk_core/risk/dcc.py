@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri
 
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import on_common_days
+from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array, inside_unit
 from tailrisk_core.numerics.bounded_search import maximise_mean
 from tailrisk_core.numerics.compiled import kernel
@@ -55,6 +56,7 @@ def fit_dcc(scores: Array) -> tuple[Array, float, float]:
     return usual, *weights(best)
 
 
+@spelt("Dcc filters")
 @dataclass(frozen=True)
 class Dcc:
     filters: VineModel

@@ -66,6 +66,6 @@ Forecaster = Callable[[Array], Forecast]
 
 
 class Model(Protocol):
-    """A frozen dataclass, whose repr is part of the key of its stored results."""
+    """A frozen dataclass, `spelt` for the keys of its stored results."""
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster: ...

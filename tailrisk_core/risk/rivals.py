@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import on_common_days
 from tailrisk_core.dependence.pair import PairCopula, select_pair
+from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.margins.filters import DECAY
 from tailrisk_core.margins.laws import STANDARD_NORMAL
 from tailrisk_core.numerics.arrays import Array
@@ -46,6 +47,7 @@ def _replayed(days: Array, pairs: Pairs) -> Shocks:
     return Shocks(days, [_Empirical(x) for x in np.sort(days, axis=1)], pairs)
 
 
+@spelt("Historical")
 @dataclass(frozen=True)
 class Historical:
     """The last window of days, each as likely as another."""
@@ -57,6 +59,7 @@ class Historical:
         )
 
 
+@spelt("FilteredHistorical filters")
 @dataclass(frozen=True)
 class FilteredHistorical:
     """The window's residuals, rescaled to tomorrow's volatility."""
@@ -81,6 +84,7 @@ def correlated(covariance: Array, normals: Array) -> tuple[Array, Pairs]:
     )
 
 
+@spelt("Normal weighted")
 @dataclass(frozen=True)
 class Normal:
     """A normal law with the last window's moments, or with RiskMetrics' weights and no mean."""
@@ -103,6 +107,7 @@ class Normal:
         return forecast
 
 
+@spelt("OwnReturn portfolio assets weights")
 @dataclass(frozen=True)
 class OwnReturn:
     """A filter and GPD tails on the portfolio's own return. It takes the assets as independent."""

@@ -9,6 +9,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import Dependence, fit_dependence, on_common_days
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.vine import Vine
+from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.margins.margin import Margin, fit_margin
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
@@ -20,6 +21,7 @@ from tailrisk_core.study.specs import FilterSearch, FilterSpec, TailSpec, VineSp
 _INDEPENDENT = PairCopula()
 
 
+@spelt("VineModel margin_specs vine")
 @dataclass(frozen=True)
 class VineModel:
     """Without tails a filter's own law is used, and without `vine` assets are independent."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from tailrisk_core.jobs.keys import spelt
+
 Mean = Literal["constant", "zero", "ar1", "arma", "lead-lag"]
 Volatility = Literal["gjr", "garch", "egarch", "aparch", "igarch", "score", "sv", "none"]
 Distribution = Literal[
@@ -29,6 +31,7 @@ VINE_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb6", "bb7", "bb8", "tawn")
 PAIR_FAMILIES = (*VINE_FAMILIES, "bb2", "bb3", "bb4", "bb5")
 
 
+@spelt("FilterSpec mean vol dist ar ma p q leaders")
 @dataclass(frozen=True)
 class FilterSpec:
     """Mean × volatility × law. `p` counts lagged shocks and `q` lagged variances."""
@@ -63,6 +66,7 @@ class FilterSpec:
         return f"{means.get(self.mean, f'ARMA({self.ar},{self.ma})-')}{vol}-{self.dist}"
 
 
+@spelt("FilterSearch criterion")
 @dataclass(frozen=True)
 class FilterSearch:
     """The best filter of the quick grid, in whichever window is fitted."""
@@ -70,6 +74,7 @@ class FilterSearch:
     criterion: Criterion
 
 
+@spelt("TailSpec lower upper lower_value upper_value interior")
 @dataclass(frozen=True)
 class TailSpec:
     """The share of residuals in each tail, unless a value gives its threshold."""
@@ -81,6 +86,7 @@ class TailSpec:
     interior: Interior = "empirical"
 
 
+@spelt("VineSpec kind order families criterion independence_test truncation dynamic pair_family")
 @dataclass(frozen=True)
 class VineSpec:
     """`order` holds column numbers: a C-vine's first roots, or the start of a D-vine's path."""

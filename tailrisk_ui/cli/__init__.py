@@ -7,8 +7,8 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from tailrisk_core.backtesting.workers import ONE_THREAD, collect_less_often
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs.workers import ONE_THREAD, collect_less_often
 from tailrisk_ui.cli.spelling import as_printed, spell_out_what_streams_lack
 
 

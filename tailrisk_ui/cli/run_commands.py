@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tailrisk_core.backtesting.crew import Crew
+from tailrisk_core.backtesting import load_numerics
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.limits import RESULT_SPACE
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
@@ -33,7 +34,7 @@ def backtest(
     with Crew(workers, scheduler) as crew, ProgressLine("days") as progress:
         # A run into the same folder is mostly stored, and a worker's imports would only slow ours.
         if not (out / "study.toml").exists():
-            crew.head_start()
+            crew.head_start(load_numerics)
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices
@@ -138,7 +139,7 @@ def bundle(
 
 def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete them all.")] = False) -> None:
     """Show the size of the stored results, or clear them."""
-    from tailrisk_core.backtesting import cache as results
+    from tailrisk_core.jobs import cache as results
 
     if clear:
         results.trim(0)

@@ -9,12 +9,12 @@ import plotly.graph_objects as go
 
 from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.backtesting.finished import Finished
-from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.sources import gather, load_prices
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs.job import Job
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study.formats import as_text
 from tailrisk_ui.figures.backtest import breach_chart, pit_histogram

@@ -4,11 +4,11 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.backtesting import verdicts
-from tailrisk_core.backtesting.league import covar_scores, diebold_mariano
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_core.backtesting.verdicts import FEWEST_EVENTS, REJECTED, SIGNIFICANCE, TOO_FEW, Row
 from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.evaluation import verdicts
+from tailrisk_core.evaluation.league import covar_scores, diebold_mariano
+from tailrisk_core.evaluation.verdicts import FEWEST_EVENTS, REJECTED, SIGNIFICANCE, TOO_FEW, Row
 
 _TITLES = {
     "kupiec": "Kupiec",

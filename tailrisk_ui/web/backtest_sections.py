@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from tailrisk_core.backtesting.job import Job
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.dependence.closing_hours import find_leads
+from tailrisk_core.evaluation.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
+from tailrisk_core.jobs.job import Job
 from tailrisk_ui.figures.backtest import breach_chart, covar_chart, pit_histogram, plan_chart
 from tailrisk_ui.tables import backtest as backtest_tables
 from tailrisk_ui.web import jobs, picks, show, state

@@ -6,11 +6,11 @@ from functools import cache
 
 import streamlit as st
 
-from tailrisk_core.backtesting import cache as results
-from tailrisk_core.backtesting.crew import Crew
-from tailrisk_core.backtesting.job import Job
-from tailrisk_core.backtesting.job_queue import JobQueue
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs import cache as results
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.job import Job
+from tailrisk_core.jobs.job_queue import JobQueue
 from tailrisk_core.limits import duration
 from tailrisk_ui.web import show, sign_in, state
 from tailrisk_ui.words.units import progress_text

@@ -4,7 +4,7 @@ from typing import NamedTuple
 from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_core.backtesting.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, es_tests, var_tests
+from tailrisk_core.evaluation.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, es_tests, var_tests
 from tailrisk_ui.words.units import listing, percent
 
 LOW_ES = "ES too low"

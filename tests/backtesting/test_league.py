@@ -6,7 +6,7 @@ from scipy import stats
 
 from benchmarks.size_and_power import rejection_rates
 from tailrisk_core import Study, backtest, compare_portfolios
-from tailrisk_core.backtesting import coverage, league, verdicts
+from tailrisk_core.evaluation import coverage, league, verdicts
 from tailrisk_core.risk.dcc import fit_dcc
 from tailrisk_core.risk.models import model_named
 from tailrisk_ui.web.frame import PAGES

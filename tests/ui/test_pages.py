@@ -4,8 +4,8 @@ from datetime import date
 import pytest
 
 from tailrisk_core import Study, backtest, fit
-from tailrisk_core.backtesting.crew import Crew
 from tailrisk_core.backtesting.grid_job import GridSearch
+from tailrisk_core.jobs.crew import Crew
 from tailrisk_ui.web.frame import PAGES
 from tailrisk_ui.words import notes
 from tailrisk_ui.words.guides import GUIDES

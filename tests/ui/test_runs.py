@@ -4,10 +4,10 @@ import threading
 
 import pytest
 
-from tailrisk_core.backtesting import cache
-from tailrisk_core.backtesting.crew import Crew
-from tailrisk_core.backtesting.job import Job, Task
-from tailrisk_core.backtesting.job_queue import JobQueue
+from tailrisk_core.jobs import cache
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.job import Job, Task
+from tailrisk_core.jobs.job_queue import JobQueue
 from tailrisk_ui.access import Visitor
 from tailrisk_ui.web import jobs, sign_in
 from tests.backtesting.runs import until

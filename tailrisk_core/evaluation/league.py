@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr
 
-from tailrisk_core.backtesting.record import Record
 from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.evaluation.record import Record
 from tailrisk_core.numerics.arrays import Array
 
 

@@ -1,21 +1,13 @@
 """Which workers a job gets."""
 
+from collections.abc import Callable
 from typing import Any, Self
 
 import loky
 
-from tailrisk_core.backtesting.cluster import cluster_workers
-from tailrisk_core.backtesting.workers import InProcess, Subprocess, Worker
 from tailrisk_core.errors import TailriskError
-
-
-def load_numerics() -> None:
-    import numpy as np
-
-    from tailrisk_core.backtesting import block  # noqa: F401
-    from tailrisk_core.dependence.kendall import kendall_tau
-
-    kendall_tau(np.zeros(2), np.zeros(2))  # the first kernel starts numba's runtime
+from tailrisk_core.jobs.cluster import cluster_workers
+from tailrisk_core.jobs.workers import InProcess, Subprocess, Worker
 
 
 class Crew:
@@ -34,11 +26,11 @@ class Crew:
         self._early: list[Subprocess] = []
         self._client: Any = None
 
-    def head_start(self) -> None:
+    def head_start(self, imports: Callable[[], None]) -> None:
         """Let one worker do its imports while this process does its own."""
         if not self._scheduler and self.size > 1:
             self._early.append(Subprocess(self._background))
-            self._early[0].submit(load_numerics)
+            self._early[0].submit(imports)
 
     def hire(self) -> list[Worker]:
         workers: list[Worker]

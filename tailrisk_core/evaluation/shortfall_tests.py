@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from tailrisk_core.backtesting.coverage import SIMULATIONS, simulated_p
 from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.evaluation.coverage import SIMULATIONS, simulated_p
 from tailrisk_core.numerics.arrays import Array
 
 _LAGS = 5

@@ -4,11 +4,11 @@ import logging
 import threading
 import time
 
-from tailrisk_core.backtesting import cache
-from tailrisk_core.backtesting.crew import Crew
-from tailrisk_core.backtesting.job import Job, Task
-from tailrisk_core.backtesting.workers import Worker
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs import cache
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.job import Job, Task
+from tailrisk_core.jobs.workers import Worker
 from tailrisk_core.limits import RESULT_SPACE
 
 MAX_RUNS, MAX_RUNS_EACH = 9, 3

@@ -6,16 +6,15 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from tailrisk_core.backtesting.workers import POLL_SECONDS, Worker, WorkerLostError
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs.keys import NUMERICS_VERSION
+from tailrisk_core.jobs.workers import POLL_SECONDS, Worker, WorkerLostError
 
 CONNECT_SECONDS = 5
 WORKERLESS_SECONDS = 30  # how long a run waits for a cluster that has lost every worker
 
 
 def _numerics_version() -> int:
-    from tailrisk_core.backtesting.block import NUMERICS_VERSION
-
     return NUMERICS_VERSION
 
 

@@ -5,7 +5,7 @@ import pytest
 from distributed import LocalCluster
 
 from tailrisk_core import TailriskError, backtest
-from tailrisk_core.backtesting import cluster
+from tailrisk_core.jobs import cluster
 from tests.backtesting.runs import PRICES, STUDY, assert_usual_result
 from tests.dashboard import free_port
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import permutations
 from typing import Any
 
-from tailrisk_core.backtesting import coverage, shortfall_tests
-from tailrisk_core.backtesting.record import Record
 from tailrisk_core.data.statistics import Outcome, exact_count
+from tailrisk_core.evaluation import coverage, shortfall_tests
+from tailrisk_core.evaluation.record import Record
 from tailrisk_core.numerics.arrays import Array
 
 SIGNIFICANCE = 0.05

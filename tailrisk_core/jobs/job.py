@@ -1,6 +1,5 @@
 """Long work as a set of tasks whose results are stored as they finish."""
 
-import hashlib
 import queue
 import threading
 import time
@@ -12,10 +11,11 @@ from typing import Any, Literal
 
 import numpy as np
 
-from tailrisk_core.backtesting import cache
-from tailrisk_core.backtesting.crew import Crew
-from tailrisk_core.backtesting.workers import InProcess, Worker, WorkerLostError
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.jobs import cache
+from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.keys import content_key
+from tailrisk_core.jobs.workers import InProcess, Worker, WorkerLostError
 from tailrisk_core.limits import RESULT_SPACE, RUN_WORK
 
 _ATTEMPTS = 3
@@ -23,10 +23,6 @@ _ATTEMPTS = 3
 State = Literal["waiting", "running", "done", "cancelled", "failed"]
 # Is told the work done, the work in all, and the seconds left if known.
 Progress = Callable[[int, int, float | None], None]
-
-
-def content_key(*contents: object) -> str:
-    return hashlib.sha256(repr(contents).encode()).hexdigest()[:32]
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Statistical tests, losses and verdicts of a record of forecasts."""
