@@ -16,6 +16,7 @@ from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.resampling import block_samples
 from tailrisk_core.risk.allocation import Allocation
+from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.forecast import Model
 from tailrisk_core.risk.models import model_named
 from tailrisk_core.risk.work import day_work
@@ -78,7 +79,7 @@ class AllocationRace:
                 content_key("hold", NUMERICS_VERSION, study.bundle, rows.digest, days, rule, i, x)
                 for i, x in enumerate(models)
             ]
-            parts = dict(zip(keys, models, strict=True))
+            parts = list(zip(keys, models, strict=True))
             tasks.append(Task(_hold, (rows, days, rule), parts, len(days), len(days) * work))
         return tasks
 
@@ -94,7 +95,8 @@ class AllocationRace:
         tested = self.returns[schedule_for(self.study, self.returns).first :]
         earned, flagged = {}, np.zeros(len(tested), dtype=bool)
         for name, entry in zip(("study", self.study.versus), job.joined(), strict=True):
-            earned[name] = (entry["weights"][:-1] * tested.values).sum(axis=1)
+            days = zip(entry["weights"][:-1], tested.values, strict=True)
+            earned[name] = np.array([Book(tuple(weights)).result(day) for weights, day in days])
             flagged |= entry["flag"][:-1] != ""
         gaps = earned["study"] - earned[self.study.versus]
         again = (

@@ -7,6 +7,7 @@ import numpy as np
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.covar import asset_var, covar
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
 from tailrisk_core.risk.measures import tail_risk, thin_tail_warnings
@@ -17,7 +18,7 @@ from tailrisk_core.risk.measures import tail_risk, thin_tail_warnings
 class Request:
     """What is asked of each forecast."""
 
-    weights: tuple[float, ...]
+    book: Book
     levels: tuple[float, ...]
     distress_levels: tuple[float, ...]
     window: int
@@ -27,9 +28,9 @@ class Request:
 
 def _measure(forecast: Forecast, request: Request, realised: Array) -> dict[str, Array]:
     """One day's results. Along an axis of targets, the portfolio comes first, then each asset."""
-    scenarios = np.vstack((forecast.portfolio(request.weights), forecast.scenarios))
+    scenarios = np.vstack((forecast.portfolio(request.book), forecast.scenarios))
     risk = tail_risk(scenarios, request.levels)
-    outcome = np.append((realised * request.weights).sum(), realised)
+    outcome = request.book.with_markets(realised)
     count = scenarios.shape[1]
     warnings = forecast.warnings + thin_tail_warnings(count, request.levels)
     return {

@@ -40,12 +40,11 @@ class GridSearch:
             batch = specs[first : first + _SPECS_PER_TASK]
             key = content_key(NUMERICS_VERSION, self.training.digest, batch)
             work = 3 * len(batch) * filter_work(len(self.training))  # most have more parameters
-            tasks.append(Task(_score, (self.training.values,), {key: batch}, len(batch), work))
+            tasks.append(Task(_score, (self.training.values,), [(key, batch)], len(batch), work))
         return Job(tasks, "Choice of a filter", "models", "Use the quick grid, or fewer dates.")
 
     def ranking(self, job: Job, criterion: Criterion) -> pd.DataFrame:
         """Best first. Failed fits come last, with their cause and no rank."""
-        parts = [pd.DataFrame(job.results[key]) for task in job.tasks for key in task.parts]
-        table = pd.concat(parts, ignore_index=True).assign(spec=grid_specs(self.grid))
+        table = pd.DataFrame(job.joined()[0]).assign(spec=grid_specs(self.grid))
         table["rank"] = table[criterion].rank(method="first").astype("Int64")
         return table.sort_values("rank", ignore_index=True)

@@ -15,6 +15,7 @@ from tailrisk_core.evaluation.record import Track
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job, Progress, Task
 from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
+from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.models import model_named
 from tailrisk_core.risk.work import advice, day_work
 from tailrisk_core.study import Study
@@ -28,7 +29,7 @@ class Plan:
     returns: Returns
     schedule: Schedule
     tasks: list[Task]
-    keys: list[dict[str, str]]  # for each block, the key of each model's results
+    book: Book
 
     def job(self) -> Job:
         study, names = self.study, self.returns.names
@@ -48,31 +49,20 @@ class Plan:
 
     def result(self, job: Job) -> Backtest | None:
         """The blocks finished so far, or None before the first."""
-        results = dict(job.results)
-        blocks = [
-            (keys, days)
-            for keys, days in zip(self.keys, self.schedule.blocks(), strict=True)
-            if all(key in results for key in keys.values())
-        ]
-        if not blocks:
+        finished = job.finished()
+        if not finished:
             return None
-        tracks = {}
-        for model in self.keys[0]:
-            entries = [results[keys[model]] for keys, _ in blocks]
-            tracks[model] = Track(
-                **{name: np.concatenate([entry[name] for entry in entries]) for name in entries[0]}
-            )
-        rows = [row for _, days in blocks for _, row in days]
-        names = self.returns.names
+        blocks, names = self.schedule.blocks(), self.returns.names
+        rows = [row for i in finished for _, row in blocks[i]]
+        entries = zip(("study", *self.study.compare), job.joined(finished), strict=True)
         values = np.vstack((self.returns.values, np.full(len(names), np.nan)))[rows]
-        portfolio = (values * self.study.weights_for(names)).sum(axis=1)
         return Backtest(
             self.study.replace(data_digest=self.returns.digest[:16]),
             names,
             self.schedule.window,
             np.append(self.returns.dates, day_after(self.returns))[rows],
-            np.column_stack((portfolio, values)),
-            tracks,
+            self.book.with_markets(values.T).T,
+            {model: Track(**entry) for model, entry in entries},
             (*self.returns.warnings, *job.warnings),
         )
 
@@ -94,25 +84,15 @@ def plan_backtest(study: Study, returns: Returns) -> Plan:
     schedule = schedule_for(study, returns)
     models = {name: model_named(name, study, returns.names) for name in ("study", *study.compare)}
     _check_size(study, returns, schedule)
-    request = Request(
-        study.weights_for(returns.names),
-        study.levels,
-        study.distress_levels,
-        schedule.window,
-        study.draws,
-        study.seed,
-    )
-    tasks, all_keys = [], []
-    work = day_work(study, returns.names, schedule.window, tuple(models))
+    book, levels = Book.of(study, returns.names), (study.levels, study.distress_levels)
+    request = Request(book, *levels, schedule.window, study.draws, study.seed)
+    work, tasks = day_work(study, returns.names, schedule.window, tuple(models)), []
     for rows, days in schedule.cut(returns):
-        keys = {
-            name: content_key(NUMERICS_VERSION, study.bundle, rows.digest, days, request, model)
-            for name, model in models.items()
-        }
-        parts = {keys[name]: model for name, model in models.items()}
+        about = (NUMERICS_VERSION, study.bundle, rows.digest, days, request)
+        keys = [content_key(*about, model) for model in models.values()]
+        parts = list(zip(keys, models.values(), strict=True))
         tasks.append(Task(run_block, (rows, days, request), parts, len(days), len(days) * work))
-        all_keys.append(keys)
-    return Plan(study, returns, schedule, tasks, all_keys)
+    return Plan(study, returns, schedule, tasks, book)
 
 
 def backtest(

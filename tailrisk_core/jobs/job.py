@@ -27,16 +27,20 @@ Progress = Callable[[int, int, float | None], None]
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """`function(*arguments, parts)` returns an entry for each key of `parts`.
+    """`function(*arguments, dict(parts))` returns an entry for each key of `parts`.
 
     Parts share work when computed together, but are stored apart, so only missing ones are run.
     """
 
     function: Callable[..., dict[str, cache.Entry]]
     arguments: tuple[Any, ...]
-    parts: dict[str, Any]
+    parts: Sequence[tuple[str, Any]]  # two may share a key
     size: int  # in the units of progress, such as days
     work: float = 1.0  # estimated seconds on one core
+
+    @property
+    def keys(self) -> list[str]:
+        return [key for key, _ in self.parts]
 
 
 def _load(function: object) -> None:
@@ -50,7 +54,7 @@ class Job:
         self, tasks: Sequence[Task], title: str = "A run", unit: str = "", advice: str = ""
     ) -> None:
         self.tasks, self.title, self.unit, self.advice = tasks, title, unit, advice
-        self.key = content_key([list(task.parts) for task in tasks])
+        self.key = content_key([task.keys for task in tasks])
         self.owner = ""
         self.results: dict[str, cache.Entry] = {}
         self.pending: deque[Task] = deque()
@@ -63,7 +67,7 @@ class Job:
         self._halted, self._lock = threading.Event(), threading.Lock()
 
     def _missing(self, task: Task) -> dict[str, Any]:
-        return {key: part for key, part in task.parts.items() if key not in self.results}
+        return {key: part for key, part in task.parts if key not in self.results}
 
     @property
     def state(self) -> State:
@@ -80,11 +84,11 @@ class Job:
     @property
     def stored(self) -> int:
         """How much is on disk, without reading it."""
-        return sum(task.size for task in self.tasks if all(map(cache.contains, task.parts)))
+        return sum(task.size for task in self.tasks if all(map(cache.contains, task.keys)))
 
     @property
     def work_left(self) -> float:
-        return sum(task.work for task in self.tasks if not all(map(cache.contains, task.parts)))
+        return sum(task.work for task in self.tasks if not all(map(cache.contains, task.keys)))
 
     def check_work(self) -> None:
         RUN_WORK.check_work("This run", self.work_left, self.advice)
@@ -107,14 +111,12 @@ class Job:
         self.done = self.total - sum(task.size for task in self.pending)
         return not self.pending
 
-    def joined(self) -> list[cache.Entry]:
-        """For each part in turn, its entries from the finished tasks, end to end."""
-        results = dict(self.results)
-        finished = [
-            [results[key] for key in task.parts]
-            for task in self.tasks
-            if task.parts.keys() <= results.keys()
-        ]
+    def finished(self) -> list[int]:
+        return [i for i, task in enumerate(self.tasks) if not self._missing(task)]
+
+    def joined(self, tasks: Sequence[int] = ()) -> list[cache.Entry]:
+        """For each part in turn, its entries from these tasks or all finished ones, end to end."""
+        finished = [[self.results[x] for x in self.tasks[i].keys] for i in tasks or self.finished()]
         return [
             {name: np.concatenate([entry[name] for entry in entries]) for name in entries[0]}
             for entries in zip(*finished, strict=True)
@@ -124,7 +126,7 @@ class Job:
         """The reverse of `joined`: each key's entry, for tasks that give a row a unit of size."""
         entries, begin = {}, 0
         for task in self.tasks:
-            for key, whole in zip(task.parts, joined, strict=True):
+            for key, whole in zip(task.keys, joined, strict=True):
                 entries[key] = {name: x[begin : begin + task.size] for name, x in whole.items()}
             begin += task.size
         return entries

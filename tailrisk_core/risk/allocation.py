@@ -1,6 +1,6 @@
 """Each holding's part in ES, and the weights that are best under bounds."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk.forecast import combine
+from tailrisk_core.risk.book import Book
 from tailrisk_core.study import Study
 from tailrisk_core.study.specs import Objective
 
@@ -17,9 +17,9 @@ _LOWEST_WEALTH = 0.5
 _LARGEST_RETURN = 100.0
 
 
-def marginal_shortfall(scenarios: Array, weights: Sequence[float] | Array, level: float) -> Array:
+def marginal_shortfall(scenarios: Array, book: Book, level: float) -> Array:
     """Each asset's expected loss with the portfolio beyond its VaR. Weighted, they sum to ES."""
-    portfolio = combine(scenarios, weights)
+    portfolio = book.result(scenarios)
     count = (1 - level) * len(portfolio)
     worst = np.argpartition(portfolio, int(count))[: int(count) + 1]
     shares = np.minimum(count - np.arange(len(worst)), 1) / count
@@ -62,11 +62,11 @@ class Allocation:
         spread = max(float(scenarios.std()), 1e-9)  # brings either loss near one
 
         def shortfall(weights: Array) -> tuple[float, Array]:
-            slopes = marginal_shortfall(scenarios, weights, self.level) / spread
+            slopes = marginal_shortfall(scenarios, Book(tuple(weights)), self.level) / spread
             return float(slopes @ weights), slopes
 
         def regret(weights: Array) -> tuple[float, Array]:
-            value, slope = _utility(1 + combine(simple, weights), self.aversion)
+            value, slope = _utility(1 + Book(tuple(weights)).result(simple), self.aversion)
             scale = 1e4 / spread**2
             return -scale * float(value.mean()), -scale * (simple * slope).mean(axis=1)
 

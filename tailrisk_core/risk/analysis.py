@@ -2,31 +2,32 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from itertools import combinations, permutations
-from typing import Any, get_args
+from typing import Any
 
 import pandas as pd
 
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
+from tailrisk_core.dependence.tables import edge_table, tail_table
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.margins.margin import Margin, tail_warnings
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk import decisions
+from tailrisk_core.risk import decisions, spillover
 from tailrisk_core.risk.allocation import Allocation
-from tailrisk_core.risk.covar import Definition, asset_var, covar
-from tailrisk_core.risk.forecast import Forecast, combine
+from tailrisk_core.risk.book import Book
+from tailrisk_core.risk.covar import Definition
+from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.horizon import horizon_scenarios
 from tailrisk_core.risk.measures import thin_tail_warnings
-from tailrisk_core.risk.stress import chance_of_fall, stressed
+from tailrisk_core.risk.stress import stress_chances, stressed
 from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.risk.work import advice, fit_work
 from tailrisk_core.study import Study
 from tailrisk_core.study.base import positions
-from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
+from tailrisk_core.study.portfolio import USUAL_STRESS
 from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
@@ -48,9 +49,13 @@ class Fit:
     def assets(self) -> tuple[str, ...]:
         return self.returns.names
 
+    @cached_property
+    def book(self) -> Book:
+        return Book.of(self.study, self.assets)
+
     @property
     def weights(self) -> tuple[float, ...]:
-        return self.study.weights_for(self.assets)
+        return self.book.weights
 
     @property
     def draws(self) -> int:
@@ -94,19 +99,7 @@ class Fit:
         """λ(q) of each pair and tail at the study's `crash_share`: the model's, and the data's."""
         if len(self.assets) == 1:
             return pd.DataFrame()
-        matrix = tail_matrix(self.view(), self.study.crash_share)
-        parts = dict(zip(("model", "model_error", "limit"), matrix.model, strict=True))
-        parts |= dict(zip(("empirical", "low", "high"), matrix.data, strict=False))
-        return pd.DataFrame(
-            {"first": self.assets[i], "second": self.assets[j], "tail": side, "q": matrix.q}
-            | {
-                name: values[k, i, j]
-                for name, values in (parts | {"missed": matrix.missed}).items()
-            }
-            | {"asymmetry_p": matrix.data.asymmetry_p[i, j]}
-            for i, j in combinations(range(len(self.assets)), 2)
-            for k, side in enumerate(("lower", "upper"))
-        )
+        return tail_table(tail_matrix(self.view(), self.study.crash_share), self.assets)
 
     @cached_property
     def next_day(self) -> Forecast:
@@ -114,7 +107,7 @@ class Fit:
 
     @cached_property
     def portfolio_scenarios(self) -> Array:
-        return self.next_day.portfolio(self.weights)
+        return self.next_day.portfolio(self.book)
 
     @cached_property
     def forecast(self) -> pd.DataFrame:
@@ -131,17 +124,14 @@ class Fit:
     @cached_property
     def portfolio(self) -> pd.DataFrame:
         """VaR and ES over the study's horizon, in percent and in money."""
-        table = decisions.risk_table(
-            combine(self.horizon_scenarios, self.weights), self.study.levels
-        )
-        money = table.drop(columns="level") * self.study.portfolio_value / 100
-        return table.join(money.add_suffix("_money"))
+        returns, study = self.book.result(self.horizon_scenarios), self.study
+        return decisions.with_money(returns, study.levels, study.portfolio_value)
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
         """Marginal expected shortfall, and each asset's part in ES, at the highest level."""
         level = self.study.levels[-1]
-        return decisions.contributions(self.horizon_scenarios, self.assets, self.weights, level)
+        return decisions.contributions(self.horizon_scenarios, self.assets, self.book, level)
 
     @cached_property
     def best_weights(self) -> pd.DataFrame:
@@ -162,13 +152,13 @@ class Fit:
         )
 
     def portfolio_covar(self, definition: Definition = "beyond") -> pd.DataFrame:
-        return decisions.portfolio_covar(self.next_day, self.assets, self.study, definition)
+        return spillover.portfolio_covar(
+            self.next_day, self.assets, self.book, self.study, definition
+        )
 
     def by_target(self, scenarios: Array) -> dict[str, Array]:
         name = "portfolio" if "portfolio" not in self.assets else "whole portfolio"
-        return {name: combine(scenarios, self.weights)} | dict(
-            zip(self.assets, scenarios, strict=True)
-        )
+        return dict(zip((name, *self.assets), self.book.with_markets(scenarios), strict=True))
 
     def with_a_stress(self) -> "Fit":
         """With the study's own, or else a usual one on the first market."""
@@ -178,76 +168,24 @@ class Fit:
     @cached_property
     def stress_scenarios(self) -> dict[str, Array]:
         """Of the portfolio and of each market that the study's `stress` does not name."""
-        items = [parse_stress(item) for item in self.study.stress]
-        if not items:
-            raise TailriskError("No stress is set. Give one such as KOSPI=5.")
-        names = [name for name, _, _ in items]
-        chances = {
-            i: number if quantile else chance_of_fall(self.next_day, i, name, number)
-            for i, (name, quantile, number) in zip(
-                positions(names, self.assets, "stress"), items, strict=True
-            )
-        }
+        chances = stress_chances(self.next_day, self.assets, self.study.stress)
         found = self.by_target(stressed(self.next_day, chances, self.assets, self.study.seed))
-        return {name: returns for name, returns in found.items() if name not in names}
+        return {x: found[x] for x in found if x not in [self.assets[i] for i in chances]}
 
     @cached_property
     def stress(self) -> pd.DataFrame:
         usual = self.by_target(self.next_day.scenarios)
-        return decisions.stress_table(usual, self.stress_scenarios, self.study.levels)
+        return spillover.stress_table(usual, self.stress_scenarios, self.study.levels)
 
     @cached_property
     def edges(self) -> pd.DataFrame:
         """The vine, one row an edge. Above the first tree, τ and λ are conditional."""
-        rows = [
-            {
-                "tree": edge.tree,
-                "pair": [self.assets[edge.first], self.assets[edge.second]],
-                "given": [self.assets[i] for i in sorted(edge.given)],
-                "family": edge.copula.family,
-                "rotation": edge.copula.rotation,
-                "parameters": list(edge.copula.parameters),
-                "tau": edge.copula.tau,
-                "lambda_lower": edge.copula.tail_dependence[0],
-                "lambda_upper": edge.copula.tail_dependence[1],
-            }
-            for edge in (self.view().vine.edges if len(self.assets) > 1 else ())
-        ]
-        return pd.DataFrame(rows)
+        return edge_table(self.view().vine, self.assets) if len(self.assets) > 1 else pd.DataFrame()
 
     @cached_property
     def covar(self) -> pd.DataFrame:
-        """Every ordered pair in both definitions.
-
-        `delta_covar` and `percent_covar` are measured from the target's VaR, as Čulík does;
-        `delta_covar_median` from its CoVaR with the source at its median, as Adrian and
-        Brunnermeier do.
-        """
-        levels, forecast = self.study.levels, self.next_day
-        distress = self.study.distress_levels
-        own = asset_var(forecast, levels)
-        rows = []
-        for definition in get_args(Definition):
-            distressed = covar(forecast, distress, levels, definition)
-            calm = covar(forecast, [0.5] * len(levels), levels, "at")
-            for s, t in permutations(range(len(self.assets)), 2):
-                for i, level in enumerate(levels):
-                    value, var = distressed[s, t, i], own[t, i]
-                    rows.append(
-                        {
-                            "source": self.assets[s],
-                            "target": self.assets[t],
-                            "definition": definition,
-                            "source_level": distress[i],
-                            "level": level,
-                            "var": var,
-                            "covar": value,
-                            "delta_covar": value - var,
-                            "percent_covar": 100 * (value - var) / var,
-                            "delta_covar_median": value - calm[s, t, i],
-                        }
-                    )
-        return pd.DataFrame(rows)
+        """Every ordered pair in both definitions."""
+        return spillover.pair_covar(self.next_day, self.assets, self.study)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -261,7 +199,7 @@ class Fit:
 def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:
     """Fit a study to its own sources, or to `prices`: one column an asset, indexed by date."""
     returns = study_returns(study, prices)
-    study.weights_for(returns.names)  # refuse now what the lazy stages would refuse later
+    Book.of(study, returns.names)  # refuse now what the lazy stages would refuse later
     VineModel.of(study, returns.names)
     positions(study.shift, returns.names, "shift")
     return Fit(study, returns)

@@ -5,17 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
-import numpy as np
-
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.numerics.arrays import Array
-
-
-def combine(scenarios: Array, weights: Sequence[float] | Array) -> Array:
-    # einsum, unlike BLAS, sums in the same order for any number of threads.
-    return np.asarray(np.einsum("a,as->s", np.asarray(weights), scenarios))
+from tailrisk_core.risk.book import Book
 
 
 class ShockLaw(Protocol):
@@ -55,10 +49,8 @@ class Forecast:
         scenarios: Array = self.mean[:, None] + self.volatility[:, None] * self.shocks.draws
         return scenarios
 
-    def portfolio(self, weights: Sequence[float]) -> Array:
-        return (
-            combine(self.scenarios, weights) if self.own_portfolio is None else self.own_portfolio
-        )
+    def portfolio(self, book: Book) -> Array:
+        return book.result(self.scenarios) if self.own_portfolio is None else self.own_portfolio
 
 
 # Takes the window's rows and any since, as (days, assets), and forecasts the day after them.

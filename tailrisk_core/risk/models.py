@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.dcc import Dcc
 from tailrisk_core.risk.forecast import Model
 from tailrisk_core.risk.rivals import FilteredHistorical, Historical, Normal, OwnReturn
@@ -21,7 +22,7 @@ def model_named(name: str, study: Study, assets: tuple[str, ...]) -> Model:
         "ewma": Normal(weighted=True),
         "normal": Normal(weighted=False),
         "garch-independent": plain,
-        "garch-evt": OwnReturn(portfolio, replace(own, vine=None), study.weights_for(assets)),
+        "garch-evt": OwnReturn(portfolio, replace(own, vine=None), Book.of(study, assets)),
         "dcc": Dcc(plain),
     }
     return models.get(name) or VineModel.of(study.variant(name), assets)

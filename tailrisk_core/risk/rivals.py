@@ -15,6 +15,7 @@ from tailrisk_core.margins.filters import DECAY
 from tailrisk_core.margins.laws import STANDARD_NORMAL
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
+from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
 from tailrisk_core.risk.vine_model import VineModel, filtered_forecast
 from tailrisk_core.study.specs import CLASSIC_FAMILIES
@@ -114,11 +115,11 @@ class OwnReturn:
 
     portfolio: VineModel
     assets: VineModel
-    weights: tuple[float, ...]
+    book: Book
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
         def combined(rows: Array) -> Array:
-            return np.asarray((rows * self.weights).sum(axis=1, keepdims=True))
+            return self.book.result(rows.T)[:, None]
 
         each = self.assets.fit(window, draws, seed)
         whole = self.portfolio.fit(

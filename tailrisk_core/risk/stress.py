@@ -9,6 +9,8 @@ from tailrisk_core.numerics.arrays import Array, inside_unit
 from tailrisk_core.numerics.lattice import BATCHES, uniform_points
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.risk.forecast import Forecast
+from tailrisk_core.study.base import positions
+from tailrisk_core.study.portfolio import parse_stress
 
 RAREST = 1e-6
 _FEWEST_EFFECTIVE = 200
@@ -55,6 +57,19 @@ def chance_of_fall(forecast: Forecast, asset: int, name: str, fall: float) -> fl
             f"{-low:.1f}% to a rise of {high:.1f}%: less than one day in a million lies outside it."
         )
     return chance
+
+
+def stress_chances(
+    forecast: Forecast, names: tuple[str, ...], stress: Sequence[str]
+) -> dict[int, float]:
+    """The probability that each stressed market is taken to."""
+    if not stress:
+        raise TailriskError("No stress is set. Give one such as KOSPI=5.")
+    chances = {}
+    for name, quantile, number in map(parse_stress, stress):
+        (i,) = positions([name], names, "stress")
+        chances[i] = number if quantile else chance_of_fall(forecast, i, name, number)
+    return chances
 
 
 def _resampled(uniforms: Array, log_weights: Array, names: Sequence[str]) -> Array:

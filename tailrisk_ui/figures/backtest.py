@@ -21,7 +21,7 @@ from tailrisk_ui.words.units import percent
 def plan_chart(plan: Plan) -> go.Figure:
     """The portfolio's returns in the first window, and on the days to be forecast."""
     first, days = plan.schedule.first, plan.returns.dates
-    returns = plan.returns.values @ plan.study.weights_for(plan.returns.names)
+    returns = plan.book.result(plan.returns.values.T)
     window = slice(first - plan.schedule.window, first)
     traces = [
         dots(days[window], returns[window], "First window", FAINT, 4),

@@ -90,7 +90,7 @@ def portfolio(fit: Fit, level: float, definition: Definition) -> None:
     one_level = Fit(fit.study.replace(levels=[level]), fit.returns)
     with st.spinner("Stressing each market in turn"):
         table = risk_tables.portfolio_covar(one_level.portfolio_covar(definition))
-    parts = decisions.contributions(fit.next_day.scenarios, fit.assets, fit.weights, level)
+    parts = decisions.contributions(fit.next_day.scenarios, fit.assets, fit.book, level)
     show.table(
         table.join(relabel(parts, risk_tables.MARGINAL_ES_LABELS)),
         "portfolio-covar",

@@ -23,7 +23,7 @@ def _usual_result():
     plan = new_plan()
     job = plan.job()
     for task in plan.tasks:  # no store, no thread and no worker
-        job.results |= task.function(*task.arguments, task.parts)
+        job.results |= task.function(*task.arguments, dict(task.parts))
     return plan.result(job)
 
 

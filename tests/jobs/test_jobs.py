@@ -68,7 +68,7 @@ def test_a_killed_worker_is_replaced():
 
 
 def test_a_task_that_always_kills_its_worker_ends_in_a_message():
-    job = Job([Task(lambda parts: os._exit(1), (), {"key": None}, 1)])
+    job = Job([Task(lambda parts: os._exit(1), (), [("key", None)], 1)])
     with pytest.raises(TailriskError, match="worker died 3 times"):
         job.run(Crew(1, background=True))
 
@@ -98,7 +98,7 @@ def test_a_full_disk_is_reported_and_leaves_nothing_corrupt(monkeypatch):
 def test_damaged_entries_are_computed_again():
     plan = new_plan()
     plan.run(Crew(1))
-    cut, flipped, swapped, other = (cache.folder() / f"{k['study']}.parquet" for k in plan.keys[:4])
+    cut, flipped, swapped, other = (cache.folder() / f"{x.keys[0]}.parquet" for x in plan.tasks[:4])
     cut.write_bytes(cut.read_bytes()[:500])
     content = bytearray(flipped.read_bytes())
     content[200] ^= 1

@@ -33,7 +33,7 @@ class Desk:
             gate.wait(60)
             return {key: {} for key in parts}
 
-        job = Job([Task(task, (), {f"{name}{i}": None}, 1, work) for i in range(tasks)])
+        job = Job([Task(task, (), [(f"{name}{i}", None)], 1, work) for i in range(tasks)])
         return self.queue.submit(job, owner)
 
     def finish(self):

@@ -18,7 +18,7 @@ from tests.ui.pages import errors, run_page
 def anas_run(monkeypatch):
     queue, gate = JobQueue(Crew(1)), threading.Event()
     monkeypatch.setattr(jobs, "queue", lambda: queue)
-    tasks = [Task(lambda parts: gate.wait(60) and {}, (), {key: None}, 1) for key in "ab"]
+    tasks = [Task(lambda parts: gate.wait(60) and {}, (), [(key, None)], 1) for key in "ab"]
     job = queue.submit(Job(tasks, "Backtest of 50 markets", "days"), "ana@example.org")
     until(lambda: job.state == "running")
     yield job
