@@ -1,7 +1,7 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.margins.dynamics import half_life, persistence
+from tailrisk_core.margins.dynamics import half_life
 from tailrisk_ui.figures.series import news_impact_chart, volatility_chart
 from tailrisk_ui.tables import margins as margin_tables
 from tailrisk_ui.web import model_controls, picks, show, volatility_sections
@@ -15,7 +15,7 @@ with page("Volatility") as study:
         model_controls.volatility(study, asset)
     margin = result.margins[asset]
     fitted = margin.filter
-    memory = persistence(fitted)
+    memory = fitted.persistence
     days = half_life(memory)
 
     show.cards(
@@ -31,7 +31,7 @@ with page("Volatility") as study:
                 f"{days:.0f} {study.period}s" if days < 1e4 else "Never fades",
                 "The time in which half of a shock to volatility fades.",
             ),
-            show.Card("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.spec.label}. Lower is better."),
+            show.Card("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.label}. Lower is better."),
         ]
     )
     show.say(describe_volatility(margin, study.period))

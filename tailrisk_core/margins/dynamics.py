@@ -6,28 +6,9 @@ import numpy as np
 
 from tailrisk_core.margins import engine
 from tailrisk_core.margins.filters import Filter
-from tailrisk_core.margins.parts import lag_names
 from tailrisk_core.numerics.arrays import Array
 
 _HISTORY = 3  # more days than any recursion looks back
-
-
-def persistence(fit: Filter) -> float:
-    """The share of a shock to volatility that is left a day later, under the fitted law."""
-    values, spec = fit.parameters, fit.spec
-    if spec.vol in ("score", "sv", "none"):
-        return values.get("phi", 0.0)
-    total = sum(values[name] for name in lag_names("beta", spec.q))
-    if spec.vol == "egarch":
-        return total
-    z = fit.law.quantile((np.arange(20_000) + 0.5) / 20_000)
-    z /= np.sqrt((z * z).mean())  # the grid misses a little of a heavy tail
-    for alpha, gamma in zip(lag_names("alpha", spec.p), lag_names("gamma", spec.p), strict=True):
-        if spec.vol == "aparch":
-            total += values[alpha] * ((np.abs(z) - values[gamma] * z) ** values["delta"]).mean()
-        else:
-            total += values[alpha] + values.get(gamma, 0.0) * (z * z * (z < 0)).mean()
-    return float(total)
 
 
 def half_life(share: float) -> float:
@@ -42,7 +23,7 @@ def volatility_paths(fit: Filter, residuals: Array, day: int = -1) -> Array:
     model, theta = fit.problem.model, fit.theta
     _, _, work, table = engine.evaluate(model, fit.open_sample, fit.free)
     end = day % work.shape[1] + 1
-    history = np.ascontiguousarray(work[: engine.PRECISION + 1, end - _HISTORY : end])
+    history = np.ascontiguousarray(work[: engine.SPARE + 1, end - _HISTORY : end])
     paths = engine.variance_paths(model, theta, table, history, np.ascontiguousarray(residuals))
     return np.asarray(np.sqrt(paths) * fit.scale)
 

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailrisk_core.margins import law_kernel, other_recursions, recursions
+from tailrisk_core.margins import law_kernel, recursions
+from tailrisk_core.margins.recursions import Path, Recursion, Slopes
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.compiled import helper, kernel
+from tailrisk_core.numerics.compiled import compile_methods, helper, kernel_by_type
 from tailrisk_core.numerics.sqp import dot, minimise
 
 # Rows of the work array.
-SHOCKS, VARIANCE, STATE, PRECISION, _D_SHOCKS, _D_VARIANCE, _LEFT, _RIGHT = range(8)
+SHOCKS, VARIANCE, _STATE, SPARE, _D_SHOCKS, _D_VARIANCE, _LEFT, _RIGHT = range(8)
 
 
 class Model(NamedTuple):
@@ -20,11 +21,8 @@ class Model(NamedTuple):
     The map expresses every restriction, such as a symmetric law or a frozen mean.
     """
 
+    recursion: Recursion
     mean_size: int
-    recursion: int
-    # The same number, or None for GARCH and EGARCH: then the others are never compiled.
-    other: int | None
-    orders: recursions.Orders
     bell: int
     mapping: Array
     offset: Array
@@ -56,101 +54,34 @@ def _workspace(model: Model, days: int) -> _Workspace:
     )
 
 
+compile_methods("forward", "backward")
+_for_each_recursion = kernel_by_type(lambda model: type(model.recursion))
+
+
 @helper
-def _variance_forward(
-    other: int | None,
-    model: Model,
-    theta: Array,
-    table: Array,
-    backcast: float,
-    work: Array,
-    begin: int,
-    end: int,
-) -> None:
-    vol, orders = theta[model.mean_size : -3], model.orders
+def _path(model: Model, work: Array, end: int, backcast: float, table: Array) -> Path:
     shocks, variance = work[SHOCKS, :end], work[VARIANCE, :end]
-    state, precision = work[STATE, :end], work[PRECISION, :end]
-    if model.recursion == recursions.GARCH:
-        recursions.garch_forward(vol, orders, backcast, shocks, variance, begin)
-    elif model.recursion == recursions.EGARCH:
-        recursions.egarch_forward(vol, orders, backcast, shocks, variance, state, precision, begin)
-    elif other is not None:
-        if other == recursions.APARCH:
-            other_recursions.aparch_forward(vol, orders, backcast, shocks, variance, state, begin)
-        elif other == recursions.SCORE:
-            table[0, law_kernel.SHIFT] = 0.0
-            other_recursions.score_forward(
-                vol, model.bell, table, backcast, shocks, variance, state, begin
-            )
-        else:
-            other_recursions.kalman_forward(vol, shocks, variance, state, precision, begin)
-
-
-@helper
-def _variance_backward(other: int | None, model: Model, backcast: float, space: _Workspace) -> None:
-    work, theta, d_theta, table, d_table = space
-    vol, d_vol, orders = theta[model.mean_size : -3], d_theta[model.mean_size : -3], model.orders
-    shocks, variance, state = work[SHOCKS], work[VARIANCE], work[STATE]
-    d_shocks, d_variance = work[_D_SHOCKS], work[_D_VARIANCE]
-    if model.recursion == recursions.GARCH:
-        recursions.garch_backward(
-            vol, orders, backcast, shocks, variance, d_shocks, d_variance, d_vol
-        )
-    elif model.recursion == recursions.EGARCH:
-        recursions.egarch_backward(
-            vol, orders, backcast, shocks, variance, state, work[PRECISION],
-            d_shocks, d_variance, d_vol,
-        )  # fmt: skip
-    elif other is not None:
-        if other == recursions.APARCH:
-            other_recursions.aparch_backward(
-                vol, orders, backcast, shocks, variance, state, d_shocks, d_variance, d_vol
-            )
-        elif other == recursions.SCORE:
-            d_table[0, law_kernel.SHIFT] = 0.0
-            other_recursions.score_backward(
-                vol, model.bell, table, shocks, variance, state,
-                d_shocks, d_variance, d_vol, d_table,
-            )  # fmt: skip
-        else:  # all but its level is fitted by quasi-likelihood, and is frozen here
-            d_vol[3] = dot(d_variance, variance) / vol[3]
-
-
-@helper
-def _forward(free: Array, model: Model, sample: Sample, space: _Workspace) -> None:
-    theta, work = space.theta, space.days
-    for i in range(len(theta)):
-        theta[i] = model.offset[i] + dot(model.mapping[i], free)
-    law_kernel.fill_constants(model.bell, theta[-3:], space.table)
-    recursions.mean_forward(theta[: model.mean_size], sample.y, sample.regressors, work[SHOCKS])
-    days = len(sample.y)
-    _variance_forward(model.other, model, theta, space.table, sample.backcast, work, 0 * days, days)
+    return Path(
+        shocks, variance, work[_STATE, :end], work[SPARE, :end], backcast, model.bell, table
+    )
 
 
 @helper
 def _objective(free: Array, gradient: Array, data: tuple[Model, Sample, _Workspace]) -> float:
     """Minus the log-likelihood, and its gradient."""
-    model, sample, space = data
-    _forward(free, model, sample, space)
-    work, theta, d_theta, table, d_table = space
-    shocks, variance = work[SHOCKS], work[VARIANCE]
-    d_shocks, d_variance = work[_D_SHOCKS], work[_D_VARIANCE]
-    value = law_kernel.log_likelihood(
-        model.bell,
-        table,
-        shocks,
-        variance,
-        d_shocks,
-        d_variance,
-        d_table,
-        work[_LEFT],
-        work[_RIGHT],
-    )
+    model, sample, (work, theta, d_theta, table, d_table) = data
     for i in range(len(theta)):
-        d_theta[i] = 0.0
-    _variance_backward(model.other, model, sample.backcast, space)
-    recursions.mean_backward(theta[: model.mean_size], sample.regressors, shocks, d_shocks, d_theta)
-    law_kernel.constants_backward(theta[-3:], table, d_table, len(shocks), d_theta[-3:])
+        theta[i], d_theta[i] = model.offset[i] + dot(model.mapping[i], free), 0.0
+    split, days = model.mean_size, len(sample.y)
+    path = _path(model, work, days, sample.backcast, table)
+    slopes = Slopes(work[_D_SHOCKS], work[_D_VARIANCE], d_theta[split:-3], d_table)
+    law_kernel.fill_constants(model.bell, theta[-3:], table)
+    recursions.mean_forward(theta[:split], sample.y, sample.regressors, path.shocks)
+    model.recursion.forward(theta[split:-3], path, 0 * days)
+    value = law_kernel.log_likelihood(path, slopes, work[_LEFT], work[_RIGHT])
+    model.recursion.backward(theta[split:-3], path, slopes)
+    recursions.mean_backward(theta[:split], sample.regressors, path.shocks, slopes.shocks, d_theta)
+    law_kernel.constants_backward(theta[-3:], table, d_table, days, d_theta[-3:])
     for j in range(len(free)):
         gradient[j] = 0.0
         for i in range(len(theta)):
@@ -158,7 +89,7 @@ def _objective(free: Array, gradient: Array, data: tuple[Model, Sample, _Workspa
     return -value if math.isfinite(value) else math.inf
 
 
-@kernel
+@_for_each_recursion
 def evaluate(model: Model, sample: Sample, free: Array) -> tuple[float, Array, Array, Array]:
     """Minus the log-likelihood, its gradient, the filtered paths, and the law's constants."""
     space = _workspace(model, len(sample.y))
@@ -167,7 +98,7 @@ def evaluate(model: Model, sample: Sample, free: Array) -> tuple[float, Array, A
     return value, gradient, space.days, space.table
 
 
-@kernel
+@_for_each_recursion
 def maximise(
     model: Model, sample: Sample, free: Array, rows: Array, limits: Array
 ) -> tuple[float, bool]:
@@ -176,7 +107,7 @@ def maximise(
     return minimise(_objective, data, free, rows, limits)
 
 
-@kernel
+@_for_each_recursion
 def variance_paths(
     model: Model, theta: Array, table: Array, history: Array, residuals: Array
 ) -> Array:
@@ -189,7 +120,8 @@ def variance_paths(
     for path in range(paths):
         for t in range(first, first + steps):
             if t > first:
-                _variance_forward(model.other, model, theta, table, 1.0, work, t, t + 1)
+                so_far = _path(model, work, t + 1, 1.0, table)
+                model.recursion.forward(theta[model.mean_size : -3], so_far, t)
             out[path, t - first] = work[VARIANCE, t]
             work[SHOCKS, t] = residuals[path, t - first] * math.sqrt(work[VARIANCE, t])
     return out

@@ -7,53 +7,23 @@ from functools import lru_cache
 import numpy as np
 
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.margins import engine, means, stochastic
+from tailrisk_core.margins import engine, means
+from tailrisk_core.margins import volatility as models
 from tailrisk_core.margins.filters import (
     DECAY,
     Filter,
     NextDay,
     checked_next_day,
+    problem_for,
     recent_mean_square,
 )
 from tailrisk_core.margins.laws import Law
-from tailrisk_core.margins.parts import Problem, problem_for
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSpec
 
 _SMALLEST_SCALE = 1e-8
 _SIMPLE = FilterSpec(vol="garch")
 _AVERAGING = FilterSpec("zero", "garch", "normal")
-
-
-def _maximise_rest(
-    problem: Problem, sample: engine.Sample, free: Array, split: int
-) -> tuple[float, bool]:
-    """Maximise with the first `split` parameters frozen."""
-    model = problem.model
-    frozen = model._replace(
-        mapping=np.ascontiguousarray(model.mapping[:, split:]),
-        offset=model.offset + model.mapping[:, :split] @ free[:split],
-    )
-    kept = problem.rows[:, split:].any(axis=1)
-    rows = np.ascontiguousarray(problem.rows[kept, split:])
-    return engine.maximise(frozen, sample, free[split:], rows, problem.limits[kept])
-
-
-def _climb(spec: FilterSpec, sample: engine.Sample, free: Array) -> tuple[float, bool]:
-    problem = problem_for(spec)
-    split = problem.model.mean_size
-    if spec.vol == "sv":  # in steps: the mean by least squares, the state, then level and law
-        plain = problem_for(replace(spec, vol="none", dist="normal"))
-        first = np.append(free[:split], 1.0)
-        engine.maximise(plain.model, sample, first, plain.rows, plain.limits)
-        shocks = engine.evaluate(plain.model, sample, first)[2][engine.SHOCKS]
-        free[: split + 3] = *first[:split], *stochastic.fit_state(shocks)
-        return _maximise_rest(problem, sample, free, split + 3)
-    value, converged = engine.maximise(problem.model, sample, free, problem.rows, problem.limits)
-    if converged and spec.vol != "score":
-        return value, converged
-    # Terms like |z| and sign(z) put kinks and steps in the likelihood along the mean alone.
-    return _maximise_rest(problem, sample, free, split)
 
 
 def estimate(values: Array, column: int, spec: FilterSpec, fixed: Array | None = None) -> Filter:
@@ -74,7 +44,7 @@ def estimate(values: Array, column: int, spec: FilterSpec, fixed: Array | None =
     if fixed is None:
         starts = problem.starts.copy()
         starts[:, : len(slopes)] = slopes
-        maxima = [(*_climb(spec, sample, free), free) for free in starts]
+        maxima = [(*models.of(spec).climb(problem, sample, free), free) for free in starts]
         maxima.sort(key=lambda maximum: maximum[0])
     else:
         maxima = [(engine.evaluate(problem.model, sample, fixed)[0], True, fixed)]
@@ -113,9 +83,9 @@ def fit_filter(returns: Returns, column: int, spec: FilterSpec) -> Filter:
     """A usable filter: the one asked for, else plain GARCH, else a moving average, with warning."""
     fit = estimate(returns.values, column, spec)
     if not fit.failure:
-        return _in_raw_units(fit) if spec.vol == "none" else fit
-    cause = f"{spec.label} {fit.failure}"
-    fit, stand_in = estimate(returns.values, column, _SIMPLE), _SIMPLE.label
+        return fit if models.of(spec).standardises else _in_raw_units(fit)
+    cause = f"{models.label(spec)} {fit.failure}"
+    fit, stand_in = estimate(returns.values, column, _SIMPLE), models.label(_SIMPLE)
     if fit.failure:
         fit = estimate(returns.values, column, _AVERAGING, np.array([1e-4, 1 - DECAY, DECAY]))
         stand_in = "a moving average of squared returns"

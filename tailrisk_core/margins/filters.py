@@ -2,18 +2,25 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tailrisk_core.margins import engine, means, stochastic, units
+from tailrisk_core.margins import engine, means
+from tailrisk_core.margins import volatility as models
 from tailrisk_core.margins.laws import Law
-from tailrisk_core.margins.parts import Problem, problem_for
+from tailrisk_core.margins.parts import Problem, mean_part
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSpec
 
 DECAY = 0.94  # RiskMetrics' daily decay, which arch's backcast uses too
 _RECENT_WEIGHTS = DECAY ** np.arange(75)
+
+
+@lru_cache(maxsize=256)
+def problem_for(spec: FilterSpec) -> Problem:
+    model = models.of(spec)
+    return Problem.of(mean_part(spec), model.part(), model.recursion(), spec.dist)
 
 
 @dataclass(frozen=True)
@@ -55,8 +62,19 @@ class Filter:
         return self.in_user_units(self.free)
 
     def in_user_units(self, free: Array) -> dict[str, float]:
-        values = dict(zip(self.problem.names, free.tolist(), strict=True))
-        return units.reported(values, self.spec, self.scale, self.law)
+        pairs = zip(self.problem.names, free.tolist(), strict=True)
+        values = {name: 1 / x if name.startswith("nu") else x for name, x in pairs}
+        if "mu" in values:
+            values["mu"] *= self.scale
+        return values | models.of(self.spec).reported(values, self.scale, self.law)
+
+    @property
+    def label(self) -> str:
+        return models.label(self.spec)
+
+    @property
+    def persistence(self) -> float:
+        return models.of(self.spec).persistence(self.parameters, self.law)
 
     @property
     def theta(self) -> Array:
@@ -74,14 +92,13 @@ class Filter:
             engine.evaluate(self.problem.model, self.sample, self.free)[2][engine.SHOCKS]
         )
 
+    def quasi_logliks(self, free: Array) -> Array | None:
+        return models.of(self.spec).quasi_logliks(free[self.problem.mean_size :], self.shocks)
+
     @property
     def quasi_loglik(self) -> float | None:
-        """What stochastic volatility maximises. Being of log e², it serves for no criterion."""
-        if self.spec.vol != "sv":
-            return None
-        return float(
-            stochastic.quasi_logliks(self.theta[self.problem.model.mean_size :], self.shocks).sum()
-        )
+        """What some models maximise. Not being of the returns, it serves for no criterion."""
+        return None if (daily := self.quasi_logliks(self.free)) is None else float(daily.sum())
 
     @property
     def aic(self) -> float:

@@ -11,6 +11,7 @@ Its three parameters are (α, 1/ν_left, 1/ν_right): likelihoods are far closer
 
 import math
 
+from tailrisk_core.margins.recursions import Path, Slopes
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper
 from tailrisk_core.numerics.special import digamma, exp, log, sum_of_logs
@@ -73,19 +74,10 @@ def constants_backward(law: Array, table: Array, d_table: Array, days: int, d_la
 
 
 @helper
-def log_likelihood(
-    bell: int,
-    table: Array,
-    shocks: Array,
-    variance: Array,
-    d_shocks: Array,
-    d_variance: Array,
-    d_table: Array,
-    left_terms: Array,
-    right_terms: Array,
-) -> float:
+def log_likelihood(path: Path, slopes: Slopes, left_terms: Array, right_terms: Array) -> float:
     """Σ log f(e/σ) − log σ, with its gradient. The last two arguments are scratch space."""
-    days = len(shocks)
+    shocks, variance, _, _, _, bell, table = path
+    (d_shocks, d_variance, _, d_table), days = slopes, len(shocks)
     shift, nu_left, nu_right = table[0, SHIFT], table[0, SHAPE], table[1, SHAPE]
     steep_left, steep_right = table[0, STEEPNESS], table[1, STEEPNESS]
     # Three passes rather than one, so that the two without logarithms are vectorised.

@@ -10,16 +10,15 @@ import numpy as np
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.study.specs import Distribution, FilterSearch, FilterSpec, Grid, Volatility
+from tailrisk_core.study.specs import GRID_MODELS, Distribution, FilterSearch, FilterSpec, Grid
 
 LONGEST_LAG = 3
 _LONG_SAMPLE = 1500  # days; shorter ones are a backtest's windows, whose workers fill the cores
 
-_MODELS: tuple[Volatility, ...] = ("garch", "gjr", "egarch", "aparch", "igarch")
 _LAWS: tuple[Distribution, ...] = ("t", "skew-t", "ged", "skew-ged", "normal", "skew-normal")
 
 
-def _spec(ar: int, ma: int, p: int, q: int, vol: Volatility, dist: Distribution) -> FilterSpec:
+def _spec(ar: int, ma: int, p: int, q: int, vol: str, dist: Distribution) -> FilterSpec:
     if (ar, ma) in ((0, 0), (1, 0)):
         return FilterSpec("ar1" if ar else "constant", vol, dist, ar, ma, p, q)
     return FilterSpec("arma", vol, dist, ar, ma, p, q)
@@ -28,9 +27,11 @@ def _spec(ar: int, ma: int, p: int, q: int, vol: Volatility, dist: Distribution)
 @cache
 def grid_specs(grid: Grid) -> tuple[FilterSpec, ...]:
     if grid == "quick":
-        return tuple(_spec(ar, 0, 1, 1, *x) for ar in (0, 1) for x in product(_MODELS, _LAWS[:4]))
+        return tuple(
+            _spec(ar, 0, 1, 1, *x) for ar in (0, 1) for x in product(GRID_MODELS, _LAWS[:4])
+        )
     orders = product(range(LONGEST_LAG + 1), range(LONGEST_LAG + 1), (1, 2), (1, 2))
-    return tuple(_spec(*lags, *x) for lags in orders for x in product(_MODELS, _LAWS))
+    return tuple(_spec(*lags, *x) for lags in orders for x in product(GRID_MODELS, _LAWS))
 
 
 def score_specs(values: Array, column: int, specs: Sequence[FilterSpec]) -> dict[str, Array]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from tailrisk_core.margins import engine, stochastic
+from tailrisk_core.margins import engine
 from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.numerics.arrays import Array
@@ -30,13 +30,13 @@ def standard_errors(fit: Filter) -> dict[str, float]:
         return logliks
 
     def quasi_logliks(free: Array) -> Array:
-        return stochastic.quasi_logliks(free[model.mean_size :], fit.shocks)
+        return np.asarray(fit.quasi_logliks(free))
 
     count = len(fit.free)
     with np.errstate(all="ignore"):
-        if fit.spec.vol == "sv":  # only the state's parameters have a likelihood of their own
-            used = np.arange(3) + model.mean_size
+        if fit.quasi_loglik is not None:  # only the parameters that it depends on get an error
             scores = _jacobian(quasi_logliks, fit.free, 1e-6)
+            used = np.flatnonzero(scores.any(axis=0))
             hessian = _jacobian(lambda x: _jacobian(quasi_logliks, x, 1e-6).sum(0), fit.free, 1e-4)
         else:
             # The tiny step keeps a kink of |z| out of the Hessian.

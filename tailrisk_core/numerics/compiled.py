@@ -4,15 +4,18 @@ Kernels are serial and release the GIL: numba's parallel mode can abort a thread
 """
 
 import hashlib
+import inspect
 import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba.extending import overload_method
 
 from tailrisk_core.numerics.internals import internal
 from tailrisk_core.numerics.kernel_cache import kept_in
@@ -80,6 +83,37 @@ def kernel(function: Function) -> Function:
     pipeline = {"pipeline_class": _OwnCopies} if _COMPILER else {}
     jit = partial(numba.njit, function, nogil=True, **pipeline, **_OPTIONS)
     return cast(Function, kept_in(cache_folder(), jit))
+
+
+def kernel_by_type(kind: Callable[[Any], type]) -> Callable[[Function], Function]:
+    """A kernel whose code is kept apart for each class that `kind` finds in its first argument.
+
+    The copy is named after that class's source too, since numba would not notice an edit there.
+    """
+
+    def decorate(function: Any) -> Any:
+        @cache
+        def compiled_for(found: type) -> Any:
+            source = hashlib.sha256(Path(inspect.getfile(found)).read_bytes()).hexdigest()
+            copy = FunctionType(function.__code__, function.__globals__)
+            copy.__qualname__ = f"{function.__name__}_{found.__name__}_{source[:8]}"
+            return kernel(copy)
+
+        return lambda first, *rest: compiled_for(kind(first))(first, *rest)
+
+    return decorate
+
+
+def compile_methods(*names: str) -> None:
+    """Let kernels call these methods, each of three arguments, of any named tuple."""
+
+    def register(name: str) -> None:
+        @overload_method(numba.types.BaseNamedTuple, name, jit_options=_OPTIONS, strict=False)
+        def method(self: Any, first: Any, second: Any, third: Any) -> Any:
+            return getattr(self.instance_class, name, None)
+
+    for name in names:
+        register(name)
 
 
 def helper(function: Function) -> Function:

@@ -6,7 +6,7 @@ from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.dcc import Dcc
 from tailrisk_core.risk.forecast import Model
 from tailrisk_core.risk.rivals import FilteredHistorical, Historical, Normal, OwnReturn
-from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_core.risk.vine_model import VineModel, filter_of
 from tailrisk_core.study import Study
 from tailrisk_core.study.specs import FilterSpec, TailSpec
 
@@ -14,7 +14,7 @@ from tailrisk_core.study.specs import FilterSpec, TailSpec
 def model_named(name: str, study: Study, assets: tuple[str, ...]) -> Model:
     own = VineModel.of(study, assets)
     plain = VineModel(((FilterSpec(vol="garch"), None),) * len(assets), None)
-    portfolio = VineModel(((study.filter_spec(), study.tail_spec() or TailSpec()),), None)
+    portfolio = VineModel(((filter_of(study), study.tail_spec() or TailSpec()),), None)
     models: dict[str, Model] = {
         "study": own,
         "historical": Historical(),

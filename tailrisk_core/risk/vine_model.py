@@ -11,14 +11,21 @@ from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.margins.margin import Margin, fit_margin
+from tailrisk_core.margins.volatility import without_idle_lags
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
 from tailrisk_core.study import Study
 from tailrisk_core.study.base import positions
+from tailrisk_core.study.margins import OneMargin
 from tailrisk_core.study.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
 
 _INDEPENDENT = PairCopula()
+
+
+def filter_of(settings: OneMargin) -> FilterSpec | FilterSearch:
+    spec = settings.filter_spec()
+    return without_idle_lags(spec) if isinstance(spec, FilterSpec) else spec
 
 
 @spelt("VineModel margin_specs vine")
@@ -32,7 +39,7 @@ class VineModel:
     @classmethod
     def of(cls, study: Study, assets: tuple[str, ...]) -> "VineModel":
         positions(study.own_settings, assets, "list of models by market")
-        specs = tuple((own.filter_spec(), own.tail_spec()) for own in map(study.for_asset, assets))
+        specs = tuple((filter_of(own), own.tail_spec()) for own in map(study.for_asset, assets))
         return cls(specs, study.vine_spec(assets))
 
     def margins(self, window: Returns) -> tuple[Margin, ...]:

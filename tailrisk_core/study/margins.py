@@ -5,13 +5,13 @@ from pydantic import Field, ValidationError, field_validator
 
 from tailrisk_core.study.base import OPTIONAL, Settings, Texts, explain, parse_pairs, setting
 from tailrisk_core.study.specs import (
+    VOLATILITY_MODELS,
     Distribution,
     FilterSearch,
     FilterSpec,
     Interior,
     Mean,
     TailSpec,
-    Volatility,
 )
 
 Share = Annotated[float, Field(ge=0.01, le=0.3)]
@@ -24,7 +24,7 @@ class OneMargin(Settings):
     mean: Mean = setting(
         "constant", "Mean", "The expected return. lead-lag uses other markets' previous day."
     )
-    vol: Volatility = setting("gjr", "Volatility", "The model of volatility.")
+    vol: str = setting("gjr", "Volatility", "The model of volatility.")
     dist: Distribution = setting("t", "Innovations", "The law assumed in fitting the filter.")
     ar_order: int = setting(1, "AR order", "Lagged returns in an arma mean.", ge=0, le=3)
     ma_order: int = setting(1, "MA order", "Lagged shocks in an arma mean.", ge=0, le=3)
@@ -44,13 +44,18 @@ class OneMargin(Settings):
     )
     interior: Interior = setting("empirical", "Interior", "The law between the thresholds.")
 
+    @field_validator("vol")
+    @classmethod
+    def _known_model(cls, name: str) -> str:
+        if name not in VOLATILITY_MODELS:
+            raise ValueError(f"{name[:60]!r} is not among {', '.join(VOLATILITY_MODELS)}")
+        return name
+
     def filter_spec(self) -> FilterSpec | FilterSearch:
         if self.select != "off":
             return FilterSearch(self.select)
         ar, ma = {"ar1": (1, 0), "arma": (self.ar_order, self.ma_order)}.get(self.mean, (0, 0))
-        lagless = self.vol in ("score", "sv", "none")
-        p, q = (1, 1) if lagless else (self.arch_order, self.garch_order)
-        return FilterSpec(self.mean, self.vol, self.dist, ar, ma, p, q)
+        return FilterSpec(self.mean, self.vol, self.dist, ar, ma, self.arch_order, self.garch_order)
 
     def tail_spec(self) -> TailSpec | None:
         values = self.lower_threshold, self.upper_threshold

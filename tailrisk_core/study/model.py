@@ -1,7 +1,7 @@
 """Every setting, declared once. Widgets, URLs, TOML files and flags are views of `Study`."""
 
 from collections.abc import Mapping
-from typing import Any, Self
+from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import ValidationError, model_validator
 
@@ -13,7 +13,7 @@ from tailrisk_core.study.forecast import ForecastSettings
 from tailrisk_core.study.margins import MarginSettings, OneMargin
 from tailrisk_core.study.portfolio import PortfolioSettings
 from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES
-from tailrisk_core.study.specs import RIVALS
+from tailrisk_core.study.specs import RIVALS, VOLATILITY_MODELS
 
 
 class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSettings, DataSettings):
@@ -64,6 +64,13 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
         if changes.keys() & DataSettings.model_fields.keys():  # other data are now meant
             changes = {"data_digest": ""} | changes
         return Study(**(dict(self) | _with_both_tails(changes)))
+
+    @classmethod
+    def choices(cls, name: str) -> tuple[str, ...]:
+        """The values of a setting that takes one of a few."""
+        kind = cls.model_fields[name].annotation
+        listed = get_args(kind) if get_origin(kind) is Literal else ()
+        return tuple(VOLATILITY_MODELS) if name == "vol" else listed
 
     def departures(self) -> dict[str, Any]:
         """The preset, and the settings that differ from it."""

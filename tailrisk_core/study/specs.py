@@ -6,7 +6,6 @@ from typing import Literal
 from tailrisk_core.jobs.keys import spelt
 
 Mean = Literal["constant", "zero", "ar1", "arma", "lead-lag"]
-Volatility = Literal["gjr", "garch", "egarch", "aparch", "igarch", "score", "sv", "none"]
 Distribution = Literal[
     "t", "normal", "skew-t", "ged", "skew-normal", "skew-ged", "asymmetric-t", "ast"
 ]
@@ -17,6 +16,9 @@ Grid = Literal["quick", "full"]
 VineKind = Literal["r", "c", "d"]
 Objective = Literal["min-es", "crra"]
 
+# Each is a file in margins/volatility. Those of the grid are the Korean dissertation's.
+VOLATILITY_MODELS = ["gjr", "garch", "egarch", "aparch", "igarch", "score", "sv", "none"]
+GRID_MODELS = ("garch", "gjr", "egarch", "aparch", "igarch")
 RIVALS = (
     "historical",
     "filtered-historical",
@@ -37,7 +39,7 @@ class FilterSpec:
     """Mean × volatility × law. `p` counts lagged shocks and `q` lagged variances."""
 
     mean: Mean = "constant"
-    vol: Volatility = "gjr"
+    vol: str = "gjr"
     dist: Distribution = "t"
     ar: int = 0
     ma: int = 0
@@ -57,13 +59,6 @@ class FilterSpec:
     def lagged(self, column: int) -> list[tuple[int, int]]:
         """The (column, lag) of each regressor after the constant."""
         return [(column, lag + 1) for lag in range(self.ar)] + [(x, 1) for x in self.leaders]
-
-    @property
-    def label(self) -> str:
-        means = {"constant": "", "zero": "zero-mean ", "ar1": "AR(1)-", "lead-lag": "lead-lag "}
-        lagless = {"score": "score-driven", "sv": "SV", "none": "unfiltered"}
-        vol = lagless.get(self.vol, f"{self.vol.upper()}({self.p},{self.q})")
-        return f"{means.get(self.mean, f'ARMA({self.ar},{self.ma})-')}{vol}-{self.dist}"
 
 
 @spelt("FilterSearch criterion")

@@ -4,7 +4,7 @@ import inspect
 import zipfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any
 
 import typer
 
@@ -37,8 +37,8 @@ def _setting_parameters() -> list[inspect.Parameter]:
     parameters = []
     for name, field in Study.model_fields.items():
         text = field.description or ""
-        if get_origin(field.annotation) is Literal:
-            text += f" One of: {', '.join(get_args(field.annotation))}."
+        if choices := Study.choices(name):
+            text += f" One of: {', '.join(choices)}."
         if field.default not in (None, (), False, ""):
             text += f" Default: {as_text(field.default).replace(',', ', ')}."
         kind = list[str] if name in _REPEATABLE else bool if field.annotation is bool else str

@@ -57,7 +57,7 @@ def _margin_as_json(margin: "Margin", assets: tuple[str, ...]) -> dict[str, Any]
 
     fitted = margin.filter
     found: dict[str, Any] = {
-        "model": fitted.spec.label,
+        "model": fitted.label,
         "parameters": named_parameters(fitted.parameters, assets),
     }
     found["loglik"] = fitted.loglik if fitted.quasi_loglik is None else fitted.quasi_loglik

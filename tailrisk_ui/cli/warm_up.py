@@ -62,10 +62,9 @@ def _compile_the_rest() -> None:
     sys.stdin.read()
     if hasattr(os, "nice"):
         os.nice(10)
-    for vol in ("sv", "gjr"):
-        _ = fit(Study(start="2017-01-01", vol=vol)).forecast
+    for vol in Study.choices("vol"):
+        _ = fit(Study(start="2017-01-01", vol=vol, horizon=2)).portfolio
     fit_vine(uniforms, VineSpec(dynamic=True))
-    _ = fit(Study(start="2017-01-01", horizon=2)).portfolio
     (cache_folder() / "complete").touch()
 
 

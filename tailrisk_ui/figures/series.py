@@ -52,5 +52,5 @@ def volatility_chart(returns: Returns, fitted: Filter) -> go.Figure:
 
 
 def news_impact_chart(fitted: Filter) -> go.Figure:
-    trace = line(*news_impact(fitted), fitted.spec.label, asset_colour(fitted.column))
+    trace = line(*news_impact(fitted), fitted.label, asset_colour(fitted.column))
     return figure([trace], "Surprise in the return (%)", "The next volatility (%)", 320)

@@ -1,18 +1,18 @@
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import get_args
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.data import statistics
+from tailrisk_core.margins import volatility as models
 from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import Margin, named_parameters
 from tailrisk_core.margins.tail_checks import check_tail
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_core.study.specs import Volatility
+from tailrisk_core.study.specs import VOLATILITY_MODELS
 from tailrisk_ui.tables.formats import relabel
 
 _LETTERS = {"mu": "μ", "omega": "ω", "alpha": "α", "gamma": "γ", "beta": "β", "delta": "δ"}
@@ -34,7 +34,7 @@ def _by_symbol(fitted: Filter, assets: tuple[str, ...]) -> dict[str, float]:
 
 def _row(fitted: Filter, assets: tuple[str, ...]) -> dict[str, object]:
     criteria = {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
-    return {"Model": fitted.spec.label, **criteria, **_by_symbol(fitted, assets)}
+    return {"Model": fitted.label, **criteria, **_by_symbol(fitted, assets)}
 
 
 def estimates(fit: Fit) -> pd.DataFrame:
@@ -53,9 +53,9 @@ def parameters(fitted: Filter, assets: tuple[str, ...]) -> pd.DataFrame:
 def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
     """Every volatility model with this asset's mean and law, best first."""
     fitted, rows = fit.margins[asset].filter, []
-    for vol in get_args(Volatility):
+    for vol in VOLATILITY_MODELS:
         other = estimate(fit.returns.values, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))
-        failed = {"Model": other.spec.label, "BIC": np.nan, "Failure": other.failure}
+        failed = {"Model": other.label, "BIC": np.nan, "Failure": other.failure}
         rows.append(failed if other.failure else _row(other, fit.assets))
     return pd.DataFrame(rows).sort_values("BIC")
 
@@ -90,7 +90,7 @@ def ranking(found: pd.DataFrame) -> pd.DataFrame:
         "aic": "AIC",
         "bic": "BIC",
     }
-    models = [spec.label for spec in found["spec"]]
+    models = [models.label(spec) for spec in found["spec"]]
     return relabel(found.assign(model=models), labels | {"failure": "Failure"})
 
 

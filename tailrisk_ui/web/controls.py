@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from datetime import date
-from typing import Any, get_args
+from typing import Any
 
 import streamlit as st
 
@@ -13,13 +13,6 @@ from tailrisk_ui.web import sign_in, state
 from tailrisk_ui.words.units import percent
 
 _NAMES = {
-    "gjr": "GJR-GARCH",
-    "garch": "GARCH",
-    "egarch": "EGARCH",
-    "aparch": "APARCH",
-    "igarch": "IGARCH",
-    "score": "Score-driven",
-    "sv": "Stochastic volatility",
     "skew-normal": "Skewed normal",
     "skew-ged": "Skewed GED",
     "asymmetric-t": "Student t with two tails",
@@ -84,8 +77,7 @@ def bound(
 
 
 def choice(name: str, **options: Any) -> None:
-    values = get_args(Study.model_fields[name].annotation)
-    options = {"options": values, "format_func": option_name, **options}
+    options = {"options": Study.choices(name), "format_func": option_name, **options}
     bound(st.selectbox, name, **options)
 
 

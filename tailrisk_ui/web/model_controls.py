@@ -6,6 +6,7 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core.dependence.pair import family_label
+from tailrisk_core.margins import volatility as models
 from tailrisk_core.study import Study
 from tailrisk_core.study.specs import RIVALS, VINE_FAMILIES
 from tailrisk_ui.web import controls, jobs, show, state
@@ -54,13 +55,15 @@ def volatility(study: Study, shown: str) -> None:
     asset = _scope(study, shown, _FILTER_SETTINGS)
     now = study.for_asset(shown)
     automatic = now.select != "off"
-    for name in ("vol", "dist", "mean"):
+    titles = {x: models.named(x).title or models.named(x).label for x in Study.choices("vol")}
+    controls.choice("vol", asset=asset, disabled=automatic, format_func=titles.__getitem__)
+    for name in ("dist", "mean"):
         controls.choice(name, asset=asset, disabled=automatic)
     if now.mean == "arma" and not automatic:
         for name in ("ar_order", "ma_order"):
             controls.choice(name, asset=asset, options=range(4), format_func=str)
     with controls.expert():
-        fixed = automatic or now.vol in ("score", "sv", "none")
+        fixed = automatic or not models.named(now.vol).has_lags
         for name in ("arch_order", "garch_order"):
             controls.choice(name, asset=asset, options=(1, 2), format_func=str, disabled=fixed)
         controls.choice("select", asset=asset)

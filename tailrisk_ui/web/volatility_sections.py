@@ -5,6 +5,7 @@ from typing import get_args
 import streamlit as st
 
 from tailrisk_core.backtesting.grid_job import GridSearch
+from tailrisk_core.margins import volatility as models
 from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.search import grid_specs
@@ -19,7 +20,7 @@ from tailrisk_ui.web import jobs, picks, show, state
 
 
 def estimates(fitted: Filter, assets: tuple[str, ...]) -> None:
-    text = f"{fitted.spec.label}: log-likelihood {fitted.loglik:,.2f}, AIC {fitted.aic:,.2f}."
+    text = f"{fitted.label}: log-likelihood {fitted.loglik:,.2f}, AIC {fitted.aic:,.2f}."
     if fitted.quasi_loglik is not None:
         text += f" Its state was fitted by a quasi-log-likelihood of {fitted.quasi_loglik:,.2f}."
     show.note(text)
@@ -67,7 +68,7 @@ def search(fit: Fit, asset: str) -> None:
     with st.container(horizontal=True):
         for rank, spec in enumerate(sound["spec"][:3], 1):
             st.button(
-                f"Adopt {rank}: {spec.label}",
+                f"Adopt {rank}: {models.label(spec)}",
                 type="primary" if rank == 1 else "secondary",
                 on_click=state.change_margin,
                 args=(asset, filter_settings(spec)),

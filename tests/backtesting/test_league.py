@@ -7,6 +7,7 @@ from scipy import stats
 from benchmarks.size_and_power import rejection_rates
 from tailrisk_core import Study, backtest, compare_portfolios
 from tailrisk_core.evaluation import coverage, league, verdicts
+from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.dcc import fit_dcc
 from tailrisk_core.risk.models import model_named
 from tailrisk_ui.web.frame import PAGES
@@ -76,9 +77,9 @@ def test_simple_rivals_equal_their_textbook_forms():
     }
     for name, var in expected.items():
         forecast = model_named(name, Study(), window.names).fit(window, 80_000, 0)(values)
-        assert -np.quantile(forecast.portfolio(weights), 0.05, method="hazen") == pytest.approx(
-            var, rel=0.005
-        )
+        assert -np.quantile(
+            forecast.portfolio(Book(weights)), 0.05, method="hazen"
+        ) == pytest.approx(var, rel=0.005)
 
 
 def test_dcc_recovers_its_parameters():

@@ -6,6 +6,7 @@ import pytest
 from arch import arch_model
 
 from tailrisk_core.margins import engine
+from tailrisk_core.margins import volatility as models
 from tailrisk_core.margins.estimation import estimate, fit_filter
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.study.specs import FilterSpec
@@ -51,7 +52,7 @@ def in_arch(y, spec):
     )
 
 
-@pytest.mark.parametrize("spec", SPECS, ids=lambda spec: spec.label)
+@pytest.mark.parametrize("spec", SPECS, ids=models.label)
 def test_likelihood_and_forecast_equal_archs(spec):
     ours = estimate(SERIES, 0, spec)
     theirs = in_arch(SERIES[:, 0], spec).fix(list(ours.parameters.values()))
@@ -62,7 +63,7 @@ def test_likelihood_and_forecast_equal_archs(spec):
     assert ours.next_day.volatility**2 == pytest.approx(forecast.variance.iloc[-1, 0])
 
 
-@pytest.mark.parametrize("spec", SPECS + BEYOND_ARCH, ids=lambda spec: spec.label)
+@pytest.mark.parametrize("spec", SPECS + BEYOND_ARCH, ids=models.label)
 def test_gradient_matches_finite_differences(spec):
     fit = estimate(SERIES, 0, spec)
     at = 0.8 * fit.free + 0.2 * fit.problem.starts[0] + 1e-3

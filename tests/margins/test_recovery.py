@@ -141,7 +141,7 @@ def test_each_law_is_a_standardised_density_that_inverts(dist):
 def test_persistence_and_news_impact_follow_the_gjr_formulas():
     found = estimate(garch_returns(2000), 0, FilterSpec())
     values, (shock, volatility) = found.parameters, dynamics.news_impact(found)
-    assert dynamics.persistence(found) == pytest.approx(
+    assert found.persistence == pytest.approx(
         values["alpha"] + values["gamma"] / 2 + values["beta"]
     )
     assert (

@@ -7,7 +7,6 @@ import pytest
 from scipy import optimize, stats
 
 from tailrisk_core import Study, TailriskError, fit
-from tailrisk_core.risk.forecast import combine
 from tailrisk_core.risk.measures import tail_risk
 from tests.markets import as_prices, garch_returns
 
@@ -99,7 +98,7 @@ def test_the_least_es_beats_a_fine_grid_and_crra_is_near_mean_variance():
         for a, b in product(np.arange(-0.2, 0.701, 0.03), repeat=2)
         if -0.2 <= 1 - a - b <= 0.7
     ]
-    least, *others = (tail_risk(combine(scenarios, w), [0.99]).es[0] for w in (best, *grid))
+    least, *others = (tail_risk(w @ scenarios, [0.99]).es[0] for w in (best, *grid))
     assert least <= min(others) + 1e-4
     assert (best.sum(), best.min() >= -0.2, best.max() <= 0.7) == (pytest.approx(1), True, True)
     system = np.block([[5 * COV / 100, np.ones((3, 1))], [np.ones(3), 0]])

@@ -6,6 +6,7 @@ import pytest
 from tailrisk_core import Study, backtest, fit
 from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.margins import volatility as models
 from tailrisk_ui.web.frame import PAGES
 from tailrisk_ui.words import notes
 from tailrisk_ui.words.guides import GUIDES
@@ -100,11 +101,9 @@ def test_an_adopted_model_is_that_markets_alone():
     app = open_tab("Volatility", "Choose a model", **{"show.Market": "WTI"})
     second = labelled(app.button, "Adopt 2")
     second.click().run()
-    labels = {
-        name: x.filter.spec.label for name, x in fit(app.session_state["study"]).margins.items()
-    }
+    labels = {name: x.filter.label for name, x in fit(app.session_state["study"]).margins.items()}
     assert labels.pop("WTI") == second.label.removeprefix("Adopt 2: ")
-    assert set(labels.values()) == {study.filter_spec().label}
+    assert set(labels.values()) == {models.label(study.filter_spec())}
 
 
 def test_one_market_can_have_its_own_tail_and_give_it_up():
