@@ -5,6 +5,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 
@@ -72,7 +73,7 @@ def workbook_grids(content: bytes) -> list[Grid]:
             cells += (last_row + 1) * (last_column + 1)
             check_size(last_row + 1, last_column + 1)
             check_size(cells, 1)
-            grids.append(from_rows(_rows(sheet), _column_as_text, sheet.name))
+            grids.append(replace(from_rows(_rows(sheet), _column_as_text), sheet=sheet.name))
         return grids
     except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as e:
         if too_many := re.search(r"(\d+) cells requested", str(e)):  # Calamine's own, higher limit

@@ -3,14 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.data.reading.dates import Dates, looks_like_date, parse_dates
+from tailrisk_core.data.reading.dates import looks_like_date, parse_dates
 from tailrisk_core.data.reading.grid import Grid
 from tailrisk_core.data.reading.headers import Header
 from tailrisk_core.data.reading.layout import find_layout
 from tailrisk_core.data.reading.numbers import NumberColumn
-from tailrisk_core.data.reading.options import (
-    ReadOptions,
-)
+from tailrisk_core.data.reading.options import ReadOptions
 from tailrisk_core.data.reading.vocabulary import NAME_WORDS, field_of, plain
 from tailrisk_core.numerics.arrays import Array
 
@@ -24,17 +22,13 @@ class Columns:
         self.grid, self.options = grid, options
         self.layout = layout = find_layout(grid, options)
         self.lines = grid.lines[layout.start :]
-        self.dates = self._parse_dates()
+        self.dates = {
+            c: parse_dates(grid.columns[c][layout.start :], self.lines, options.date_order)
+            for c in layout.date_columns
+        }
         self.others = [c for c in range(len(grid.columns)) if c not in self.dates]
         self.text: list[int] = []
         self.header = Header(layout, self._numeric_columns())
-
-    def _parse_dates(self) -> dict[int, Dates]:
-        start, order = self.layout.start, self.options.date_order
-        return {
-            column: parse_dates(self.grid.columns[column][start:], self.lines, order)
-            for column in self.layout.date_columns
-        }
 
     def rows(self, column: int) -> Array:
         """The rows, counted from the first of the data, in which a column has a date."""
@@ -72,15 +66,14 @@ class Columns:
 
     def find_name_column(self) -> int | None:
         """In a long table, the column that says which series each row belongs to."""
-        titles, row = self.header.titles(self.others), self.header.row
         if self.options.name_column:
+            titles = {c: self.header.title(c) for c in self.others}
             return self.layout.find(self.options.name_column, "name_column", titles)[0]
         if len(self.dates) > 1:
             return None
-        days = self.dates[self.layout.date_columns[0]].days
-        days = days[~np.isnat(days)]
+        days = self.days(self.layout.date_columns[0])
         repeats = len(days) - len(pd.unique(days))
-        named = [c for c in self.others if plain(row[c]) in NAME_WORDS]
+        named = [c for c in self.others if plain(self.header.row[c]) in NAME_WORDS]
         for column in named + (self.text if repeats else []):
             labels = self.cells(column).cells.dictionary_encode()
             if (

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 
 import pyarrow as pa
@@ -51,6 +52,6 @@ def text_grid(text: str, separator: str) -> Grid:
     try:
         separator = separator or _detect(text)
         rows = _rows(io.StringIO(text, None), separator)
-        return from_rows(rows, lambda cells: pa.array(cells, pa.string()), separator=separator)
+        return replace(from_rows(rows, lambda x: pa.array(x, pa.string())), separator=separator)
     except csv.Error as error:
         raise TailriskError(f"it is not a table ({error}); a quote may be unclosed.") from None

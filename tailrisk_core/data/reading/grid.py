@@ -34,11 +34,7 @@ class Grid:
         return [self.cell(row, column) for column in range(len(self.columns))]
 
     def filled(self, column: int) -> Array:
-        return as_mask(pc.not_equal(self.columns[column], ""))
-
-
-def as_mask(flags: pa.Array) -> Array:
-    return np.asarray(flags.to_numpy(zero_copy_only=False))
+        return np.asarray(pc.not_equal(self.columns[column], ""))
 
 
 def _tidy(cells: pa.Array) -> pa.Array:
@@ -47,23 +43,16 @@ def _tidy(cells: pa.Array) -> pa.Array:
     return pc.utf8_trim_whitespace(cells)
 
 
-def from_columns(
-    columns: list[pa.Array], lines: Array, sheet: str = "", separator: str = ""
-) -> Grid:
+def from_columns(columns: list[pa.Array], lines: Array) -> Grid:
     whole = Grid(list(map(_tidy, columns)), lines)
     used = np.zeros(len(lines), dtype=bool)
     for column in range(len(columns)):
         used |= whole.filled(column)
     kept = whole.columns if used.all() else [column.filter(used) for column in whole.columns]
-    return Grid(kept, lines[used], sheet, separator)
+    return Grid(kept, lines[used])
 
 
-def from_rows(
-    rows: Iterable[Sequence[Any]],
-    as_text: Callable[[Sequence[Any]], pa.Array],
-    sheet: str = "",
-    separator: str = "",
-) -> Grid:
+def from_rows(rows: Iterable[Sequence[Any]], as_text: Callable[[Sequence[Any]], pa.Array]) -> Grid:
     """Rows may differ in length. They are taken in batches, which keeps memory low."""
     remaining, count = iter(rows), 0
     pieces: list[list[pa.Array]] = []
@@ -74,4 +63,4 @@ def from_rows(
         for piece, cells in zip_longest(pieces, zip_longest(*batch, fillvalue="")):
             piece.append(as_text(cells) if cells else pa.repeat("", len(batch)))
         count += len(batch)
-    return from_columns(list(map(pa.concat_arrays, pieces)), np.arange(count) + 1, sheet, separator)
+    return from_columns(list(map(pa.concat_arrays, pieces)), np.arange(count) + 1)

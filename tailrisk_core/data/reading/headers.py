@@ -49,9 +49,8 @@ class Header:
 
         return max(filled, key=merit, default=[""] * len(self.layout.grid.columns))
 
-    def titles(self, columns: list[int]) -> dict[int, str]:
-        row = self.row
-        return {column: row[column] or str(column + 1) for column in columns}
+    def title(self, column: int) -> str:
+        return self.row[column] or str(column + 1)
 
     def _spread(self, row: list[str]) -> list[str]:
         """A name above a group of columns holds for all of them, as in merged cells."""
@@ -79,7 +78,7 @@ class Header:
         return None
 
     def picks(self, wanted: tuple[str, ...]) -> list[Pick]:
-        row, titles = self.row, self.titles(self.numeric)
+        row, titles = self.row, {c: self.title(c) for c in self.numeric}
         if wanted:
             chosen = [c for title in wanted for c in self.layout.find(title, "columns", titles)]
             chosen = list(dict.fromkeys(chosen))
@@ -96,7 +95,7 @@ class Header:
         return self._by_field(fields) or self._by_compound() or self._wide(fields)
 
     def _which(self, cause: str) -> AmbiguousFileError:
-        return AmbiguousFileError(cause, "columns", list(self.titles(self.numeric).values()))
+        return AmbiguousFileError(cause, "columns", list(map(self.title, self.numeric)))
 
     def _best(self, labelled: dict[int, tuple[str, Field]]) -> list[Pick]:
         """Each series' best field."""

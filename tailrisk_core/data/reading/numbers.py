@@ -8,7 +8,6 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tailrisk_core.data.reading.grid import as_mask
 from tailrisk_core.data.reading.options import AmbiguousFileError, quoted
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
@@ -43,7 +42,7 @@ def is_missing(cell: str) -> bool:
 
 
 def _matches(cells: pa.Array, pattern: str) -> Array:
-    return as_mask(pc.match_substring_regex(cells, pattern))
+    return np.asarray(pc.match_substring_regex(cells, pattern))
 
 
 @dataclass
@@ -118,8 +117,7 @@ class NumberColumn:
     def _read(self, decimal: str) -> Array:
         mark, group = _MARKS[decimal]
         bare = pc.replace_substring(pc.replace_substring(self._bare, group, ""), mark, ".")
-        numbers = pc.cast(pc.if_else(self._valid[decimal], bare, None), pa.float64())
-        return np.asarray(numbers.to_numpy(zero_copy_only=False))
+        return np.asarray(pc.cast(pc.if_else(self._valid[decimal], bare, None), pa.float64()))
 
     def values(self, decimal: str) -> Array:
         """NaN where a value is marked as missing. Anything else that is no number is an error."""

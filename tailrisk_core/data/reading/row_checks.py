@@ -6,9 +6,7 @@ from tailrisk_core.data.reading.account import Account, some
 from tailrisk_core.data.reading.columns import Columns
 from tailrisk_core.data.reading.headers import Pick
 from tailrisk_core.data.reading.numbers import looks_like_number
-from tailrisk_core.data.reading.options import (
-    quoted,
-)
+from tailrisk_core.data.reading.options import quoted
 from tailrisk_core.errors import TailriskError
 
 

@@ -7,14 +7,13 @@ import pandas as pd
 import pyarrow.compute as pc
 
 from tailrisk_core.data.reading.account import Account, some
-from tailrisk_core.data.reading.grid import as_mask
 from tailrisk_core.data.reading.numbers import NumberColumn
-from tailrisk_core.data.reading.options import (
-    check_series_count,
-)
+from tailrisk_core.data.reading.options import check_series_count
 from tailrisk_core.data.reading.vocabulary import plain
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
+
+Found = list[tuple[str, Array, Array]]  # each series' name, days and values
 
 
 def dated_series(name: str, days: Array, values: Array, account: Account) -> pd.Series:
@@ -35,10 +34,8 @@ def dated_series(name: str, days: Array, values: Array, account: Account) -> pd.
     return pd.Series(np.delete(values, repeat), index)
 
 
-def by_name(
-    labels: NumberColumn, days: Array, values: Array, account: Account
-) -> list[tuple[str, Array, Array]]:
-    for row in np.flatnonzero(as_mask(pc.equal(labels.cells, "")) & ~np.isnan(values)):
+def by_name(labels: NumberColumn, days: Array, values: Array, account: Account) -> Found:
+    for row in np.flatnonzero(np.asarray(pc.equal(labels.cells, "")) & ~np.isnan(values)):
         raise TailriskError(f"line {labels.lines[row]} has a price but names no series.")
     encoded = labels.cells.dictionary_encode()
     check_series_count(len(encoded.dictionary))

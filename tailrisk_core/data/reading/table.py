@@ -16,11 +16,8 @@ from tailrisk_core.data.reading.options import (
 )
 from tailrisk_core.data.reading.returns_files import as_prices, recognise
 from tailrisk_core.data.reading.row_checks import check_overflow, check_undated_rows, note_utc
-from tailrisk_core.data.reading.series import by_name, dated_series
+from tailrisk_core.data.reading.series import Found, by_name, dated_series
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.numerics.arrays import Array
-
-Found = list[tuple[str, Array, Array]]  # each series' name, days and values
 
 
 def _choose_columns(table: Columns, account: Account) -> tuple[list[Pick], int | None]:
@@ -33,13 +30,12 @@ def _choose_columns(table: Columns, account: Account) -> tuple[list[Pick], int |
         examples = [table.cells(column, most=1).cells[0].as_py() for column in table.text[:1]]
         such_as = "".join(f", such as {quoted(cell)}" for cell in examples)
         raise NoTableError(f"it has dates, but no column of numbers beside them{such_as}.")
-    titles = header.titles(header.numeric)
-    account.columns += titles.values()
+    account.columns += map(header.title, header.numeric)
     check_overflow(table)
     picks = header.picks(table.options.columns)
     if name_column is not None and len(picks) > 1:
         if len(table.cells(name_column).cells.unique()) > 1:
-            choices = [titles[pick.column] for pick in picks]
+            choices = [header.title(pick.column) for pick in picks]
             raise AmbiguousFileError("several columns could hold the prices", "columns", choices)
         name_column = None
     check_series_count(len(picks))
@@ -71,17 +67,16 @@ def _describe_layout(
     table: Columns, used: list[int], name_column: int | None, account: Account
 ) -> None:
     header = table.header
-    titles = header.titles(list(range(len(table.grid.columns))))
     account.understood |= {
-        "Date column": some([titles[column] for column in table.dates]),
+        "Date column": some([header.title(column) for column in table.dates]),
         "Dates": table.dates[table.layout.date_columns[0]].form,
     }
     if name_column is not None:
-        account.understood["Series named by"] = titles[name_column]
+        account.understood["Series named by"] = header.title(name_column)
     if table.layout.start > 1:
         account.understood["Data begin on line"] = str(table.lines[0])
     unused = [
-        titles[c]
+        header.title(c)
         for c in table.others
         if c not in (*used, name_column) and (header.row[c] or c in header.numeric)
     ]
@@ -94,8 +89,7 @@ def read_table(
 ) -> dict[str, pd.Series]:
     table = Columns(grid, options)
     picks, name_column = _choose_columns(table, account)
-    titles = table.header.titles(table.header.numeric)
-    chosen = [table.cells(pick.column, titles[pick.column]) for pick in picks]
+    chosen = [table.cells(pick.column, table.header.title(pick.column)) for pick in picks]
     used = [pick.column for pick in picks]
     marks, doubt = _decimal_marks(table, chosen, used)
     columns = [column.values(mark) for column, mark in zip(chosen, marks, strict=True)]

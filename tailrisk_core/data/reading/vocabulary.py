@@ -44,9 +44,8 @@ _FIELDS = {
         capitalgains turnover amount vwap openint openinterest bid ask trades marketcap year month
         weekday eröffnung hoch tief volumen ouverture apertura máximo mínimo 시가 고가 저가 거래량
         거래대금 대비 등락률 변동 상장시가총액 시가총액 始値 高値 安値 出来高 売買高 前日比
-        开盘 开盘价
-        開盤 開盤價 最高 最高价 最高價 最低 最低价 最低價 成交量 成交额 成交金额 涨跌 涨跌额 涨跌幅
-        换手率""",
+        开盘 开盘价 開盤 開盤價 最高 最高价 最高價 最低 最低价 最低價 成交量 成交额 成交金额
+        涨跌 涨跌额 涨跌幅 换手率""",
 }
 _FIELD_OF = {word: field for field, words in _FIELDS.items() for word in words.split()}
 _PREVIOUS = re.compile(
