@@ -5,21 +5,16 @@ from dataclasses import dataclass, replace
 from typing import cast
 
 import numpy as np
-from scipy.special import logit, ndtri
+from scipy.special import logit
 
-from tailrisk_core.dependence import classic
-from tailrisk_core.dependence.family import Parameters
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, PairFit, reflect
+from tailrisk_core.dependence.families.base import Parameters
+from tailrisk_core.dependence.pair import FAMILIES, PairCopula, PairFit
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.bounded_search import maximise_mean
 from tailrisk_core.numerics.compiled import kernel
-from tailrisk_core.numerics.student import t_quantile
-from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
-DYNAMIC_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb7", "bb8")
+DYNAMIC_FAMILIES = tuple(name for name, family in FAMILIES.items() if family.moving)
 NEWS_DAYS = 10
-_ELLIPTICAL = ("gaussian", "student")
-_RANGES = {"gumbel": (1.0, 15.0), "joe": (1.0, 15.0), "clayton": (1e-6, 15.0)}  # τ up to about 0.9
 
 
 @kernel
@@ -34,22 +29,12 @@ def _path(
     return out
 
 
-def _ranges(family: str) -> list[tuple[float, float]]:
-    """Of each parameter that moves. Student's ν does not."""
-    bounds = list(FAMILIES[family].bounds.values())
-    return [_RANGES.get(family, bounds[0])] if family in CLASSIC_FAMILIES else bounds
-
-
-def _scores(copula: PairCopula, u: Array) -> Array:
-    return (
-        np.asarray(ndtri(u)) if copula.family == "gaussian" else t_quantile(copula.parameters[1], u)
-    )
+def _ranges(family: str) -> Array:
+    return np.array(FAMILIES[family].moving, dtype=float)
 
 
 def _daily_news(copula: PairCopula, u: Array, v: Array) -> Array:
-    if copula.family in _ELLIPTICAL:
-        return _scores(copula, u) * _scores(copula, v)
-    return np.asarray(np.abs(np.subtract(*reflect(copula.rotation, u, v))))
+    return copula.unrotated.news(*copula.scores(u, v))
 
 
 @dataclass(frozen=True)
@@ -65,18 +50,14 @@ class DynamicPair:
 
     def news(self, u: Array, v: Array) -> Array:
         """For each day and the one after them, from earlier days only."""
-        padded = np.append(
-            np.full(NEWS_DAYS, self.usual_news), _daily_news(self.static.copula, u, v)
-        )
+        daily = _daily_news(self.static.copula, u, v)
+        padded = np.append(np.full(NEWS_DAYS, self.usual_news), daily)
         return np.convolve(padded, np.ones(NEWS_DAYS) / NEWS_DAYS, "valid")
 
     def paths(self, news: Array) -> list[Array]:
         copula = self.static.copula
         moving = zip(self.coefficients, copula.parameters, _ranges(copula.family), strict=False)
-        return [
-            _path(*terms, news, start, float(low), float(high))
-            for terms, start, (low, high) in moving
-        ]
+        return [_path(*terms, news, start, low, high) for terms, start, (low, high) in moving]
 
     def copula(self, paths: list[Array], days: int | slice) -> PairCopula:
         """The copula of one day, or one whose parameters have a value for each of some days."""
@@ -89,7 +70,7 @@ class DynamicPair:
 def fit_dynamic(static: PairFit, u: Array, v: Array) -> DynamicPair:
     copula = static.copula
     pair = DynamicPair(static, (), float(_daily_news(copula, u, v).mean()), static.loglik)
-    news, (low, high) = pair.news(u, v)[:-1], np.array(_ranges(copula.family)).T
+    news, (low, high) = pair.news(u, v)[:-1], _ranges(copula.family).T
     level = np.array(copula.parameters[: len(low)])
     share = ((level - low) / (high - low)).clip(1e-7, 1 - 1e-7)
     slope = np.maximum((high - low) * share * (1 - share), 0.02)
@@ -107,17 +88,11 @@ def fit_dynamic(static: PairFit, u: Array, v: Array) -> DynamicPair:
             pair, coefficients=tuple(map(tuple, np.array([omega, beta, alpha]).T.tolist()))
         )
 
-    scores = [_scores(copula, x) for x in (u, v)] if copula.family in _ELLIPTICAL else []
+    scores = copula.scores(u, v)
 
     def mean_loglik(point: Array) -> float:
-        paths = at(point).paths(news)
-        if copula.family == "gaussian":
-            return float(classic.gaussian_log_density(paths[0], *scores).mean())
-        if copula.family == "student":
-            return float(
-                classic.student_log_density(paths[0], copula.parameters[1], *scores).mean()
-            )
-        return float(pair.copula(paths, slice(None)).log_density(u, v).mean())
+        moving = pair.copula(at(point).paths(news), slice(None))
+        return float(moving.unrotated.log_density(*scores).mean())
 
     starts = [
         (0, 0, 0),

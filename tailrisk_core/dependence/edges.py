@@ -1,6 +1,6 @@
 """Fit one edge as a spec asks: its family, and whether it moves through time."""
 
-from tailrisk_core.dependence.dynamic import DYNAMIC_FAMILIES, fit_dynamic
+from tailrisk_core.dependence.dynamic import fit_dynamic
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.pair import PairCopula, PairFit, information, select_pair
 from tailrisk_core.dependence.vine import Edge
@@ -22,7 +22,7 @@ def fit_edge(
         fit = PairFit(PairCopula(), 0.0)
     else:
         fit = select_pair(u, v, spec.families, spec.criterion)
-    if not (spec.dynamic and fit.copula.family in DYNAMIC_FAMILIES):
+    if not (spec.dynamic and fit.copula.unrotated.moving):
         return Edge(first, second, given, fit.copula, fit.loglik)
     moving = fit_dynamic(fit, u, v)
     score = information(spec.criterion, moving.loglik, moving.parameter_count, len(u))

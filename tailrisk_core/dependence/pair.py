@@ -1,40 +1,21 @@
 """A pair copula: a family, its parameters and a rotation; and how one is selected."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 from scipy.special import ndtri
 
-from tailrisk_core.dependence import classic
-from tailrisk_core.dependence.archimax import ARCHIMAX_FAMILIES
-from tailrisk_core.dependence.classic_fit import fit_classic
-from tailrisk_core.dependence.family import Family, Parameters
+from tailrisk_core.dependence.families import FAMILIES as FAMILIES
+from tailrisk_core.dependence.families.base import Estimate, Family, Parameters
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.numerics.arrays import Array, inside_unit
-from tailrisk_core.study.specs import CLASSIC_FAMILIES, VineCriterion
-
-FAMILIES = {
-    family.name: family
-    for family in (
-        classic.Independence("indep", {}, rotates=False),
-        classic.Gaussian("gaussian", {"ρ": (-0.9999, 0.9999)}, rotates=False),
-        classic.Student("student", {"ρ": (-0.9999, 0.9999), "ν": (2, 50)}, rotates=False),
-        classic.Clayton("clayton", {"θ": (1e-6, 28)}),
-        classic.Gumbel("gumbel", {"θ": (1, 50)}),
-        classic.Frank("frank", {"θ": (-35, 35)}, rotates=False),
-        classic.Joe("joe", {"θ": (1, 30)}),
-        *ARCHIMAX_FAMILIES,
-    )
-}
+from tailrisk_core.study.specs import VineCriterion
 
 
 def family_label(family: str) -> str:
-    if family == "indep":
-        return "Independent"
-    return family.upper() if family.startswith("bb") else family.capitalize()
+    return FAMILIES[family].label
 
 
 def reflect(rotation: int, u: Array, v: Array) -> tuple[Array, Array]:
@@ -53,28 +34,27 @@ class PairCopula:
         return family_label(self.family) + (f" {self.rotation}°" if self.rotation else "")
 
     @property
-    def _base(self) -> Family:
-        return FAMILIES[self.family]
-
-    @property
     def _quarter_turn(self) -> bool:
         return self.rotation in (90, 270)
 
     @property
-    def _base_parameters(self) -> Parameters:
+    def unrotated(self) -> Family:
         # A quarter turn is a reflection and an exchange of the arguments.
-        return self._base.swapped(self.parameters) if self._quarter_turn else self.parameters
+        return FAMILIES[self.family](*(self.swapped() if self._quarter_turn else self).parameters)
 
     def swapped(self) -> "PairCopula":
         """The copula of (V, U)."""
         rotation = 360 - self.rotation if self._quarter_turn else self.rotation
-        return PairCopula(self.family, rotation, self._base.swapped(self.parameters))
+        return PairCopula(self.family, rotation, FAMILIES[self.family].swapped(self.parameters))
+
+    def scores(self, u: Array, v: Array) -> list[Array]:
+        return [self.unrotated.scores(x) for x in reflect(self.rotation, u, v)]
 
     def log_density(self, u: Array, v: Array) -> Array:
-        return self._base.log_density(self._base_parameters, *reflect(self.rotation, u, v))
+        return self.unrotated.log_density(*self.scores(u, v))
 
     def cdf(self, u: Array, v: Array) -> Array:
-        corner = self._base.cdf(self._base_parameters, *reflect(self.rotation, u, v))
+        corner = self.unrotated.cdf(*reflect(self.rotation, u, v))
         if self.rotation == 180:
             corner = corner + (u + v - 1)
         elif self._quarter_turn:
@@ -83,16 +63,16 @@ class PairCopula:
 
     def h(self, u: Array, v: Array) -> Array:
         """P(V ≤ v | U = u)."""
-        p = self._base.h(self._base_parameters, *reflect(self.rotation, u, v))
+        p = self.unrotated.h(*reflect(self.rotation, u, v))
         return inside_unit(1 - p if self.rotation >= 180 else p)
 
     def h_inverse(self, u: Array, p: Array) -> Array:
-        v = self._base.h_inverse(self._base_parameters, *reflect(self.rotation, u, p))
+        v = self.unrotated.h_inverse(*reflect(self.rotation, u, p))
         return inside_unit(1 - v if self.rotation >= 180 else v)
 
     @property
     def tau(self) -> float:
-        return self._base.tau(self.parameters) * (-1 if self._quarter_turn else 1)
+        return self.unrotated.tau() * (-1 if self._quarter_turn else 1)
 
     def finite_tail_dependence(self, q: float) -> tuple[float, float]:
         """λ(q): given that one is in its worst share q, the chance of the other; then the best."""
@@ -105,7 +85,7 @@ class PairCopula:
         """The limits λ in the corners where both fall and both rise."""
         if self._quarter_turn:
             return 0.0, 0.0
-        lower, upper = self._base.tail_dependence(self.parameters)
+        lower, upper = self.unrotated.tail_dependence()
         return (upper, lower) if self.rotation else (lower, upper)
 
 
@@ -124,40 +104,32 @@ class PairFit:
         return information(criterion, self.loglik, len(self.copula.parameters), days)
 
 
-@lru_cache(maxsize=64)
-def _candidates(
-    families: tuple[str, ...], positive: bool
-) -> tuple[Array, list[tuple[str, int]], list[tuple[str, int]]]:
-    """Each (family, rotation) to try: the classic ones as codes and as names, then the others."""
-    turns = (0, 180) if positive else (90, 270)
-    every = [
-        (name, turn) for name in families for turn in (turns if FAMILIES[name].rotates else [0])
-    ]
-    compiled = [candidate for candidate in every if candidate[0] in CLASSIC_FAMILIES]
-    codes = [(CLASSIC_FAMILIES.index(name), turn) for name, turn in compiled]
-    others = [candidate for candidate in every if candidate not in compiled]
-    return np.array(codes, dtype=np.int64).reshape(-1, 2), compiled, others
+def _estimates(u: Array, v: Array, families: Sequence[str]) -> Iterator[tuple[str, int, Estimate]]:
+    """Every family, in each rotation that has the sign of the sample's τ."""
+    tau, points = min(max(kendall_tau(u, v), -0.99), 0.99), np.concatenate((u, v))
+    u, v, normal = points[: len(u)], points[len(u) :], ndtri(points)  # one layout, one compilation
+    turned = [(turn, *reflect(turn, u, v)) for turn in ((0, 180) if tau >= 0 else (90, 270))]
+    for name in families:
+        if FAMILIES[name].rotates:
+            for turn, a, b in turned:
+                yield name, turn, FAMILIES[name].fit(a, b, normal, abs(tau))
+        else:
+            yield name, 0, FAMILIES[name].fit(u, v, normal, tau)
 
 
-def _fit_other(name: str, rotation: int, u: Array, v: Array) -> PairFit:
-    parameters, loglik = FAMILIES[name].fit(*reflect(rotation, u, v))
-    if rotation in (90, 270):
-        parameters = FAMILIES[name].swapped(parameters)
-    return PairFit(PairCopula(name, rotation, parameters), loglik)
+def _as_fit(name: str, rotation: int, estimate: Estimate) -> PairFit:
+    parameters = FAMILIES[name].swapped(estimate[0]) if rotation in (90, 270) else estimate[0]
+    return PairFit(PairCopula(name, rotation, parameters), estimate[1])
 
 
 def fit_families(u: Array, v: Array, families: Sequence[str]) -> list[PairFit]:
-    """Every family, in each rotation that has the sign of the sample's τ."""
-    tau, points = kendall_tau(u, v), np.concatenate((u, v))
-    codes, compiled, others = _candidates(tuple(families), tau >= 0)
-    found = fit_classic(codes, points, ndtri(points), tau).tolist()
-    return [
-        PairFit(PairCopula(name, turn, (first, nu) if name == "student" else (first,)), loglik)
-        for (name, turn), (loglik, first, nu) in zip(compiled, found, strict=True)
-    ] + [_fit_other(name, turn, u, v) for name, turn in others]
+    return [_as_fit(*found) for found in _estimates(u, v, families)]
 
 
 def select_pair(
     u: Array, v: Array, families: Sequence[str], criterion: VineCriterion = "aic"
 ) -> PairFit:
-    return min(fit_families(u, v, families), key=lambda fit: fit.score(criterion, len(u)))
+    """Only the winner is made a PairFit: making them all would slow a backtest."""
+    found, cost = list(_estimates(u, v, families)), information(criterion, 0, 1, len(u))
+    scores = [cost * len(parameters) - 2 * loglik for _, _, (parameters, loglik) in found]
+    return _as_fit(*found[scores.index(min(scores))])

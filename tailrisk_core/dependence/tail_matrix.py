@@ -42,7 +42,7 @@ def implied(vine: Vine, q: float) -> Implied:
     sample = _sample(vine)
     batches = _together(np.stack((sample < q, sample > 1 - q), axis=1)) / (q * sample.shape[-1])
     value, error = batches.mean(axis=0).clip(0, 1), batch_error(batches)
-    gaussian = all(edge.copula.family in ("gaussian", "indep") for edge in vine.edges)
+    gaussian = all(edge.copula.unrotated.is_gaussian for edge in vine.edges)
     limit = np.full(value.shape, 0.0 if gaussian else np.nan)
     for edge in vine.edges[: vine.dimension - 1]:
         for i, j in ((edge.first, edge.second), (edge.second, edge.first)):

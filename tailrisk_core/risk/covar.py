@@ -24,7 +24,7 @@ def target_probabilities(
 ) -> Array:
     """For tail probabilities a and b, solve h(v | a) = b or C(a, v) = ab for v."""
     a, b = np.array(source), np.array(target)
-    if copula.family == "indep":
+    if copula == PairCopula():  # independence
         return b
     if definition == "at":
         return copula.h_inverse(a, b)

@@ -28,6 +28,7 @@ RIVALS = (
     "garch-evt",
     "dcc",
 )
+# Each is a class in dependence/families. The classic ones have compiled fits.
 CLASSIC_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
 VINE_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb6", "bb7", "bb8", "tawn")
 PAIR_FAMILIES = (*VINE_FAMILIES, "bb2", "bb3", "bb4", "bb5")

@@ -1,36 +1,17 @@
-"""Archimedean generators φ and their inverses ψ, all in logarithms since they overflow easily.
-
-`forward(u)` gives log φ and log |φ′/φ|. `back(log s)` gives log ψ, log |sψ′| and −sψ″/ψ′.
-Parameters may be arrays that broadcast against the points.
-"""
-
-from dataclasses import dataclass
-from typing import Protocol
+"""Joe's (1997) BB families. The bounds are pyvinecopulib's, which lacks BB2 to BB5."""
 
 import numpy as np
 
+from tailrisk_core.dependence.families import archimax
+from tailrisk_core.dependence.families.archimax import FROM_ONE, FROM_ZERO, SHARE, Back, Forward
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.logs import log_complement, softplus
 
-Number = Array | float
-Forward = tuple[Array, Array]
-Back = tuple[Array, Array, Array]
 
-
-class Generator(Protocol):
-    def forward(self, u: Array) -> Forward: ...
-
-    def back(self, log_s: Array) -> Back: ...
-
-
-@dataclass
-class _Pair:
-    theta: Number
-    delta: Number
-
-    @property
-    def log_product(self) -> Number:
-        return np.log(self.theta * self.delta)
+class _Bb(archimax.Archimax):
+    def __init__(self, theta: Array, delta: Array | float) -> None:
+        super().__init__(theta, delta)
+        self.power, self.delta, self.log_product = theta, delta, np.log(theta * delta)
 
     def _exponential(self, t: Array, log_slope: Array) -> Forward:
         """For φ = eᵗ − 1, where |t′| is θδ times the slope."""
@@ -54,24 +35,11 @@ class _Pair:
         return log_complement(q / self.theta), -power * q - r, 1 + power * np.exp(-r - q)
 
 
-@dataclass
-class Gumbel:
-    """φ = (−log u)^θ."""
-
-    theta: Number
-
-    def forward(self, u: Array) -> Forward:
-        x = -np.log(u)
-        log_x = np.log(x)
-        return self.theta * log_x, np.log(self.theta) + x - log_x
-
-    def back(self, log_s: Array) -> Back:
-        r = np.exp(log_s / self.theta)
-        return -r, log_s / self.theta - r - np.log(self.theta), (self.theta - 1 + r) / self.theta
-
-
-class Bb1(_Pair):
+class Bb1(_Bb):
     """φ = (u^−θ − 1)^δ."""
+
+    label, bounds, starts = "BB1", {"θ": (1e-4, 7), "δ": (1, 7)}, (FROM_ZERO, FROM_ONE)
+    moving = tuple(bounds.values())
 
     def forward(self, u: Array) -> Forward:
         x = -np.log(u)
@@ -86,8 +54,11 @@ class Bb1(_Pair):
         return log_psi, log_psi + log_g - self.log_product, bend
 
 
-class Bb2(_Pair):
+class Bb2(_Bb):
     """φ = exp(δ(u^−θ − 1)) − 1."""
+
+    label, bounds = "BB2", {"θ": (1e-3, 5), "δ": (1e-3, 20)}
+    starts = ((0.01, 0.1, 0.5), (0.01, 0.3, 2.0))
 
     def forward(self, u: Array) -> Forward:
         x = -np.log(u)
@@ -99,9 +70,14 @@ class Bb2(_Pair):
         slope = log_g - power * log_sum - self.log_product
         return -log_sum / self.theta, slope, g + power * g / (self.delta * (1 + r))
 
+    def tail_dependence(self) -> tuple[float, float]:
+        return 1.0, 0.0
 
-class Bb3(_Pair):
+
+class Bb3(_Bb):
     """φ = exp(δ(−log u)^θ) − 1."""
+
+    label, bounds, starts = "BB3", {"θ": (1, 7), "δ": (1e-4, 10)}, (FROM_ONE, FROM_ZERO)
 
     def forward(self, u: Array) -> Forward:
         x = -np.log(u)
@@ -113,9 +89,46 @@ class Bb3(_Pair):
         slope = log_g - root + (1 / self.theta - 1) * np.log(r) - self.log_product
         return -root, slope, g + g / (self.delta * r) * (root + (self.theta - 1)) / self.theta
 
+    def tail_dependence(self) -> tuple[float, float]:
+        theta, delta = self.parameters
+        return 1.0 if theta > 1 else 2 ** (-1 / delta), 2 - 2 ** (1 / theta)
 
-class Bb6(_Pair):
+
+class _Galambos(_Bb):
+    """ℓ = a + b − (a^−δ + b^−δ)^(−1/δ)."""
+
+    def join(self, a: Array, b: Array) -> archimax.Joined:
+        (p, q), k = archimax.log_shares(self.delta * (b - a)), 1 + 1 / self.delta
+        cross = np.log1p(self.delta) + a + k * p + q
+        return archimax.from_parts(a + log_complement(k * p), b + log_complement(k * q), cross)
+
+
+class Bb4(_Galambos):
+    label, bounds, starts = "BB4", {"θ": (1e-4, 7), "δ": (0.05, 7)}, (FROM_ZERO, (0.25, 0.5, 1.5))
+
+    def forward(self, u: Array) -> Forward:
+        return Bb1(self.theta, 1.0).forward(u)
+
+    def back(self, log_s: Array) -> Back:
+        return Bb1(self.theta, 1.0).back(log_s)
+
+    def tail_dependence(self) -> tuple[float, float]:
+        theta, delta = self.parameters
+        return (2 - 2 ** (-1 / delta)) ** (-1 / theta), 2 ** (-1 / delta)
+
+
+class Bb5(_Galambos):
+    label, bounds, starts = "BB5", {"θ": (1, 7), "δ": (0.05, 7)}, (FROM_ONE, (0.25, 0.5, 1.5))
+
+    def tail_dependence(self) -> tuple[float, float]:
+        theta, delta = self.parameters
+        return 0.0, 2 - (2 - 2 ** (-1 / delta)) ** (1 / theta)
+
+
+class Bb6(_Bb):
     """φ = m^δ, with m Joe's generator."""
+
+    label, bounds, starts = "BB6", {"θ": (1, 6), "δ": (1, 8)}, (FROM_ONE, FROM_ONE)
 
     def forward(self, u: Array) -> Forward:
         m, log_slope = self._joe(u)
@@ -129,8 +142,11 @@ class Bb6(_Pair):
         return log_psi, slope, (self.delta - 1 + r * bend) / self.delta
 
 
-class Bb7(_Pair):
+class Bb7(_Bb):
     """φ = exp(δm) − 1, with m Joe's generator."""
+
+    label, bounds, starts = "BB7", {"θ": (1, 6), "δ": (0.01, 25)}, (FROM_ONE, FROM_ZERO)
+    moving = tuple(bounds.values())
 
     def forward(self, u: Array) -> Forward:
         m, log_slope = self._joe(u)
@@ -142,11 +158,14 @@ class Bb7(_Pair):
         return log_psi, slope + log_g - self.log_product, g + g * bend / self.delta
 
 
-class Bb8(_Pair):
+class Bb8(_Bb):
     """φ = m(δu) − m(δ), with m Joe's generator."""
 
+    label, bounds, starts = "BB8", {"θ": (1, 8), "δ": (1e-4, 1)}, ((1.2, 2.5, 6.0), SHARE)
+    moving = tuple(bounds.values())
+
     @property
-    def _floor(self) -> Number:
+    def _floor(self) -> Array:
         return np.maximum(1 - self.delta, 1e-30)
 
     @property
