@@ -2,6 +2,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import Field, ValidationError, field_validator
+from pydantic_core import PydanticKnownError
 
 from tailrisk_core.study.base import OPTIONAL, Settings, Texts, explain, parse_pairs, setting
 from tailrisk_core.study.specs import (
@@ -48,7 +49,7 @@ class OneMargin(Settings):
     @classmethod
     def _known_model(cls, name: str) -> str:
         if name not in VOLATILITY_MODELS:
-            raise ValueError(f"{name[:60]!r} is not among {', '.join(VOLATILITY_MODELS)}")
+            raise PydanticKnownError("literal_error", {"expected": ", ".join(VOLATILITY_MODELS)})
         return name
 
     def filter_spec(self) -> FilterSpec | FilterSearch:
