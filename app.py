@@ -3,22 +3,23 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_ui.figures.risk import loss_distribution
-from tailrisk_ui.web import controls, data_controls, overview_sections, show
-from tailrisk_ui.web.frame import page
-from tailrisk_ui.words.fit import describe_forecast
+from tailrisk_ui.data.markets import preset
+from tailrisk_ui.frame import page
+from tailrisk_ui.overview import figures, panels
+from tailrisk_ui.web import controls, show
 
 with page("Overview") as study:
     with st.sidebar:
-        data_controls.preset()
+        preset()
         controls.levels()
     result = fit(study)
 
-    overview_sections.risk_cards(result)
-    show.say(describe_forecast(result))
+    show.cards(*panels.cards(result))
+    losses = figures.loss_distribution(result)
+    show.say(losses.sentence)
     picture, summary = st.columns([5, 3], gap="medium")
     with picture:
-        show.chart(loss_distribution(result), "loss-distribution")
+        show.content(losses)
     with summary:
-        overview_sections.crash_pairs(result)
-        overview_sections.health(result)
+        panels.crash_pairs(result)
+        panels.health(result)

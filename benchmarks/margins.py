@@ -7,7 +7,7 @@ from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.study.specs import FilterSearch
-from tailrisk_ui.tables.margins import tail_tests
+from tailrisk_ui.tails.tables import tail_tests
 
 if __name__ == "__main__":
     show_machine()
@@ -18,7 +18,7 @@ if __name__ == "__main__":
         f"{seconds(choose_spec, kospi, 0, FilterSearch('bic')):.2f} s",
     )
     margins = fit(Study(preset="east-asia", data=PRICES)).margins.values()
-    show("Bootstrap tests of eight tails", f"{seconds(tail_tests, margins):.2f} s")
+    show("Bootstrap tests of eight tails", f"{seconds(tail_tests(margins).make):.2f} s")
     for grid in ("quick", "full"):
         with empty_store():
             search = GridSearch(kospi, grid)

@@ -2,42 +2,35 @@ import streamlit as st
 
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
-from tailrisk_ui.figures.backtest import breach_chart
-from tailrisk_ui.web import backtest_sections, model_controls, picks, show
-from tailrisk_ui.web.frame import page
-from tailrisk_ui.words.backtest import describe_plan
+from tailrisk_ui.backtest import figures, panels, tables, words
+from tailrisk_ui.frame import page
+from tailrisk_ui.web import picks, show
 
 with page("Backtest") as study:
     with st.sidebar:
         shown, choice = st.columns([5, 6], gap="xsmall")
         with shown:
             level = picks.pick_level(study)
-        model_controls.backtest(study)
+        panels.settings(study)
     plan = plan_backtest(study, study_returns(study))
-    show.note(describe_plan(plan))
+    show.note(words.describe_plan(plan))
 
-    if found := backtest_sections.run(plan, level):
+    if found := panels.run(plan, level):
         result = found
-        level = backtest_sections.position_of(study.levels[level], result)
+        level = panels.position_of(study.levels[level], result)
         targets = ("Portfolio", *result.assets)
         with choice:
-            target = picks.pick(
-                "Tested",
-                range(len(targets)),
-                "The portfolio, or one market.",
-                format_func=targets.__getitem__,
-            )
-        backtest_sections.verdicts(result, target)
-        show.chart(breach_chart(result, level, target), "breaches")
-        backtest_sections.suggest_lead_lag(plan)
+            target = picks.pick_position("Tested", targets, "The portfolio, or one market.")
+        panels.verdicts(result, target)
+        show.views(figures.breach_chart(result, target, level))
+        panels.suggest_lead_lag(plan)
         show.tabs(
-            "backtest",
             {
-                "VaR tests": lambda: backtest_sections.var_tests(result, target, level),
-                "ES tests": lambda: backtest_sections.es_tests(result, target, level),
-                "League": lambda: backtest_sections.league(result, target, level),
-                "CoVaR": lambda: backtest_sections.covar(result, level),
-                "Flagged days": lambda: backtest_sections.flagged_days(result),
-                "Download": lambda: backtest_sections.downloads(result),
-            },
+                "VaR tests": tables.var_tests(result, target, level),
+                "ES tests": lambda: panels.es_tests(result, target, level),
+                "League": tables.league(result, target, level),
+                "CoVaR": lambda: panels.covar(result, level),
+                "Flagged days": tables.flagged_days(result),
+                "Download": lambda: panels.downloads(result),
+            }
         )

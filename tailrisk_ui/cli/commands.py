@@ -61,17 +61,8 @@ def serve(
     """Start the dashboard on this study."""
     from tailrisk_ui.cli.server import run_server
 
-    run_server(
-        study,
-        host,
-        port,
-        base_path.strip("/"),
-        browser and sys.stdout.isatty(),
-        workers,
-        scheduler,
-        allowed_host or (),
-        require_sign_in,
-    )
+    path, opens, names = base_path.strip("/"), browser and sys.stdout.isatty(), allowed_host or ()
+    run_server(study, host, port, path, opens, workers, scheduler, names, require_sign_in)
 
 
 for command in (

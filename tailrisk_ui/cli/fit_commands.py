@@ -9,7 +9,7 @@ import typer
 from tailrisk_core.study import Study
 from tailrisk_ui.cli.options import Json, Refresh, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
-from tailrisk_ui.words.units import percent
+from tailrisk_ui.units import percent
 
 
 @with_study
@@ -60,21 +60,18 @@ def stress(study: Study, as_json: Json = False) -> None:
     """Show the portfolio's CoVaR, and what the falls in --stress would do."""
     from tailrisk_core.risk import analysis
     from tailrisk_ui.cli.printing import tables_as_json, tables_as_text
-    from tailrisk_ui.tables import risk
+    from tailrisk_ui.spillover import tables
 
     result = analysis.fit(study)
     covar = result.portfolio_covar()
     if as_json:
-        print(
-            tables_as_json(
-                {"portfolio_covar": covar} | ({"stress": result.stress} if study.stress else {})
-            )
-        )
+        stressed = {"stress": result.stress} if study.stress else {}
+        print(tables_as_json({"portfolio_covar": covar} | stressed))
     else:
-        tables = {"CoVaR of the portfolio": risk.portfolio_covar(covar)}
+        views = [tables.portfolio_covar(covar)]
         for level in study.levels if study.stress else ():
-            tables[f"Stress at {percent(level)}"] = risk.stress(result, level)
-        print(tables_as_text(tables))
+            views.append(tables.stress(result, level).titled(f"Stress at {percent(level)}"))
+        print(tables_as_text(views))
     warn(result.warnings)
 
 
@@ -91,26 +88,24 @@ def portfolio(
     from tailrisk_core import compare_portfolios
     from tailrisk_core.risk import analysis
     from tailrisk_ui.cli.printing import tables_as_json, tables_as_text
-    from tailrisk_ui.tables import portfolio as shown
+    from tailrisk_ui.portfolio import tables
 
     result, compared = analysis.fit(study), None
     if rolling:
         with ProgressLine("days") as progress:
             compared = compare_portfolios(study, workers=workers, progress=progress.show)
+    race = [tables.race(compared).titled("Out of sample")] if compared else []
     if as_json:
         names = ("portfolio", "contributions", "best_weights", "by_family")
-        tables = {name: getattr(result, name) for name in names}
-        print(tables_as_json(tables | ({"rolling": shown.race(compared)} if compared else {})))
+        found = {name: getattr(result, name) for name in names}
+        print(tables_as_json(found | ({"rolling": race[0].make()} if race else {})))
     else:
-        tables = {
-            f"Risk over {study.horizon} {study.period}{'s' * (study.horizon > 1)}": shown.risk(
-                result
-            ),
-            "Parts of ES": shown.contributions(result),
-            "Best weights": shown.best_weights(result),
-            f"The next {study.period}'s risk by copula family": shown.by_family(result),
-        }
-        print(
-            tables_as_text(tables | ({"Out of sample": shown.race(compared)} if compared else {}))
-        )
+        span = f"{study.horizon} {study.period}{'s' * (study.horizon > 1)}"
+        views = [
+            tables.risk(result).titled(f"Risk over {span}"),
+            tables.contributions(result),
+            tables.best_weights(result),
+            tables.by_family(result).titled(f"The next {study.period}'s risk by copula family"),
+        ]
+        print(tables_as_text(views + race))
     warn(result.warnings + (compared.warnings if compared else ()))

@@ -1,12 +1,14 @@
 """Results as JSON and as text."""
 
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from tailrisk_ui.cli.spelling import as_printed
-from tailrisk_ui.tables.formats import as_shown
+from tailrisk_ui.formats import as_shown
+from tailrisk_ui.view import View
 
 if TYPE_CHECKING:
     from tailrisk_core.data.reading.file import PriceFile
@@ -23,12 +25,12 @@ def tables_as_json(tables: dict[str, pd.DataFrame]) -> str:
     return json.dumps({name: records(table) for name, table in tables.items()}, indent=2)
 
 
-def tables_as_text(tables: dict[str, pd.DataFrame]) -> str:
+def tables_as_text(views: Iterable[View]) -> str:
     def aligned(table: pd.DataFrame) -> str:
         cells = as_shown(table).map(as_printed).rename(columns=lambda name: as_printed(str(name)))
         return str(cells.to_string(index=False))
 
-    return "\n\n".join(f"{title}\n{aligned(table)}" for title, table in tables.items())
+    return "\n\n".join(f"{shown.title}\n{aligned(shown.make())}" for shown in views)
 
 
 def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
@@ -54,16 +56,15 @@ def reading_notes(file: "PriceFile", in_full: bool) -> list[str]:
 def _margin_as_json(margin: "Margin", assets: tuple[str, ...]) -> dict[str, Any]:
     from tailrisk_core.margins.margin import named_parameters
     from tailrisk_core.margins.tail_checks import check_tail
+    from tailrisk_ui.tails.tables import both_tails
 
     fitted = margin.filter
-    found: dict[str, Any] = {
-        "model": fitted.label,
-        "parameters": named_parameters(fitted.parameters, assets),
-    }
+    found: dict[str, Any] = {"model": fitted.label}
+    found["parameters"] = named_parameters(fitted.parameters, assets)
     found["loglik"] = fitted.loglik if fitted.quasi_loglik is None else fitted.quasi_loglik
     found |= {"return_loglik": fitted.loglik, "aic": fitted.aic, "bic": fitted.bic}
     found |= {"lower": None, "upper": None}
-    for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
+    for tail in both_tails(margin):
         found[tail.side] = (
             {"threshold": tail.threshold} | vars(tail.gpd) | check_tail(tail)._asdict()
         )
@@ -87,13 +88,14 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
 
 
 def fit_as_text(fit: "Fit") -> str:
-    from tailrisk_ui.tables import dependence as dependence_tables
-    from tailrisk_ui.tables import margins as margin_tables
-    from tailrisk_ui.tables import risk as risk_tables
+    from tailrisk_ui.dependence.vine_tables import edges
+    from tailrisk_ui.overview.tables import forecast
+    from tailrisk_ui.tails.tables import tails
+    from tailrisk_ui.volatility.tables import estimates
 
-    sections = {"Volatility": margin_tables.estimates(fit), "Tails": margin_tables.tails(fit)}
+    sections = [estimates(fit).titled("Volatility"), tails(fit)]
     if fit.dependence:
-        sections["Vine"] = dependence_tables.edges(fit)
-    sections[f"Portfolio risk for the next {fit.study.period}"] = risk_tables.forecast(fit)
+        sections.append(edges(fit))
+    sections.append(forecast(fit).titled(f"Portfolio risk for the next {fit.study.period}"))
     dates = fit.returns.dates
     return f"{len(dates):,} returns from {dates[0]} to {dates[-1]}\n\n{tables_as_text(sections)}"

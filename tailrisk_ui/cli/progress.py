@@ -2,7 +2,7 @@ import sys
 import time
 from typing import Self
 
-from tailrisk_ui.words.units import progress_text
+from tailrisk_ui.units import progress_text
 
 
 class ProgressLine:

@@ -38,8 +38,8 @@ def backtest(
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices
+        from tailrisk_ui.backtest.words import fallback_warnings, model_verdict
         from tailrisk_ui.exports.csv_file import csv_bytes
-        from tailrisk_ui.words.backtest import fallback_warnings, model_verdict
 
         returns = study_returns(study, load_prices(study, refresh=refresh))
         result = plan_backtest(study, returns).run(crew, progress.show)
@@ -69,7 +69,7 @@ def select(
     from tailrisk_core.data.alignment import study_returns
     from tailrisk_core.study.margins import filter_settings
     from tailrisk_ui.exports.csv_file import csv_bytes
-    from tailrisk_ui.tables.margins import ranking
+    from tailrisk_ui.volatility.tables import ranking
 
     returns, tables = study_returns(study), []
     for asset in returns.names:
@@ -79,7 +79,7 @@ def select(
             job.run(Crew(workers), progress.show)
         warn(tuple(job.warnings))
         found = search.ranking(job, by)
-        tables.append(ranking(found).assign(Market=asset))
+        tables.append(ranking(found).make().assign(Market=asset))
         if not found["failure"][0]:
             study = study.replace(
                 asset_models=study.with_own(asset, filter_settings(found["spec"][0]))

@@ -16,10 +16,8 @@ def _unquoted_rows(table: pd.DataFrame) -> bytes:
     """Ten times quicker than pandas, which would take a tenth of a whole backtest."""
     columns = [pa.array(column) for _, column in table.items()]
     columns = [x.cast(pa.date32()) if pa.types.is_timestamp(x.type) else x for x in columns]
-    buffer, options = (
-        pa.BufferOutputStream(),
-        csv.WriteOptions(include_header=False, quoting_style="none"),
-    )
+    buffer = pa.BufferOutputStream()
+    options = csv.WriteOptions(include_header=False, quoting_style="none")
     csv.write_csv(pa.table(columns, names=list(map(str, range(len(columns))))), buffer, options)
     return bytes(buffer.getvalue())
 

@@ -4,7 +4,7 @@ import textwrap
 
 import pandas as pd
 
-from tailrisk_ui.tables.formats import as_shown
+from tailrisk_ui.formats import as_shown
 
 _GREEK = {"α": "alpha", "β": "beta", "γ": "gamma", "δ": "delta", "θ": "theta", "λ": "lambda"}
 _GREEK |= {"ν": "nu", "ξ": "xi", "ρ": "rho", "τ": "tau", "ψ": "psi", "ω": "omega", "Δ": "Delta"}

@@ -10,15 +10,16 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from tailrisk_ui.exports.workbook import workbook_bytes
-from tailrisk_ui.report.contents import Section, note_under
-from tailrisk_ui.tables.formats import as_shown
+from tailrisk_ui.formats import as_shown
+from tailrisk_ui.report.contents import Section
+from tailrisk_ui.view import View
 
 
-def _note(title: str) -> str:
-    return f"<small>{escape(note)}</small>" if (note := note_under(title)) else ""
+def _note(shown: View) -> str:
+    return f"<small>{escape(shown.note)}</small>" if shown.note else ""
 
 
-def _table(title: str, table: pd.DataFrame) -> str:
+def _table(shown: View, table: pd.DataFrame) -> str:
     kinds = ['class="number"' * pd.api.types.is_numeric_dtype(x) for x in table.dtypes]
 
     def row(tag: str, cells: Iterable[str]) -> str:
@@ -26,9 +27,9 @@ def _table(title: str, table: pd.DataFrame) -> str:
         return f"<tr>{''.join(inner)}</tr>"
 
     body = "\n".join(row("td", cells) for cells in as_shown(table).itertuples(index=False))
-    head = f"<caption>{escape(title)}</caption><thead>{row('th', table.columns)}</thead>"
+    head = f"<caption>{escape(shown.title)}</caption><thead>{row('th', table.columns)}</thead>"
     whole = f'<table class="{"wide" * (table.shape[1] > 7)}">{head}<tbody>{body}</tbody></table>'
-    return f'<section class="{"short" * (len(table) < 30)}">{whole}{_note(title)}</section>'
+    return f'<section class="{"short" * (len(table) < 30)}">{whole}{_note(shown)}</section>'
 
 
 def report_html(sections: Iterable[Section], assets: tuple[str, ...]) -> bytes:
@@ -38,11 +39,11 @@ def report_html(sections: Iterable[Section], assets: tuple[str, ...]) -> bytes:
         parts.append(f'<h2 id="{section.title}">{section.title}</h2>')
         parts += [f"<p>{escape(finding)}</p>" for finding in section.findings]
         parts += [
-            f'<figure data-chart="{escape(chart.to_json())}"><figcaption>{escape(title)}'
-            f"<button>SVG</button><button>PNG</button></figcaption><div></div>{_note(title)}</figure>"
-            for title, chart in section.figures.items()
+            f'<figure data-chart="{escape(chart.to_json())}"><figcaption>{escape(shown.title)}'
+            f"<button>SVG</button><button>PNG</button></figcaption><div></div>{_note(shown)}</figure>"
+            for shown, chart in section.figures
         ]
-        parts += [_table(title, table) for title, table in section.tables.items() if len(table)]
+        parts += [_table(*table) for table in section.tables]
     page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     return page.substitute(
         assets=escape(", ".join(assets)),
@@ -57,6 +58,5 @@ def report_workbook(sections: Iterable[Section]) -> bytes:
     every = list(sections)
     findings = [(section.title, text) for section in every for text in section.findings]
     tables = {"Findings": pd.DataFrame(findings, columns=["Section", "Finding"])}
-    return workbook_bytes(
-        tables | {k: x for section in every for k, x in section.tables.items() if len(x)}
-    )
+    tables |= {shown.title: table for section in every for shown, table in section.tables}
+    return workbook_bytes(tables)

@@ -1,1 +1,1 @@
-"""Everything that calls Streamlit: the page frame, the controls and the sections of pages."""
+"""What all pages share, in Streamlit: the state, the controls and the drawing."""

@@ -1,16 +1,15 @@
 """Widgets bound to the study's settings. Labels, help and choices come from `Study`."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from datetime import date
 from typing import Any
 
 import streamlit as st
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.study import Study
-from tailrisk_ui.web import sign_in, state
-from tailrisk_ui.words.units import percent
+from tailrisk_core import Study, TailriskError
+from tailrisk_ui.units import percent
+from tailrisk_ui.web import controls, show, sign_in, state
 
 _NAMES = {
     "skew-normal": "Skewed normal",
@@ -81,6 +80,17 @@ def choice(name: str, **options: Any) -> None:
     bound(st.selectbox, name, **options)
 
 
+def several(name: str, options: Sequence[Any], **more: Any) -> None:
+    bound(st.multiselect, name, shown=list, options=options, **more)
+
+
+def offer(
+    label: str, help: str, settings: Mapping[str, Any], asset: str | None = None, **look: Any
+) -> None:
+    """A button that applies settings."""
+    st.button(label, help=help, on_click=state.change_margin, args=(asset, settings), **look)
+
+
 def number(name: str, **options: Any) -> None:
     options = {"step": 1, "value": None} | options
     bound(st.number_input, name, **options)
@@ -109,8 +119,22 @@ def share_slider(name: str, **options: Any) -> None:
 
 def levels() -> None:
     usual = {0.9, 0.95, 0.975, 0.99, 0.995, 0.999}
-    choices = sorted(usual | set(state.current().levels))
-    bound(st.multiselect, "levels", shown=list, options=choices, format_func=percent)
+    several("levels", sorted(usual | set(state.current().levels)), format_func=percent)
+
+
+def scope(study: Study, asset: str, names: Sequence[str]) -> str | None:
+    """A switch for giving one market its own values of some settings. Gives it, if it has."""
+    own = any(name in study.own_settings.get(asset, {}) for name in names)
+
+    def switch(on: bool) -> dict[str, Any]:
+        values = {name: getattr(study, name) if on and name == names[0] else None for name in names}
+        return {"asset_models": study.with_own(asset, values)}
+
+    controls.bound(
+        st.toggle, "asset_models", shown=lambda _: own, changes=switch,
+        label=show.plain(f"For {asset} alone"), help="Give this market its own settings.",
+    )  # fmt: skip
+    return asset if own else None
 
 
 def file_drop(label: str, take: Callable[[Any], None], **options: Any) -> None:

@@ -6,14 +6,14 @@ from functools import cache
 
 import streamlit as st
 
-from tailrisk_core.errors import TailriskError
+from tailrisk_core import TailriskError
 from tailrisk_core.jobs import cache as results
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.jobs.job_queue import JobQueue
 from tailrisk_core.limits import duration
+from tailrisk_ui.units import progress_text
 from tailrisk_ui.web import show, sign_in, state
-from tailrisk_ui.words.units import progress_text
 
 
 @cache

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from functools import partial
 from itertools import permutations
 from typing import TypeVar
 
 import streamlit as st
 
-from tailrisk_core.study import Study
+from tailrisk_core import Study
+from tailrisk_ui.units import percent
 from tailrisk_ui.web import state
-from tailrisk_ui.words.units import percent
 
 Option = TypeVar("Option")
 
@@ -39,6 +40,10 @@ def pick(
     )
 
 
+def pick_position(label: str, names: Sequence[str], help: str, default: int = 0) -> int:
+    return pick(label, range(len(names)), help, default=default, format_func=names.__getitem__)
+
+
 def pick_asset(assets: Sequence[str]) -> str:
     return pick("Market", assets, "The market shown on this page.")
 
@@ -59,13 +64,8 @@ def _pair_text(assets: Sequence[str], pair: Sequence[int]) -> str:
 
 def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple[int, int]:
     pairs = list(permutations(range(len(assets)), 2))
-    return pick(
-        "Pair",
-        pairs,
-        "The source, then the target.",
-        default=pairs.index(default),
-        format_func=lambda pair: _pair_text(assets, pair),
-    )
+    about, text = "The source, then the target.", partial(_pair_text, assets)
+    return pick("Pair", pairs, about, default=pairs.index(default), format_func=text)
 
 
 def choose_pair(assets: Sequence[str], pair: Sequence[int]) -> None:

@@ -1,26 +1,25 @@
 """Put results on a page. Whatever may hold a user's text goes through `plain`."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
+from typing import Any
 
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from tailrisk_core.errors import TailriskError
+from tailrisk_core import TailriskError
 from tailrisk_ui.exports.csv_file import csv_bytes
 from tailrisk_ui.exports.latex import latex_bytes
-from tailrisk_ui.tables.formats import number_format, without_minus_zero
+from tailrisk_ui.formats import number_format, without_minus_zero
+from tailrisk_ui.view import View
 from tailrisk_ui.web import state
 
+Card = tuple[str, str, str]  # a label, a value and its help
+Tab = View | Callable[[], object]
+
 _ROWS_IN_FULL = 24
-
-
-class Card(NamedTuple):
-    label: str
-    value: str
-    help: str
 
 
 def plain(text: str) -> str:
@@ -47,20 +46,18 @@ def warnings(messages: Iterable[str]) -> None:
         st.warning("  \n".join(lines), icon=":material/warning:")
 
 
-def cards(items: Sequence[Card]) -> None:
+def cards(*items: Card) -> None:
     per_row = len(items) if len(items) <= 6 else 4
     for first in range(0, len(items), per_row):
         for column, card in zip(st.columns(per_row), items[first:], strict=False):
-            column.metric(plain(card.label), plain(card.value), help=plain(card.help), border=True)
+            label, value, about = map(plain, card)
+            column.metric(label, value, help=about, border=True)
 
 
 def chart(figure: go.Figure, name: str, on_click: Callable[[Any], None] | None = None) -> None:
     """`on_click` is given the custom data of the point that was clicked."""
-    key, config = (
-        f"chart:{name}",
-        {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]},
-    )
-
+    key = f"chart:{name}"
+    config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
     kind = state.view().get("Figures as", "png").lower()
     saved = {"format": "svg", "scale": 1} if kind == "svg" else {"format": "png", "scale": 3}
     config["toImageButtonOptions"] = saved | {"filename": name, "width": None, "height": None}
@@ -86,9 +83,9 @@ def charts(**figures: go.Figure) -> None:
             chart(figure, name.replace("_", "-"))
 
 
-def table(frame: pd.DataFrame, name: str, if_empty: str = "There is nothing to list.") -> None:
+def table(frame: pd.DataFrame, name: str, if_empty: str = "") -> None:
     if frame.empty:
-        st.caption(if_empty)
+        st.caption(if_empty or "There is nothing to list.")
         return
     formats = {
         column: st.column_config.NumberColumn(format=number_format(values))
@@ -128,9 +125,33 @@ def download(frame: pd.DataFrame, name: str, label: str, suffix: str = "csv") ->
     )
 
 
-def tabs(name: str, sections: Mapping[str, Callable[[], object]]) -> None:
+def content(shown: View, on_click: Callable[[Any], None] | None = None) -> bool:
+    """A view without its words. Gives whether there was anything to show."""
+    with st.spinner(shown.waiting) if shown.waiting else nullcontext():
+        made = shown.make()
+    if isinstance(made, pd.DataFrame):
+        table(made, shown.name, shown.if_empty)
+        return not made.empty
+    if isinstance(made, dict):
+        charts(**made)
+    else:
+        chart(made, shown.name, on_click)
+    return True
+
+
+def views(*several: View, warned: Iterable[str] = ()) -> None:
+    """Any warnings stand between the sentence and what it describes."""
+    for shown in several:
+        if shown.sentence:
+            say(shown.sentence)
+        warnings(warned)
+        if content(shown) and shown.note:
+            note(shown.note)
+
+
+def tabs(sections: Mapping[str, Tab]) -> None:
     """Only the open tab is computed."""
-    key, entry = f"tabs:{name}", f"{name} tab"
+    key, entry = f"tabs:{state.topic()}", f"{state.topic()} tab"
     if key not in st.session_state or state.went_back():
         linked = state.view().get(entry, "")
         st.session_state[key] = linked if linked in sections else next(iter(sections))
@@ -141,10 +162,10 @@ def tabs(name: str, sections: Mapping[str, Callable[[], object]]) -> None:
         if container.open:
             with container:
                 try:
-                    draw()
+                    views(draw) if isinstance(draw, View) else draw()
                 except TailriskError as refusal:  # below the tabs it would be off the screen
                     error(str(refusal))
 
 
-def open_tab(name: str, label: str) -> None:
-    st.session_state[f"tabs:{name}"] = label
+def open_tab(label: str) -> None:
+    st.session_state[f"tabs:{state.topic()}"] = label

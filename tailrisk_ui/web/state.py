@@ -84,6 +84,10 @@ def enter(page: str) -> None:
         st.session_state.update(page=page, visit=st.session_state.get("visit", 0) + 1)
 
 
+def topic() -> str:
+    return str(st.session_state["page"]).lower()
+
+
 def widget_key(name: str) -> str:
     """New on each page. Else a widget seems set by the last page, but shows its default."""
     return f"{name}:{st.session_state['visit']}"

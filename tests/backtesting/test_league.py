@@ -10,7 +10,7 @@ from tailrisk_core.evaluation import coverage, league, verdicts
 from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.dcc import fit_dcc
 from tailrisk_core.risk.models import model_named
-from tailrisk_ui.web.frame import PAGES
+from tailrisk_ui.frame import PAGES
 from tests.markets import as_prices, as_returns, garch_returns
 from tests.ui.pages import errors, run_page
 

@@ -5,7 +5,7 @@ import psutil
 import pytest
 from playwright.sync_api import expect
 
-from tailrisk_ui.web.frame import PAGES
+from tailrisk_ui.frame import PAGES
 from tests.browser.identity_provider import identity_provider
 from tests.dashboard import card, free_port, go_to, server, settle, upload, wait_for
 from tests.markets import ROOT

@@ -5,7 +5,7 @@ from tailrisk_core import Study, backtest, fit
 from tailrisk_core.data import quality
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.dependence.closing_hours import find_leads
-from tailrisk_ui.tables import data as data_tables
+from tailrisk_ui.data import tables as data_tables
 from tests.markets import as_prices, garch_returns, simulated_prices
 
 
@@ -13,8 +13,10 @@ def test_statistics_match_the_thesis(real_prices):
     returns = study_returns(Study(preset="east-asia", data=real_prices))
     # Eo (2025), Table 1: KOSPI's training and test periods.
     printed = [[0.007, 0.992, -0.471, 8.689], [-0.022, 1.135, -0.871, 9.425]]
-    np.testing.assert_allclose(data_tables.summary(returns, 1887).iloc[:2, 3:7], printed, atol=6e-4)
-    tests = data_tables.tests(returns, 1887)
+    np.testing.assert_allclose(
+        data_tables.summary(returns, 1887).make().iloc[:2, 3:7], printed, atol=6e-4
+    )
+    tests = data_tables.tests(returns, 1887).make()
     assert tests["Jarque–Bera"][:2].tolist() == pytest.approx([5969, 1811], rel=0.001)
     assert (tests["ARCH p"][::2] < 0.001).all()
     assert {lead.late for lead in find_leads(returns)} == {"SP500"}

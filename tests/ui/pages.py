@@ -2,7 +2,7 @@
 
 from streamlit.testing.v1 import AppTest
 
-from tailrisk_ui.web.frame import PAGES
+from tailrisk_ui.frame import PAGES
 from tests.markets import ROOT
 
 

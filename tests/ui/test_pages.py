@@ -1,5 +1,6 @@
 import re
 from datetime import date
+from importlib import import_module
 
 import pytest
 
@@ -7,9 +8,8 @@ from tailrisk_core import Study, backtest, fit
 from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.margins import volatility as models
-from tailrisk_ui.web.frame import PAGES
-from tailrisk_ui.words import notes
-from tailrisk_ui.words.guides import GUIDES
+from tailrisk_ui.frame import PAGES
+from tailrisk_ui.units import WEEKLY
 from tests.ui.pages import errors, run_page
 
 
@@ -128,7 +128,7 @@ def test_the_stress_controls_write_the_studys_stress():
 @pytest.mark.parametrize("name", ["Overview", "Volatility", "Tails", "Dependence", "Backtest"])
 def test_weekly_figures_are_not_called_daily(name):
     app = run_page(name, frequency="weekly")
-    guide_and_note = {GUIDES[name].text, notes.WEEKLY}
+    guide_and_note = {import_module(f"tailrisk_ui.{name.lower()}").GUIDE.text, WEEKLY}
     texts = {x.value.replace("\\", "") for x in (*app.markdown, *app.caption)}
     assert guide_and_note <= texts
     answers = " ".join([*(texts - guide_and_note), *(x.label for x in app.metric)])

@@ -83,7 +83,7 @@ def test_limits_hold_for_days_and_results():
 
 
 def test_a_traceback_goes_to_the_log_and_not_to_the_visitor(monkeypatch, caplog):
-    monkeypatch.setattr("tailrisk_ui.words.fit.describe_tails", lambda *_: {}["a secret"])
+    monkeypatch.setattr("tailrisk_ui.tails.figures.describe_tails", lambda *_: {}["a secret"])
     (shown,) = errors(run_page("Tails"))
     assert "a secret" not in shown
     assert "a secret" in caplog.text

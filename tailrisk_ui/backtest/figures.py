@@ -1,0 +1,67 @@
+import numpy as np
+import plotly.graph_objects as go
+
+from tailrisk_core import Backtest
+from tailrisk_core.backtesting.plan import Plan
+from tailrisk_ui.backtest.tables import at_level
+from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, asset_colour, dots, figure, limits, line
+from tailrisk_ui.units import percent
+from tailrisk_ui.view import view
+
+
+@view("test-days")
+def plan_chart(plan: Plan) -> go.Figure:
+    """The portfolio's returns in the first window, and on the days to be forecast."""
+    first, days = plan.schedule.first, plan.returns.dates
+    returns = plan.book.result(plan.returns.values.T)
+    window = slice(first - plan.schedule.window, first)
+    traces = [
+        dots(days[window], returns[window], "First window", FAINT, 4),
+        dots(days[first:], returns[first:], "To be forecast", MODEL, 4),
+    ]
+    return figure(traces, y="Portfolio's log return (%)")
+
+
+@view("breaches", at_level("Breaches"))
+def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
+    name = percent(result.study.levels[level])
+    days, realised = result.dates[result.tested], result.realised[result.tested, target]
+    study, breached = result.tracks["study"], result.breaches("study", target, level)
+    traces = [
+        dots(days, realised, "Return", FAINT, 4),
+        line(result.dates, -study.var[:, target, level], f"VaR {name}", LOWER, 1.6),
+        line(result.dates, -study.es[:, target, level], f"ES {name}", LOWER, 1, "dot"),
+        dots(days[breached], realised[breached], f"Breach ({breached.sum()})", LOWER, 9, "x"),
+    ]
+    for i, (model, track) in enumerate(list(result.tracks.items())[1:]):
+        rival = line(result.dates, -track.var[:, target, level], model, asset_colour(i + 3), 1)
+        traces.append(rival.update(visible="legendonly" if i else True))
+    return figure(traces, y="Log return (%)")
+
+
+@view(
+    "pit", lambda _, model, __: f"The {model}'s PIT", note="Under a right model the bars are level."
+)
+def pit_histogram(result: Backtest, model: str, target: int) -> go.Figure:
+    pit = result.tracks[model].pit[result.tested, target]
+    counts, edges = np.histogram(pit, 20, (0, 1))
+    usual, reach = len(pit) / 20, 1.96 * np.sqrt(len(pit) * 0.05 * 0.95)
+    bars = go.Bar(x=edges[:-1] + 0.025, y=counts, name="Days", marker_color=FAINT)
+    band = limits(0, 1, usual - reach, usual + reach, "95% band of a right model")
+    return figure([bars, band], "Forecast probability of a lower return (PIT)", "Days", 280)
+
+
+@view("covar-through-time")
+def covar_chart(result: Backtest, source: int, target: int, level: int) -> go.Figure:
+    days, returns = result.dates[result.tested], result.realised[result.tested, 1 + target]
+    distress, track = result.distress("study", source, level), result.tracks["study"]
+    joint = distress & result.beyond_covar("study", source, target, level)
+    in_distress = f"{result.assets[source]} in distress ({distress.sum()})"
+    traces = [
+        dots(days, returns, result.assets[target], FAINT, 3),
+        line(result.dates, -track.var[:, 1 + target, level], "VaR", NEUTRAL, 1),
+        line(result.dates, -track.covar[:, source, target, level], "CoVaR", LOWER, 1.5),
+        dots(days[distress], returns[distress], in_distress, MODEL, 7),
+        dots(days[joint], returns[joint], f"Joint breach ({joint.sum()})", LOWER, 11, "x"),
+    ]
+    return figure(traces, y="Log return (%)", height=320)

@@ -1,0 +1,58 @@
+"""The parts of the Data page that describe the returns."""
+
+import streamlit as st
+
+from tailrisk_core import Study, load_prices
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.data.sources import gather
+from tailrisk_core.dependence.closing_hours import find_leads
+from tailrisk_ui.data import figures, tables
+from tailrisk_ui.units import listing
+from tailrisk_ui.web import controls, picks, show, sign_in, state
+
+
+def one_market(returns: Returns, test_row: int | None) -> None:
+    column = returns.names.index(picks.pick_asset(returns.names))
+    show.views(
+        figures.return_chart(returns, column, test_row), figures.return_checks(returns, column)
+    )
+
+
+def _refresh() -> None:
+    if not sign_in.is_admitted():
+        return
+    warnings = load_prices(state.current(), refresh=True).attrs["warnings"]
+    if failures := [warning for warning in warnings if "are kept" in warning]:
+        state.refuse(" ".join(failures))
+
+
+def sources(study: Study, returns: Returns) -> None:
+    found = gather(study)
+    show.views(tables.sources(found))
+    show.note(tables.describe_digest(returns))
+    if any(source.downloaded for source in found.values()):
+        st.button("Refresh from Yahoo", on_click=_refresh, help="If it fails, these prices stay.")
+
+
+def closing_hours(study: Study, returns: Returns) -> None:
+    """Say which markets close last, and offer to shift them."""
+    shift: list[str] = []
+    if study.shift:
+        label = "Undo"
+        text = (
+            f"Dependence views take {listing(list(study.shift))} a day earlier; no forecast does."
+        )
+    elif study.frequency == "daily" and (leads := find_leads(returns)):
+        shift, first = list(dict.fromkeys(lead.late for lead in leads)), leads[0]
+        label = "Shift by a day"
+        text = (
+            f"{listing(shift)} seem{'s' * (len(shift) == 1)} to close later: {first.late}'s τ with "
+            f"{first.early} is {first.same_day_tau:.2f} on the same date, and "
+            f"{first.next_day_tau:.2f} with {first.early}'s next day."
+        )
+    else:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(f":material/schedule: {show.plain(text)}", width="content")
+        about = "Pair late markets with the others' next day, in the dependence views only."
+        controls.offer(label, about, {"shift": shift}, type="tertiary")

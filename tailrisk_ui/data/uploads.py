@@ -1,0 +1,110 @@
+"""Adding price files to the study, and taking them out."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import streamlit as st
+from streamlit.typing import UploadedFile
+
+from tailrisk_core import Study, TailriskError
+from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
+from tailrisk_core.data.reading.file import SUFFIXES
+from tailrisk_core.data.uploads import store_uploads, upload_name
+from tailrisk_core.study.base import MAX_ASSETS
+from tailrisk_core.study.data import DataSettings
+from tailrisk_ui.data.markets import with_assets
+from tailrisk_ui.web import controls, show, state
+
+
+def series_in(study: Study, keys: Sequence[str]) -> list[str]:
+    """Those that can be read now; a file may still await an answer."""
+    names = []
+    for key in keys:
+        with suppress(TailriskError):
+            file = StudyFile(upload_name(key), key).read(study)
+            names += [renamed(study, file.name, name) for name in file.series]
+    return names
+
+
+def taking_up(study: Study, names: list[str]) -> dict[str, Any]:
+    """What changes when an upload brings these series."""
+    if set(names) <= set(study.assets):  # none, or other prices for the same markets
+        return {}
+    if study.preset != "custom" and not study.bundle:  # the preset's dates may miss the file's
+        dates = dict.fromkeys(("start", "end", "test_start"))
+        return with_assets([]) | dates | {"preset": "custom", "tickers": ()}
+    if study.assets:
+        return with_assets(list(dict.fromkeys([*study.assets, *names]))[:MAX_ASSETS])
+    return {"weights": ()} if series_in(study, study.uploads) else with_assets([])
+
+
+def _name_of(key: str) -> str:
+    try:
+        return upload_name(key)
+    except TailriskError:
+        return "a missing file"
+
+
+def _take_uploads(files: list[UploadedFile]) -> None:
+    """A file takes the place of an earlier one of its name."""
+    study, keys = state.current(), store_uploads([(x.name, x.getvalue()) for x in files])
+    names = {_name_of(key) for key in keys if series_in(study, [key])}
+    older = [x for x in study.uploads if _name_of(x) in names and x != study.bundle_upload]
+    new, old = series_in(study, keys), series_in(study, older)
+    changes = taking_up(study, [] if new == old else new)
+    if (gone := set(old) - set(new)) and (assets := changes.get("assets", study.assets)):
+        changes |= with_assets([name for name in assets if name not in gone])
+    kept = [key for key in study.uploads if key not in older]
+    state.change(uploads=list(dict.fromkeys([*kept, *keys])), **changes)
+
+
+def _without(study: Study, key: str) -> dict[str, Any]:
+    """The study's files and their settings, less one upload."""
+    rest, name = [other for other in study.uploads if other != key], _name_of(key)
+    changes: dict[str, Any] = {
+        "uploads": rest,
+        "bundle": study.bundle * (key != study.bundle_upload),
+    }
+    for setting in () if name in map(_name_of, rest) else ("rename", *OVERRIDES):
+        items = getattr(study, setting)
+        changes[setting] = [x for x in items if not x.startswith((f"{name}=", f"{name}/"))]
+    return changes
+
+
+def _remove_upload(key: str) -> None:
+    study, served = state.current(), state.served_study()
+    gone, changes = series_in(study, [key]), _without(study, key)
+    left = [x for x in study.assets or series_in(study, changes["uploads"]) if x not in gone]
+    start = Study() if key in served.uploads else served
+    if not gone or (study.preset not in ("custom", "sample") and not study.bundle):
+        state.change(**changes)  # a preset finds its markets elsewhere
+    elif left or study.tickers:
+        state.change(**changes, **with_assets(left))
+    elif key == study.bundle_upload:
+        state.adopt(start)
+    else:  # with no prices of its own left, the study goes back to the server's
+        prices = {name: getattr(start, name) for name in (*DataSettings.model_fields, "test_start")}
+        state.change(**with_assets(list(start.assets)) | prices)
+
+
+def choose(study: Study) -> None:
+    controls.file_drop(
+        "Your own prices",
+        _take_uploads,
+        type=[*SUFFIXES, ".txt"],
+        accept_multiple_files=True,
+        help="Price files as you have them. They stay on the machine that runs Tailrisk.",
+    )
+    for key in study.uploads:
+        st.button(
+            "Close the bundle"
+            if key == study.bundle_upload
+            else show.plain(f"Remove {_name_of(key)}"),
+            key=f"remove:{key}",
+            help="Take these prices out of the study.",
+            on_click=_remove_upload,
+            args=(key,),
+            type="tertiary",
+            icon=":material/close:",
+        )

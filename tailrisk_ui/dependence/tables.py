@@ -1,0 +1,114 @@
+"""Tail dependence and copula families, pair by pair."""
+
+from itertools import combinations
+from typing import get_args
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_core import Fit
+from tailrisk_core.dependence.pair import FAMILIES, information
+from tailrisk_core.dependence.ranking import rank_families
+from tailrisk_core.dependence.tail_matrix import TailMatrix, period_change
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.covar import target_probabilities
+from tailrisk_core.study.specs import VineCriterion
+from tailrisk_ui.units import percent
+from tailrisk_ui.view import view
+
+
+def strongest_pair(matrix: TailMatrix) -> tuple[int, int]:
+    lower = np.triu(matrix.model.value[0] + 1, 1)
+    first, second = np.unravel_index(lower.argmax(), lower.shape)
+    return int(first), int(second)
+
+
+def describe_pair(fit: Fit, matrix: TailMatrix, first: int, second: int) -> str:
+    names, q, cell = fit.assets, percent(matrix.q), (0, first, second)
+    seen, low, high = (part[cell] for part in matrix.data[:3])
+    missed = ", which misses the data" * bool(matrix.missed[cell])
+    return (
+        f"On {names[first]}'s worst {q} of {fit.study.period}s, {names[second]} is in its own "
+        f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%}); by chance it would be {q}. "
+        f"The model says {matrix.model.value[cell]:.0%}{missed}."
+    )
+
+
+def _cells(names: tuple[str, ...]) -> list[tuple[dict[str, str], tuple[int, int, int]]]:
+    return [
+        ({"Pair": f"{names[i]} – {names[j]}", "Tail": side}, (k, i, j))
+        for i, j in combinations(range(len(names)), 2)
+        for k, side in enumerate(("lower", "upper"))
+    ]
+
+
+@view("pairs", "Tail dependence")
+def pairs(matrix: TailMatrix, names: tuple[str, ...]) -> pd.DataFrame:
+    model, data, missed = matrix.model, matrix.data, matrix.missed
+    return pd.DataFrame(
+        about
+        | {
+            f"Model λ({percent(matrix.q)})": model.value[cell],
+            "Simulation error": model.error[cell],
+            "Seen": data.value[cell],
+            "95% interval": f"{data.low[cell]:.2f} to {data.high[cell]:.2f}",
+            "Fit": "Missed" if missed[cell] else "Within",
+            "Limit λ": model.limit[cell],
+            "Lower = upper, p": data.asymmetry_p[cell[1:]],
+        }
+        for about, cell in _cells(names)
+    )
+
+
+@view(
+    "two-periods",
+    note="Each period is ranked on its own. The intervals assume that the two do not overlap.",
+    waiting="Bootstrapping",
+)
+def periods(before: Array, after: Array, q: float, names: tuple[str, ...]) -> pd.DataFrame:
+    first, second, reach = period_change(before, after, q)
+    change = second - first
+    verdict = np.select(
+        [abs(change) <= reach, change > 0], ["No clear change", "Stronger"], "Weaker"
+    )
+    return pd.DataFrame(
+        about
+        | {
+            f"First λ({percent(q)})": first[cell],
+            f"Second λ({percent(q)})": second[cell],
+            "Change": change[cell],
+            "95% interval": f"{(change - reach)[cell]:+.2f} to {(change + reach)[cell]:+.2f}",
+            "Verdict": str(verdict[cell]),
+        }
+        for about, cell in _cells(names)
+    )
+
+
+def criteria(loglik: float, parameters: int, days: int) -> dict[str, float]:
+    scores = {x.upper(): information(x, loglik, parameters, days) for x in get_args(VineCriterion)}
+    return {"Log-likelihood": loglik} | scores
+
+
+@view("families")
+def families(fit: Fit, first: int, second: int) -> pd.DataFrame:
+    view, study, margin = fit.view(), fit.study, fit.margins[fit.assets[second]]
+    day, levels = margin.filter.next_day, ((1 - study.distress_levels[0],), (1 - study.levels[0],))
+    rows = []
+    for found, errors in rank_families(view, first, second):
+        copula = found.copula
+        values = zip(FAMILIES[copula.family].bounds, copula.parameters, errors, strict=True)
+        estimates = (
+            f"{name} {x:.3f} ({'bound' if np.isnan(error) else f'{error:.3f}'})"
+            for name, x, error in values
+        )
+        row: dict[str, object] = {
+            "Family": copula.label,
+            "Estimate (standard error)": ", ".join(estimates),
+        }
+        row |= criteria(found.loglik, len(errors), view.uniforms.shape[1]) | {"τ": copula.tau}
+        row |= dict(zip(("Lower λ", "Upper λ"), copula.tail_dependence, strict=True))
+        if not study.shift:  # a shifted pair forecasts nothing
+            shock = margin.law.quantile(target_probabilities(copula, *levels, "at"))[0]
+            row[f"CoVaR {percent(study.levels[0])} at VaR"] = -day.mean - day.volatility * shock
+        rows.append(row)
+    return pd.DataFrame(rows)

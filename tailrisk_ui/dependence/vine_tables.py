@@ -1,0 +1,93 @@
+"""The vine as a whole."""
+
+from typing import Any
+
+import pandas as pd
+
+from tailrisk_core import Fit
+from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.dependence.comparison import goodness_of_fit, vuong_and_clarke
+from tailrisk_core.dependence.joint import Dependence
+from tailrisk_core.dependence.pair import FAMILIES, family_label, information
+from tailrisk_core.dependence.vine import Vine
+from tailrisk_ui.dependence.tables import criteria
+from tailrisk_ui.view import view
+
+
+@view("vine", "Vine")
+def edges(fit: Fit) -> pd.DataFrame:
+    rows = []
+    for edge in fit.view().vine.edges:
+        copula = edge.copula
+        values = zip(FAMILIES[copula.family].bounds, copula.parameters, strict=True)
+        rows.append(
+            {
+                "Tree": edge.tree,
+                "Pair": f"{fit.assets[edge.first]} – {fit.assets[edge.second]}",
+                "Conditional on": ", ".join(fit.assets[i] for i in sorted(edge.given)),
+                "Family": copula.label,
+                "Parameters": ", ".join(f"{name} = {value:.3f}" for name, value in values),
+                "τ": copula.tau,
+                "Lower λ": copula.tail_dependence[0],
+                "Upper λ": copula.tail_dependence[1],
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def edge_labels(vine: Vine, names: tuple[str, ...]) -> list[str]:
+    return [
+        f"{names[edge.first]} – {names[edge.second]}"
+        + f", conditional on {', '.join(names[i] for i in sorted(edge.given))}" * bool(edge.given)
+        for edge in vine.edges
+    ]
+
+
+def _winner(outcome: Outcome) -> str:
+    return "Tie" if outcome.p_value >= 0.05 else "Worse" if outcome.statistic > 0 else "Better"
+
+
+@view(
+    "vines",
+    "Vines compared",
+    note="Vuong and Clarke compare each vine with the study's; a positive Vuong statistic favours "
+    "the study's. The last p-value tests the Rosenblatt transform, and errs toward passing.",
+    waiting="Fitting seven vines",
+)
+def vines(fit: Fit) -> pd.DataFrame:
+    own, kind = fit.view(), fit.study.vine
+    variants: dict[str, dict[str, Any]] = {f"{kind.upper()}-vine (the study's)": {}}
+    variants |= {f"{x.upper()}-vine": {"kind": x, "order": ()} for x in "cdr" if x != kind}
+    variants |= {
+        f"{family_label(x)} only": {"families": (x,)}
+        for x in ("gaussian", "student", "clayton", "frank")
+    }
+    fit.check_work(len(variants))
+    rows = []
+    for name, changes in variants.items():
+        vine = fit.view(**changes).vine
+        row: dict[str, object] = {"Vine": name, "Parameters": vine.parameter_count}
+        row |= criteria(vine.loglik, vine.parameter_count, own.uniforms.shape[1])
+        vuong, clarke = vuong_and_clarke(own.vine, vine, own.uniforms, fit.study.criterion)
+        tests = {"Vuong": vuong.statistic, "Vuong p": vuong.p_value, "By Vuong": _winner(vuong)}
+        tests |= {"Clarke p": clarke.p_value, "By Clarke": _winner(clarke)}
+        row |= tests if changes else dict.fromkeys(tests)
+        rows.append(row | {"Fit p": goodness_of_fit(vine, own.uniforms).p_value})
+    return pd.DataFrame(rows)
+
+
+@view("dynamics", "Time variation")
+def dynamics(joint: Dependence, names: tuple[str, ...]) -> pd.DataFrame:
+    criterion, days, rows = joint.spec.criterion, joint.uniforms.shape[1], []
+    for label, edge in zip(edge_labels(joint.vine, names), joint.vine.edges, strict=True):
+        row: dict[str, object] = {"Edge": label, "Family": edge.copula.label}
+        row["Kept"] = "Time-varying" if edge.moves else "Static"
+        if moving := edge.dynamics:
+            row[f"Static {criterion.upper()}"] = moving.static.score(criterion, days)
+            score = information(criterion, moving.loglik, moving.parameter_count, days)
+            row[f"Time-varying {criterion.upper()}"] = score
+            row["ω, β, α"] = "; ".join(
+                "{:.3f}, {:.3f}, {:.3f}".format(*x) for x in moving.coefficients
+            )
+        rows.append(row)
+    return pd.DataFrame(rows)

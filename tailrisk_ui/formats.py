@@ -1,0 +1,56 @@
+"""Numbers and column names, for people to read."""
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_ui.units import percent
+
+RISK = ("level", "var", "var_error", "es", "es_error")
+_LABELS = {
+    "asset": "Market",
+    "var": "VaR (%)",
+    "var_error": "VaR error",
+    "es": "ES (%)",
+    "es_error": "ES error",
+    "mes": "Marginal ES (%)",
+    "mes_error": "Marginal ES error",
+    "covar": "CoVaR (%)",
+    "delta_covar": "ΔCoVaR from VaR",
+}
+
+
+def number_format(column: pd.Series) -> str:
+    """A printf format with about four figures in the column's largest value."""
+    sizes = column.abs()
+    largest = sizes[np.isfinite(sizes)].max()
+    if "money" in str(column.name):
+        return "%.0f"
+    return "%.1f" if largest >= 100 else "%.2f" if largest >= 10 else "%.3f"
+
+
+def without_minus_zero(table: pd.DataFrame) -> pd.DataFrame:
+    """A value that would be shown as -0.000 becomes 0."""
+
+    def cleaned(column: pd.Series) -> pd.Series:
+        if not pd.api.types.is_float_dtype(column):
+            return column
+        return column.mask(column.round(int(number_format(column)[2])) == 0, 0.0)
+
+    return pd.concat([cleaned(column) for _, column in table.items()], axis=1)
+
+
+def as_shown(table: pd.DataFrame) -> pd.DataFrame:
+    """Every cell as text, rounded for reading."""
+
+    def texts(column: pd.Series) -> pd.Series:
+        pattern = number_format(column) if pd.api.types.is_float_dtype(column) else "%s"
+        return column.astype(object).map(lambda cell: "" if pd.isna(cell) else pattern % (cell,))
+
+    return without_minus_zero(table).apply(texts)
+
+
+def relabel(table: pd.DataFrame, *columns: str, **own: str) -> pd.DataFrame:
+    """These columns under their usual labels, and then those that are given their own."""
+    labels = {name: _LABELS.get(name, name.capitalize()) for name in columns} | own
+    chosen = table[list(labels)].rename(columns=labels)
+    return chosen.assign(Level=chosen["Level"].map(percent)) if "Level" in chosen else chosen

@@ -1,0 +1,152 @@
+"""What surrounds every page. A deep link runs no other script, so each page calls it."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import NamedTuple
+
+import streamlit as st
+
+from tailrisk_core import Study, TailriskError
+from tailrisk_ui.hosts import forbid_address_lookups
+from tailrisk_ui.units import WEEKLY
+from tailrisk_ui.view import Guide
+from tailrisk_ui.web import show, sign_in, state
+
+_log = logging.getLogger(__name__)
+
+
+class EndOfPage(Exception):
+    """Unlike `st.stop`, this lets Streamlit forget the widgets that were not drawn.
+
+    If it remembers one, that later seems set, but shows its default.
+    """
+
+
+def need_two_markets(name: str, assets: tuple[str, ...]) -> None:
+    if len(assets) == 1:
+        st.info(f"{name} needs two markets or more. Add one on the Data page.")
+        raise EndOfPage
+
+
+class Page(NamedTuple):
+    script: str
+    icon: str
+    question: str
+
+
+PAGES = {
+    "Overview": Page("app.py", "dashboard", "What is tomorrow's risk?"),
+    "Data": Page("pages/Data.py", "database", "What went in?"),
+    "Volatility": Page("pages/Volatility.py", "ssid_chart", "How does risk cluster?"),
+    "Tails": Page("pages/Tails.py", "line_curve", "How heavy are the extremes?"),
+    "Dependence": Page("pages/Dependence.py", "hub", "Which markets crash together?"),
+    "Spillover": Page("pages/Spillover.py", "waves", "If one market falls, what of the others?"),
+    "Backtest": Page("pages/Backtest.py", "fact_check", "Would the forecasts have held?"),
+    "Portfolio": Page("pages/Portfolio.py", "donut_small", "What should be held instead?"),
+}
+
+# An emoji would cost the first page half a second, and a Material icon a request to Google.
+_ICON = (
+    '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32" fill="none" stroke-width="4">'
+    '<path d="M11 22C16 16 16 5 21 5s5 14 10 22" stroke="#0F766E"/>'
+    '<path d="M1 28c5 0 8-3 10-6" stroke="#D1495B"/></svg>'
+)
+
+_STYLE = """<style>
+[data-testid="stMainBlockContainer"] { padding: 2.2rem 2.5rem 3rem; max-width: 1500px; }
+[data-testid="stHeader"] { background: transparent; height: 2.5rem; min-height: 2.5rem; }
+[data-testid="stSidebarHeader"] { height: 1.2rem; margin-bottom: 0; }
+[data-testid="stMain"] h1 { padding: 0 0 0.4rem; }
+[data-testid="stMetric"] > div { padding: 0.5rem 0.9rem; }
+.st-key-menu { gap: 0.3rem; }
+[class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
+.st-key-heading button { white-space: nowrap; }
+/* A table's own download would let a spreadsheet run a name as a formula. Ours is below it. */
+[data-testid="stElementToolbarButton"]:has([aria-label="Download as CSV"]) { display: none; }
+/* Else the page shrinks while a tab is computed, and jumps from under the pointer. */
+[data-testid="stTabs"] { min-height: calc(100vh - 6rem); }
+[data-testid="stMain"] { scrollbar-gutter: stable; }
+/* Old results dim in one step. A fade repaints every frame, which slows a slow browser further. */
+[data-stale="true"] { transition: opacity 0s 1.5s !important; }
+</style>"""
+_PRESENTATION = """<style>
+html { font-size: 18px !important; }
+.st-key-expert, [class*="st-key-downloads-"] { display: none; }
+</style>"""
+
+
+def _menu() -> None:
+    with st.sidebar.container(key="menu"):
+        st.header("Tailrisk", anchor=False)
+        for name, entry in PAGES.items():
+            icon = f":material/{entry.icon}:"
+            st.page_link(entry.script, label=name, icon=icon, query_params=state.link())
+
+
+def _present() -> None:
+    on = st.session_state[state.widget_key("presenting")]
+    state.view()["presentation"] = "on" if on else "off"
+
+
+def _heading(name: str) -> None:
+    guide: Guide = import_module(f"tailrisk_ui.{name.lower()}").GUIDE
+    with st.container(horizontal=True, vertical_alignment="center", key="heading"):
+        st.title(PAGES[name].question, anchor=False)
+        with st.popover("How to read this", icon=":material/help:", type="tertiary"):
+            st.markdown(guide.text)
+            st.latex(guide.formula)
+            st.caption(f"After {guide.source}.")
+        menu = st.popover(
+            "Save and share",
+            icon=":material/ios_share:",
+            type="tertiary",
+            key="share",
+            on_change="rerun",
+        )
+    if menu.open:
+        from tailrisk_ui import sharing  # it loads every figure and table
+
+        with menu:
+            sharing.save_and_open(state.current())
+            st.toggle(
+                "Presentation",
+                state.presenting(),
+                key=state.widget_key("presenting"),
+                on_change=_present,
+                help="Larger type, and no expert controls.",
+            )
+            if sign_in.is_required():
+                st.button("Sign out", on_click=st.logout, help="End your session here.")
+
+
+@contextmanager
+def page(name: str) -> Iterator[Study]:
+    """Draw the frame, give the study, and turn any failure inside into one message."""
+    st.set_page_config(f"{name} · Tailrisk", _ICON, layout="wide", initial_sidebar_state=280)
+    forbid_address_lookups()  # under plain `streamlit run`, nothing of ours runs sooner
+    sign_in.enforce()
+    state.enter(name)
+    state.current()
+    st.html(_STYLE + _PRESENTATION * state.presenting())
+    state.write_url()
+    _menu()
+    _heading(name)
+    with st.container():  # always there, so that a message moves no widget
+        if refusal := state.take_refusal():
+            show.error(refusal)
+        if state.current().frequency == "weekly":
+            show.note(WEEKLY)
+    try:
+        yield state.current()
+    except EndOfPage:
+        pass
+    except TailriskError as error:
+        show.error(str(error))
+        if name != "Data":
+            st.page_link(PAGES["Data"].script, label="Go to the data", query_params=state.link())
+    except Exception:
+        _log.exception("The %s page failed", name)
+        st.error("Something went wrong here. Your settings are kept; the log has the details.")
+    state.write_url()  # with what the page has added to the view

@@ -1,0 +1,40 @@
+import numpy as np
+import plotly.graph_objects as go
+
+from tailrisk_core import Fit
+from tailrisk_ui.charts.checks import histogram
+from tailrisk_ui.style import FAINT, LOWER, figure, mark_x
+from tailrisk_ui.units import percent
+from tailrisk_ui.view import view
+
+
+def describe_forecast(fit: Fit) -> str:
+    level, var, es = fit.forecast.iloc[-1][["level", "var", "es"]]
+    return (
+        f"On the trading {fit.study.period} after {fit.returns.dates[-1]}, the portfolio has a "
+        f"{percent(1 - level)} chance of losing more than {var:.2f}%. If it does, expect a loss "
+        f"of {es:.2f}%."
+    )
+
+
+@view(
+    "loss-distribution",
+    lambda fit: f"The next {fit.study.period}'s loss",
+    sentence=describe_forecast,
+)
+def loss_distribution(fit: Fit) -> go.Figure:
+    losses, risk = -fit.portfolio_scenarios, fit.forecast
+    reach = max(1.3 * risk["es"].max(), np.quantile(losses, 0.998))
+    centres, shares = histogram(losses, 90, np.quantile(losses, 0.001), reach)
+    bars = go.Bar(
+        x=centres,
+        y=shares,
+        marker_color=np.where(centres > risk["var"].min(), LOWER, FAINT).tolist(),
+        hovertemplate="Loss %{x:.2f}%: %{y:.2f}% of scenarios<extra></extra>",
+    )
+    axis = f"Portfolio loss on the next {fit.study.period} (%)"
+    chart = figure([bars], axis, "Share of scenarios (%)", bargap=0.05)
+    for row, (level, var) in enumerate(zip(risk["level"], risk["var"], strict=True)):
+        mark_x(chart, var, f" VaR {percent(level)}", LOWER, 2 * row)
+    level, es = risk.iloc[-1][["level", "es"]]
+    return mark_x(chart, es, f" ES {percent(level)}", LOWER, 2 * len(risk))

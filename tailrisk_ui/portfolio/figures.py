@@ -1,0 +1,61 @@
+import numpy as np
+import plotly.graph_objects as go
+
+from tailrisk_core import Fit
+from tailrisk_core.backtesting.allocation_job import Race
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, figure, line, text
+from tailrisk_ui.units import percent
+from tailrisk_ui.view import view
+
+
+def _share_bars(names: tuple[str, ...], *series: tuple[str, Array, str]) -> go.Figure:
+    labelled = {"texttemplate": "%{y:.0f}%", "textposition": "outside", "cliponaxis": False}
+    places = np.arange(len(names))
+    bars = [
+        go.Bar(x=places, y=100 * np.asarray(x), name=label, marker_color=colour, **labelled)
+        for label, x, colour in series
+    ]
+    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(text, names))}
+    return figure(bars, y="Percent", height=280).update_xaxes(**ticks)
+
+
+def describe_contributions(fit: Fit) -> str:
+    study, top = fit.study, fit.contributions.loc[fit.contributions["es_share"].idxmax()]
+    span = f"the next {study.period}" if study.horizon == 1 else f"{study.horizon} {study.period}s"
+    return (
+        f"Over {span}, {top['asset']} is {top['weight']:.0%} of the portfolio and "
+        f"{top['es_share']:.0%} of its {percent(study.levels[-1])} ES, the most of any market."
+    )
+
+
+@view("es-shares", "Shares of ES", sentence=describe_contributions)
+def es_shares(fit: Fit) -> go.Figure:
+    weight, share = fit.contributions["weight"], fit.contributions["es_share"]
+    return _share_bars(fit.assets, ("Weight", weight, FAINT), ("Share of ES", share, LOWER))
+
+
+@view("best-weights")
+def weight_bars(fit: Fit) -> go.Figure:
+    now, best = fit.contributions["weight"], fit.best_weights["weight"]
+    return _share_bars(fit.assets, ("Now", now, FAINT), ("Best", best, MODEL))
+
+
+def describe_race(race: Race, period: str) -> str:
+    if abs(race.difference) < 5e-5:
+        return "The study's portfolio and its rival's earned the same."
+    return (
+        f"The study's portfolio earned {abs(race.difference):.4f}% a {period} "
+        f"{'more' if race.difference >= 0 else 'less'} than its rival's, which is "
+        f"{'more than' if race.p_value < 0.05 else 'no more than'} luck "
+        f"(p = {race.p_value:.2f}). Trading costs are left out."
+    )
+
+
+@view("race", "Best portfolios out of sample", sentence=describe_race)
+def race_chart(race: Race, period: str) -> go.Figure:
+    traces = [
+        line(race.dates, x.cumsum(), name, colour)
+        for (name, x), colour in zip(race.returns.items(), (MODEL, NEUTRAL), strict=True)
+    ]
+    return figure(traces, y="Cumulative log return (%)", height=300)

@@ -1,0 +1,91 @@
+"""Taking a study away, and bringing one in."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+from streamlit.typing import UploadedFile
+
+from tailrisk_core import Fit, Study, TailriskError, bundle, fit
+from tailrisk_core.backtesting.finished import Finished, finished_runs
+from tailrisk_core.study.formats import from_visitor, parse_toml, to_toml
+from tailrisk_ui.report.contents import sections
+from tailrisk_ui.report.files import report_html, report_workbook
+from tailrisk_ui.web import controls, jobs, picks, show, sign_in, state
+
+
+def _runs(result: Fit) -> Finished:
+    return finished_runs(result.study, jobs.queue().recall)
+
+
+def _report(result: Fit) -> bytes:
+    return report_html(sections(result, _runs(result)), result.assets)
+
+
+def _workbook(result: Fit) -> bytes:
+    return report_workbook(sections(result, _runs(result)))
+
+
+def _toml(result: Fit) -> bytes:
+    return to_toml(result.study.replace(data=(), data_digest=result.returns.digest[:16])).encode()
+
+
+_FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
+    "Report": ("report.html", "Findings, tables and figures in one file.", _report),
+    "Workbook": ("tables.xlsx", "The report's tables, for Excel.", _workbook),
+    "Settings": ("study.toml", "The settings alone.", _toml),
+    "Bundle": (
+        "study.tailrisk",
+        "Settings, prices and finished backtests. It opens anywhere with no network.",
+        lambda x: bundle.bundle_bytes(x.study, _runs(x)),
+    ),
+}
+
+
+def _open(file: UploadedFile) -> None:
+    sign_in.visitor()
+    if bundle.is_bundle(content := file.getvalue()):
+        state.adopt(bundle.read_bundle(content, file.name))
+    else:
+        settings = parse_toml(content, file.name)
+        settings.pop("data", None)  # paths are of the machine that it was saved on
+        state.adopt(from_visitor({"preset": None} | settings, state.served_study()))
+
+
+def save_and_open(study: Study) -> None:
+    try:
+        result = fit(study)
+    except TailriskError:
+        st.caption("There is nothing to save until the data can be read.")
+    else:
+        refused: tuple[str, ...] = ()
+        try:
+            result.check_work()
+        except TailriskError as refusal:
+            refused = ("Report", "Workbook")
+            show.note(str(refusal))
+        with st.container(horizontal=True, gap="xsmall"):
+            for label, (name, about, make) in _FILES.items():
+                st.download_button(
+                    label,
+                    sign_in.guarded(partial(make, result)),
+                    name,
+                    help=about,
+                    on_click="ignore",
+                    disabled=label in refused,
+                )
+        show.note(
+            "A backtest is included once it has been run. The page's address restores this view."
+        )
+    picks.pick(
+        "Figures as",
+        ("png", "svg"),
+        "What each chart's camera saves, in the page's colours. The report's charts are on white.",
+        format_func=str.upper,
+    )
+    controls.file_drop(
+        "Open settings or a bundle",
+        _open,
+        type=[".toml", ".tailrisk"],
+        help="It replaces the present settings.",
+    )

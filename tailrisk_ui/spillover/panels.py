@@ -1,0 +1,99 @@
+"""The controls of the Spillover page."""
+
+from typing import get_args
+
+import streamlit as st
+
+from tailrisk_core import Fit, Study
+from tailrisk_core.dependence.pair import family_label
+from tailrisk_core.risk.covar import Definition
+from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
+from tailrisk_core.study.specs import PAIR_FAMILIES
+from tailrisk_ui.spillover import figures, tables
+from tailrisk_ui.units import percent
+from tailrisk_ui.web import controls, picks, show
+
+
+def settings(study: Study) -> tuple[float, Definition]:
+    level = study.levels[picks.pick_level(study)]
+    definition = picks.pick(
+        "The source is",
+        get_args(Definition)[::-1],
+        "Beyond its VaR follows Girardi and Ergün; at its VaR, Adrian and Brunnermeier.",
+        format_func="{} its VaR".format,
+    )
+    with controls.expert():
+        controls.choice(
+            "covar_family",
+            options=["", *PAIR_FAMILIES],
+            format_func=lambda name: family_label(name) if name else "Selected for each pair",
+        )
+        controls.choice(
+            "distress",
+            options=[0.0, *sorted({0.8, 0.9, 0.95, 0.975, 0.99, study.distress or 0.9})],
+            shown=lambda value: value or 0.0,
+            changes=lambda value: {"distress": value or None},
+            format_func=lambda value: percent(value) if value else "Same as the target's",
+        )
+    return level, definition
+
+
+def _stress_controls(fit: Fit) -> None:
+    sizes = {name: text for name, _, text in (item.rpartition("=") for item in fit.study.stress)}
+    sizes = {name: text for name, text in sizes.items() if name in fit.assets}
+    quantiles = any(text.startswith("q") for text in sizes.values())
+
+    def setting(new: dict[str, str]) -> dict[str, list[str]]:
+        return {"stress": [f"{name}={text}" for name, text in new.items()]}
+
+    markets, kind, *numbers = st.columns([3, 2, 2, 2])
+    with markets:
+        controls.bound(
+            st.multiselect,
+            "stress",
+            key="stress:markets",
+            shown=lambda _: list(sizes),
+            changes=lambda names: setting(
+                {x: sizes.get(x, USUAL_STRESS if quantiles else "3") for x in names}
+            ),
+            label="If these markets",
+            options=fit.assets,
+            max_selections=2,
+            help="One or two.",
+        )
+    with kind:
+        controls.bound(
+            st.selectbox,
+            "stress",
+            key="stress:kind",
+            shown=lambda _: quantiles,
+            changes=lambda chosen: setting(dict.fromkeys(sizes, USUAL_STRESS if chosen else "3")),
+            label="Fall",
+            options=(False, True),
+            help="By an amount, or to a quantile.",
+            format_func=lambda chosen: "To a quantile" if chosen else "By an amount",
+        )
+
+    def size_control(name: str, quantile: bool, number: float) -> None:
+        controls.bound(
+            st.number_input,
+            "stress",
+            key=f"stress:size:{name}",
+            shown=lambda _: round(number * (100 if quantile else 1), 6),
+            changes=lambda x: setting(sizes | {name: f"q{x / 100:g}" if quantile else f"{x:g}"}),
+            label=show.plain(f"{name} ({'worst ' * quantile}%)"),
+            step=0.5,
+            help="In percent.",
+        )
+
+    for column, (name, text) in zip(numbers, sizes.items(), strict=False):
+        with column:
+            size_control(*parse_stress(f"{name}={text}"))
+
+
+def stress(fit: Fit, level: float) -> None:
+    fit = fit.with_a_stress()
+    _stress_controls(fit)
+    show.say(tables.describe_stress(fit, level))
+    name = picks.pick("Effect on", list(fit.stress_scenarios), "The distribution drawn.")
+    show.views(figures.stress_chart(fit, name), tables.stress(fit, level))

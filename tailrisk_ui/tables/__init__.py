@@ -1,1 +1,0 @@
-"""Pure functions from results to tables for people to read."""

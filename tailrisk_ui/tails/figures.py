@@ -1,0 +1,96 @@
+"""The semi-parametric law of a margin."""
+
+import numpy as np
+import plotly.graph_objects as go
+from scipy.special import ndtr
+
+from tailrisk_core.margins.margin import Margin
+from tailrisk_core.margins.tails import Tail
+from tailrisk_core.numerics.arrays import Array
+from tailrisk_ui.charts.checks import qq_chart, thinned
+from tailrisk_ui.style import (
+    FAINT,
+    LOWER,
+    NEUTRAL,
+    UPPER,
+    asset_colour,
+    dots,
+    figure,
+    line,
+    mark_x,
+    side_colour,
+)
+from tailrisk_ui.view import view
+from tailrisk_ui.volatility.figures import residual_unit
+
+
+def describe_tails(margin: Margin, period: str) -> str:
+    if margin.tails is None:
+        return (
+            f"{margin.name} has no extreme-value tails: its {margin.filter.spec.dist} law is used."
+        )
+    lower = margin.tails.lower
+    rare = float(margin.tails.quantile(np.array([0.001]))[0])
+    size = f"{-rare:.1f} standard deviations or more; a normal law would say 3.1"
+    if margin.filter.raw_centre is not None:
+        size = f"{-rare:.1f}% or more"
+    return (
+        f"{margin.name}'s lower tail holds {len(lower.excesses)} {period}s. One {period} in a "
+        f"thousand brings a fall of {size}."
+    )
+
+
+def _law_chart(margin: Margin, log_view: bool) -> go.Figure:
+    def height(p: Array) -> Array:
+        return np.minimum(p, 1 - p) if log_view else p
+
+    z, ranks = thinned(margin.filter.residuals)
+    low, high, middle = z[0] - 0.3, z[-1] + 0.3, asset_colour(margin.filter.column)
+    pieces = [("Fitted law", middle, low, high)]
+    if tails := margin.tails:
+        pieces = [
+            ("Lower tail (GPD)", LOWER, low, tails.lower.threshold),
+            ("Interior", middle, tails.lower.threshold, tails.upper.threshold),
+            ("Upper tail (GPD)", UPPER, tails.upper.threshold, high),
+        ]
+    traces = [dots(z, height(ranks), "Observed", FAINT)]
+    for name, colour, begin, end in pieces:
+        grid = np.linspace(begin, end, 120)
+        traces.append(line(grid, height(margin.law.cdf(grid)), name, colour, 2.5))
+    if log_view:
+        grid = np.linspace(-4.5, 4.5, 121)
+        traces.append(line(grid, height(ndtr(grid)), "Normal", NEUTRAL, 1.2, "dash"))
+    axis = "Chance of a larger move" if log_view else "Cumulative probability"
+    chart = figure(traces, f"Residual ({residual_unit(margin)})", axis)
+    if tails:
+        lower, upper = tails.lower.threshold, tails.upper.threshold
+        mark_x(chart, lower, f"{lower:.2f} ", LOWER, side="right")
+        mark_x(chart, upper, f" {upper:.2f}", UPPER, row=0 if log_view else 4)
+    return chart
+
+
+@view("semi-parametric-cdf")
+def semi_parametric_cdf(margin: Margin) -> go.Figure:
+    return _law_chart(margin, log_view=False)
+
+
+@view("log-tails", lambda margin: f"Tails of {margin.name}")
+def log_tails(margin: Margin) -> go.Figure:
+    floor = -np.log10(len(margin.filter.residuals)) - 0.8
+    return _law_chart(margin, log_view=True).update_yaxes(
+        type="log", range=[floor, 0], dtick=1, tickformat=".2~%"
+    )
+
+
+@view()
+def excess_charts(margin: Margin, tail: Tail) -> dict[str, go.Figure]:
+    unit, colour = residual_unit(margin), side_colour(tail.side)
+    observed, ranks = thinned(tail.excesses)
+    grid = np.linspace(0, observed[-1], 150)
+    traces = [
+        dots(observed, ranks, "Observed", FAINT),
+        line(grid, 1 - tail.gpd.survival(grid), "Fitted GPD", colour),
+    ]
+    cdf = figure(traces, f"Excess over the threshold ({unit})", "Cumulative probability", 320)
+    qq = qq_chart(tail.excesses, lambda p: tail.gpd.excess(1 - p), "GPD", unit, colour)
+    return {"excesses": cdf, "excess_qq": qq}

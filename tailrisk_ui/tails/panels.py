@@ -1,0 +1,74 @@
+"""The controls and tabs of the Tails page."""
+
+from collections.abc import Iterator
+
+import streamlit as st
+
+from tailrisk_core import Fit, Study
+from tailrisk_core.margins.margin import Margin
+from tailrisk_core.margins.tail_checks import suggest_share, threshold_path
+from tailrisk_core.margins.tails import Tail
+from tailrisk_core.risk.sensitivity import threshold_sensitivity
+from tailrisk_ui.tails import figures, tables, thresholds
+from tailrisk_ui.units import percent
+from tailrisk_ui.web import controls, picks, show
+
+_SETTINGS = ("lower_tail", "upper_tail", "lower_threshold", "upper_threshold", "tails", "interior")
+
+
+def settings(study: Study, shown: str) -> str | None:
+    """Gives the market, if the settings are its own."""
+    asset = controls.scope(study, shown, _SETTINGS)
+    now = study.for_asset(shown)
+    for side in ("lower", "upper"):
+        unused = now.tails == "off" or getattr(now, f"{side}_threshold") is not None
+        controls.share_slider(f"{side}_tail", asset=asset, disabled=unused)
+    with controls.expert():
+        controls.choice("tails", asset=asset)
+        controls.choice("interior", asset=asset)
+        for side in ("lower", "upper"):
+            controls.number(f"{side}_threshold", asset=asset, step=0.1, placeholder="By share")
+    return asset
+
+
+def cards(margin: Margin) -> Iterator[show.Card]:
+    for tail in tables.both_tails(margin):
+        side, shape = tail.side.capitalize(), f"{tail.gpd.shape:.3f}"
+        yield f"{side} threshold", f"{tail.threshold:.3f}", "Where the tail begins."
+        yield f"{side} shape ξ", shape, "Above 0 the tail is heavy; below 0 it ends."
+
+
+def _pick_tail(margin: Margin) -> Tail | None:
+    if margin.tails is None:
+        st.info(show.plain(f"{margin.name} has no extreme-value tails to check."))
+        return None
+    return margin.tails.lower if picks.pick_side() == "lower" else margin.tails.upper
+
+
+def goodness_of_fit(fit: Fit, margin: Margin) -> None:
+    if tail := _pick_tail(margin):
+        show.views(figures.excess_charts(margin, tail))
+    show.views(tables.tail_tests(fit.margins.values()))
+
+
+def threshold_aids(margin: Margin, own: str | None) -> None:
+    if not (tail := _pick_tail(margin)):
+        return
+    suggested = suggest_share(margin.filter, tail.sign)
+    path = threshold_path(margin.filter, tail.sign)
+    show.views(thresholds.threshold_charts(path, tail, suggested))
+    if suggested is None:
+        st.info("No share up to 20% gives a steady shape and a GPD that fits.")
+        return
+    moved = {f"{tail.side}_tail": suggested, f"{tail.side}_threshold": None}
+    about = "Move this tail's slider there."
+    controls.offer(f"Use the suggested {percent(suggested)}", about, moved, own)
+
+
+def sensitivity(fit: Fit) -> None:
+    with st.spinner("Refitting at ten thresholds"):
+        risk, crashes = threshold_sensitivity(fit)
+    if risk.empty:
+        st.info("The tails are too thin to fit at any share up to 20%.")
+        return
+    show.views(thresholds.sensitivity_charts(fit.study, risk, crashes))

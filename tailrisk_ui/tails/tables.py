@@ -1,0 +1,62 @@
+from collections.abc import Iterable
+
+import pandas as pd
+
+from tailrisk_core import Fit
+from tailrisk_core.margins.margin import Margin
+from tailrisk_core.margins.tail_checks import BOOTSTRAP_SAMPLES, check_tail
+from tailrisk_core.margins.tails import Tail
+from tailrisk_ui.view import view
+
+
+def both_tails(margin: Margin) -> tuple[Tail, ...]:
+    return (margin.tails.lower, margin.tails.upper) if margin.tails else ()
+
+
+def _with_interval(value: float, interval: tuple[float, float]) -> str:
+    return "{:.3f} ({:.2f} to {:.2f})".format(value, *interval)
+
+
+@view("tails", "Tails")
+def tails(fit: Fit) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Market": name,
+            "Tail": tail.side,
+            "Threshold": tail.threshold,
+            "Days beyond": len(tail.excesses),
+            "Shape ξ": tail.gpd.shape,
+            "Scale β": tail.gpd.scale,
+        }
+        for name, margin in fit.margins.items()
+        for tail in both_tails(margin)
+    )
+
+
+@view(
+    "tail-tests",
+    "Fit of the tails",
+    note="W² is Cramér–von Mises and A² Anderson–Darling. Their p-values and the intervals come "
+    f"from {BOOTSTRAP_SAMPLES} simulated samples, each fitted again.",
+    waiting="Bootstrapping",
+)
+def tail_tests(margins: Iterable[Margin]) -> pd.DataFrame:
+    rows = []
+    for margin in margins:
+        for tail in both_tails(margin):
+            check, gpd = check_tail(tail), tail.gpd
+            fits = min(check.cramer_von_mises_p, check.anderson_darling_p) >= 0.05
+            rows.append(
+                {
+                    "Market": margin.name,
+                    "Tail": tail.side,
+                    "Shape ξ (95%)": _with_interval(gpd.shape, check.shape_interval),
+                    "Scale β (95%)": _with_interval(gpd.scale, check.scale_interval),
+                    "W²": check.cramer_von_mises,
+                    "W² p": check.cramer_von_mises_p,
+                    "A²": check.anderson_darling,
+                    "A² p": check.anderson_darling_p,
+                    "Verdict": "Not rejected" if fits else "The GPD is rejected",
+                }
+            )
+    return pd.DataFrame(rows)

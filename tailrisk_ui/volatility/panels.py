@@ -1,0 +1,72 @@
+"""The controls of the Volatility page."""
+
+from typing import get_args
+
+import streamlit as st
+
+from tailrisk_core import Fit, Study
+from tailrisk_core.backtesting.grid_job import GridSearch
+from tailrisk_core.margins import volatility as models
+from tailrisk_core.margins.search import grid_specs
+from tailrisk_core.study.margins import filter_settings
+from tailrisk_core.study.specs import Criterion, Grid
+from tailrisk_ui.volatility import tables
+from tailrisk_ui.web import controls, jobs, picks, show
+
+_ORDERS = ("ar_order", "ma_order", "arch_order", "garch_order")
+
+
+def settings(study: Study, shown: str) -> None:
+    asset = controls.scope(study, shown, ("vol", "dist", "mean", *_ORDERS, "select"))
+    now = study.for_asset(shown)
+    automatic = now.select != "off"
+    titles = {x: models.named(x).title or models.named(x).label for x in Study.choices("vol")}
+    controls.choice("vol", asset=asset, disabled=automatic, format_func=titles.__getitem__)
+    for name in ("dist", "mean"):
+        controls.choice(name, asset=asset, disabled=automatic)
+    if now.mean == "arma" and not automatic:
+        for name in ("ar_order", "ma_order"):
+            controls.choice(name, asset=asset, options=range(4), format_func=str)
+    with controls.expert():
+        fixed = automatic or not models.named(now.vol).has_lags
+        for name in ("arch_order", "garch_order"):
+            controls.choice(name, asset=asset, options=(1, 2), format_func=str, disabled=fixed)
+        controls.choice("select", asset=asset)
+
+
+def search(fit: Fit, asset: str) -> None:
+    left, right = st.columns(2)
+    with left:
+        grid = picks.pick(
+            "Grid",
+            get_args(Grid),
+            "The full grid varies every order too, and takes about half a minute.",
+            format_func=lambda grid: f"{grid.capitalize()}: {len(grid_specs(grid)):,} models",
+        )
+    with right:
+        about = "BIC favours simpler models."
+        criterion = picks.pick(
+            "Rank by", get_args(Criterion), about, default=1, format_func=str.upper
+        )
+    wanted = GridSearch.of(fit.study, fit.returns, asset, grid)
+    show.note(
+        f"Models are compared on the days up to {wanted.training.dates[-1]}, before the test "
+        "begins. If you move the test earlier, choose again."
+    )
+    if not (job := jobs.run_on_request(wanted.job(), "the search")):
+        return
+    show.warnings(job.warnings)
+    found = wanted.ranking(job, criterion)
+    sound = found[found["failure"] == ""]
+    with st.container(horizontal=True):
+        for rank, spec in enumerate(sound["spec"][:3], 1):
+            label, kind = (
+                f"Adopt {rank}: {models.label(spec)}",
+                "primary" if rank == 1 else "secondary",
+            )
+            about = show.plain(f"Use this model for {asset}.")
+            controls.offer(label, about, filter_settings(spec), asset, type=kind)
+    show.note(
+        f"{len(found) - len(sound)} of {len(found):,} fits failed. They are listed last, unranked."
+    )
+    show.views(tables.ranking(found))

@@ -1,0 +1,96 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_core import Fit
+from tailrisk_core.data import statistics
+from tailrisk_core.margins import volatility as models
+from tailrisk_core.margins.estimation import estimate
+from tailrisk_core.margins.filters import Filter
+from tailrisk_core.margins.margin import named_parameters
+from tailrisk_core.margins.uncertainty import standard_errors
+from tailrisk_core.study.specs import VOLATILITY_MODELS
+from tailrisk_ui.formats import relabel
+from tailrisk_ui.view import view
+
+_LETTERS = {"mu": "μ", "omega": "ω", "alpha": "α", "gamma": "γ", "beta": "β", "delta": "δ"}
+_LETTERS |= {"phi": "φ", "kappa": "κ", "nu": "ν", "lambda": "λ"}
+_SYMBOLS = (
+    _LETTERS
+    | {f"{name}2": f"{letter}₂" for name, letter in _LETTERS.items()}
+    | {f"{kind}{lag}": f"{kind.upper()}({lag})" for kind in ("ar", "ma") for lag in (1, 2, 3)}
+    | {"kappa_star": "κ*", "sigma2": "σ²", "nu_left": "Left ν", "nu_right": "Right ν"}
+)
+
+
+def _by_symbol(fitted: Filter, assets: tuple[str, ...]) -> dict[str, float]:
+    return {
+        _SYMBOLS.get(name) or name.replace("lead_", "Lead of ", 1): value
+        for name, value in named_parameters(fitted.parameters, assets).items()
+    }
+
+
+def _row(fitted: Filter, assets: tuple[str, ...]) -> dict[str, object]:
+    criteria = {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
+    return {"Model": fitted.label, **criteria, **_by_symbol(fitted, assets)}
+
+
+@view("all-estimates", "Filters")
+def estimates(fit: Fit) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"Market": name} | _row(x.filter, fit.assets) for name, x in fit.margins.items()
+    )
+
+
+def _describe_fit(fitted: Filter, *_: object) -> str:
+    text = f"{fitted.label}: log-likelihood {fitted.loglik:,.2f}, AIC {fitted.aic:,.2f}."
+    if fitted.quasi_loglik is not None:
+        text += f" Its state was fitted by a quasi-log-likelihood of {fitted.quasi_loglik:,.2f}."
+    return text
+
+
+@view("estimates", "Estimates", note=_describe_fit)
+def parameters(fitted: Filter, assets: tuple[str, ...]) -> pd.DataFrame:
+    values = _by_symbol(fitted, assets)
+    table = pd.DataFrame({"Parameter": list(values), "Estimate": list(values.values())})
+    table["Robust standard error"] = list(standard_errors(fitted).values())
+    return table.assign(**{"t-ratio": table["Estimate"] / table["Robust standard error"]})
+
+
+@view("models")
+def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
+    """Every volatility model with this asset's mean and law, best first."""
+    fitted, rows = fit.margins[asset].filter, []
+    for vol in VOLATILITY_MODELS:
+        other = estimate(fit.returns.values, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))
+        failed = {"Model": other.label, "BIC": np.nan, "Failure": other.failure}
+        rows.append(failed if other.failure else _row(other, fit.assets))
+    return pd.DataFrame(rows).sort_values("BIC")
+
+
+@view("residual-tests", "Residual checks")
+def residual_tests(fitted: Filter) -> pd.DataFrame:
+    z = fitted.residuals
+    tests = {
+        "Ljung–Box on z": (statistics.ljung_box(z), "The mean misses some autocorrelation"),
+        "Ljung–Box on z²": (statistics.ljung_box(z * z), "Some clustering is left"),
+        "ARCH-LM": (statistics.arch_lm(z), "Some clustering is left"),
+        "Kolmogorov–Smirnov on the PIT": (
+            statistics.uniformity(fitted.law.cdf(z)),
+            "The filter's law does not fit the residuals",
+        ),
+    }
+    rows = [
+        (name, x, p, fault if p < 0.05 else "No fault found")
+        for name, ((x, p), fault) in tests.items()
+    ]
+    return pd.DataFrame(rows, columns=["Test", "Statistic", "p-value", "Verdict"])
+
+
+@view("model-ranking")
+def ranking(found: pd.DataFrame) -> pd.DataFrame:
+    named = found.assign(model=[models.label(spec) for spec in found["spec"]])
+    return relabel(
+        named, "rank", "model", loglik="Log-likelihood", aic="AIC", bic="BIC", failure="Failure"
+    )

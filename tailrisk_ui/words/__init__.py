@@ -1,1 +1,0 @@
-"""Results in plain sentences. They are text, never Markdown or HTML."""
