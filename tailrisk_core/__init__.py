@@ -4,27 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from tailrisk_core.backtesting.allocation_job import compare_portfolios
-    from tailrisk_core.backtesting.plan import backtest
-    from tailrisk_core.backtesting.results import Backtest
-    from tailrisk_core.bundle import open_bundle, save_bundle
-    from tailrisk_core.data.sources import load_prices
-    from tailrisk_core.errors import TailriskError
-    from tailrisk_core.risk.analysis import Fit, fit
-    from tailrisk_core.study import Study
-
-__all__ = [
-    "Backtest",
-    "Fit",
-    "Study",
-    "TailriskError",
-    "backtest",
-    "compare_portfolios",
-    "fit",
-    "load_prices",
-    "open_bundle",
-    "save_bundle",
-]
+    from tailrisk_core.backtesting.allocation_job import compare_portfolios as compare_portfolios
+    from tailrisk_core.backtesting.plan import backtest as backtest
+    from tailrisk_core.backtesting.results import Backtest as Backtest
+    from tailrisk_core.bundle import open_bundle as open_bundle, save_bundle as save_bundle
+    from tailrisk_core.data.sources import load_prices as load_prices
+    from tailrisk_core.errors import TailriskError as TailriskError
+    from tailrisk_core.risk.analysis import Fit as Fit, fit as fit
+    from tailrisk_core.study import Study as Study
 
 # Imported on first use, so that a worker or `--help` loads only what it needs.
 _HOMES = {
@@ -39,6 +26,7 @@ _HOMES = {
     "open_bundle": "bundle",
     "save_bundle": "bundle",
 }
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -13,7 +13,6 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.bounded_search import maximise_mean
 from tailrisk_core.numerics.compiled import kernel
 
-DYNAMIC_FAMILIES = tuple(name for name, family in FAMILIES.items() if family.moving)
 NEWS_DAYS = 10
 
 

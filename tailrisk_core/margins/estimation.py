@@ -7,8 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.margins import engine, means
-from tailrisk_core.margins import volatility as models
+from tailrisk_core.margins import engine, means, volatility as models
 from tailrisk_core.margins.filters import (
     DECAY,
     Filter,

@@ -6,8 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from tailrisk_core.margins import engine, means
-from tailrisk_core.margins import volatility as models
+from tailrisk_core.margins import engine, means, volatility as models
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.margins.parts import Problem, mean_part
 from tailrisk_core.numerics.arrays import Array

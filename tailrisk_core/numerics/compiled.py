@@ -15,6 +15,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 import platformdirs
+from numba import types
 from numba.extending import overload_method
 
 from tailrisk_core.numerics.internals import internal
@@ -108,9 +109,10 @@ def compile_methods(*names: str) -> None:
     """Let kernels call these methods, each of three arguments, of any named tuple."""
 
     def register(name: str) -> None:
-        @overload_method(numba.types.BaseNamedTuple, name, jit_options=_OPTIONS, strict=False)
         def method(self: Any, first: Any, second: Any, third: Any) -> Any:
             return getattr(self.instance_class, name, None)
+
+        overload_method(types.BaseNamedTuple, name, jit_options=_OPTIONS, strict=False)(method)
 
     for name in names:
         register(name)

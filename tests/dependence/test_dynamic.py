@@ -11,7 +11,7 @@ from tests.backtesting.look_ahead import assert_no_look_ahead
 from tests.dependence.copulas import EXAMPLES
 from tests.markets import as_prices
 
-MOVABLE = [x for x in EXAMPLES if x.family in dynamic.DYNAMIC_FAMILIES and x.rotation < 180]
+MOVABLE = [x for x in EXAMPLES if dynamic.FAMILIES[x.family].moving and x.rotation < 180]
 
 
 def patton_normal(days, seed=0):

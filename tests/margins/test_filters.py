@@ -5,8 +5,7 @@ import numpy as np
 import pytest
 from arch import arch_model
 
-from tailrisk_core.margins import engine
-from tailrisk_core.margins import volatility as models
+from tailrisk_core.margins import engine, volatility as models
 from tailrisk_core.margins.estimation import estimate, fit_filter
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.study.specs import FilterSpec
