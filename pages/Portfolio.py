@@ -9,7 +9,7 @@ from tailrisk_ui.web import controls, show
 with page("Portfolio") as study:
     with st.sidebar:
         controls.number("portfolio_value", step=100_000.0, format="%.0f")
-        label = f"Horizon ({study.period}s)"
+        label = f"Horizon ({study_returns(study).period}s)"
         controls.bound(st.slider, "horizon", min_value=1, max_value=20, label=label)
         panels.weights(study, study_returns(study).names)  # before anything can fail
     result = fit(study)

@@ -15,7 +15,7 @@ with page("Tails") as study:
 
     if margin.tails:
         show.cards(*panels.cards(margin))
-    show.say(figures.describe_tails(margin, study.period))
+    show.say(figures.describe_tails(margin, result.period))
     show.views(figures.semi_parametric_cdf(margin))
     show.warnings([*margin.warnings, *tail_warnings(margin)])
     show.tabs(

@@ -11,7 +11,7 @@ with page("Volatility") as study:
     with st.sidebar:
         asset = picks.pick_asset(result.assets)
         panels.settings(study, asset)
-    margin, period = result.margins[asset], study.period
+    margin, period = result.margins[asset], result.period
     fitted = margin.filter
     days = half_life(fitted.persistence)
     fades = f"{days:.0f} {period}s" if days < 1e4 else "Never fades"

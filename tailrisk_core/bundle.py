@@ -18,6 +18,7 @@ from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
+from tailrisk_core.data.holdings import with_holdings_inside
 from tailrisk_core.data.reading.confinement import confined
 from tailrisk_core.data.reading.file import read_prices
 from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
@@ -30,6 +31,7 @@ from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
+from tailrisk_core.study.data import is_path, is_upload_key
 from tailrisk_core.study.formats import parse_toml, to_toml
 
 FORMAT = "1"
@@ -42,15 +44,29 @@ def _digest_of_inputs(members: dict[str, bytes]) -> bytes:
     return hashlib.sha256(members["study.toml"] + members[_PRICES]).hexdigest().encode()
 
 
+def _numbered(assets: Sequence[str]) -> list[str]:
+    return [f"S{i}" for i in range(len(assets))]
+
+
 def bundle_bytes(study: Study, runs: Finished) -> bytes:
     backtest, comparison = runs
     prices = load_prices(study)
     returns = study_returns(study, prices)
     # Columns are numbered, so that no name can be taken for a header word when they are read.
-    table = prices.set_axis([f"S{i}" for i in range(prices.shape[1])], axis=1)
+    assets = returns.assets
+    table = prices.set_axis([*_numbered(assets), *returns.names[len(assets) :]], axis=1)
     table.attrs.clear()
     sources = dict.fromkeys(("data", "uploads", "tickers", "rename", *OVERRIDES), ())
-    alone = study.replace(**sources, bundle="", assets=returns.names, data_digest="")
+    quoted = (
+        returns.quotes.currencies if returns.quotes and (study.holdings or study.currency) else {}
+    )
+    alone = with_holdings_inside(study).replace(
+        **sources,
+        bundle="",
+        assets=assets,
+        data_digest="",
+        currencies=[f"{x}={quoted[x]}" for x in quoted],
+    )
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("format", FORMAT)
@@ -89,6 +105,8 @@ def _members(content: bytes) -> dict[str, bytes]:
 def _entry(content: bytes, model: str, days: int, shapes: Shapes) -> cache.Entry:
     expected = {name: ((days, *x), "U" if name == "flag" else "f") for name, x in shapes.items()}
     entry = cache.decode(model, content) or {}
+    if "exact_var" in entry and "var" in shapes:  # the oldest bundles lack money
+        expected |= dict.fromkeys(("exact_var", "exact_es"), ((days, shapes["var"][-1]), "f"))
     if {name: (x.shape, x.dtype.kind) for name, x in entry.items()} != expected:
         raise TailriskError(f"its backtest of {model} is damaged, or is of other settings.")
     return entry
@@ -115,7 +133,9 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
         entries |= blocks("backtest", job, models, Track.shapes(assets, levels))
     if "portfolios/0.parquet" in members:
         job, models = AllocationRace(study, returns).job(), ("study", study.versus)
-        entries |= blocks("portfolios", job, models, {"weights": (assets,), "flag": ()})
+        entries |= blocks(
+            "portfolios", job, models, {"weights": (len(returns.assets),), "flag": ()}
+        )
     digest = _digest_of_inputs(members)
     if entries and members.get("inputs.sha256", digest) != digest:
         raise TailriskError(
@@ -131,11 +151,15 @@ def _open(content: bytes) -> Study:
     settings = parse_toml(members["study.toml"], "its study")
     study = Study(**(settings | dict.fromkeys(("data", "uploads", "tickers", *OVERRIDES), ())))
     series = read_prices(members[_PRICES], _PRICES, ReadOptions(values="prices")).series
-    if list(series) != [f"S{i}" for i in range(len(study.assets))]:
+    names = dict(zip(_numbered(study.assets), study.assets, strict=True))
+    rates = [name for name in series if study.currency and name[3:] == study.currency]
+    if list(series) != [*names, *rates]:
         raise TailriskError("its prices are not those of its study.")
-    rename = [f"{_PRICES}/{old}={new}" for old, new in zip(series, study.assets, strict=True)]
+    if is_path(study.holdings) or is_upload_key(study.holdings):
+        raise TailriskError("its holdings are not inside it.")
+    rename = [f"{_PRICES}/{old}={new}" for old, new in names.items()]
     study = study.replace(rename=rename, values=[f"{_PRICES}=prices"], bundle=digest)
-    prices = pd.concat(series, axis=1, sort=True).set_axis(study.assets, axis=1)
+    prices = pd.concat(series, axis=1, sort=True).rename(columns=names)
     entries = _results(members, study, study_returns(study, prices))
     upload = store_upload(_PRICES, members[_PRICES])
     for key, entry in entries.items():

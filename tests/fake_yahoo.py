@@ -38,6 +38,7 @@ class FakeYahoo(requests.Session):
         namesakes = simulated_prices(400, 4, seed=12)
         for ticker, column in zip(("JCI", "^JKSE", "WTI", "CL=F"), namesakes, strict=True):
             self.listed[ticker] = (namesakes[column], "America/New_York")
+        self.currencies = {}
         self.trouble = iter(())
         self.outage = None
         self.session_ends = pd.Timestamp("2020-01-01", tz="UTC")
@@ -58,10 +59,13 @@ class FakeYahoo(requests.Session):
         ticker = unquote(url.rsplit("/", 1)[1])
         if ticker not in self.listed:
             return _response(url, 404, json.dumps({"chart": {"result": None, "error": _UNKNOWN}}))
-        chart = {"result": [self._chart(*self.listed[ticker])], "error": None}
+        chart = {
+            "result": [self._chart(*self.listed[ticker], self.currencies.get(ticker, "USD"))],
+            "error": None,
+        }
         return _response(url, 200, json.dumps({"chart": chart}))
 
-    def _chart(self, closes, zone):
+    def _chart(self, closes, zone, currency):
         opens = (closes.index + pd.Timedelta(hours=8)).tz_localize(zone)
         adjusted = [None if pd.isna(value) else value for value in closes]
         traded = [value and 2 * value for value in adjusted]
@@ -69,7 +73,7 @@ class FakeYahoo(requests.Session):
         hours = {"timezone": "X", "start": end - 6 * 3600, "end": end, "gmtoffset": 0}
         return {
             "meta": {
-                "currency": "USD",
+                "currency": currency,
                 "instrumentType": "INDEX",
                 "exchangeTimezoneName": zone,
                 "priceHint": 2,

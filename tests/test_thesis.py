@@ -23,7 +23,8 @@ def training_fit(cli, real_prices):
 def test_margins_match_tables_2_3_and_11(training_fit, thesis, vol):
     result = training_fit("--vol", vol)
     assert result["observations"] == thesis["sample"]["observations"]
-    assert result["warnings"] == []
+    (only,) = result["warnings"]
+    assert only.startswith("The moves of 386 dates")
     for name, printed in thesis["margins"][vol].items():
         margin = result["margins"][name]
         assert set(margin["parameters"]) == {"mu", "omega", "alpha", "beta", "nu"} | (

@@ -1,6 +1,6 @@
 """Park and Lee's study: hold each of two models' best portfolios, and compare what they earn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -30,6 +30,7 @@ def _hold(
     rows: Returns,
     days: list[tuple[int, int]],
     rule: tuple[Allocation, int, int, int],
+    book: Book,
     models: dict[str, Model],
 ) -> dict[str, Entry]:
     allocation, size, draws, seed = rule
@@ -38,8 +39,8 @@ def _hold(
         chosen, flags = {}, {}
         for refit in {refit for refit, _ in days}:
             window = rows[refit - size : refit]
-            forecast = model.fit(window, draws, seed)(window.values)
-            chosen[refit] = allocation.best_weights(forecast.scenarios)
+            forecast = model.fit(window, draws, seed)(window)
+            chosen[refit] = allocation.best_weights(forecast.scenarios, book)
             flags[refit] = "; ".join(forecast.warnings)
         found[key] = {
             "weights": np.array([chosen[refit] for refit, _ in days]),
@@ -62,32 +63,39 @@ class AllocationRace:
     returns: Returns
 
     @cached_property
+    def book(self) -> Book:
+        from tailrisk_core.risk.positions import book_of
+
+        return book_of(self.study, self.returns).in_assets
+
+    @cached_property
     def _tasks(self) -> list[Task]:
         study, names = self.study, self.returns.names
-        if len(names) == 1 or study.versus == "garch-evt":
+        if len(self.returns.assets) < 2 or study.versus == "garch-evt":
             raise TailriskError(
                 "Comparing portfolios needs two markets, and a model of their dependence."
             )
         schedule, allocation = schedule_for(study, self.returns), Allocation.of(study)
-        allocation.check(len(names))
+        allocation.check(len(self.returns.assets))
         rule = (allocation, schedule.window, study.draws, study.seed)
-        models = [model_named(name, study, names) for name in ("study", study.versus)]
+        models = [model_named(name, study, names, self.book) for name in ("study", study.versus)]
         work = day_work(study, names, schedule.window, ("study", study.versus))
         tasks = []
+        terms = [self.book] * bool(self.book.markets or self.book.exact)
         for rows, days in schedule.cut(self.returns):
-            keys = [
-                content_key("hold", NUMERICS_VERSION, study.bundle, rows.digest, days, rule, i, x)
-                for i, x in enumerate(models)
-            ]
+            about = ("hold", NUMERICS_VERSION, study.bundle, rows.digest, days, rule)
+            keys = [content_key(*about, i, model, *terms) for i, model in enumerate(models)]
             parts = list(zip(keys, models, strict=True))
-            tasks.append(Task(_hold, (rows, days, rule), parts, len(days), len(days) * work))
+            tasks.append(
+                Task(_hold, (rows, days, rule, self.book), parts, len(days), len(days) * work)
+            )
         return tasks
 
     def job(self) -> Job:
         return Job(
             self._tasks,
             f"Portfolios of {len(self.returns.names)} markets",
-            f"{self.study.period}s",
+            f"{self.returns.period}s",
             "Use rarer refits, fewer draws, a later test start or fewer markets.",
         )
 
@@ -96,7 +104,9 @@ class AllocationRace:
         earned, flagged = {}, np.zeros(len(tested), dtype=bool)
         for name, entry in zip(("study", self.study.versus), job.joined(), strict=True):
             days = zip(entry["weights"][:-1], tested.values, strict=True)
-            earned[name] = np.array([Book(tuple(weights)).result(day) for weights, day in days])
+            earned[name] = np.array(
+                [replace(self.book, weights=tuple(weights)).result(day) for weights, day in days]
+            )
             flagged |= entry["flag"][:-1] != ""
         gaps = earned["study"] - earned[self.study.versus]
         again = (

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
 from tailrisk_core.backtesting.schedule import first_test_row
@@ -11,7 +10,6 @@ from tailrisk_core.jobs.cache import Entry
 from tailrisk_core.jobs.job import Job, Task
 from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
 from tailrisk_core.margins.search import grid_specs, score_specs
-from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.work import filter_work
 from tailrisk_core.study import Study
 from tailrisk_core.study.specs import Criterion, FilterSpec, Grid
@@ -19,8 +17,8 @@ from tailrisk_core.study.specs import Criterion, FilterSpec, Grid
 _SPECS_PER_TASK = 10
 
 
-def _score(values: Array, parts: dict[str, tuple[FilterSpec, ...]]) -> dict[str, Entry]:
-    return {key: score_specs(values, 0, specs) for key, specs in parts.items()}
+def _score(training: Returns, parts: dict[str, tuple[FilterSpec, ...]]) -> dict[str, Entry]:
+    return {key: score_specs(training, 0, specs) for key, specs in parts.items()}
 
 
 @dataclass(frozen=True)
@@ -30,9 +28,9 @@ class GridSearch:
 
     @classmethod
     def of(cls, study: Study, returns: Returns, asset: str, grid: Grid) -> "GridSearch":
-        rows = returns[: first_test_row(study, returns)]
-        values = np.ascontiguousarray(rows.values[:, [returns.names.index(asset)]])
-        return cls(Returns((asset,), rows.dates, values), grid)
+        return cls(
+            returns[: first_test_row(study, returns)].alone(returns.names.index(asset)), grid
+        )
 
     def job(self) -> Job:
         specs, tasks = grid_specs(self.grid), []
@@ -40,7 +38,7 @@ class GridSearch:
             batch = specs[first : first + _SPECS_PER_TASK]
             key = content_key(NUMERICS_VERSION, self.training.digest, batch)
             work = 3 * len(batch) * filter_work(len(self.training))  # most have more parameters
-            tasks.append(Task(_score, (self.training.values,), [(key, batch)], len(batch), work))
+            tasks.append(Task(_score, (self.training,), [(key, batch)], len(batch), work))
         return Job(tasks, "Choice of a filter", "models", "Use the quick grid, or fewer dates.")
 
     def ranking(self, job: Job, criterion: Criterion) -> pd.DataFrame:

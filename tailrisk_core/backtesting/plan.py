@@ -1,22 +1,26 @@
 """Turn a study into the tasks of a backtest, and their results into a `Backtest`."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.backtesting.block import Request, run_block
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_core.backtesting.schedule import Schedule, day_after, schedule_for
+from tailrisk_core.backtesting.schedule import Schedule, schedule_for
 from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.holdings import with_holdings_inside
+from tailrisk_core.data.periods import day_after
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.evaluation.record import Track
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job, Progress, Task
 from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
-from tailrisk_core.risk.book import Book
+from tailrisk_core.risk.book import LOG_GAP, Book
 from tailrisk_core.risk.models import model_named
+from tailrisk_core.risk.positions import book_of
 from tailrisk_core.risk.work import advice, day_work
 from tailrisk_core.study import Study
 
@@ -38,7 +42,9 @@ class Plan:
             lambda x: day_work(x, names, self.schedule.window, ("study", *x.compare)),
             "a later test start or fewer markets",
         )
-        return Job(self.tasks, f"Backtest of {len(names)} markets", f"{study.period}s", smaller)
+        return Job(
+            self.tasks, f"Backtest of {len(names)} markets", f"{self.returns.period}s", smaller
+        )
 
     def run(self, crew: Crew, progress: Progress | None = None) -> Backtest:
         job = self.job()
@@ -56,14 +62,40 @@ class Plan:
         rows = [row for i in finished for _, row in blocks[i]]
         entries = zip(("study", *self.study.compare), job.joined(finished), strict=True)
         values = np.vstack((self.returns.values, np.full(len(names), np.nan)))[rows]
-        return Backtest(
-            self.study.replace(data_digest=self.returns.digest[:16]),
+        result = Backtest(
+            with_holdings_inside(self.study.replace(data_digest=self.returns.digest[:16])),
             names,
             self.schedule.window,
-            np.append(self.returns.dates, day_after(self.returns))[rows],
+            np.append(self.returns.dates, day_after(self.returns.dates, self.returns.period))[rows],
             self.book.with_markets(values.T).T,
-            {model: Track(**entry) for model, entry in entries},
-            (*self.returns.warnings, *job.warnings),
+            {model: Track.of(entry) for model, entry in entries},
+            (*self.returns.warnings, *self.schedule.warnings, *job.warnings),
+            self.returns.period,
+            self.book.value,
+            self.book.money(values.T),
+        )
+        return replace(result, warnings=(*result.warnings, *_caveats(result)))
+
+
+def _caveats(result: Backtest) -> Iterator[str]:
+    study, period, track = result.study, result.period, result.tracks["study"]
+    if study.horizon > 1:
+        yield f"The backtest tests one {period} at a time, and not the horizon of {study.horizon}"
+    if old := max(np.isnan(x.exact_var[:, 0]).sum() for x in result.tracks.values()):
+        yield (
+            f"{old:,} {period}s were stored by an earlier Tailrisk, without VaR and ES in money "
+            "and with each market's ES simulated. Clear the stored results to compute them again"
+        )
+    exact = 100 * result.pnl / result.value
+    gaps = np.fmax(
+        np.abs(track.es[:, 0, -1] - track.exact_es[:, -1]), np.abs(result.realised[:, 0] - exact)
+    )
+    if far := (gaps > LOG_GAP * np.fmax(np.abs(track.exact_es[:, -1]), np.abs(exact))).sum() * (
+        not old
+    ):
+        yield (
+            f"On {far:,} {period}s, summing log returns puts the outcome or ES more than a tenth "
+            "from the revalued book's. Money is exact; set pnl to exact for percent figures too"
         )
 
 
@@ -82,9 +114,9 @@ def _check_size(study: Study, returns: Returns, schedule: Schedule) -> None:
 
 def plan_backtest(study: Study, returns: Returns) -> Plan:
     schedule = schedule_for(study, returns)
-    models = {name: model_named(name, study, returns.names) for name in ("study", *study.compare)}
+    book, levels = book_of(study, returns), (study.levels, study.distress_levels)
+    models = {x: model_named(x, study, returns.names, book) for x in ("study", *study.compare)}
     _check_size(study, returns, schedule)
-    book, levels = Book.of(study, returns.names), (study.levels, study.distress_levels)
     request = Request(book, *levels, schedule.window, study.draws, study.seed)
     work, tasks = day_work(study, returns.names, schedule.window, tuple(models)), []
     for rows, days in schedule.cut(returns):

@@ -32,7 +32,14 @@ class Backtest(Record):
                 breach[np.isnan(realised)] = pd.NA
                 columns = {"date": self.dates, "model": model, "level": level, "return": realised}
                 columns |= {"var": var, "es": track.es[:, target, i]}
-                tables.append(pd.DataFrame(columns | {"breach": breach, "flag": track.flag}))
+                columns |= {"breach": breach, "flag": track.flag}
+                if target == 0:
+                    columns |= {
+                        "pnl": self.pnl,
+                        "var_money": track.exact_var[:, i] * self.value / 100,
+                    }
+                    columns |= {"es_money": track.exact_es[:, i] * self.value / 100}
+                tables.append(pd.DataFrame(columns))
         return pd.concat(tables, ignore_index=True)
 
     @cached_property

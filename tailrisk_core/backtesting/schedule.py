@@ -13,6 +13,7 @@ from tailrisk_core.study import Study
 _USUAL_WINDOW, _USUAL_TEST_DAYS, _SHORTEST_WINDOW = 1000, 500, 100
 _DAYS_PER_BLOCK = 10
 FEWEST_TEST_DAYS = 20
+_FEWEST_COMMON = 60  # days in a window on which all markets traded
 
 
 @dataclass(frozen=True)
@@ -24,6 +25,7 @@ class Schedule:
     window: int
     refit: int
     anchor: int  # refits fall on the first day, and a whole number of steps from this row
+    warnings: tuple[str, ...] = ()
 
     def blocks(self) -> list[list[tuple[int, int]]]:
         """(row of the refit, row forecast) for each day. New rows change only the last block."""
@@ -43,6 +45,19 @@ class Schedule:
             yield returns[begin : block[-1][1] + 1], [(x - begin, y - begin) for x, y in block]
 
 
+def _first_with_all(returns: Returns, first: int, window: int) -> tuple[int, str]:
+    """The row from which every window holds enough of every market, and which one holds it up."""
+    if returns.calendar is None:
+        return first, ""
+    fresh = returns.calendar.fresh
+    common = np.append(0, fresh.all(axis=1).cumsum())
+    thin = np.flatnonzero(common[first:] - common[first - window : -window] < _FEWEST_COMMON)
+    if len(thin) == 0:
+        return first, ""
+    row = first + int(thin[-1])
+    return row + 1, returns.names[fresh[row - window : row].sum(axis=0).argmin()]
+
+
 def schedule_for(study: Study, returns: Returns) -> Schedule:
     rows = len(returns)
     if study.test_start:
@@ -55,7 +70,7 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
         first = max(rows - _USUAL_TEST_DAYS, study.window or min(_USUAL_WINDOW, 2 * rows // 3))
         if first >= rows:
             raise TailriskError(
-                f"A window of {study.window} days leaves nothing to test among {rows} returns."
+                f"A window of {study.window} leaves nothing to test among {rows} returns."
             )
     window = study.window or max(min(_USUAL_WINDOW, first), _SHORTEST_WINDOW)
     if window > first:
@@ -63,13 +78,18 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
             f"The window needs {window} returns before the test starts, and there are {first}. "
             "Start the test later, or shorten the window."
         )
+    first, scarce = _first_with_all(returns, first, window)
+    cause = f"{scarce} has too few prices in windows up to {returns.dates[first - 1]}"
+    if scarce and (study.test_start or rows - first < FEWEST_TEST_DAYS):
+        raise TailriskError(f"{cause}. Start the test after that, or leave it out.")
     if rows - first < FEWEST_TEST_DAYS:
         raise TailriskError(
-            f"The test period is too short: it has {rows - first} days, and needs "
+            f"The test period is too short: it has {rows - first} {returns.period}s, and needs "
             f"{FEWEST_TEST_DAYS}. Start it earlier."
         )
     # A default test period slides with the data, so its refits are counted from the first row.
-    return Schedule(first, rows, window, study.refit, first if study.test_start else 0)
+    anchor, late = first if study.test_start else 0, f"{cause}, so the test starts after that"
+    return Schedule(first, rows, window, study.refit, anchor, (late,) * bool(scarce))
 
 
 def first_test_row(study: Study, returns: Returns) -> int | None:
@@ -78,12 +98,3 @@ def first_test_row(study: Study, returns: Returns) -> int | None:
         return schedule_for(study, returns).first
     except TailriskError:
         return None
-
-
-def day_after(returns: Returns) -> np.datetime64:
-    """The date given to the forecast after the data. Holidays are not known."""
-    if np.diff(returns.dates[-20:]).min() >= np.timedelta64(7, "D"):
-        return returns.dates[-1] + 7  # type: ignore[no-any-return]
-    if np.is_busday(returns.dates[-20:]).all():
-        return np.busday_offset(returns.dates[-1], 1)  # type: ignore[no-any-return]
-    return returns.dates[-1] + 1  # type: ignore[no-any-return]

@@ -5,9 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.data.quality import jump_warnings
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.data.sources import between_dates, load_prices
+from tailrisk_core.data.calendar_warnings import calendar_warnings
+from tailrisk_core.data.calendars import every_day
+from tailrisk_core.data.currencies import money_of
+from tailrisk_core.data.holdings import holdings_of
+from tailrisk_core.data.periods import (
+    DAYS_IN,
+    asked_period,
+    days_of,
+    own_periods,
+    period_ends,
+    period_of,
+)
+from tailrisk_core.data.returns import Quotes, Returns
+from tailrisk_core.data.sources import given_prices, load_prices
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_core.study.base import MAX_ASSETS
@@ -17,18 +28,60 @@ FEWEST_ROWS, MOST_ROWS = 150, 30_000
 
 def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
     """The study's returns, from its own sources or from the prices given."""
-    prices = load_prices(study) if prices is None else _selected(prices, study)
+    prices = load_prices(study) if prices is None else given_prices(study, prices)
     _check_prices(prices)
     returns = align(prices, study)
-    if len(returns) == 0 and prices.shape[1] > 1:
+    _check_length(returns, prices)
+    _check_returns(returns)
+    quotes, doubts = _quotes(study, prices)
+    warnings = [*prices.attrs["warnings"], *holdings_of(study).warnings, *doubts]
+    warnings += calendar_warnings(prices, returns, study.align)
+    if not returns.digest.startswith(study.data_digest):
+        warnings.append("These are not the prices that the study was saved with")
+    return replace(returns, warnings=tuple(warnings), quotes=quotes)
+
+
+def _quotes(study: Study, prices: pd.DataFrame) -> tuple[Quotes, tuple[str, ...]]:
+    money = money_of(
+        study, list(prices.columns[: prices.attrs["assets"]]), prices.attrs["currencies"]
+    )
+    rates = {code: code + money.base for code in money.foreign}
+    return Quotes(prices, money.quoted, money.base, rates), money.warnings
+
+
+def align(prices: pd.DataFrame, study: Study) -> Returns:
+    logs, period = 100 * np.log(prices), asked_period(study.frequency)
+    finest = min(own_periods(prices).values(), key=DAYS_IN.__getitem__)
+    if study.align == "every-day":
+        period = max(period, finest, key=DAYS_IN.__getitem__)
+        if period == asked_period(study.frequency) or len(logs.dropna()) < logs.count().min():
+            logs = period_ends(logs, period)  # also where markets date one period differently
+        return every_day(logs, period)
+    if period == finest == "month":
+        logs = period_ends(logs, period)
+    if study.align == "carry-forward":
+        logs = logs.dropna(how="all").ffill(limit_area="inside")
+    if study.align != "own-calendar":
+        logs = logs.dropna()
+    logs = period_ends(logs, period)
+    moves = (logs - logs.ffill().shift()).dropna()
+    dates, values = days_of(moves), np.ascontiguousarray(moves, dtype=float)
+    return Returns(tuple(map(str, prices.columns)), dates, values, period=period_of(dates))
+
+
+def _check_length(returns: Returns, prices: pd.DataFrame) -> None:
+    common = (
+        int(returns.calendar.spans[:-1].all(axis=1).sum()) if returns.calendar else len(returns)
+    )
+    if common == 0 and prices.shape[1] > 1:
         spans = "; ".join(
             f"{name} {column.first_valid_index():%Y-%m-%d} to {column.last_valid_index():%Y-%m-%d}"
             for name, column in prices.items()
         )
         raise TailriskError(f"The series have no common dates: {spans}.")
-    if len(returns) < FEWEST_ROWS:
+    if common < FEWEST_ROWS:
         raise TailriskError(
-            f"There are only {len(returns)} returns on common dates, and a fit needs at least "
+            f"There are only {common} returns on common dates, and a fit needs at least "
             f"{FEWEST_ROWS}. Widen the dates, or leave out the shortest series "
             f"({prices.count().idxmin()})."
         )
@@ -36,46 +89,6 @@ def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
         raise TailriskError(
             f"There are {len(returns):,} returns, and the limit is {MOST_ROWS:,}. Narrow the dates."
         )
-    _check_returns(returns)
-    warnings = [*prices.attrs.get("warnings", ()), *jump_warnings(prices)]
-    if study.align == "carry-forward":
-        warnings.append(
-            f"Carrying prices forward leaves {(returns.values == 0).sum():,} returns at zero, "
-            "which weakens measured dependence"
-        )
-    if not returns.digest.startswith(study.data_digest):
-        warnings.append("These are not the prices that the study was saved with")
-    return replace(returns, warnings=tuple(warnings))
-
-
-def _week_ends(logs: pd.DataFrame) -> pd.DataFrame:
-    """The last prices of each finished week, dated by its Friday."""
-    if logs.empty:
-        return logs
-    return logs.resample("W-FRI").last().loc[: logs.index[-1]]
-
-
-def align(prices: pd.DataFrame, study: Study) -> Returns:
-    logs = 100 * np.log(prices)
-    if study.align == "carry-forward":
-        logs = logs.dropna(how="all").ffill(limit_area="inside")
-    if study.align != "own-calendar":
-        logs = logs.dropna()
-    if study.frequency == "weekly":
-        logs = _week_ends(logs)
-    moves = (logs - logs.ffill().shift()).dropna()
-    dates = moves.index.to_numpy().astype("datetime64[D]")
-    return Returns(tuple(map(str, prices.columns)), dates, np.ascontiguousarray(moves, dtype=float))
-
-
-def _selected(prices: pd.DataFrame, study: Study) -> pd.DataFrame:
-    if not isinstance(prices.index, pd.DatetimeIndex) or prices.index.has_duplicates:
-        raise TailriskError("Prices need an index of dates, each of them once.")
-    for name in study.assets:
-        if name not in prices:
-            raise TailriskError(f"The prices have no column {name}.")
-    chosen = prices[list(study.assets)] if study.assets else prices
-    return between_dates(chosen.tz_localize(None).sort_index(), study)
 
 
 def _check_prices(prices: pd.DataFrame) -> None:

@@ -22,6 +22,7 @@ _CORRECTED_DAYS = 5  # Yahoo does withdraw the odd bad row
 class Stored(NamedTuple):
     prices: pd.Series
     downloaded: pd.Timestamp
+    currency: str  # as Yahoo writes it; empty in the oldest files
 
 
 def path_of(ticker: str) -> Path:
@@ -43,9 +44,8 @@ def load(ticker: str) -> Stored | None:
         table = pq.ParquetFile(path_of(ticker), page_checksum_verification=True).read()
         about = json.loads(table.schema.metadata[b"tailrisk"])
         days = table["date"].to_numpy().astype("datetime64[s]")
-        stored = Stored(
-            pd.Series(table["close"].to_numpy(), days), pd.Timestamp(about["downloaded"])
-        )
+        closes = pd.Series(table["close"].to_numpy(), days)
+        stored = Stored(closes, pd.Timestamp(about["downloaded"]), about.get("currency", ""))
     except (OSError, pa.ArrowException, ValueError, LookupError, TypeError):
         return None
     if about.get("format") != FORMAT:
@@ -60,9 +60,10 @@ def save(ticker: str, prices: pd.Series, downloaded: pd.Timestamp | None = None)
             raise TailriskError(f"Yahoo's new history of {ticker} lacks {len(lost)} stored days.")
     downloaded = downloaded or pd.Timestamp.now("UTC")
     about = {"format": FORMAT, "ticker": ticker, "downloaded": downloaded.isoformat()}
+    about["currency"] = currency = prices.attrs.get("currency", "")
     columns = {"date": prices.index.to_numpy().astype("datetime64[D]"), "close": prices.to_numpy()}
     buffer = pa.BufferOutputStream()
     table = pa.table(columns, metadata={"tailrisk": json.dumps(about)})
     pq.write_table(table, buffer, write_page_checksum=True)
     write_atomically(path_of(ticker), bytes(buffer.getvalue()))
-    return Stored(prices, downloaded)
+    return Stored(prices, downloaded, currency)

@@ -20,6 +20,7 @@ class Flag(NamedTuple):
     date: np.datetime64
     kind: str
     detail: str
+    length: int = 1  # in days
 
 
 def _known(prices: pd.DataFrame) -> Iterator[tuple[str, Array, Array]]:
@@ -46,7 +47,7 @@ def jump_warnings(prices: pd.DataFrame) -> list[str]:
     warnings = []
     for series in _known(prices):
         if found := [flag for flag in _jumps(*series) if flag.kind != "large move"]:
-            name, day, kind, detail = found[0]
+            name, day, kind, detail, _ = found[0]
             more = f", and {len(found) - 1} more" * (len(found) > 1)
             warnings.append(f"{name} has a {kind} on {day} ({detail}){more}; it is used as it is")
     return warnings
@@ -58,11 +59,13 @@ def flags(prices: pd.DataFrame) -> list[Flag]:
         found += _jumps(name, days, values)
         steps = np.diff(days).astype(int)
         for i in np.flatnonzero(steps > max(LONGEST_HOLIDAY, 3 * np.median(steps))):
-            found.append(Flag(name, days[i], "gap", f"no price until {days[i + 1]}"))
+            found.append(Flag(name, days[i], "gap", f"no price until {days[i + 1]}", steps[i]))
         starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
         lengths = np.diff(starts, append=len(values))
         for i, length in zip(*(x[lengths >= STALE_PRICES] for x in (starts, lengths)), strict=True):
-            found.append(Flag(name, days[i], "stale run", f"{length} days at {values[i]:.6g}"))
+            found.append(
+                Flag(name, days[i], "stale run", f"{length} days at {values[i]:.6g}", length)
+            )
     return found
 
 

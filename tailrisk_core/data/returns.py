@@ -3,26 +3,59 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from tailrisk_core.numerics.arrays import Array
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Calendar(NamedTuple):
+    """Each market's own days, where rows are not days on which all traded."""
+
+    # (rows + 1, markets): a return's variance over the usual, and 0 where the market is closed.
+    # A row's is known before the day, so the last is that of the day to be forecast.
+    spans: Array
+    fresh: Array  # (rows, markets): open, and not merely repeating a stale price
+
+
+class Quotes(NamedTuple):
+    """What turns positions into money. Currencies' rates are the last columns."""
+
+    prices: "pd.DataFrame"  # before alignment
+    currencies: dict[str, str]  # of each asset's prices, where known
+    base: str
+    rates: dict[str, str]  # the column of each foreign currency
+
+
+class OwnDays(NamedTuple):
+    """The rows that one market's filter sees. Other markets' returns add up until its next day."""
+
+    values: Array
+    spans: Array | None
+    rows: Array
+
 
 @dataclass(frozen=True, eq=False)
 class Returns:
-    """Log returns in percent as (days, assets). Equal contents are equal, and hash alike."""
+    """Log returns in percent as (days, markets). Equal contents are equal, and hash alike."""
 
     names: tuple[str, ...]
     dates: Array  # datetime64[D]
     values: Array
+    calendar: Calendar | None = None
+    period: str = "day"
     warnings: tuple[str, ...] = ()  # about where they came from
+    quotes: Quotes | None = None  # a slice has none
 
     @cached_property
     def digest(self) -> str:
         digest = hashlib.sha256(repr(self.names).encode())
-        digest.update(self.dates.tobytes())
-        digest.update(self.values.tobytes())
+        for part in (self.dates, self.values, *(self.calendar or ())):
+            digest.update(part.tobytes())
         return digest.hexdigest()
 
     def __hash__(self) -> int:
@@ -35,7 +68,31 @@ class Returns:
         return len(self.dates)
 
     def __getitem__(self, rows: slice) -> "Returns":
-        return Returns(self.names, self.dates[rows], self.values[rows])
+        begin, end, _ = rows.indices(len(self))
+        days = self.calendar and Calendar(
+            self.calendar.spans[begin : end + 1], self.calendar.fresh[rows]
+        )
+        return Returns(self.names, self.dates[rows], self.values[rows], days, self.period)
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        """The markets that can be held, which currencies' rates are not."""
+        return self.names[: len(self.names) - len(self.quotes.rates)] if self.quotes else self.names
+
+    def own_days(self, column: int) -> OwnDays:
+        if self.calendar is None:
+            return OwnDays(self.values, None, np.arange(len(self)))
+        rows = np.flatnonzero(self.calendar.fresh[:, column])
+        return OwnDays(np.add.reduceat(self.values, rows), self.calendar.spans[rows, column], rows)
+
+    def alone(self, column: int) -> "Returns":
+        """One market, on its own days."""
+        values, spans, rows = self.own_days(column)
+        days = None
+        if spans is not None:
+            days = Calendar(np.append(spans, 1.0)[:, None], np.ones((len(rows), 1), dtype=bool))
+        own = np.ascontiguousarray(values[:, [column]])
+        return Returns((self.names[column],), self.dates[rows], own, days, self.period)
 
     def seed(self, base: int) -> tuple[int, int]:
         """A seed fixed by the last date, and so the same on any worker."""

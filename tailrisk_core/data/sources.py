@@ -1,11 +1,16 @@
 """Find each of a study's series: in its files, in the sample, or at Yahoo."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from datetime import date
 
 import pandas as pd
 
 from tailrisk_core.data import price_store, yahoo
+from tailrisk_core.data.currencies import dollar_rate, looks_like_rate, money_of, rate_from
 from tailrisk_core.data.files import renamed, study_files
+from tailrisk_core.data.holdings import held_assets
+from tailrisk_core.data.periods import days_of
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.sample import sample_prices
 from tailrisk_core.errors import TailriskError
@@ -21,6 +26,8 @@ class Source:
     warnings: tuple[str, ...] = ()
     downloaded: pd.Timestamp | None = None
     uploaded: bool = False
+    currency: str = ""
+    is_rate: bool = False
 
 
 def _symbol(name: str, study: Study) -> str:
@@ -46,7 +53,7 @@ def local_sources(study: Study) -> dict[str, Source]:
                     f"Rename one on the Data page, or with --rename {file.name}/{old}=NEW."
                 )
             found[name] = Source(prices, origin, warnings, uploaded=entry.is_upload)
-    if study.preset == "sample":
+    if study.preset == "sample" and set(held_assets(study)) <= {*SAMPLE_SERIES, *found}:
         sample = {
             name: Source(prices, "sample shipped with arch")
             for name, prices in sample_prices().items()
@@ -71,7 +78,9 @@ def _from_yahoo(ticker: str, study: Study, refresh: bool) -> Source:
             f"{ticker} was downloaded {age} day{'s' * (age > 1)} ago, and ends on "
             f"{stored.prices.index[-1]:%Y-%m-%d}; refresh it for later prices"
         )
-    return Source(stored.prices, f"Yahoo {ticker}", tuple(warnings), stored.downloaded)
+    return Source(
+        stored.prices, f"Yahoo {ticker}", tuple(warnings), stored.downloaded, False, stored.currency
+    )
 
 
 def _noted(source: Source, note: str) -> Source:
@@ -112,47 +121,132 @@ def _downloaded(name: str, study: Study, refresh: bool) -> Source:
 
 
 def asset_names(study: Study, local: dict[str, Source]) -> tuple[str, ...]:
-    """Unless some are named: the uploaded series, or with no upload every local one."""
+    """Those named or held; or else the uploaded series, or with no upload every local one."""
+    if study.assets or study.holdings:
+        return tuple(dict.fromkeys([*study.assets, *held_assets(study)]))
     uploaded = [name for name, source in local.items() if source.uploaded]
-    return study.assets or tuple(dict.fromkeys([*(uploaded or local), *study.symbols]))
+    names = dict.fromkeys([*(uploaded or local), *study.symbols])
+    return tuple(x for x in names if not (study.currency and looks_like_rate(x, study.currency)))
+
+
+def _asset(name: str, study: Study, local: dict[str, Source], refresh: bool) -> Source:
+    if name in local and name in AMBIGUOUS and study.symbols.get(name) == name:
+        note = f"{name} is read from {local[name].origin}; for Yahoo's symbol {name}, "
+        return _noted(local[name], f"{note}give the ticker as NEW_NAME:{name}")
+    if name in local:
+        return local[name]
+    if name in CATALOGUE or name in study.symbols or not local:
+        return _downloaded(name, study, refresh)
+    raise TailriskError(
+        f"There is no series {name}; the data hold {some(list(local), 30)}. "
+        "If it is a Yahoo ticker, list it under tickers too."
+    )
+
+
+def _rate(code: str, base: str, local: dict[str, Source], fetch: Callable[[str], Source]) -> Source:
+    """From the local series, with Yahoo's dollar rates where those do not reach."""
+    known = dict(local)
+
+    def found(first: str, second: str) -> tuple[pd.Series, list[str]] | None:
+        return rate_from({name: x.prices for name, x in known.items()}, first, second)
+
+    try:
+        for end in (code, base):
+            if not (found(code, base) or found(end, "USD")):
+                name, symbol = dollar_rate(end)
+                known[name] = fetch(symbol)
+    except TailriskError as error:
+        raise TailriskError(
+            f"The rate of {code} in {base} is missing. Give a series named {code}{base} or "
+            f"{base}{code}. {error}".strip()
+        ) from None
+    prices, names = found(code, base) or (pd.Series(), [])
+    if prices.empty:
+        raise TailriskError(
+            f"The rates {some(names)} share no date, so {code} has no price in {base}."
+        )
+    legs = [known[name] for name in names]
+    origin, warnings = " and ".join(x.origin for x in legs), (w for x in legs for w in x.warnings)
+    downloaded = min((x.downloaded for x in legs if x.downloaded), default=None)
+    return Source(prices, origin, tuple(warnings), downloaded, currency=base, is_rate=True)
+
+
+def _with_rates(
+    study: Study,
+    assets: dict[str, Source],
+    local: dict[str, Source],
+    fetch: Callable[[str], Source],
+) -> dict[str, Source]:
+    """The assets with their currencies, then each foreign one's rate over their dates."""
+    listed = {x: CATALOGUE[x].currency for x in assets if x in CATALOGUE and _symbol(x, study) != x}
+    told = {name: source.currency for name, source in assets.items() if source.currency}
+    money = money_of(study, list(assets), listed | told)
+    sources = {x: replace(assets[x], currency=money.quoted.get(x, "")) for x in assets}
+    first = min((x.prices.index[0] for x in assets.values() if len(x.prices)), default=None)
+    last = max((x.prices.index[-1] for x in assets.values() if len(x.prices)), default=None)
+    for code in money.foreign:
+        if code + money.base in assets:
+            raise TailriskError(
+                f"{code}{money.base} is the rate of a currency of this study, and cannot also be "
+                f"one of its assets. To hold {code}, hold cash in it."
+            )
+        rate = _rate(code, money.base, local, fetch)
+        sources[code + money.base] = replace(rate, prices=rate.prices.loc[first:last])
+    if not sources:
+        raise TailriskError(
+            "The holdings are all cash in the base currency, which has no risk."
+            if study.holdings
+            else "No market is chosen. Pick some, or give a price file."
+        )
+    return sources
 
 
 def gather(study: Study, refresh: bool = False) -> dict[str, Source]:
     local = local_sources(study)
-    sources = {}
-    for name in asset_names(study, local):
-        if name in local:
-            sources[name] = local[name]
-            if name in AMBIGUOUS and study.symbols.get(name) == name:
-                note = f"{name} is read from {local[name].origin}; for Yahoo's symbol {name}, "
-                sources[name] = _noted(local[name], f"{note}give the ticker as NEW_NAME:{name}")
-        elif name in CATALOGUE or name in study.symbols or not local:
-            sources[name] = _downloaded(name, study, refresh)
-        else:
-            raise TailriskError(
-                f"There is no series {name}; the data hold {some(list(local), 30)}. "
-                "If it is a Yahoo ticker, list it under tickers too."
-            )
-    if not sources:
-        raise TailriskError("No market is chosen. Pick some, or give a price file.")
-    return sources
+    assets = {name: _asset(name, study, local, refresh) for name in asset_names(study, local)}
+    return _with_rates(study, assets, local | assets, lambda x: _from_yahoo(x, study, refresh))
+
+
+def _table(study: Study, sources: dict[str, Source]) -> pd.DataFrame:
+    series = {name: source.prices for name, source in sources.items()}
+    prices = pd.concat(series, axis=1, sort=True).rename_axis("date")
+    days = days_of(prices)
+    prices = prices[(days >= (study.start or date.min)) & (days <= (study.end or date.max))]
+    prices.attrs = {
+        "warnings": tuple(dict.fromkeys(w for x in sources.values() for w in x.warnings)),
+        "assets": sum(not source.is_rate for source in sources.values()),
+        "currencies": {name: x.currency for name, x in sources.items() if x.currency},
+    }
+    return prices
 
 
 def load_prices(study: Study, *, refresh: bool = False) -> pd.DataFrame:
     """The study's prices from its start to its end, one column a series, before alignment.
 
     Yahoo is asked only for tickers not yet stored, or for all with `refresh`. Warnings about the
-    sources are in the table's `attrs["warnings"]`.
+    sources are in the table's `attrs["warnings"]`. With a base currency, the rates come last.
     """
-    sources = gather(study, refresh)
-    series = {name: source.prices for name, source in sources.items()}
-    prices = between_dates(pd.concat(series, axis=1, sort=True), study).rename_axis("date")
-    prices.attrs["warnings"] = tuple(dict.fromkeys(w for x in sources.values() for w in x.warnings))
-    return prices
+    return _table(study, gather(study, refresh))
 
 
-def between_dates(prices: pd.DataFrame, study: Study) -> pd.DataFrame:
-    days = prices.index.to_numpy().astype("datetime64[D]")
-    if study.start:
-        prices, days = prices[days >= study.start], days[days >= study.start]
-    return prices[days <= study.end] if study.end else prices
+def given_prices(study: Study, prices: pd.DataFrame) -> pd.DataFrame:
+    """As `load_prices`, from the caller's own table alone."""
+    if not isinstance(prices.index, pd.DatetimeIndex) or prices.index.has_duplicates:
+        raise TailriskError("Prices need an index of dates, each of them once.")
+    if prices.columns.has_duplicates:
+        raise TailriskError(
+            f"The prices have two columns {prices.columns[prices.columns.duplicated()][0]}."
+        )
+    warnings, currencies = prices.attrs.get("warnings", ()), prices.attrs.get("currencies", {})
+    local = {
+        str(name): Source(column.dropna(), "", warnings, currency=currencies.get(name, ""))
+        for name, column in prices.tz_localize(None).sort_index().items()
+    }
+    names = asset_names(study.model_copy(update={"tickers": ()}), local)
+    for name in (name for name in names if name not in local):
+        raise TailriskError(f"The prices have no column {name}.")
+
+    def no_download(symbol: str) -> Source:
+        raise TailriskError("")
+
+    return _table(study, _with_rates(study, {x: local[x] for x in names}, local, no_download))

@@ -1,7 +1,6 @@
 """Uploaded files, kept under a key that only someone who has the file can know."""
 
 import hashlib
-import re
 import threading
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,6 +8,7 @@ from pathlib import Path
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.limits import UPLOAD_SPACE
 from tailrisk_core.storage import home, write_atomically
+from tailrisk_core.study.data import is_upload_key
 
 _HEADER = b"tailrisk upload 1\n"
 _ONE_AT_A_TIME = threading.Lock()
@@ -48,7 +48,7 @@ def _check_space(file_name: str, size: int) -> None:
 
 def _path(key: str) -> Path:
     path = home() / "uploads" / key
-    if not (re.fullmatch("[0-9a-f]{32}", key) and path.is_file()):
+    if not (is_upload_key(key) and path.is_file()):
         raise TailriskError(
             "An uploaded file of this study is not stored here. Upload it again, or give it to "
             "the command with --data."

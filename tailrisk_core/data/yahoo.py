@@ -35,7 +35,9 @@ def _finished_closes(history: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
     closes = history["Close"].tz_localize(None).dropna()
     closes.index = closes.index.normalize().as_unit("s")
     closes = closes[~closes.index.duplicated(keep="last")]
-    return closes[closes.index < pd.Timestamp(now.date()) + pd.Timedelta(days=int(over))]
+    closes = closes[closes.index < pd.Timestamp(now.date()) + pd.Timedelta(days=int(over))]
+    closes.attrs["currency"] = about.get("currency") or ""
+    return closes
 
 
 def _refusal(status: int, ticker: str) -> str:

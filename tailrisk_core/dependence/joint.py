@@ -20,6 +20,7 @@ class Dependence:
     spec: VineSpec
     uniforms: Array  # (assets, days)
     vine: Vine
+    rows: Array  # of the returns, for each of those days
     _own_edges: dict[frozenset[int], Edge] = field(default_factory=dict, repr=False)
 
     def own_edge(self, first: int, second: int) -> Edge:
@@ -53,10 +54,10 @@ class Dependence:
         return self.vine.through_time(uniforms)[1], pair
 
 
-def on_common_days(transforms: list[Array]) -> Array:
-    """Lags in a mean use up the first few days."""
-    days = min(map(len, transforms))
-    return np.array([uniforms[-days:] for uniforms in transforms])
+def on_common_days(by_row: list[Array]) -> Array:
+    """As (markets, days), for the days on which none is missing."""
+    stacked = np.array(by_row)
+    return np.ascontiguousarray(stacked[:, ~np.isnan(stacked).any(axis=0)])
 
 
 @lru_cache(maxsize=32)
@@ -64,7 +65,8 @@ def fit_dependence(
     margins: tuple[Margin, ...], spec: VineSpec, earlier: tuple[int, ...] = ()
 ) -> Dependence:
     """Assets in `earlier` are paired with the others' next day."""
-    uniforms = on_common_days([margin.uniforms for margin in margins])
+    uniforms = on_common_days([margin.by_row(margin.uniforms) for margin in margins])
+    rows = np.flatnonzero(np.all([margin.has_residual for margin in margins], axis=0))
     if earlier:
         uniforms = np.array([u[:-1] if i in earlier else u[1:] for i, u in enumerate(uniforms)])
-    return Dependence(spec, uniforms, fit_vine(uniforms, spec))
+    return Dependence(spec, uniforms, fit_vine(uniforms, spec), rows[bool(earlier) :])

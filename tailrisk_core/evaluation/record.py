@@ -23,10 +23,13 @@ class Track:
     source_var: Array  # (days, assets, levels)
     covar: Array  # (days, sources, assets, levels)
     flag: Array  # (days,), empty unless a fallback was used
+    # The revalued portfolio's, as (days, levels). NaN in blocks stored before money was kept.
+    exact_var: Array
+    exact_es: Array
 
     @staticmethod
     def shapes(assets: int, levels: int) -> dict[str, tuple[int, ...]]:
-        """Of one day's part of each field."""
+        """Of one day's part of each field that every stored block has."""
         return {
             **dict.fromkeys(("var", "es", "tail_spread"), (assets + 1, levels)),
             **dict.fromkeys(("deviation", "pit"), (assets + 1,)),
@@ -34,6 +37,11 @@ class Track:
             "covar": (assets, assets, levels),
             "flag": (),
         }
+
+    @classmethod
+    def of(cls, entry: dict[str, Array]) -> "Track":
+        unknown = np.full_like(entry["var"][:, 0], np.nan)
+        return cls(**({"exact_var": unknown, "exact_es": unknown} | entry))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +55,9 @@ class Record:
     realised: Array
     tracks: dict[str, Track]
     warnings: tuple[str, ...] = ()
+    period: str = "day"
+    value: float = 100.0  # what the portfolio's percent figures are of
+    pnl: Array | float = np.nan  # in money, with today's values held constant
 
     @property
     def targets(self) -> tuple[str, ...]:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import os
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -21,6 +22,20 @@ FORMAT = 1
 
 def folder() -> Path:
     return home() / "results"
+
+
+def end_to_end(entries: Sequence[Entry]) -> Entry:
+    """An array that only some have, since others are older, is NaN for the rest."""
+
+    def part(entry: Entry, name: str, like: Array) -> Array:
+        rows = len(next(iter(entry.values())))
+        return entry[name] if name in entry else np.full((rows, *like.shape[1:]), np.nan)
+
+    examples = {name: values for entry in entries for name, values in entry.items()}
+    return {
+        name: np.concatenate([part(x, name, like) for x in entries])
+        for name, like in examples.items()
+    }
 
 
 def _checksum(key: str, entry: Entry) -> str:

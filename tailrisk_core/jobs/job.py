@@ -9,8 +9,6 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Literal
 
-import numpy as np
-
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.crew import Crew
@@ -117,10 +115,7 @@ class Job:
     def joined(self, tasks: Sequence[int] = ()) -> list[cache.Entry]:
         """For each part in turn, its entries from these tasks or all finished ones, end to end."""
         finished = [[self.results[x] for x in self.tasks[i].keys] for i in tasks or self.finished()]
-        return [
-            {name: np.concatenate([entry[name] for entry in entries]) for name in entries[0]}
-            for entries in zip(*finished, strict=True)
-        ]
+        return [cache.end_to_end(entries) for entries in zip(*finished, strict=True)]
 
     def split(self, joined: Sequence[cache.Entry]) -> dict[str, cache.Entry]:
         """The reverse of `joined`: each key's entry, for tasks that give a row a unit of size."""

@@ -25,15 +25,21 @@ _SIMPLE = FilterSpec(vol="garch")
 _AVERAGING = FilterSpec("zero", "garch", "normal")
 
 
-def estimate(values: Array, column: int, spec: FilterSpec, fixed: Array | None = None) -> Filter:
+def estimate(
+    values: Array,
+    column: int,
+    spec: FilterSpec,
+    spans: Array | None = None,
+    fixed: Array | None = None,
+) -> Filter:
     """The best maximum found from each start, sound or not; or the filter at `fixed` values."""
     scale = max(float(values[:, column].std()), _SMALLEST_SCALE)
     if spec.mean == "lead-lag":
         spec = replace(spec, leaders=means.select_leaders(values, column))
     problem = problem_for(spec)
-    extended = means.with_open_day(values / scale, column, spec, 1.0)
+    extended = means.with_open_day(values / scale, column, spec, 1.0, spans)
     y, regressors = extended.y[:-1], np.ascontiguousarray(extended.regressors[:, :-1])
-    if len(regressors) == 1:
+    if len(regressors) == 1 and spans is None:
         slopes = np.array([y.mean()])
     else:
         slopes = np.linalg.lstsq(regressors.T, y, rcond=None)[0]
@@ -80,12 +86,13 @@ def _in_raw_units(fit: Filter) -> Filter:
 @lru_cache(maxsize=256)
 def fit_filter(returns: Returns, column: int, spec: FilterSpec) -> Filter:
     """A usable filter: the one asked for, else plain GARCH, else a moving average, with warning."""
-    fit = estimate(returns.values, column, spec)
+    values, spans, _ = returns.own_days(column)
+    fit = estimate(values, column, spec, spans)
     if not fit.failure:
         return fit if models.of(spec).standardises else _in_raw_units(fit)
     cause = f"{models.label(spec)} {fit.failure}"
-    fit, stand_in = estimate(returns.values, column, _SIMPLE), models.label(_SIMPLE)
+    fit, stand_in = estimate(values, column, _SIMPLE, spans), models.label(_SIMPLE)
     if fit.failure:
-        fit = estimate(returns.values, column, _AVERAGING, np.array([1e-4, 1 - DECAY, DECAY]))
+        fit = estimate(values, column, _AVERAGING, spans, np.array([1e-4, 1 - DECAY, DECAY]))
         stand_in = "a moving average of squared returns"
     return replace(fit, warnings=(f"{cause}, so {stand_in} stands in",))

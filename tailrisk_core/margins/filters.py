@@ -121,26 +121,24 @@ class Filter:
                     return "has an explosive mean"
         return "gave an implausible forecast" if self.next_day.warning else ""
 
-    def residuals_over(self, history: Array) -> Array:
+    def _run(self, history: Array, spans: Array | None) -> tuple[engine.Sample, Array]:
+        scaled, backcast = history / self.scale, self.sample.backcast
+        sample = means.with_open_day(scaled, self.column, self.spec, backcast, spans)
+        return sample, engine.evaluate(self.problem.model, sample, self.free)[2]
+
+    def residuals_over(self, history: Array, spans: Array | None = None) -> Array:
         """Those of the fitted rows and of any later ones."""
-        sample = means.with_open_day(
-            history / self.scale, self.column, self.spec, self.sample.backcast
-        )
-        paths = engine.evaluate(self.problem.model, sample, self.free)[2][:, :-1]
+        paths = self._run(history, spans)[1][:, :-1]
         if self.raw_centre is not None:
             return np.asarray(self.raw_centre + self.scale * paths[engine.SHOCKS])
         # Where the recursion has run away, the day's forecast is flagged and its residual is moot.
         return np.asarray(np.nan_to_num(paths[engine.SHOCKS] / np.sqrt(paths[engine.VARIANCE])))
 
-    def after(self, history: Array) -> NextDay:
+    def after(self, history: Array, spans: Array | None = None) -> NextDay:
         """The forecast after `history`: the fitted rows and any later ones. Nothing is refitted."""
         if len(history) == len(self.residuals) + self.spec.first_row:
             return self.next_day
-        sample = means.with_open_day(
-            history / self.scale, self.column, self.spec, self.sample.backcast
-        )
-        paths = engine.evaluate(self.problem.model, sample, self.free)[2]
-        day = checked_next_day(sample, paths, self.scale)
+        day = checked_next_day(*self._run(history, spans), self.scale)
         return day if self.raw_centre is None else NextDay(day.mean - self.raw_centre, 1.0)
 
 

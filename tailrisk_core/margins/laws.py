@@ -93,6 +93,23 @@ class Law:
         return x / self.steepness[side]
 
 
+@dataclass(frozen=True, eq=False)
+class Empirical:
+    """The law of some sorted values, with straight lines between them."""
+
+    ordered: Array
+
+    @property
+    def _ranks(self) -> Array:
+        return (np.arange(len(self.ordered)) + 0.5) / len(self.ordered)
+
+    def quantile(self, p: Array) -> Array:
+        return np.asarray(np.interp(p, self._ranks, self.ordered))
+
+    def cdf(self, z: Array) -> Array:
+        return np.asarray(np.interp(z, self.ordered, self._ranks))
+
+
 _ROOT_HALF = float(np.sqrt(0.5))
 STANDARD_NORMAL = Law(
     law_kernel.NORMAL, 0.5, (2.0, 2.0), (_ROOT_HALF, _ROOT_HALF), 0.0, (2 * np.pi) ** -0.5

@@ -3,36 +3,65 @@
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.estimation import fit_filter
-from tailrisk_core.margins.filters import Filter
-from tailrisk_core.margins.laws import Law
+from tailrisk_core.margins.filters import Filter, NextDay
+from tailrisk_core.margins.laws import Empirical, Law
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSearch, FilterSpec, TailSpec
 
 _FEW_EXCESSES = 20
+_TAIL_POINTS = np.array([0.005, 0.01, 0.025, 0.05])
 
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """`tails` is None where the filter's own law is used alone. Warnings all mark a fallback."""
+    """Warnings all mark a fallback. Series by row are NaN where the filter has no residual."""
 
     name: str
     filter: Filter
-    tails: SemiParametric | None
+    law: SemiParametric | Law | Empirical
     warnings: tuple[str, ...]
+    has_residual: Array  # for each row of the window
 
     @property
-    def law(self) -> SemiParametric | Law:
-        return self.tails or self.filter.law
+    def tails(self) -> SemiParametric | None:
+        return self.law if isinstance(self.law, SemiParametric) else None
 
     @cached_property
     def uniforms(self) -> Array:
         """The probability integral transform of the residuals."""
         return self.law.cdf(self.filter.residuals)
+
+    def by_row(self, series: Array) -> Array:
+        return _placed(series, self.has_residual)
+
+    def uniforms_over(self, history: Returns) -> Array:
+        """By row, for the window's rows and any later ones."""
+        values, spans, _ = history.own_days(self.filter.column)
+        uniforms = self.law.cdf(self.filter.residuals_over(values, spans))
+        return _placed(uniforms, _residual_rows(history, self.filter))
+
+    def after(self, history: Returns) -> NextDay:
+        return self.filter.after(*history.own_days(self.filter.column)[:2])
+
+
+def _residual_rows(returns: Returns, fitted: Filter) -> Array:
+    """Lags in a mean use up the first few days."""
+    rows = np.zeros(len(returns), dtype=bool)
+    rows[returns.own_days(fitted.column).rows[fitted.spec.first_row :]] = True
+    return rows
+
+
+def _placed(series: Array, rows: Array) -> Array:
+    placed = np.full(len(rows), np.nan)
+    placed[rows] = series
+    return placed
 
 
 def tail_warnings(margin: Margin) -> list[str]:
@@ -51,6 +80,15 @@ def named_parameters(values: dict[str, float], assets: tuple[str, ...]) -> dict[
     return {f"lead_{assets[int(k[4:])]}" if k[:4] == "lead" else k: x for k, x in values.items()}
 
 
+def _stand_in(fitted: Filter) -> tuple[Law | Empirical, str]:
+    """The filter's own law, unless either of its tails is thinner than the data's."""
+    seen = Empirical(np.sort(fitted.residuals))
+    for sign, points in ((-1, _TAIL_POINTS), (1, 1 - _TAIL_POINTS)):
+        if (sign * (fitted.law.quantile(points) - seen.quantile(points)) < 0).any():
+            return seen, "the residuals' own distribution"
+    return fitted.law, f"the {fitted.spec.dist} law"
+
+
 @lru_cache(maxsize=256)
 def fit_margin(
     returns: Returns,
@@ -61,10 +99,16 @@ def fit_margin(
     if isinstance(filter_spec, FilterSearch):
         filter_spec = choose_spec(returns, column, filter_spec)
     name, fitted = returns.names[column], fit_filter(returns, column, filter_spec)
-    warnings, tails = fitted.warnings, None
-    if tail_spec:
-        try:
-            tails = fit_semi_parametric(fitted.residuals, tail_spec)
-        except TailriskError as cause:
-            warnings += (f"{cause}, so the {fitted.spec.dist} law stands in for the tails",)
-    return Margin(name, fitted, tails, tuple(f"{name}: {warning}" for warning in warnings))
+    warnings, cause = fitted.warnings, ""
+    law: SemiParametric | Law | Empirical = fitted.law
+    try:
+        law = fit_semi_parametric(fitted.residuals, tail_spec) if tail_spec else law
+    except TailriskError as error:
+        cause = str(error)
+    if law is fitted.law and fitted.spec.dist == "normal" != filter_spec.dist:
+        cause = cause or f"the {filter_spec.dist} law could not be fitted"
+    if cause:
+        law, stand_in = _stand_in(fitted)
+        warnings += (f"{cause}, so {stand_in} stands in for the tails",)
+    named = tuple(f"{name}: {warning}" for warning in warnings)
+    return Margin(name, fitted, law, named, _residual_rows(returns, fitted))

@@ -34,11 +34,13 @@ def grid_specs(grid: Grid) -> tuple[FilterSpec, ...]:
     return tuple(_spec(*lags, *x) for lags in orders for x in product(GRID_MODELS, _LAWS))
 
 
-def score_specs(values: Array, column: int, specs: Sequence[FilterSpec]) -> dict[str, Array]:
+def score_specs(returns: Returns, column: int, specs: Sequence[FilterSpec]) -> dict[str, Array]:
     """Each spec's criteria. Those of a failed fit are NaN, and `failure` says why."""
     scores, failures = np.full((len(specs), 3), np.nan), []
+    values, spans, _ = returns.own_days(column)
     for row, spec in enumerate(specs):
-        fit = estimate(values[LONGEST_LAG - spec.first_row :], column, spec)
+        days = slice(LONGEST_LAG - spec.first_row, None)
+        fit = estimate(values[days], column, spec, None if spans is None else spans[days])
         failures.append(fit.failure)
         if not fit.failure:
             scores[row] = fit.loglik, fit.aic, fit.bic
@@ -51,7 +53,7 @@ def choose_spec(returns: Returns, column: int, search: FilterSearch) -> FilterSp
     specs = grid_specs("quick")
 
     def score(spec: FilterSpec) -> float:
-        return float(score_specs(returns.values, column, [spec])[search.criterion][0])
+        return float(score_specs(returns, column, [spec])[search.criterion][0])
 
     with ThreadPoolExecutor(2) as threads:
         scores = list((threads.map if len(returns) >= _LONG_SAMPLE else map)(score, specs))

@@ -1,4 +1,4 @@
-"""Each holding's part in ES, and the weights that are best under bounds."""
+"""The weights that are best under bounds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk.book import Book
+from tailrisk_core.risk.book import Book, simple, weighted
 from tailrisk_core.study import Study
 from tailrisk_core.study.specs import Objective
 
@@ -17,13 +17,12 @@ _LOWEST_WEALTH = 0.5
 _LARGEST_RETURN = 100.0
 
 
-def marginal_shortfall(scenarios: Array, book: Book, level: float) -> Array:
-    """Each asset's expected loss with the portfolio beyond its VaR. Weighted, they sum to ES."""
-    portfolio = book.result(scenarios)
+def tail_losses(parts: Array, portfolio: Array, level: float) -> Array:
+    """Each row's mean loss in the scenarios that put the portfolio beyond its VaR."""
     count = (1 - level) * len(portfolio)
     worst = np.argpartition(portfolio, int(count))[: int(count) + 1]
     shares = np.minimum(count - np.arange(len(worst)), 1) / count
-    return np.asarray(-(scenarios[:, worst] * shares).sum(axis=1))
+    return np.asarray(-(parts[:, worst] * shares).sum(axis=1))
 
 
 def _utility(wealth: Array, aversion: float) -> tuple[Array, Array]:
@@ -57,28 +56,33 @@ class Allocation:
                 f"{assets} markets. The bounds must allow {1 / assets:.1%} each."
             )
 
-    def _loss(self, scenarios: Array) -> Callable[[Array], tuple[float, Array]]:
-        simple = np.expm1(np.minimum(scenarios, _LARGEST_RETURN) / 100)
-        spread = max(float(scenarios.std()), 1e-9)  # brings either loss near one
+    def _loss(self, logs: Array, exact: bool) -> Callable[[Array], tuple[float, Array]]:
+        growth, scenarios = (
+            simple(np.minimum(logs, _LARGEST_RETURN)) / 100,
+            simple(logs) if exact else logs,
+        )
+        spread = max(float(logs.std()), 1e-9)  # brings either loss near one
 
         def shortfall(weights: Array) -> tuple[float, Array]:
-            slopes = marginal_shortfall(scenarios, Book(tuple(weights)), self.level) / spread
+            slopes = tail_losses(scenarios, weighted(weights, scenarios), self.level) / spread
             return float(slopes @ weights), slopes
 
         def regret(weights: Array) -> tuple[float, Array]:
-            value, slope = _utility(1 + Book(tuple(weights)).result(simple), self.aversion)
+            value, slope = _utility(1 + weighted(weights, growth), self.aversion)
             scale = 1e4 / spread**2
-            return -scale * float(value.mean()), -scale * (simple * slope).mean(axis=1)
+            return -scale * float(value.mean()), -scale * (growth * slope).mean(axis=1)
 
         return shortfall if self.objective == "min-es" else regret
 
-    def best_weights(self, scenarios: Array) -> Array:
+    def best_weights(self, scenarios: Array, book: Book) -> Array:
+        """Of the book's assets, in its currency and with its hedges."""
         from scipy.optimize import minimize
 
-        count = len(scenarios)
+        logs = book.in_assets.position_logs(scenarios)
+        count = len(logs)
         self.check(count)
         found = minimize(
-            self._loss(scenarios),
+            self._loss(logs, book.exact),
             np.full(count, 1 / count),
             jac=True,
             method="SLSQP",

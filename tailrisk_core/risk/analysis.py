@@ -1,5 +1,6 @@
 """A study fitted to all its rows, with its forecast for the next day."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -15,13 +16,14 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.margins.margin import Margin, tail_warnings
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk import decisions, spillover
+from tailrisk_core.risk import decisions, replay, spillover
 from tailrisk_core.risk.allocation import Allocation
 from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.horizon import horizon_scenarios
 from tailrisk_core.risk.measures import thin_tail_warnings
+from tailrisk_core.risk.positions import book_of
 from tailrisk_core.risk.stress import stress_chances, stressed
 from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.risk.work import advice, fit_work
@@ -35,7 +37,7 @@ _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a
 
 @lru_cache(maxsize=8)
 def _next_day(model: VineModel, returns: Returns, draws: int, seed: int) -> Forecast:
-    return model.fit(returns, draws, seed)(returns.values)
+    return model.fit(returns, draws, seed)(returns).on_calendar(returns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +53,16 @@ class Fit:
 
     @cached_property
     def book(self) -> Book:
-        return Book.of(self.study, self.assets)
+        return book_of(self.study, self.returns)
 
     @property
     def weights(self) -> tuple[float, ...]:
-        return self.book.weights
+        """For each market, currencies among them, the share of the value that moves with it."""
+        return tuple(self.book.exposures(len(self.assets)).tolist())
+
+    @property
+    def period(self) -> str:
+        return self.returns.period
 
     @property
     def draws(self) -> int:
@@ -116,16 +123,32 @@ class Fit:
 
     @cached_property
     def horizon_scenarios(self) -> Array:
+        return self._over_horizon()
+
+    def _over_horizon(self, first_day: Array | None = None) -> Array:
         filters, study = [margin.filter for margin in self.margins.values()], self.study
         return horizon_scenarios(
-            self.next_day, filters, self.returns.values, study.horizon, study.seed
+            self.next_day, filters, self.returns, study.horizon, study.seed, first_day
         )
 
     @cached_property
     def portfolio(self) -> pd.DataFrame:
         """VaR and ES over the study's horizon, in percent and in money."""
-        returns, study = self.book.result(self.horizon_scenarios), self.study
-        return decisions.with_money(returns, study.levels, study.portfolio_value)
+        return decisions.with_money(self.horizon_scenarios, self.book, self.study.levels)
+
+    @cached_property
+    def what_if(self) -> pd.DataFrame:
+        """VaR and ES over the horizon, at the highest level, with each position closed in turn."""
+        return decisions.what_if(self.horizon_scenarios, self.book, self.study.levels[-1])
+
+    @cached_property
+    def replay(self) -> pd.DataFrame:
+        """Today's book in each named crisis that the data cover."""
+        return replay.crises(self.book, self.returns)
+
+    @cached_property
+    def worst_days(self) -> pd.DataFrame:
+        return replay.worst_days(self.book, self.returns)
 
     @cached_property
     def contributions(self) -> pd.DataFrame:
@@ -137,7 +160,7 @@ class Fit:
     def best_weights(self) -> pd.DataFrame:
         """For the study's objective, bounds and horizon."""
         return decisions.best_weights(
-            self.horizon_scenarios, self.assets, Allocation.of(self.study)
+            self.horizon_scenarios, self.returns.assets, self.book, Allocation.of(self.study)
         )
 
     @cached_property
@@ -156,6 +179,10 @@ class Fit:
             self.next_day, self.assets, self.book, self.study, definition
         )
 
+    def vine_covar(self, level: float, definition: Definition = "beyond") -> pd.DataFrame:
+        self.check_work(len(self.assets) // 4 + 1)
+        return spillover.vine_covar(self.next_day, self.assets, self.study, level, definition)
+
     def by_target(self, scenarios: Array) -> dict[str, Array]:
         name = "portfolio" if "portfolio" not in self.assets else "whole portfolio"
         return dict(zip((name, *self.assets), self.book.with_markets(scenarios), strict=True))
@@ -166,16 +193,25 @@ class Fit:
         return Fit(self.study.replace(stress=stress), self.returns)
 
     @cached_property
+    def _stress_chances(self) -> dict[int, float]:
+        return stress_chances(self.next_day, self.assets, self.study.stress)
+
+    @cached_property
     def stress_scenarios(self) -> dict[str, Array]:
-        """Of the portfolio and of each market that the study's `stress` does not name."""
-        chances = stress_chances(self.next_day, self.assets, self.study.stress)
-        found = self.by_target(stressed(self.next_day, chances, self.assets, self.study.seed))
-        return {x: found[x] for x in found if x not in [self.assets[i] for i in chances]}
+        """Of the portfolio and each other market, over a horizon that begins with the stress."""
+        first_day = stressed(self.next_day, self._stress_chances, self.assets, self.study.seed)
+        found = self.by_target(self._over_horizon(first_day))
+        return {
+            x: found[x] for x in found if x not in [self.assets[i] for i in self._stress_chances]
+        }
 
     @cached_property
     def stress(self) -> pd.DataFrame:
-        usual = self.by_target(self.next_day.scenarios)
-        return spillover.stress_table(usual, self.stress_scenarios, self.study.levels)
+        by_pair = spillover.by_pair_copula(
+            self.next_day, self.assets, self._stress_chances, self.study
+        )
+        usual = self.by_target(self.horizon_scenarios)
+        return spillover.stress_table(usual, self.stress_scenarios, by_pair, self.study)
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -193,13 +229,21 @@ class Fit:
         for margin in self.margins.values():
             found += tail_warnings(margin)
         found += thin_tail_warnings(len(self.portfolio_scenarios), self.study.levels)
+        levels, horizon = self.study.levels, self.study.horizon
+        found += decisions.risk_warnings(
+            self.next_day.scenarios, self.book, levels, f"one {self.period}"
+        )
+        with suppress(TailriskError):  # whatever shows the horizon says so itself
+            if horizon > 1:
+                span = f"{horizon} {self.period}s"
+                found += decisions.risk_warnings(self.horizon_scenarios, self.book, levels, span)
         return tuple(found)
 
 
 def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:
     """Fit a study to its own sources, or to `prices`: one column an asset, indexed by date."""
     returns = study_returns(study, prices)
-    Book.of(study, returns.names)  # refuse now what the lazy stages would refuse later
+    book_of(study, returns)  # refuse now what the lazy stages would refuse later
     VineModel.of(study, returns.names)
     positions(study.shift, returns.names, "shift")
     return Fit(study, returns)

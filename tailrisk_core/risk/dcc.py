@@ -65,13 +65,13 @@ class Dcc:
         margins = self.filters.margins(window)
         normals = ndtri(uniform_points(draws, len(margins), window.seed(seed)))
 
-        def scores(history: Array) -> Array:
-            uniforms = [margin.law.cdf(margin.filter.residuals_over(history)) for margin in margins]
+        def scores(history: Returns) -> Array:
+            uniforms = [margin.uniforms_over(history) for margin in margins]
             return np.ascontiguousarray(ndtri(on_common_days(uniforms)).T)
 
-        fitted = fit_dcc(scores(window.values))
+        fitted = fit_dcc(scores(window))
 
-        def forecast(history: Array) -> Forecast:
+        def forecast(history: Returns) -> Forecast:
             drawn, pairs = correlated(run_dcc(scores(history), *fitted)[1], normals)
             residuals = residuals_at(margins, inside_unit(ndtr(drawn)))
             return filtered_forecast(

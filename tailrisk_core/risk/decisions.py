@@ -1,15 +1,15 @@
 """What a forecast means for a portfolio, as tables. Each `_error` is a Monte Carlo one."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import BATCHES, batch_error
-from tailrisk_core.risk.allocation import Allocation, marginal_shortfall
-from tailrisk_core.risk.book import Book
-from tailrisk_core.risk.measures import tail_risk, tail_risk_error
+from tailrisk_core.risk.allocation import Allocation, tail_losses
+from tailrisk_core.risk.book import LOG_GAP, Book, simple
+from tailrisk_core.risk.measures import NOISY_ES, tail_risk, tail_risk_error
 
 
 def risk_table(returns: Array, levels: Sequence[float]) -> pd.DataFrame:
@@ -18,9 +18,9 @@ def risk_table(returns: Array, levels: Sequence[float]) -> pd.DataFrame:
     return pd.DataFrame(columns | {"var_error": error.var, "es_error": error.es})
 
 
-def with_money(returns: Array, levels: Sequence[float], value: float) -> pd.DataFrame:
-    table = risk_table(returns, levels)
-    return table.join((table.drop(columns="level") * value / 100).add_suffix("_money"))
+def with_money(scenarios: Array, book: Book, levels: Sequence[float]) -> pd.DataFrame:
+    money = risk_table(book.money(scenarios), levels).drop(columns="level")
+    return risk_table(book.result(scenarios), levels).join(money.add_suffix("_money"))
 
 
 def _batches(scenarios: Array) -> list[Array]:
@@ -28,16 +28,81 @@ def _batches(scenarios: Array) -> list[Array]:
 
 
 def contributions(scenarios: Array, names: Sequence[str], book: Book, level: float) -> pd.DataFrame:
-    each, weights = marginal_shortfall(scenarios, book, level), book.weights
-    error = batch_error(np.array([marginal_shortfall(x, book, level) for x in _batches(scenarios)]))
-    parts = each * weights
-    columns = {"asset": names, "weight": weights, "mes": each, "mes_error": error}
-    columns |= {"es_part": parts, "es_part_error": error * np.abs(weights)}
-    return pd.DataFrame(columns | {"es_share": parts / parts.sum()})
+    """A row for each market, currencies among them. The parts sum to ES."""
 
+    def losses(x: Array) -> Array:
+        own, result = simple(x) if book.exact else x, book.result(x)
+        return np.array([tail_losses(rows, result, level) for rows in (own, book.parts(x))])
 
-def best_weights(scenarios: Array, names: Sequence[str], allocation: Allocation) -> pd.DataFrame:
-    error = batch_error(np.array([allocation.best_weights(x) for x in _batches(scenarios)]))
-    return pd.DataFrame(
-        {"asset": names, "weight": allocation.best_weights(scenarios), "weight_error": error}
+    (each, parts), errors = (
+        losses(scenarios),
+        batch_error(np.array([*map(losses, _batches(scenarios))])),
     )
+    money = (
+        tail_losses(book.exactly.parts(scenarios), book.money(scenarios), level) * book.value / 100
+    )
+    columns = {"asset": names, "weight": book.exposures(len(names)), "mes": each}
+    columns |= {"mes_error": errors[0], "es_part": parts, "es_part_error": errors[1]}
+    return pd.DataFrame(
+        columns | {"es_share": parts / (parts.sum() or np.nan), "es_part_money": money}
+    )
+
+
+def what_if(scenarios: Array, book: Book, level: float) -> pd.DataFrame:
+    """The change in VaR and ES, in money, from closing each position into the base currency."""
+
+    def risk(of: Book) -> Array:
+        money = of.money(scenarios)
+        whole, parts = (
+            np.array(tail_risk(x, [level])[:2])[..., 0] for x in (money, money.reshape(BATCHES, -1))
+        )
+        return np.column_stack((whole, parts))
+
+    now, rows = risk(book), []
+    for i in np.flatnonzero(book.weights).tolist():
+        after = risk(book.closing(i))
+        change = after - now
+        value = book.weights[i] * book.value
+        rows.append(
+            (
+                book.names[i],
+                value,
+                level,
+                *after[:, 0],
+                *change[:, 0],
+                *batch_error(change[:, 1:].T),
+            )
+        )
+    measures = [
+        f"{x}{kind}_money" for kind in ("", "_change", "_change_error") for x in ("var", "es")
+    ]
+    return pd.DataFrame(rows, columns=["position", "value", "level", *measures])
+
+
+def best_weights(
+    scenarios: Array, names: Sequence[str], book: Book, allocation: Allocation
+) -> pd.DataFrame:
+    best, *others = (allocation.best_weights(x, book) for x in (scenarios, *_batches(scenarios)))
+    return pd.DataFrame(
+        {"asset": names, "weight": best, "weight_error": batch_error(np.array(others))}
+    )
+
+
+def risk_warnings(
+    scenarios: Array, book: Book, levels: Sequence[float], span: str
+) -> Iterator[str]:
+    """Of a percent figure far from the exact one, and of a noisy ES."""
+    shown, exact = (
+        risk_table(x.result(scenarios), levels[-1:]).iloc[0] for x in (book, book.exactly)
+    )
+    level = f"{100 * levels[-1]:g}%"
+    for name, column in (("ES", "es"), ("VaR", "var")):
+        if abs(shown[column] - exact[column]) > LOG_GAP * abs(exact[column]):
+            yield (
+                f"Summing log returns gives a {level} {name} of {shown[column]:.2f}% over {span}, "
+                f"but revaluing the book gives {exact[column]:.2f}%. Money is exact; set pnl to "
+                "exact for percent figures too"
+            )
+            break
+    if (noise := max(x["es_error"] / (abs(x["es"]) or 1) for x in (shown, exact))) > NOISY_ES:
+        yield f"The {level} ES over {span} is uncertain by {noise:.0%} through simulation alone"

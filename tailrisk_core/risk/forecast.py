@@ -1,7 +1,7 @@
 """The one forecast interface: every model turns a window into joint scenarios for the next day."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -41,7 +41,7 @@ class Forecast:
     volatility: Array
     shocks: Shocks
     warnings: tuple[str, ...] = ()
-    own_portfolio: Array | None = None  # from a model of the study's portfolio itself
+    own_portfolio: Callable[[Book], Array] | None = None  # from a model of the portfolio itself
 
     @cached_property
     def scenarios(self) -> Array:
@@ -50,11 +50,18 @@ class Forecast:
         return scenarios
 
     def portfolio(self, book: Book) -> Array:
-        return book.result(self.scenarios) if self.own_portfolio is None else self.own_portfolio
+        return self.own_portfolio(book) if self.own_portfolio else book.result(self.scenarios)
+
+    def on_calendar(self, history: Returns) -> "Forecast":
+        """For the very day after `history`, on which a market may be closed or reopen."""
+        if history.calendar is None:
+            return self
+        spans = history.calendar.spans[-1]
+        return replace(self, mean=self.mean * (spans > 0), volatility=self.volatility * spans**0.5)
 
 
-# Takes the window's rows and any since, as (days, assets), and forecasts the day after them.
-Forecaster = Callable[[Array], Forecast]
+# Takes the window's rows and any since, and forecasts a usual day after them.
+Forecaster = Callable[[Returns], Forecast]
 
 
 class Model(Protocol):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.dynamics import volatility_paths
 from tailrisk_core.margins.filters import Filter
@@ -21,40 +22,52 @@ def _shocks(fit: Filter, residuals: Array) -> Array:
     return np.asarray(residuals * volatility_paths(fit, residuals.T).T)
 
 
-def _total_returns(filters: Sequence[Filter], history: Array, shocks: Array) -> Array:
+def _total_returns(filters: Sequence[Filter], history: Returns, shocks: Array) -> Array:
     """Run every asset's mean equation forward together, since one may lead another."""
-    returns: list[Array] = list(history[-3:, :, None])
+    pasts = [history.own_days(fit.column).values[-3:] for fit in filters]
+    returns: list[Array] = []
     errors: list[Array] = list(np.array([x.shocks[-3:] * x.scale for x in filters]).T[:, :, None])
-    for today in shocks:
-        rows = today.copy()
-        for row, fit in zip(rows, filters, strict=True):
+    for day, today in enumerate(shocks):
+        rows = today * (
+            np.sqrt(history.calendar.spans[-1:].T) if history.calendar and not day else 1
+        )
+        for row, fit, past in zip(rows, filters, pasts, strict=True):
             spec, weights = fit.spec, iter(fit.free)
             row += next(weights) * fit.scale if spec.has_constant else 0.0
             for source, lag in spec.lagged(fit.column):
-                row += next(weights) * returns[-lag][source]
+                row += next(weights) * (returns[-lag] if lag <= day else past[day - lag])[source]
             for lag in range(1, spec.ma + 1):
                 row += next(weights) * errors[-lag][fit.column]
         returns.append(rows)
         errors.append(today)
-    return np.asarray(np.sum(returns[3:], axis=0))
+    return np.asarray(np.sum(returns, axis=0))
 
 
 def horizon_scenarios(
-    forecast: Forecast, filters: Sequence[Filter], history: Array, days: int, seed: int
+    forecast: Forecast,
+    filters: Sequence[Filter],
+    history: Returns,
+    days: int,
+    seed: int,
+    first_day: Array | None = None,
 ) -> Array:
-    """As (assets, paths). Every day draws from tomorrow's joint law of residuals."""
+    """As (assets, paths). Every day draws from tomorrow's joint law, but a `first_day` given."""
     if days == 1:
-        return forecast.scenarios
+        return forecast.scenarios if first_day is None else first_day
     rng, totals = np.random.default_rng(seed), []
-    for batch in np.split(forecast.shocks.draws, BATCHES, axis=1):
+    for i, batch in enumerate(np.split(forecast.shocks.draws, BATCHES, axis=1)):
         size = batch.shape[1]
         paths = min(size, _VALUES_AT_ONCE // (days * len(filters)))
-        rows = np.array([rng.permutation(size)[:paths] for _ in range(days)])
-        shocks = [_shocks(fit, draws[rows]) for fit, draws in zip(filters, batch, strict=True)]
+        residuals = batch[:, np.array([rng.permutation(size)[:paths] for _ in range(days)])]
+        if first_day is not None:
+            given = np.split(first_day, BATCHES, axis=1)[i]
+            given = given[:, np.resize(rng.permutation(given.shape[1]), paths)]
+            residuals[:, 0] = (given - forecast.mean[:, None]) / forecast.volatility[:, None]
+        shocks = [_shocks(fit, own) for fit, own in zip(filters, residuals, strict=True)]
         totals.append(_total_returns(filters, history, np.stack(shocks, axis=1)))
     scenarios = np.hstack(totals)
     if not (np.abs(scenarios) < 1e4).all():
         raise TailriskError(
-            f"Volatility explodes on some paths within {days} days. Shorten the horizon."
+            f"Volatility explodes on some paths of {days} {history.period}s. Shorten the horizon."
         )
     return scenarios

@@ -9,6 +9,7 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import BATCHES, batch_error
 
 FEWEST_TAIL_SCENARIOS = 10
+NOISY_ES = 0.05  # as a share of it
 
 
 class TailRisk(NamedTuple):

@@ -11,7 +11,7 @@ from tailrisk_core.study import Study
 from tailrisk_core.study.specs import FilterSpec, TailSpec
 
 
-def model_named(name: str, study: Study, assets: tuple[str, ...]) -> Model:
+def model_named(name: str, study: Study, assets: tuple[str, ...], book: Book) -> Model:
     own = VineModel.of(study, assets)
     plain = VineModel(((FilterSpec(vol="garch"), None),) * len(assets), None)
     portfolio = VineModel(((filter_of(study), study.tail_spec() or TailSpec()),), None)
@@ -22,7 +22,7 @@ def model_named(name: str, study: Study, assets: tuple[str, ...]) -> Model:
         "ewma": Normal(weighted=True),
         "normal": Normal(weighted=False),
         "garch-independent": plain,
-        "garch-evt": OwnReturn(portfolio, replace(own, vine=None), Book.of(study, assets)),
+        "garch-evt": OwnReturn(portfolio, replace(own, vine=None), book),
         "dcc": Dcc(plain),
     }
     return models.get(name) or VineModel.of(study.variant(name), assets)

@@ -12,7 +12,7 @@ from tailrisk_core.dependence.joint import on_common_days
 from tailrisk_core.dependence.pair import PairCopula, select_pair
 from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.margins.filters import DECAY
-from tailrisk_core.margins.laws import STANDARD_NORMAL
+from tailrisk_core.margins.laws import STANDARD_NORMAL, Empirical
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.risk.book import Book
@@ -23,19 +23,14 @@ from tailrisk_core.study.specs import CLASSIC_FAMILIES
 Pairs = Callable[[int, int], PairCopula]
 
 
-@dataclass(frozen=True)
-class _Empirical:
-    ordered: Array
-
-    @property
-    def _ranks(self) -> Array:
-        return (np.arange(len(self.ordered)) + 0.5) / len(self.ordered)
-
-    def quantile(self, p: Array) -> Array:
-        return np.asarray(np.interp(p, self._ranks, self.ordered))
-
-    def cdf(self, z: Array) -> Array:
-        return np.asarray(np.interp(z, self.ordered, self._ranks))
+def _usual_days(history: Returns, weights: Array) -> Array:
+    """The last rows as (days, markets), each market's scaled to usual days on which it is open."""
+    days = history[-len(weights) :]
+    if days.calendar is None:
+        return days.values
+    spans, fresh = days.calendar
+    share_open = np.maximum(weights @ fresh / weights.sum(), 1e-12)
+    return np.asarray(days.values / np.sqrt(np.maximum(spans[:-1], 1) * share_open))
 
 
 def _rank_copulas(days: Array) -> Pairs:
@@ -45,7 +40,7 @@ def _rank_copulas(days: Array) -> Pairs:
 
 
 def _replayed(days: Array, pairs: Pairs) -> Shocks:
-    return Shocks(days, [_Empirical(x) for x in np.sort(days, axis=1)], pairs)
+    return Shocks(days, [Empirical(x) for x in np.sort(days, axis=1)], pairs)
 
 
 @spelt("Historical")
@@ -54,9 +49,11 @@ class Historical:
     """The last window of days, each as likely as another."""
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
-        count, pairs = len(window.names), _rank_copulas(window.values.T)
+        count, even = len(window.names), np.ones(len(window))
+        common = window.calendar.fresh.all(axis=1) if window.calendar else slice(None)
+        pairs = _rank_copulas(window.values[common].T)
         return lambda history: Forecast(
-            np.zeros(count), np.ones(count), _replayed(history[-len(window) :].T, pairs)
+            np.zeros(count), np.ones(count), _replayed(_usual_days(history, even).T, pairs)
         )
 
 
@@ -69,7 +66,7 @@ class FilteredHistorical:
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
         margins = self.filters.margins(window)
-        residuals = on_common_days([margin.filter.residuals for margin in margins])
+        residuals = on_common_days([x.by_row(x.filter.residuals) for x in margins])
         shocks = _replayed(residuals, _rank_copulas(residuals))
         return lambda history: filtered_forecast(margins, shocks, history)
 
@@ -97,8 +94,8 @@ class Normal:
         normals = ndtri(uniform_points(draws, count, window.seed(seed)))
         weights = (DECAY if self.weighted else 1.0) ** np.arange(len(window))[::-1]
 
-        def forecast(history: Array) -> Forecast:
-            days = history[-len(window) :]
+        def forecast(history: Returns) -> Forecast:
+            days = _usual_days(history, weights)
             mean = np.zeros(count) if self.weighted else days.mean(axis=0)
             covariance = np.einsum("da,db,d->ab", days - mean, days - mean, weights / weights.sum())
             shocks, pairs = correlated(covariance, normals)
@@ -118,17 +115,24 @@ class OwnReturn:
     book: Book
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
-        def combined(rows: Array) -> Array:
-            return self.book.result(rows.T)[:, None]
+        def combined(book: Book, rows: Returns) -> Returns:
+            return Returns(("portfolio",), rows.dates, book.result(rows.values.T)[:, None])
 
         each = self.assets.fit(window, draws, seed)
-        whole = self.portfolio.fit(
-            Returns(("portfolio",), window.dates, combined(window.values)), draws, seed
-        )
+        wholes = {
+            book.exact: self.portfolio.fit(combined(book, window), draws, seed)
+            for book in {self.book, self.book.exactly}
+        }
 
-        def forecast(history: Array) -> Forecast:
-            assets, own = each(history), whole(combined(history))
-            warnings = own.warnings + assets.warnings
-            return replace(assets, own_portfolio=own.scenarios[0], warnings=warnings)
+        def forecast(history: Returns) -> Forecast:
+            assets = each(history)
+            own = {
+                x: whole(combined(replace(self.book, exact=x), history))
+                for x, whole in wholes.items()
+            }
+            warnings = own[self.book.exact].warnings + assets.warnings
+            return replace(
+                assets, own_portfolio=lambda x: own[x.exact].scenarios[0], warnings=warnings
+            )
 
         return forecast

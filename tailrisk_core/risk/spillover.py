@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import get_args
 
+import numpy as np
 import pandas as pd
 
 from tailrisk_core.numerics.arrays import Array
@@ -35,6 +36,22 @@ def pair_covar(forecast: Forecast, names: Sequence[str], study: Study) -> pd.Dat
     )
 
 
+def vine_covar(
+    forecast: Forecast, names: Sequence[str], study: Study, level: float, definition: Definition
+) -> pd.DataFrame:
+    """Each pair's CoVaR by the whole vine, as a stress test has it, beside its own copula's."""
+    distress, rows = study.distress or level, []
+    by_pair = covar(forecast, [distress], [level], definition)[..., 0]
+    for s, source in enumerate(names):
+        scenarios = in_distress(forecast, s, distress, definition, study.seed)
+        for t in (t for t in range(len(names)) if t != s):
+            value, error = (x(scenarios[t], [level]).var[0] for x in (tail_risk, tail_risk_error))
+            rows.append((source, names[t], by_pair[s, t], value, error))
+    return pd.DataFrame(
+        rows, columns=["source", "target", "covar", "vine_covar", "vine_covar_error"]
+    )
+
+
 def portfolio_covar(
     forecast: Forecast, names: Sequence[str], book: Book, study: Study, definition: Definition
 ) -> pd.DataFrame:
@@ -49,16 +66,29 @@ def portfolio_covar(
     return pd.DataFrame(rows, columns=columns)
 
 
+def by_pair_copula(
+    forecast: Forecast, names: Sequence[str], chances: dict[int, float], study: Study
+) -> dict[str, Array]:
+    """Each target's stressed VaR as the CoVaR table has it: for one market and one period."""
+    if len(chances) > 1 or study.horizon > 1:
+        return {}
+    ((source, chance),) = chances.items()
+    values = covar(forecast, [1 - chance] * len(study.levels), study.levels, "at")
+    return dict(zip(names, values[source], strict=True))
+
+
 def stress_table(
-    usual: dict[str, Array], stressed: dict[str, Array], levels: Sequence[float]
+    usual: dict[str, Array], stressed: dict[str, Array], by_pair: dict[str, Array], study: Study
 ) -> pd.DataFrame:
     return pd.concat(
         [
-            risk_table(returns, levels).assign(
+            risk_table(returns, study.levels).assign(
                 target=name,
                 stressed=is_stressed,
                 mean=returns.mean(),
                 mean_error=batch_error(returns.reshape(BATCHES, -1).mean(axis=1)),
+                horizon=study.horizon,
+                pair_var=by_pair.get(name, np.nan) if is_stressed else np.nan,
             )
             for name in stressed
             for is_stressed, returns in ((False, usual[name]), (True, stressed[name]))

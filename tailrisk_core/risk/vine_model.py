@@ -60,9 +60,9 @@ class VineModel:
                 residuals_at(margins, vine.sample(uniforms) if vine else uniforms), laws, pair, vine
             )
 
-        def moving_forecast(history: Array) -> Forecast:
+        def moving_forecast(history: Returns) -> Forecast:
             assert dependence
-            seen = on_common_days([x.law.cdf(x.filter.residuals_over(history)) for x in margins])
+            seen = on_common_days([margin.uniforms_over(history) for margin in margins])
             return filtered_forecast(margins, shocks_of(*dependence.after(seen)), history)
 
         if dependence and dependence.spec.dynamic:
@@ -79,9 +79,9 @@ def residuals_at(margins: tuple[Margin, ...], uniforms: Array) -> Array:
     return np.array([margin.law.quantile(u) for margin, u in zip(margins, uniforms, strict=True)])
 
 
-def filtered_forecast(margins: tuple[Margin, ...], shocks: Shocks, history: Array) -> Forecast:
+def filtered_forecast(margins: tuple[Margin, ...], shocks: Shocks, history: Returns) -> Forecast:
     """Scale the shocks by each filter's mean and volatility for the day after `history`."""
-    days = [margin.filter.after(history) for margin in margins]
+    days = [margin.after(history) for margin in margins]
     warnings = [warning for margin in margins for warning in margin.warnings]
     warnings += [
         f"{m.name}: {day.warning}" for m, day in zip(margins, days, strict=True) if day.warning

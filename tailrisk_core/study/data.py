@@ -1,12 +1,17 @@
+import re
 from datetime import date
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import ValidationInfo, field_validator, model_validator
 
+from tailrisk_core.errors import TailriskError
 from tailrisk_core.study.base import OPTIONAL, Names, Settings, Texts, setting
 from tailrisk_core.study.presets import PRESETS
 
 Day = Annotated[date | None, OPTIONAL]
+
+_HUNDREDTHS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "ILS", "USX": "USD"}
 
 READING_CHOICES = {
     "encoding": (
@@ -28,6 +33,24 @@ def _override(title: str, about: str, choices: str = "") -> Any:
     return setting((), title, f"{about}{listed} FILE=VALUE sets it for one file.")
 
 
+def major_unit(code: str) -> tuple[str, float]:
+    """The currency of a quote, and how much of it one unit is."""
+    if minor := _HUNDREDTHS.get(code.strip()) or _HUNDREDTHS.get(code.strip().upper()):
+        return minor, 0.01
+    if not re.fullmatch("[A-Za-z]{3}", code.strip()):
+        raise TailriskError(f"{code[:20]!r} is no currency code, such as USD")
+    return code.strip().upper(), 1.0
+
+
+def is_upload_key(text: str) -> bool:
+    return bool(re.fullmatch("[0-9a-f]{32}", text))
+
+
+def is_path(holdings: str) -> bool:
+    """`holdings` is a file's path, an upload's key, or the table itself as lines of CSV."""
+    return bool(holdings) and "\n" not in holdings and not is_upload_key(holdings)
+
+
 def split_ticker(item: str) -> tuple[str, str]:
     """The series' name and Yahoo's symbol."""
     name, colon, symbol = item.rpartition(":")
@@ -44,14 +67,25 @@ class DataSettings(Settings):
     assets: Names = setting((), "Markets", "The series to study. Default: all.")
     start: Day = setting(None, "From", "The first date to use.")
     end: Day = setting(None, "To", "The last date to use.")
-    align: Literal["common-dates", "own-calendar", "carry-forward"] = setting(
+    align: Literal["common-dates", "own-calendar", "carry-forward", "every-day"] = setting(
         "common-dates",
         "Alignment",
         "common-dates takes returns between shared dates; own-calendar drops the moves on dates "
-        "not shared; carry-forward repeats the last price on a holiday.",
+        "not shared; carry-forward repeats the last price on a holiday; every-day keeps each "
+        "market's own days, as a desk does.",
     )
-    frequency: Literal["daily", "weekly"] = setting(
-        "daily", "Returns", "With weekly returns, every count of days is one of weeks."
+    frequency: Literal["daily", "weekly", "monthly"] = setting(
+        "daily", "Returns", "With weekly or monthly returns, every count of days is one of those."
+    )
+    holdings: str = setting(
+        "",
+        "Holdings",
+        "A table of asset, quantity or value, and optionally currency.",
+        max_length=200_000,
+    )
+    currency: str = setting("", "Base currency", "Such as USD. Others become markets of their own.")
+    currencies: Texts = setting(
+        (), "Currencies", "MARKET=CODE for the currency of a market's prices. GBp is pence."
     )
     data_digest: str = setting(
         "", "Data digest", "The digest of the returns that a saved study used.", max_length=64
@@ -73,6 +107,25 @@ class DataSettings(Settings):
     @classmethod
     def _paths_as_text(cls, paths: Any) -> tuple[str, ...]:
         return tuple(map(str, paths if isinstance(paths, list | tuple) else [paths]))
+
+    @field_validator("holdings", mode="before")
+    @classmethod
+    def _path_as_text(cls, path: Any) -> Any:
+        return str(path) if isinstance(path, PurePath) else path
+
+    @field_validator("currency")
+    @classmethod
+    def _a_currency(cls, code: str) -> str:
+        return code and major_unit(code)[0]
+
+    @field_validator("currencies")
+    @classmethod
+    def _a_currency_each(cls, items: tuple[str, ...]) -> tuple[str, ...]:
+        for name, _, code in (item.rpartition("=") for item in items):
+            if not name:
+                raise ValueError(f"{code[:60]} is not of the form MARKET=CODE")
+            major_unit(code)
+        return items
 
     @field_validator("tickers")
     @classmethod
@@ -119,7 +172,3 @@ class DataSettings(Settings):
     def bundle_upload(self) -> str | None:
         """A bundle's prices are kept as the study's first upload."""
         return self.uploads[0] if self.bundle and self.uploads else None
-
-    @property
-    def period(self) -> str:
-        return "week" if self.frequency == "weekly" else "day"

@@ -17,6 +17,7 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_core.study.base import split_list
 from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
+from tailrisk_core.study.data import is_path, is_upload_key
 
 FORMAT = 1
 _LARGEST_FILE = 500_000
@@ -47,14 +48,17 @@ def _as_read(settings: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def to_query(study: Study) -> dict[str, str]:
-    """Paths stay out of links: only whoever starts a server may name files on it."""
+    """Positions stay out of links, and paths: only whoever starts a server may name its files."""
     settings = _for_writing(study.departures())
-    return {name: as_text(value) for name, value in settings.items() if name != "data"}
+    hidden = (
+        ("data",) if is_upload_key(study.holdings) or not study.holdings else ("data", "holdings")
+    )
+    return {name: as_text(value) for name, value in settings.items() if name not in hidden}
 
 
 def from_visitor(settings: Mapping[str, Any], served: Study) -> Study:
     """A study from a link or an uploaded file."""
-    if "data" in settings:
+    if "data" in settings or is_path(str(settings.get("holdings", ""))):
         raise TailriskError("A link cannot name files on the server. Upload them instead.")
     settings = _as_read(settings)
     if "preset" in settings:
@@ -72,7 +76,9 @@ def to_toml(study: Study) -> str:
     """Every setting is written, so that the file keeps its meaning if a default changes."""
     settings = {name: "" if value is None else value for name, value in study}
     settings["data"] = [str(Path(path).resolve()) for path in study.data]
-    return tomli_w.dumps({"format": FORMAT} | _for_writing(settings))
+    if is_path(study.holdings):
+        settings["holdings"] = str(Path(study.holdings).resolve())
+    return tomli_w.dumps({"format": FORMAT} | _for_writing(settings), multiline_strings=True)
 
 
 def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
@@ -88,7 +94,7 @@ def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
 
 
 def read_settings(path: Path) -> dict[str, Any]:
-    """The settings in a study file. Its price files are found relative to it."""
+    """The settings in a study file. Its files are found relative to it."""
     try:
         content = path.read_bytes()
     except OSError as error:
@@ -97,4 +103,6 @@ def read_settings(path: Path) -> dict[str, Any]:
     if "data" in settings:
         paths = settings["data"] if isinstance(settings["data"], list) else [settings["data"]]
         settings["data"] = [path.parent / str(name) for name in paths]
+    if is_path(holdings := str(settings.get("holdings", ""))):
+        settings["holdings"] = path.parent / holdings
     return settings

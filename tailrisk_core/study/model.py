@@ -27,6 +27,8 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
 
     @model_validator(mode="after")
     def _a_weight_for_each_asset(self) -> Self:
+        if self.weights and self.holdings:
+            raise ValueError("Give weights or holdings, but not both")
         if self.assets:
             self.weights_for(self.assets)
         return self

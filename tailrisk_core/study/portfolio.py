@@ -1,10 +1,11 @@
 import math
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import field_validator, model_validator
 
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.study.base import LIST, Settings, Texts, setting
+from tailrisk_core.study.base import LIST, Names, Settings, Texts, setting
+from tailrisk_core.study.data import major_unit
 from tailrisk_core.study.specs import Objective
 
 USUAL_STRESS = "q0.01"
@@ -30,8 +31,14 @@ class PortfolioSettings(Settings):
         (), "Weights", "One for each asset, summing to 1. Default: equal."
     )
     portfolio_value: float = setting(
-        1_000_000.0, "Portfolio value", "In any currency.", gt=0, le=1e18
+        1_000_000.0, "Portfolio value", "What the weights are shares of.", gt=0, le=1e18
     )
+    pnl: Literal["log", "exact"] = setting(
+        "log",
+        "Percent returns",
+        "log sums weighted log returns, as the papers do; exact revalues. Money is always exact.",
+    )
+    hedge: Names = setting((), "Hedged currencies", "Currencies whose moves are hedged, or all.")
     horizon: int = setting(
         1, "Horizon", "The days over which the portfolio's risk is summed.", ge=1, le=20
     )
@@ -44,6 +51,11 @@ class PortfolioSettings(Settings):
     stress: Texts = setting(
         (), "Stress", "One or two of KOSPI=5 (a fall of 5%) or KOSPI=q0.01 (to that quantile)."
     )
+
+    @field_validator("hedge")
+    @classmethod
+    def _currency_codes(cls, codes: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple("all" if code == "all" else major_unit(code)[0] for code in codes)
 
     @field_validator("stress")
     @classmethod

@@ -25,7 +25,7 @@ def describe_model(name: str) -> str:
 
 
 def describe_plan(plan: Plan) -> str:
-    schedule, period = plan.schedule, plan.study.period
+    schedule, period = plan.schedule, plan.returns.period
     every = period if schedule.refit == 1 else f"{schedule.refit} {period}s"
     return (
         f"{schedule.last - schedule.first:,} {period}s from {plan.returns.dates[schedule.first]} "

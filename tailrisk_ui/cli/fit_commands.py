@@ -100,12 +100,12 @@ def portfolio(
         found = {name: getattr(result, name) for name in names}
         print(tables_as_json(found | ({"rolling": race[0].make()} if race else {})))
     else:
-        span = f"{study.horizon} {study.period}{'s' * (study.horizon > 1)}"
+        span = f"{study.horizon} {result.period}{'s' * (study.horizon > 1)}"
         views = [
             tables.risk(result).titled(f"Risk over {span}"),
             tables.contributions(result),
             tables.best_weights(result),
-            tables.by_family(result).titled(f"The next {study.period}'s risk by copula family"),
+            tables.by_family(result).titled(f"The next {result.period}'s risk by copula family"),
         ]
         print(tables_as_text(views + race))
     warn(result.warnings + (compared.warnings if compared else ()))

@@ -96,6 +96,6 @@ def fit_as_text(fit: "Fit") -> str:
     sections = [estimates(fit).titled("Volatility"), tails(fit)]
     if fit.dependence:
         sections.append(edges(fit))
-    sections.append(forecast(fit).titled(f"Portfolio risk for the next {fit.study.period}"))
+    sections.append(forecast(fit).titled(f"Portfolio risk for the next {fit.period}"))
     dates = fit.returns.dates
     return f"{len(dates):,} returns from {dates[0]} to {dates[-1]}\n\n{tables_as_text(sections)}"

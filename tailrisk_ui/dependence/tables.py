@@ -28,7 +28,7 @@ def describe_pair(fit: Fit, matrix: TailMatrix, first: int, second: int) -> str:
     seen, low, high = (part[cell] for part in matrix.data[:3])
     missed = ", which misses the data" * bool(matrix.missed[cell])
     return (
-        f"On {names[first]}'s worst {q} of {fit.study.period}s, {names[second]} is in its own "
+        f"On {names[first]}'s worst {q} of {fit.period}s, {names[second]} is in its own "
         f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%}); by chance it would be {q}. "
         f"The model says {matrix.model.value[cell]:.0%}{missed}."
     )

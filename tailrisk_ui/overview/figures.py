@@ -11,7 +11,7 @@ from tailrisk_ui.view import view
 def describe_forecast(fit: Fit) -> str:
     level, var, es = fit.forecast.iloc[-1][["level", "var", "es"]]
     return (
-        f"On the trading {fit.study.period} after {fit.returns.dates[-1]}, the portfolio has a "
+        f"On the trading {fit.period} after {fit.returns.dates[-1]}, the portfolio has a "
         f"{percent(1 - level)} chance of losing more than {var:.2f}%. If it does, expect a loss "
         f"of {es:.2f}%."
     )
@@ -19,7 +19,7 @@ def describe_forecast(fit: Fit) -> str:
 
 @view(
     "loss-distribution",
-    lambda fit: f"The next {fit.study.period}'s loss",
+    lambda fit: f"The next {fit.period}'s loss",
     sentence=describe_forecast,
 )
 def loss_distribution(fit: Fit) -> go.Figure:
@@ -32,7 +32,7 @@ def loss_distribution(fit: Fit) -> go.Figure:
         marker_color=np.where(centres > risk["var"].min(), LOWER, FAINT).tolist(),
         hovertemplate="Loss %{x:.2f}%: %{y:.2f}% of scenarios<extra></extra>",
     )
-    axis = f"Portfolio loss on the next {fit.study.period} (%)"
+    axis = f"Portfolio loss on the next {fit.period} (%)"
     chart = figure([bars], axis, "Share of scenarios (%)", bargap=0.05)
     for row, (level, var) in enumerate(zip(risk["level"], risk["var"], strict=True)):
         mark_x(chart, var, f" VaR {percent(level)}", LOWER, 2 * row)

@@ -17,7 +17,7 @@ _MEANINGS = {
 def cards(fit: Fit) -> Iterator[show.Card]:
     for row in fit.forecast.to_dict("records"):
         for measure, (name, meaning) in _MEANINGS.items():
-            about = meaning.format(percent(1 - row["level"]), fit.study.period)
+            about = meaning.format(percent(1 - row["level"]), fit.period)
             about += f" Simulation error ± {row[f'{measure}_error']:.3f}."
             yield f"{name} {percent(row['level'])}", f"{row[measure]:.2f}%", about
 
@@ -33,7 +33,7 @@ def crash_pairs(fit: Fit) -> None:
             pair = f"{fit.assets[edge.first]} and {fit.assets[edge.second]}"
             st.progress(min(chances[edge], 1.0), show.plain(f"{pair}: {chances[edge]:.0%}"))
         st.caption(
-            f"By the model, the share of their worst 5% of {fit.study.period}s that they have in "
+            f"By the model, the share of their worst 5% of {fit.period}s that they have in "
             "common. Chance gives 5%."
         )
 

@@ -22,7 +22,7 @@ def _share_bars(names: tuple[str, ...], *series: tuple[str, Array, str]) -> go.F
 
 def describe_contributions(fit: Fit) -> str:
     study, top = fit.study, fit.contributions.loc[fit.contributions["es_share"].idxmax()]
-    span = f"the next {study.period}" if study.horizon == 1 else f"{study.horizon} {study.period}s"
+    span = f"the next {fit.period}" if study.horizon == 1 else f"{study.horizon} {fit.period}s"
     return (
         f"Over {span}, {top['asset']} is {top['weight']:.0%} of the portfolio and "
         f"{top['es_share']:.0%} of its {percent(study.levels[-1])} ES, the most of any market."

@@ -59,7 +59,7 @@ def out_of_sample(fit: Fit) -> None:
     if not (job := jobs.run_on_request(race.job(), "the comparison")):
         return
     result = race.result(job)
-    show.views(figures.race_chart(result, fit.study.period), warned=result.warnings)
+    show.views(figures.race_chart(result, fit.period), warned=result.warnings)
     show.content(tables.race(result))
 
 

@@ -73,7 +73,7 @@ def volatility(fit: Fit) -> Parts:
 
 def tails(fit: Fit) -> Parts:
     for margin in fit.margins.values():
-        yield from (describe_tails(margin, fit.study.period), log_tails(margin))
+        yield from (describe_tails(margin, fit.period), log_tails(margin))
     yield from (tails_tables.tails(fit), tails_tables.tail_tests(fit.margins.values()))
 
 
@@ -115,5 +115,5 @@ def portfolio(fit: Fit, comparison: Job | None) -> Parts:
         yield from (portfolio_tables.best_weights(fit), portfolio_tables.by_family(fit))
     if comparison:
         race = AllocationRace(fit.study, fit.returns).result(comparison)
-        yield from (race_chart(race, fit.study.period), portfolio_tables.race(race))
+        yield from (race_chart(race, fit.period), portfolio_tables.race(race))
         yield from (f"{x}." for x in race.warnings)

@@ -85,5 +85,5 @@ def stress_chart(fit: Fit, name: str) -> go.Figure:
         line(*histogram(x, 70, *ends), label, colour, fill="tozeroy")
         for label, colour, x in (("Unstressed", NEUTRAL, usual), ("Stressed", LOWER, stressed))
     ]
-    axis = f"Next {fit.study.period}'s return of {name} (%)"
+    axis = f"Next {fit.period}'s return of {name} (%)"
     return figure(traces, axis, "Share of scenarios (%)", 300)

@@ -14,7 +14,7 @@ def residual_unit(margin: Margin) -> str:
 
 
 def describe_volatility(fit: Fit, asset: str) -> str:
-    margin, period = fit.margins[asset], fit.study.period
+    margin, period = fit.margins[asset], fit.period
     past, tomorrow = margin.filter.volatility, margin.filter.next_volatility
     return (
         f"{margin.name}'s volatility for the next {period} is {tomorrow:.2f}%, higher than on "

@@ -47,7 +47,9 @@ def test_the_export_gives_the_same_breaches_and_tomorrow_enters_no_test(cli, pri
     run = cli("backtest", "--data", price_file, "--window", 250, "--workers", 1, "--out", out)
     assert run.status == 0
     forecasts, tests = pd.read_csv(out / "forecasts.csv"), pd.read_csv(out / "tests.csv")
-    assert ",".join(forecasts) == "date,model,level,return,var,es,breach,flag"
+    assert (
+        ",".join(forecasts) == "date,model,level,return,var,es,breach,flag,pnl,var_money,es_money"
+    )
     assert ",".join(pd.read_csv(out / "covar.csv")) == (
         "date,model,source,target,level,source_return,source_var,target_return,covar"
     )

@@ -76,7 +76,9 @@ def test_simple_rivals_equal_their_textbook_forms():
         "ewma": z * np.sqrt((portfolio**2).ewm(alpha=0.06).mean().iloc[-1]),
     }
     for name, var in expected.items():
-        forecast = model_named(name, Study(), window.names).fit(window, 80_000, 0)(values)
+        forecast = model_named(name, Study(), window.names, Book(weights)).fit(window, 80_000, 0)(
+            window
+        )
         assert -np.quantile(
             forecast.portfolio(Book(weights)), 0.05, method="hazen"
         ) == pytest.approx(var, rel=0.005)

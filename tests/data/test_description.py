@@ -34,7 +34,7 @@ def test_faults_are_flagged_and_left_as_they_are(prices):
     }
     assert quality.days_lost(prices)["alone"].tolist() == [0, 15, 0]
     returns = study_returns(Study(), prices)
-    assert len(returns.warnings) == 2
+    assert sum("used as it is" in warning for warning in returns.warnings) == 2
     assert returns.values[:, 0].min() == pytest.approx(-460, abs=5)
 
 
@@ -42,7 +42,7 @@ def test_carrying_forward_keeps_every_date_and_warns(prices):
     prices.iloc[10, 0] = prices.iloc[-1, 1] = np.nan
     returns = study_returns(Study(align="carry-forward"), prices)
     assert (len(returns), returns.values[9, 0]) == (len(prices) - 2, 0)
-    assert "1 returns at zero" in returns.warnings[0]
+    assert "1 returns at zero" in returns.warnings[1]
 
 
 def test_weekly_returns_run_from_friday_to_friday():

@@ -1,9 +1,10 @@
 import hashlib
-from dataclasses import make_dataclass
+from dataclasses import fields, make_dataclass, replace
 
 import pytest
 
 from tailrisk_core.jobs.keys import content_key, spelt
+from tailrisk_core.risk.book import Book
 from tailrisk_core.study.specs import FilterSearch
 
 
@@ -22,3 +23,12 @@ def test_a_key_survives_a_rename_and_a_new_field():
 def test_a_class_without_a_spelling_has_no_key():
     with pytest.raises(KeyError):
         content_key(make_dataclass("Unspelt", [])())
+
+
+def test_each_term_of_a_book_is_in_its_key_but_its_size_and_names():
+    book = Book((0.5, 0.5), (0, 1), (2, 2))
+    others = {"weights": (0.4, 0.6), "markets": (1, 0), "rates": (2, -1), "exact": True}
+    same = {"value": 5.0, "names": ("A", "B")}
+    assert set(others | same) == {field.name for field in fields(Book)}
+    for name, value in (others | same).items():
+        assert (content_key(replace(book, **{name: value})) == content_key(book)) == (name in same)

@@ -191,5 +191,5 @@ def test_each_asset_may_have_its_own_margin(prices):
 @pytest.mark.parametrize("days", [300, 2000])  # the second is searched on two threads
 def test_the_automatic_choice_is_the_best_of_the_quick_grid(days):
     returns, specs = as_returns(garch_returns(days, seed=4)), search.grid_specs("quick")
-    scores = search.score_specs(returns.values, 0, specs)["aic"]
+    scores = search.score_specs(returns, 0, specs)["aic"]
     assert search.choose_spec(returns, 0, FilterSearch("aic")) == specs[np.nanargmin(scores)]

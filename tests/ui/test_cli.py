@@ -85,6 +85,7 @@ def test_flags_win_over_a_study_file(cli, price_file, tmp_path):
 @pytest.mark.parametrize("command", ["fit", "stress"])
 def test_a_real_process_ends_in_silence(command):
     arguments = [sys.executable, "-m", "tailrisk_ui", command, "--start", "2010-01-01"]
+    arguments += ["--end", "2018-06-29"]
     assert subprocess.run(arguments, capture_output=True, check=True).stderr == b""
 
 

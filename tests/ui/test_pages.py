@@ -48,7 +48,7 @@ def test_results_of_earlier_settings_are_marked_as_old():
     backtest(study, workers=1)
     app = run_page("Backtest", {"study": study})
     assert app.tabs
-    assert not app.warning
+    assert not any("are old" in x.value for x in app.warning)
     app.session_state["study"] = study.replace(tail=0.05)
     assert "These results are old" in app.run().warning[0].value
     app.session_state["study"] = study.replace(levels="0.9,0.95,0.99")
