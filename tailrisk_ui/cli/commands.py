@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tailrisk_core.study import Study
-from tailrisk_ui.cli import fit_commands, run_commands
+from tailrisk_ui.cli import fit_commands, portfolio_command, run_commands
 from tailrisk_ui.cli.options import Scheduler, Workers, with_study
 
 app = typer.Typer(
@@ -67,7 +67,7 @@ def serve(
 
 for command in (
     *(fit_commands.data, fit_commands.fit, run_commands.backtest, run_commands.report),
-    *(fit_commands.stress, fit_commands.portfolio),
+    *(fit_commands.stress, portfolio_command.portfolio),
     *(run_commands.select, run_commands.bundle, run_commands.cache),
 ):
     app.command()(command)
