@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tailrisk_core.data.reading.file import SUFFIXES, PriceFile, check_file_size, read_prices
 from tailrisk_core.data.reading.options import ReadOptions
+from tailrisk_core.data.reading.positions import looks_like_holdings
 from tailrisk_core.data.uploads import open_upload, upload_name
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
@@ -54,14 +55,24 @@ def _read(file: StudyFile, options: ReadOptions) -> PriceFile:
     return read_prices(file.content(), file.name, options)
 
 
-def _files_in(path: Path) -> list[Path]:
+@lru_cache(maxsize=1024)
+def _is_holdings(file: StudyFile) -> bool:
+    return looks_like_holdings(file.content(), file.name)
+
+
+def _at(path: Path) -> StudyFile:
+    return StudyFile(path.name, path, (path.stat().st_size, path.stat().st_mtime_ns))
+
+
+def _files_in(path: Path) -> list[StudyFile]:
     if not path.exists():
         raise TailriskError(f"There is no file or folder {path}.")
     if not path.is_dir():
-        return [path]
+        return [_at(path)]
     # Excel and macOS leave lock and resource files beside the real ones.
     visible = [x for x in sorted(path.iterdir()) if x.is_file() and x.name[0] not in ".~"]
-    files = [file for file in visible if file.suffix.lower() in SUFFIXES]
+    tables = [_at(file) for file in visible if file.suffix.lower() in SUFFIXES]
+    files = [file for file in tables if not _is_holdings(file)]
     if not files:
         raise TailriskError(f"The folder {path} holds no price file ({', '.join(SUFFIXES)}).")
     return files
@@ -69,11 +80,7 @@ def _files_in(path: Path) -> list[Path]:
 
 def study_files(study: Study) -> list[StudyFile]:
     try:
-        named = [
-            StudyFile(file.name, file, (file.stat().st_size, file.stat().st_mtime_ns))
-            for path in study.data
-            for file in _files_in(Path(path))
-        ]
+        named = [file for path in study.data for file in _files_in(Path(path))]
     except OSError as error:
         raise TailriskError(f"Could not read {error.filename}: {error.strerror}.") from None
     return named + [StudyFile(upload_name(key), key) for key in study.uploads]

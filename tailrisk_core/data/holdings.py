@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from tailrisk_core.data.reading.file import check_file_size
-from tailrisk_core.data.reading.positions import CASH, Holding, Holdings, read_holdings
+from tailrisk_core.data.reading.position_words import currencies_of
+from tailrisk_core.data.reading.positions import CASH, Holding, Holdings, as_cell, read_holdings
 from tailrisk_core.data.uploads import open_upload, store_upload, upload_name
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
@@ -18,8 +19,8 @@ from tailrisk_core.study.data import is_path, is_upload_key
 _read = lru_cache(maxsize=32)(read_holdings)
 
 
-def holdings_of(study: Study) -> Holdings:
-    if not (source := study.holdings):
+def _from_source(source: str) -> Holdings:
+    if not source:
         return Holdings(())
     if is_upload_key(source):
         return _read(open_upload(source), upload_name(source))
@@ -32,8 +33,25 @@ def holdings_of(study: Study) -> Holdings:
         raise TailriskError(f"Could not read {source}: {error.strerror}.") from None
 
 
+def holdings_of(study: Study) -> Holdings:
+    """Values that are marked with a currency are never taken for another."""
+    holdings = _from_source(study.holdings)
+    for mark, line in holdings.value_marks:
+        said = f"Line {line} of the holdings has a value in {mark}"
+        if study.currency and study.currency not in currencies_of(mark):
+            raise TailriskError(
+                f"{said}, but values must be in the base currency, {study.currency}. Change the "
+                "base, convert the values, or give quantities."
+            )
+        if not study.currency or (len(currencies_of(mark)) > 1 and study.currency != "USD"):
+            doubt = f"{said}, which is taken to be the base currency"
+            holdings = holdings._replace(warnings=(*holdings.warnings, doubt))
+    return holdings
+
+
 def held_assets(study: Study) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(x.asset for x in holdings_of(study).rows if x.asset != CASH))
+    rows = _from_source(study.holdings).rows
+    return tuple(dict.fromkeys(x.asset for x in rows if x.asset != CASH))
 
 
 def as_csv(rows: Iterable[Holding]) -> str:
@@ -45,7 +63,7 @@ def as_csv(rows: Iterable[Holding]) -> str:
         numbers = (
             "" if x is None else np.format_float_positional(x, min_digits=6) for x in amounts
         )
-        writer.writerow((asset, *numbers, currency))
+        writer.writerow((as_cell(asset), *numbers, currency))
     return table.getvalue()
 
 

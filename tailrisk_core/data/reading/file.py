@@ -43,7 +43,11 @@ def check_file_size(file_name: str, size: int) -> None:
         )
 
 
-def _grids(content: bytes, options: ReadOptions, account: Account) -> list[Grid]:
+def is_binary(content: bytes) -> bool:
+    return content.startswith((_PARQUET, *_WORKBOOKS))
+
+
+def grids_of(content: bytes, options: ReadOptions, account: Account) -> list[Grid]:
     if content.startswith(_PARQUET):
         account.understood["Format"] = "Parquet"
         return [parquet_grid(content)]
@@ -98,14 +102,14 @@ def _interpret(
 
 def _read(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
     account = Account()
-    return _interpret(_grids(content, options, account), file_name, options, account)
+    return _interpret(grids_of(content, options, account), file_name, options, account)
 
 
 def _read_in_safety(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
     """Small, narrow text cannot swell much, and is read before a process would have started."""
-    if len(content) <= _SMALL_TEXT and not content.startswith((_PARQUET, *_WORKBOOKS)):
+    if len(content) <= _SMALL_TEXT and not is_binary(content):
         account = Account()
-        grids = _grids(content, options, account)
+        grids = grids_of(content, options, account)
         if len(grids[0].columns) <= _NARROW:
             return _interpret(grids, file_name, options, account)
     return confined(_read, content, file_name, options)

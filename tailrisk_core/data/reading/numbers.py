@@ -94,14 +94,16 @@ class NumberColumn:
     def in_percent(self) -> bool:
         return bool(_matches(self.cells, "%$").any())
 
-    @cached_property
-    def proven_decimal(self) -> str:
+    @property
+    def needed_decimal(self) -> str:
         """The mark that more of its cells need, if either."""
         point, comma = self._valid["point"].sum(), self._valid["comma"].sum()
-        if point != comma:
-            return "point" if point > comma else "comma"
-        if not self.unclear_cell:
-            return ""
+        return "" if point == comma else "point" if point > comma else "comma"
+
+    @cached_property
+    def proven_decimal(self) -> str:
+        if self.needed_decimal or not self.unclear_cell:
+            return self.needed_decimal
         # 998 and then 1,002: only one reading is free of a thousandfold jump.
         jumps = {}
         for decimal in _MARKS:
