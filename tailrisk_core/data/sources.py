@@ -137,8 +137,14 @@ def _asset(name: str, study: Study, local: dict[str, Source], refresh: bool) -> 
         return local[name]
     if name in CATALOGUE or name in study.symbols or not local:
         return _downloaded(name, study, refresh)
+    alike = [x for x in local if x.casefold() == name.casefold()] or [
+        x
+        for x, market in CATALOGUE.items()
+        if name.casefold() in (x.casefold(), market.ticker.casefold(), market.title.casefold())
+    ]
+    hint = f"Did you mean {alike[0]}? " if len(alike) == 1 else ""
     raise TailriskError(
-        f"There is no series {name}; the data hold {some(list(local), 30)}. "
+        f"There is no series {name}; the data hold {some(list(local), 30)}. {hint}"
         "If it is a Yahoo ticker, list it under tickers too."
     )
 

@@ -45,13 +45,12 @@ class Table:
     def is_history(self) -> bool:
         """Rows of several dates, like a long table of prices. Dates of purchase make none."""
         names = [self.cell(line, "asset") for line in self.rows]
+        signs = "quantity" not in self.roles, len(set(names)) < len(names)
         for title, cells in zip(self.titles, zip(*self.rows.values(), strict=True), strict=False):
             named = plain(title) in DATE_WORDS
-            if named or not title:
+            if any(signs) if named or not title else all(signs):
                 dates = {x for x in set(cells) if looks_like_date(x, bare_numbers=named)}
-                if len(dates) > 1 and (
-                    "quantity" not in self.roles or len(set(names)) < len(names)
-                ):
+                if len(dates) > 1 and not re.search("(?i)purchas|acqui|bought|open|kauf", title):
                     return True
         return False
 

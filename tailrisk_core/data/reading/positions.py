@@ -67,7 +67,7 @@ def _table(content: bytes) -> Table:
 
 def _position_lines(table: Table, warnings: list[str]) -> list[int]:
     """Without totals, headings and notes. A line that could be a position is never dropped."""
-    lines, left_out = [], []
+    lines, left_out, notes = [], [], []
     width = max(i for i, title in enumerate(table.titles) if title) + 1
     for line, cells in table.rows.items():
         name, filled = table.cell(line, "asset"), list(filter(None, cells))
@@ -78,6 +78,7 @@ def _position_lines(table: Table, warnings: list[str]) -> list[int]:
         elif prose and not any(map(_could_be_amount, given)) and (given or len(filled) == 1):
             if header_roles(cells):
                 raise TailriskError(f"line {line} starts a second table. Keep one.")
+            notes += [line] * bool(given)
             left_out.append(f"line {line} ({quoted(filled[0])})")
         elif any(cells[width:]):
             raise TailriskError(
@@ -88,6 +89,8 @@ def _position_lines(table: Table, warnings: list[str]) -> list[int]:
             raise TailriskError(f"line {line} has no quantity and no value.")
         else:
             lines.append(line)
+    # Only below the table is text in a column of numbers a note, and no slip.
+    lines = sorted(lines + [line for line in notes if lines and line < lines[-1]])
     if left_out:
         warnings.append(f"Left out as totals or notes: {some(left_out, 10)}")
     if not lines:
@@ -96,7 +99,7 @@ def _position_lines(table: Table, warnings: list[str]) -> list[int]:
 
 
 def _could_be_amount(cell: str) -> bool:
-    return bool(re.fullmatch(r"(?i)[-+]?(nan|inf\w*)|#.*|\d[\d.,]*\w?", cell)) or is_amount(cell)
+    return bool(re.fullmatch(r"(?i)[-+]?(nan|inf\w*)|#.*|-?\d[\d.,]*\w?", cell)) or is_amount(cell)
 
 
 def _asset(table: Table, line: int) -> tuple[str, str]:
@@ -171,6 +174,9 @@ def _interpret(table: Table) -> Holdings:
                 marks.setdefault(mark, line)
     rows = dict(sorted(rows.items()))
     _check_currencies(rows)
+    if marks and not set.intersection(*(set(currencies_of(mark)) for mark in marks)):
+        found = some([f"{mark} on line {line}" for mark, line in marks.items()])
+        raise TailriskError(f"its values are in {found}. Give them in one currency, the base.")
     title = table.title("value")
     if (
         not marks
