@@ -18,6 +18,6 @@ with page("Spillover") as study:
             "Stress test": lambda: panels.stress(result, level),
             "Network": figures.spillover_network(rows, result.assets),
             "The portfolio": tables.with_marginal_es(result, level, definition),
-            "All pairs": tables.covar(rows),
+            "All pairs": tables.covar(result, rows),
         }
     )

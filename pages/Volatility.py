@@ -13,11 +13,12 @@ with page("Volatility") as study:
         panels.settings(study, asset)
     margin, period = result.margins[asset], result.period
     fitted = margin.filter
+    forecast = figures.volatilities(result, asset)[-1]
     days = half_life(fitted.persistence)
     fades = f"{days:.0f} {period}s" if days < 1e4 else "Never fades"
 
     show.cards(
-        (f"Next {period}", f"{fitted.next_volatility:.2f}%", "Forecast volatility."),
+        (f"Next {period}", f"{forecast:.2f}%", "Forecast volatility."),
         (
             "Persistence",
             f"{fitted.persistence:.3f}",

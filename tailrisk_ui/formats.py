@@ -1,9 +1,15 @@
 """Numbers and column names, for people to read."""
 
+import re
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 
 from tailrisk_ui.units import percent
+
+if TYPE_CHECKING:
+    from tailrisk_core.risk.analysis import Fit
 
 RISK = ("level", "var", "var_error", "es", "es_error")
 _LABELS = {
@@ -19,11 +25,23 @@ _LABELS = {
 }
 
 
+def base_currency(fit: "Fit") -> str:
+    return fit.returns.quotes.base if fit.returns.quotes else ""
+
+
+def percent_of(fit: "Fit") -> str:
+    """A sentence to append, if there are holdings."""
+    if not fit.study.holdings:
+        return ""
+    value = f"{fit.book.value:,.0f} {base_currency(fit)}".strip()
+    return f" The portfolio's figures are in percent of its gross value, {value}."
+
+
 def number_format(column: pd.Series) -> str:
     """A printf format with about four figures in the column's largest value."""
     sizes = column.abs()
     largest = sizes[np.isfinite(sizes)].max()
-    if "money" in str(column.name):
+    if re.search(r"money|\b[Ii]n [A-Z]{3}$", str(column.name)):
         return "%.0f"
     return "%.1f" if largest >= 100 else "%.2f" if largest >= 10 else "%.3f"
 

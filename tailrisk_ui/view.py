@@ -1,11 +1,22 @@
 """A view is written once, as a pure function of results. Pages and the report both show it."""
 
+import re
 from collections.abc import Callable
 from functools import partial, wraps
 from typing import Any, NamedTuple, ParamSpec
 
 Results = ParamSpec("Results")
 Text = str | Callable[..., str]
+
+
+def in_period(text: str, period: str) -> str:
+    """Our fixed words are written for days. Never pass a user's, which must stay as they are."""
+    if period == "day":
+        return text
+    words = {"day": period, "days": f"{period}s", "daily": f"{period}ly"}
+    words["tomorrow"] = f"next {period}"
+    words |= {word.capitalize(): new.capitalize() for word, new in words.items()}
+    return re.sub(r"every-day|\w+", lambda found: words.get(found[0], found[0]), text)
 
 
 class Guide(NamedTuple):
@@ -40,12 +51,18 @@ def view(
     waiting: str = "",
     if_empty: str = "",
 ) -> Callable[[Callable[Results, Any]], Callable[Results, View]]:
-    """Give a table or a figure its words. One that is a function is given the same results."""
+    """Give a table or a figure its words. One that is a function is given the same results.
+
+    Fixed ones, but for the name, are put in the period of the first result that has one.
+    """
 
     def decorate(make: Callable[Results, Any]) -> Callable[Results, View]:
         @wraps(make)
         def of(*args: Results.args, **kwargs: Results.kwargs) -> View:
-            texts = (name, title, sentence, note, waiting, if_empty)
+            periods = (getattr(x, "period", None) for x in args)
+            period = next((x for x in periods if isinstance(x, str)), "day")
+            said = (title, sentence, note, waiting, if_empty)
+            texts = (name, *(x if callable(x) else in_period(x, period) for x in said))
             words = (x(*args, **kwargs) if callable(x) else x for x in texts)
             return View(partial(make, *args, **kwargs), *words)
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from tailrisk_core.data.periods import period_of
 from tailrisk_core.numerics.arrays import Array
 
 LONGEST_HOLIDAY = 12  # calendar days; China's New Year closes for up to eleven
@@ -63,9 +64,8 @@ def flags(prices: pd.DataFrame) -> list[Flag]:
         starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
         lengths = np.diff(starts, append=len(values))
         for i, length in zip(*(x[lengths >= STALE_PRICES] for x in (starts, lengths)), strict=True):
-            found.append(
-                Flag(name, days[i], "stale run", f"{length} days at {values[i]:.6g}", length)
-            )
+            detail = f"{length} {period_of(days)}s at {values[i]:.6g}"
+            found.append(Flag(name, days[i], "stale run", detail, length))
     return found
 
 

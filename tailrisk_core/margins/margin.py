@@ -69,7 +69,7 @@ def tail_warnings(margin: Margin) -> list[str]:
     for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
         subject = f"{margin.name}: the {tail.side} tail"
         if len(tail.excesses) < _FEW_EXCESSES:
-            found.append(f"{subject} rests on only {len(tail.excesses)} days")
+            found.append(f"{subject} rests on only {len(tail.excesses)} returns")
         if tail.shape_at_bound:
             found.append(f"{subject}'s shape stopped at its bound of {tail.gpd.shape:g}")
     return found

@@ -54,7 +54,7 @@ def chance_of_fall(forecast: Forecast, asset: int, name: str, fall: float) -> fl
         low, high = mean + volatility * law.quantile(np.array([RAREST, 1 - RAREST]))
         raise TailriskError(
             f"A fall of {fall:g}% in {name} is beyond the model's range, which runs from a fall of "
-            f"{-low:.1f}% to a rise of {high:.1f}%: less than one day in a million lies outside it."
+            f"{-low:.1f}% to a rise of {high:.1f}%: the chance of more is under one in a million."
         )
     return chance
 

@@ -75,7 +75,7 @@ class DataSettings(Settings):
         "market's own days, as a desk does.",
     )
     frequency: Literal["daily", "weekly", "monthly"] = setting(
-        "daily", "Returns", "With weekly or monthly returns, every count of days is one of those."
+        "daily", "Returns", "Windows, refits and horizons are counted in the returns' period."
     )
     holdings: str = setting(
         "",

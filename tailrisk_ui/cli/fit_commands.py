@@ -45,7 +45,7 @@ def data(
 
 @with_study
 def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
-    """Fit the study to every row, and forecast the next day."""
+    """Fit the study to every row, and forecast the next day, week or month."""
     from tailrisk_core.data.sources import load_prices
     from tailrisk_core.risk import analysis
     from tailrisk_ui.cli.printing import fit_as_json, fit_as_text
@@ -57,19 +57,21 @@ def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
 
 @with_study
 def stress(study: Study, as_json: Json = False) -> None:
-    """Show the portfolio's CoVaR, and what the falls in --stress would do."""
+    """Show the portfolio's CoVaR, and what the falls in --stress would do over --horizon."""
     from tailrisk_core.risk import analysis
-    from tailrisk_ui.cli.printing import tables_as_json, tables_as_text
+    from tailrisk_ui.cli.printing import records, units_as_json, with_notes
     from tailrisk_ui.spillover import tables
 
     result = analysis.fit(study)
-    covar = result.portfolio_covar()
     if as_json:
-        stressed = {"stress": result.stress} if study.stress else {}
-        print(tables_as_json({"portfolio_covar": covar} | stressed))
+        found = {"portfolio_covar": records(result.portfolio_covar())}
+        found |= {"stress": records(result.stress)} if study.stress else {}
+        print(json.dumps(found | units_as_json(result), indent=2))
     else:
-        views = [tables.portfolio_covar(covar)]
+        views = [tables.portfolio_covar(result)]
         for level in study.levels if study.stress else ():
-            views.append(tables.stress(result, level).titled(f"Stress at {percent(level)}"))
-        print(tables_as_text(views))
+            title = f"Stress at {percent(level)}, over {tables.horizon_of(result)}"
+            shown = tables.stress(result, level).titled(title)
+            views.append(shown if level == study.levels[-1] else shown._replace(note=""))
+        print(with_notes(views))
     warn(result.warnings)

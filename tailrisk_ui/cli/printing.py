@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from tailrisk_ui.cli.spelling import as_printed
-from tailrisk_ui.formats import as_shown
-from tailrisk_ui.view import View
+from tailrisk_ui.formats import RISK, as_shown, base_currency, percent_of, relabel
+from tailrisk_ui.view import View, in_period, view
 
 if TYPE_CHECKING:
     from tailrisk_core.data.reading.file import PriceFile
@@ -31,6 +31,10 @@ def tables_as_text(views: Iterable[View]) -> str:
         return str(cells.to_string(index=False))
 
     return "\n\n".join(f"{shown.title}\n{aligned(shown.make())}" for shown in views)
+
+
+def with_notes(views: Iterable[View]) -> str:
+    return "\n\n".join(f"{tables_as_text([x])}\n{as_printed(x.note)}".rstrip() for x in views)
 
 
 def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
@@ -71,6 +75,33 @@ def _margin_as_json(margin: "Margin", assets: tuple[str, ...]) -> dict[str, Any]
     return found
 
 
+def _next_risk(fit: "Fit") -> pd.DataFrame:
+    from tailrisk_core.risk.decisions import with_money
+
+    if not fit.study.holdings:
+        return fit.forecast
+    return with_money(fit.next_day.scenarios, fit.book, fit.study.levels)
+
+
+def _forecast_notes(fit: "Fit") -> str:
+    text = percent_of(fit)
+    if fit.returns.calendar:
+        text += f" The forecast assumes that all markets trade in the next {fit.period}."
+    if fit.study.horizon > 1:
+        text += (
+            f" The forecast and CoVaR are for one {fit.period}. The horizon of {fit.study.horizon} "
+            f"{fit.period}s is used by `tailrisk portfolio` and `tailrisk stress`."
+        )
+    return text.strip()
+
+
+@view(title="Portfolio risk for the next day", note=_forecast_notes)
+def _forecast(fit: "Fit") -> pd.DataFrame:
+    unit = f"money, {base_currency(fit)}".rstrip(", ")
+    money = {"var_money": f"VaR ({unit})", "es_money": f"ES ({unit})"}
+    return relabel(_next_risk(fit), *RISK, **(money if fit.study.holdings else {}))
+
+
 def fit_as_json(fit: "Fit") -> dict[str, Any]:
     return {
         "observations": len(fit.returns),
@@ -81,21 +112,27 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
             "edges": fit.edges.to_dict("records"),
         },
         "tail_dependence": records(fit.tail_dependence),
-        "forecast": fit.forecast.to_dict("records"),
+        "forecast": _next_risk(fit).to_dict("records"),
         "covar": fit.covar.to_dict("records"),
         "warnings": list(fit.warnings),
-    }
+        "notes": _forecast_notes(fit),
+    } | units_as_json(fit)
+
+
+def units_as_json(fit: "Fit") -> dict[str, Any]:
+    money = {"gross_value": fit.book.value, "currency": base_currency(fit) or None}
+    return {"period": fit.period} | (money if fit.study.holdings else {})
 
 
 def fit_as_text(fit: "Fit") -> str:
     from tailrisk_ui.dependence.vine_tables import edges
-    from tailrisk_ui.overview.tables import forecast
     from tailrisk_ui.tails.tables import tails
     from tailrisk_ui.volatility.tables import estimates
 
     sections = [estimates(fit).titled("Volatility"), tails(fit)]
     if fit.dependence:
         sections.append(edges(fit))
-    sections.append(forecast(fit).titled(f"Portfolio risk for the next {fit.period}"))
+    sections.append(_forecast(fit))
     dates = fit.returns.dates
-    return f"{len(dates):,} returns from {dates[0]} to {dates[-1]}\n\n{tables_as_text(sections)}"
+    count = f"{len(dates):,} {in_period('daily', fit.period)} returns"
+    return f"{count} from {dates[0]} to {dates[-1]}\n\n{with_notes(sections)}"

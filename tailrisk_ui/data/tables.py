@@ -1,6 +1,7 @@
 import pandas as pd
 
 from tailrisk_core.data import quality, statistics
+from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import Source
 from tailrisk_core.numerics.arrays import Array
@@ -29,13 +30,15 @@ def sources(found: dict[str, Source]) -> pd.DataFrame:
 
 
 def _periods(returns: Returns, test_row: int | None) -> list[tuple[dict[str, str], Array]]:
-    split = {"Train": slice(test_row), "Test": slice(test_row, None)}
-    parts = split if test_row else {"All": slice(None)}
-    return [
-        ({"Market": name, "Period": period}, returns.values[rows, i])
-        for i, name in enumerate(returns.names)
-        for period, rows in parts.items()
-    ]
+    """Each market's returns, without the days on which it was closed."""
+    found = []
+    for i, name in enumerate(returns.names):
+        values, _, rows = returns.own_days(i)
+        first = int(rows.searchsorted(test_row or 0))
+        split = {"Train": slice(first), "Test": slice(first, None)}
+        parts = split if test_row else {"All": slice(None)}
+        found += [({"Market": name, "Period": x}, values[part, i]) for x, part in parts.items()]
+    return found
 
 
 @view("summary-statistics", "Summary statistics")
@@ -68,14 +71,27 @@ def tests(returns: Returns, test_row: int | None) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-@view("days-lost", "Dates lost")
-def days_lost(prices: pd.DataFrame) -> pd.DataFrame:
+def _explain_loss(_: pd.DataFrame, period: str = "day", align: str = "") -> str:
+    counted = f"Each {period} counts as one date. " * (period != "day")
+    return counted + {
+        "every-day": "No market loses a date to another. Only the vine needs them all.",
+        "carry-forward": "Only dates before a market's start or after its end are lost.",
+    }.get(align, "A date that one market lacks is lost to all.")
+
+
+@view("days-lost", "Dates lost", note=_explain_loss)
+def days_lost(prices: pd.DataFrame, period: str = "day", align: str = "") -> pd.DataFrame:
+    rows = period_ends(prices, period)
+    lost = quality.days_lost(rows)
+    if align == "carry-forward":
+        filled = rows.dropna(how="all").ffill(limit_area="inside")
+        lost["alone"] = quality.days_lost(filled)["alone"]
     labels = {
         "missing": "Dates it lacks",
         "outside": "Before its start or after its end",
-        "alone": "Lost to it alone",
+        "alone": "Lacked by it alone" if align == "every-day" else "Lost to it alone",
     }
-    return quality.days_lost(prices).rename(columns=labels).reset_index(names="Market")
+    return lost.rename(columns=labels).reset_index(names="Market")
 
 
 @view(

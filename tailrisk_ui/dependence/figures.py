@@ -9,22 +9,16 @@ from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.tail_matrix import empirical
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.replay import CRISES
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, UPPER, dots, figure, line
 from tailrisk_ui.units import percent
 
-CRISES = {
-    "Dot-com": ("2000-03-10", "2002-10-09"),
-    "Financial crisis": ("2007-08-09", "2009-03-31"),
-    "Euro debt": ("2011-07-01", "2012-07-26"),
-    "China": ("2015-06-12", "2016-02-11"),
-    "Covid": ("2020-02-20", "2020-04-30"),
-    "Rate rises": ("2022-01-03", "2022-10-12"),
-    "Yen carry": ("2024-07-31", "2024-08-15"),
-}
 _POINTS = 600
 
 
-def contour_chart(pair: Array, copula: PairCopula, names: tuple[str, str]) -> go.Figure:
+def contour_chart(
+    pair: Array, copula: PairCopula, names: tuple[str, str], period: str
+) -> go.Figure:
     grid = np.linspace(-3.6, 3.6, 61)
     x, y = np.meshgrid(grid, grid)
     density = copula.log_density(ndtr(x), ndtr(y)) - (x * x + y * y) / 2 - np.log(2 * np.pi)
@@ -33,11 +27,12 @@ def contour_chart(pair: Array, copula: PairCopula, names: tuple[str, str]) -> go
         contours={"coloring": "none", "start": -7, "end": -2, "size": 1.25},
         line={"color": MODEL, "width": 1.6}, hoverinfo="skip",
     )  # fmt: skip
-    days = dots(*ndtri(pair).round(3), "Days", FAINT, 3.5, hoverinfo="skip")  # type: ignore[call-arg]
+    label = f"{period.capitalize()}s"
+    days = dots(*ndtri(pair).round(3), label, FAINT, 3.5, hoverinfo="skip")  # type: ignore[call-arg]
     return figure([days, contours], *(f"{name} (normal score)" for name in names))  # type: ignore[arg-type]
 
 
-def lambda_curves(pair: Array, copula: PairCopula) -> go.Figure:
+def lambda_curves(pair: Array, copula: PairCopula, period: str) -> go.Figure:
     shares = np.array([1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 14, 17, 20, 25]) / 100
     seen = np.array([empirical(pair, q)[:, 0, 1] for q in shares])
     fitted = np.array([copula.finite_tail_dependence(q) for q in shares])
@@ -45,7 +40,7 @@ def lambda_curves(pair: Array, copula: PairCopula) -> go.Figure:
     for i, side, colour, symbol in ((0, "Lower", LOWER, "circle"), (1, "Upper", UPPER, "diamond")):
         traces.append(line(100 * shares, fitted[:, i], f"{side}, fitted", colour))
         traces.append(dots(100 * shares, seen[:, i], f"{side}, seen", colour, 7, symbol))
-    return figure(traces, "Share of days in the tail, q (%)", "λ(q)")
+    return figure(traces, f"Share of {period}s in the tail, q (%)", "λ(q)")
 
 
 def _with_crises(chart: go.Figure, dates: Array) -> go.Figure:

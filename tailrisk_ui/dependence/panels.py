@@ -92,8 +92,8 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
     show.say(tables.describe_pair(fit, matrix, first, second))
     points, names = view.uniforms[[first, second]], (fit.assets[first], fit.assets[second])
     show.charts(
-        contours=figures.contour_chart(points, copulas[family], names),
-        lambda_curves=figures.lambda_curves(points, copulas[family]),
+        contours=figures.contour_chart(points, copulas[family], names, fit.period),
+        lambda_curves=figures.lambda_curves(points, copulas[family], fit.period),
     )
     show.views(tables.families(fit, first, second))
     a, b = 1 - fit.study.distress_levels[0], 1 - fit.study.levels[0]
@@ -115,7 +115,7 @@ def through_time(fit: Fit, q: float) -> None:
     moving = next((i for i, edge in enumerate(view.vine.edges) if edge.moves), 0)
     index = picks.pick_position("Edge", labels, "An edge of the vine.", moving)
     edge, points = view.vine.edges[index], view.vine.through_time(view.uniforms)[0][index]
-    dates = fit.returns.dates[-points.shape[1] :]
+    dates = fit.returns.dates[view.rows]
     for name, chart in figures.time_charts(dates, points, edge.dynamics, edge.copula, q).items():
         show.chart(chart, name)
     show.views(vine_tables.dynamics(view, fit.assets))
@@ -123,8 +123,8 @@ def through_time(fit: Fit, q: float) -> None:
 
 
 def two_periods(fit: Fit, q: float) -> None:
-    uniforms = fit.view().uniforms
-    dates = fit.returns.dates[-uniforms.shape[1] :]
+    view = fit.view()
+    uniforms, dates = view.uniforms, fit.returns.dates[view.rows]
     first, middle, after, last = dates[[0, len(dates) // 2 - 1, len(dates) // 2, -1]].tolist()
     periods, parts = {"First period": (first, middle), "Second period": (after, last)}, []
     for column, (label, usual) in zip(st.columns(2), periods.items(), strict=True):
@@ -133,6 +133,7 @@ def two_periods(fit: Fit, q: float) -> None:
             begin, end = picks.pick_period(label, usual, (first, last), about)
         parts.append(uniforms[:, (dates >= np.datetime64(begin)) & (dates <= np.datetime64(end))])
     if min(part.shape[1] for part in parts) * q < 5:
-        st.info(f"At this level each period needs {np.ceil(5 / q):.0f} days. Widen it, or raise q.")
+        needed = f"{np.ceil(5 / q):.0f} {fit.period}s"
+        st.info(f"At this level each period needs {needed}. Widen it, or raise q.")
         return
     show.views(tables.periods(parts[0], parts[1], q, fit.assets))

@@ -15,6 +15,7 @@ from tailrisk_core.risk.covar import target_probabilities
 from tailrisk_core.study.specs import VineCriterion
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
+from tailrisk_ui.volatility.figures import widening
 
 
 def strongest_pair(matrix: TailMatrix) -> tuple[int, int]:
@@ -27,10 +28,11 @@ def describe_pair(fit: Fit, matrix: TailMatrix, first: int, second: int) -> str:
     names, q, cell = fit.assets, percent(matrix.q), (0, first, second)
     seen, low, high = (part[cell] for part in matrix.data[:3])
     missed = ", which misses the data" * bool(matrix.missed[cell])
+    shared = f" Only {fit.period}s on which all markets traded count." * bool(fit.returns.calendar)
     return (
         f"On {names[first]}'s worst {q} of {fit.period}s, {names[second]} is in its own "
         f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%}); by chance it would be {q}. "
-        f"The model says {matrix.model.value[cell]:.0%}{missed}."
+        f"The model says {matrix.model.value[cell]:.0%}{missed}.{shared}"
     )
 
 
@@ -89,11 +91,11 @@ def criteria(loglik: float, parameters: int, days: int) -> dict[str, float]:
     return {"Log-likelihood": loglik} | scores
 
 
-@view("families")
+@view("families", note=lambda fit, *_: "" if fit.study.shift else f"CoVaR is for one {fit.period}.")
 def families(fit: Fit, first: int, second: int) -> pd.DataFrame:
     view, study, margin = fit.view(), fit.study, fit.margins[fit.assets[second]]
     day, levels = margin.filter.next_day, ((1 - study.distress_levels[0],), (1 - study.levels[0],))
-    rows = []
+    volatility, rows = day.volatility * widening(fit, margin.name)[-1], []
     for found, errors in rank_families(view, first, second):
         copula = found.copula
         values = zip(FAMILIES[copula.family].bounds, copula.parameters, errors, strict=True)
@@ -109,6 +111,6 @@ def families(fit: Fit, first: int, second: int) -> pd.DataFrame:
         row |= dict(zip(("Lower λ", "Upper λ"), copula.tail_dependence, strict=True))
         if not study.shift:  # a shifted pair forecasts nothing
             shock = margin.law.quantile(target_probabilities(copula, *levels, "at"))[0]
-            row[f"CoVaR {percent(study.levels[0])} at VaR"] = -day.mean - day.volatility * shock
+            row[f"CoVaR {percent(study.levels[0])} at VaR"] = -day.mean - volatility * shock
         rows.append(row)
     return pd.DataFrame(rows)

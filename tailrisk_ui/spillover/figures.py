@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.charts.matrix import matrix_chart
+from tailrisk_ui.spillover.tables import horizon_of
 from tailrisk_ui.style import INK, LOWER, NEUTRAL, PAPER, asset_colour, figure, line, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -17,13 +18,14 @@ def describe_spillover(rows: pd.DataFrame, *_: object) -> str:
     return (
         f"The strongest spillover runs from {worst.source} to {worst.target}: with {worst.source} "
         f"{worst.definition} its {percent(worst.source_level)} VaR, {worst.target}'s "
-        f"{percent(worst.level)} VaR goes from {worst['var']:.2f}% to {worst.covar:.2f}%."
+        f"one-{worst.period} {percent(worst.level)} VaR goes from {worst['var']:.2f}% to "
+        f"{worst.covar:.2f}%."
     )
 
 
 @view(
     "covar",
-    lambda rows, _: f"CoVaR at {percent(rows['level'].iloc[0])}",
+    lambda rows, _: f"CoVaR at {percent(rows['level'].iloc[0])}, for one {rows['period'].iloc[0]}",
     sentence=describe_spillover,
 )
 def covar_matrix(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:
@@ -44,7 +46,8 @@ def covar_matrix(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:
 def _explain_network(rows: pd.DataFrame, names: tuple[str, ...]) -> str:
     drawn = _ARROWS_EACH * len(names)
     limit = f" Only the strongest {drawn} are drawn." * (drawn < len(rows))
-    return f"An arrow runs from a market in distress to one whose VaR it raises.{limit}"
+    raised = f"one-{rows['period'].iloc[0]} VaR"
+    return f"An arrow runs from a market in distress to one whose {raised} it raises.{limit}"
 
 
 @view("network", note=_explain_network)
@@ -79,11 +82,11 @@ def spillover_network(rows: pd.DataFrame, names: tuple[str, ...]) -> go.Figure:
 
 @view("stress", "The portfolio under stress")
 def stress_chart(fit: Fit, name: str) -> go.Figure:
-    usual, stressed = fit.by_target(fit.next_day.scenarios)[name], fit.stress_scenarios[name]
+    usual, stressed = fit.by_target(fit.horizon_scenarios)[name], fit.stress_scenarios[name]
     ends = np.quantile(np.concatenate((usual[::4], stressed)), [0.002, 0.998])
     traces = [
         line(*histogram(x, 70, *ends), label, colour, fill="tozeroy")
         for label, colour, x in (("Unstressed", NEUTRAL, usual), ("Stressed", LOWER, stressed))
     ]
-    axis = f"Next {fit.period}'s return of {name} (%)"
+    axis = f"Return of {name} over {horizon_of(fit)} (%)"
     return figure(traces, axis, "Share of scenarios (%)", 300)

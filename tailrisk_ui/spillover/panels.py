@@ -46,7 +46,10 @@ def _stress_controls(fit: Fit) -> None:
     def setting(new: dict[str, str]) -> dict[str, list[str]]:
         return {"stress": [f"{name}={text}" for name, text in new.items()]}
 
-    markets, kind, *numbers = st.columns([3, 2, 2, 2])
+    markets, kind, *numbers, horizon = st.columns([3, 2, 2, 2, 2])
+    with horizon:
+        label = f"Horizon ({fit.period}s)"
+        controls.number("horizon", min_value=1, max_value=20, value="min", label=label)
     with markets:
         controls.bound(
             st.multiselect,

@@ -1,45 +1,84 @@
+from contextlib import suppress
+from math import inf
+
 import pandas as pd
 
-from tailrisk_core import Fit
+from tailrisk_core import Fit, TailriskError
+from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.risk import decisions
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.study.portfolio import parse_stress
-from tailrisk_ui.formats import RISK, relabel
+from tailrisk_ui.formats import RISK, percent_of, relabel
 from tailrisk_ui.units import listing, percent
 from tailrisk_ui.view import view
 
+_WHY_A_GAP = (
+    "CoVaR uses the pair's own copula, and a stress test the whole vine, which may join the two "
+    "through other markets. A gap beyond the simulation error is doubt about the model."
+)
+_GAP = "Vine less pair"
+
+
+def horizon_of(fit: Fit) -> str:
+    return f"{fit.study.horizon} {fit.period}s" if fit.study.horizon > 1 else f"one {fit.period}"
+
 
 def covar_rows(fit: Fit, level: float, definition: str) -> pd.DataFrame:
-    return fit.covar[(fit.covar["level"] == level) & (fit.covar["definition"] == definition)]
+    rows = fit.covar[(fit.covar["level"] == level) & (fit.covar["definition"] == definition)]
+    return rows.assign(period=fit.period)
+
+
+def _explain_covar(fit: Fit, _: pd.DataFrame) -> str:
+    limited = " The vine's columns are left out if they exceed the work limit here."
+    return (
+        f"Every figure is for one {fit.period}. ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR "
+        "from median follows Adrian and Brunnermeier: it subtracts the CoVaR with the source at "
+        f"its median. {_WHY_A_GAP}{limited * (FIT_WORK.value < inf)}"
+    )
 
 
 @view(
     "covar",
-    lambda rows: f"CoVaR {rows['definition'].iloc[0]} VaR",
-    note="ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
-    "Brunnermeier: it subtracts the CoVaR with the source at its median.",
+    lambda _, rows: f"CoVaR {rows['definition'].iloc[0]} VaR",
+    note=_explain_covar,
+    waiting="Stressing each market in turn",
 )
-def covar(rows: pd.DataFrame) -> pd.DataFrame:
+def covar(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
+    """Rows of one definition."""
     own = {"percent_covar": "%CoVaR", "delta_covar_median": "ΔCoVaR from median"}
+    with suppress(TailriskError):  # the work limit costs only these columns
+        by_vine = pd.concat(
+            fit.vine_covar(level, rows["definition"].iloc[0]).assign(level=level)
+            for level in rows["level"].unique().tolist()
+        )
+        rows = rows.merge(by_vine.drop(columns="covar"), on=["source", "target", "level"])
+        rows["gap"] = rows["vine_covar"] - rows["covar"]
+        own |= {"vine_covar": "By the vine (%)", "vine_covar_error": "Its error", "gap": _GAP}
     return relabel(rows, "source", "target", "level", "var", "covar", "delta_covar", **own)
 
 
-@view("portfolio-covar", "CoVaR of the portfolio")
-def portfolio_covar(rows: pd.DataFrame) -> pd.DataFrame:
+def _explain_portfolio(fit: Fit, *_: object) -> str:
+    return f"CoVaR is for one {fit.period}, whatever the horizon.{percent_of(fit)}"
+
+
+@view("portfolio-covar", "CoVaR of the portfolio", note=_explain_portfolio)
+def portfolio_covar(fit: Fit, definition: Definition = "beyond") -> pd.DataFrame:
     columns = ("source", "level", "var", "covar", "covar_error", "delta_covar")
+    rows = fit.portfolio_covar(definition)
     return relabel(rows, *columns, var="Portfolio VaR (%)", covar_error="CoVaR error")
 
 
 @view(
     "portfolio-covar",
+    sentence=_explain_portfolio,
     note="Marginal ES is the market's expected loss on the days when the portfolio is beyond its "
     "VaR. Errors are those of the simulation.",
     waiting="Stressing each market in turn",
 )
 def with_marginal_es(fit: Fit, level: float, definition: Definition) -> pd.DataFrame:
-    rows = Fit(fit.study.replace(levels=[level]), fit.returns).portfolio_covar(definition)
+    shown = portfolio_covar(Fit(fit.study.replace(levels=[level]), fit.returns), definition)
     parts = decisions.contributions(fit.next_day.scenarios, fit.assets, fit.book, level)
-    return portfolio_covar(rows).make().join(relabel(parts, "mes", "mes_error"))
+    return shown.make().join(relabel(parts, "mes", "mes_error"))
 
 
 def describe_stress(fit: Fit, level: float) -> str:
@@ -48,15 +87,28 @@ def describe_stress(fit: Fit, level: float) -> str:
         f"{name} falls " + (f"to its worst {percent(x)}" if quantile else f"by {x:g}%")
         for name, quantile, x in map(parse_stress, fit.study.stress)
     ]
+    when = f"in the {'first' if fit.study.horizon > 1 else 'next'} {fit.period}"
     return (
-        f"If {listing(falls)}, the portfolio's expected return is {stressed['mean']:.2f}%, and its "
-        f"{percent(level)} VaR goes from {usual['var']:.2f}% to {stressed['var']:.2f}%."
+        f"If {listing(falls)} {when}, the portfolio's expected return over {horizon_of(fit)} is "
+        f"{stressed['mean']:.2f}%, and its {percent(level)} VaR goes from {usual['var']:.2f}% to "
+        f"{stressed['var']:.2f}%.{percent_of(fit)}"
     )
 
 
-@view("stress", "Stress")
+def _explain_stress(fit: Fit, _: float) -> str:
+    if fit.study.horizon > 1:
+        return (
+            f"The stress is in the first {fit.period}. Figures are summed over {horizon_of(fit)}."
+        )
+    by_pair = f" The pair's figure is the CoVaR with the source at this fall. {_WHY_A_GAP}"
+    return f"Figures are for one {fit.period}.{by_pair * (len(fit.study.stress) == 1)}"
+
+
+@view("stress", "Stress", note=_explain_stress)
 def stress(fit: Fit, level: float) -> pd.DataFrame:
     rows = fit.stress[fit.stress["level"] == level]
-    rows = rows.assign(case=rows["stressed"].map({False: "Unstressed", True: "Stressed"}))
+    case = rows["stressed"].map({False: "Unstressed", True: "Stressed"})
+    rows = rows.assign(case=case, gap=rows["var"] - rows["pair_var"])
     labels = {"mean": "Mean return (%)", "mean_error": "Mean error"}
-    return relabel(rows, "target", "case", *labels, *RISK, **labels)
+    by_pair = {"pair_var": "Pair's VaR (%)", "gap": _GAP} if rows["pair_var"].count() else {}
+    return relabel(rows, "target", "case", *labels, *RISK, **labels, **by_pair)

@@ -4,6 +4,7 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.special import ndtr
 
+from tailrisk_core.margins.laws import Empirical
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.tails import Tail
 from tailrisk_core.numerics.arrays import Array
@@ -26,9 +27,10 @@ from tailrisk_ui.volatility.figures import residual_unit
 
 def describe_tails(margin: Margin, period: str) -> str:
     if margin.tails is None:
-        return (
-            f"{margin.name} has no extreme-value tails: its {margin.filter.spec.dist} law is used."
-        )
+        law = f"its {margin.filter.spec.dist} law"
+        if isinstance(margin.law, Empirical):
+            law = "its residuals' own distribution"
+        return f"{margin.name} has no extreme-value tails: {law} is used."
     lower = margin.tails.lower
     rare = float(margin.tails.quantile(np.array([0.001]))[0])
     size = f"{-rare:.1f} standard deviations or more; a normal law would say 3.1"
@@ -46,7 +48,8 @@ def _law_chart(margin: Margin, log_view: bool) -> go.Figure:
 
     z, ranks = thinned(margin.filter.residuals)
     low, high, middle = z[0] - 0.3, z[-1] + 0.3, asset_colour(margin.filter.column)
-    pieces = [("Fitted law", middle, low, high)]
+    whole = "Residuals' own law" if isinstance(margin.law, Empirical) else "Fitted law"
+    pieces = [(whole, middle, low, high)]
     if tails := margin.tails:
         pieces = [
             ("Lower tail (GPD)", LOWER, low, tails.lower.threshold),

@@ -71,4 +71,4 @@ def sensitivity(fit: Fit) -> None:
     if risk.empty:
         st.info("The tails are too thin to fit at any share up to 20%.")
         return
-    show.views(thresholds.sensitivity_charts(fit.study, risk, crashes))
+    show.views(thresholds.sensitivity_charts(fit, risk, crashes))

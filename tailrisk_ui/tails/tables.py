@@ -24,7 +24,7 @@ def tails(fit: Fit) -> pd.DataFrame:
             "Market": name,
             "Tail": tail.side,
             "Threshold": tail.threshold,
-            "Days beyond": len(tail.excesses),
+            f"{fit.period.capitalize()}s beyond": len(tail.excesses),
             "Shape ξ": tail.gpd.shape,
             "Scale β": tail.gpd.scale,
         }

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailrisk_core import Study
+from tailrisk_core import Fit
 from tailrisk_core.margins.tail_checks import ThresholdPath
 from tailrisk_core.margins.tails import Tail
+from tailrisk_ui.formats import percent_of
 from tailrisk_ui.style import LOWER, asset_colour, band, figure, line, mark_x, side_colour
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -39,13 +40,13 @@ def threshold_charts(
     return charts
 
 
-def _describe_sensitivity(study: Study, risk: pd.DataFrame, *_: object) -> str:
-    top = risk[risk["level"] == study.levels[-1]]
+def _describe_sensitivity(fit: Fit, risk: pd.DataFrame, *_: object) -> str:
+    top = risk[risk["level"] == (level := fit.study.levels[-1])]
     return (
-        f"As every tail goes from {percent(top['share'].min())} to 20% of days, the "
-        f"{percent(study.levels[-1])} VaR stays between {top['var'].min():.2f}% and "
+        f"As every tail goes from {percent(top['share'].min())} to 20% of {fit.period}s, the "
+        f"one-{fit.period} {percent(level)} VaR stays between {top['var'].min():.2f}% and "
         f"{top['var'].max():.2f}%, and its ES between {top['es'].min():.2f}% and "
-        f"{top['es'].max():.2f}%."
+        f"{top['es'].max():.2f}%.{percent_of(fit)}"
     )
 
 
@@ -53,9 +54,7 @@ def _describe_sensitivity(study: Study, risk: pd.DataFrame, *_: object) -> str:
     sentence=_describe_sensitivity,
     note="Bars give the simulation error. A step in λ means that another family was selected.",
 )
-def sensitivity_charts(
-    study: Study, risk: pd.DataFrame, crashes: pd.DataFrame
-) -> dict[str, go.Figure]:
+def sensitivity_charts(fit: Fit, risk: pd.DataFrame, crashes: pd.DataFrame) -> dict[str, go.Figure]:
     chart = partial(figure, x="Share in each tail (%)", height=340, yaxis_rangemode="tozero")
     traces = []
     for i, (level, rows) in enumerate(risk.groupby("level")):
@@ -76,4 +75,4 @@ def sensitivity_charts(
         charts["dependence_sensitivity"] = chart(
             traces, y="Lower λ(1%) of each pair", showlegend=named, hoverlabel_namelength=-1
         )
-    return {name: mark_x(x, 100 * study.lower_tail, " now") for name, x in charts.items()}
+    return {name: mark_x(x, 100 * fit.study.lower_tail, " now") for name, x in charts.items()}

@@ -1,9 +1,11 @@
+import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
 from tailrisk_core.margins.dynamics import news_impact
 from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import Margin
+from tailrisk_core.numerics.arrays import Array
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import FAINT, asset_colour, figure, line
 from tailrisk_ui.view import view
@@ -13,25 +15,40 @@ def residual_unit(margin: Margin) -> str:
     return "standard deviations" if margin.filter.raw_centre is None else "%"
 
 
+def widening(fit: Fit, asset: str) -> Array:
+    """What a closure multiplies volatility by: for each residual, and last for the forecast."""
+    margin, calendar = fit.margins[asset], fit.returns.calendar
+    rows = np.append(margin.has_residual, True)
+    return np.sqrt(calendar.spans[rows, margin.filter.column]) if calendar else np.ones(rows.sum())
+
+
+def volatilities(fit: Fit, asset: str) -> Array:
+    """For each residual, and last for the forecast."""
+    fitted = fit.margins[asset].filter
+    return np.asarray(np.append(fitted.volatility, fitted.next_volatility) * widening(fit, asset))
+
+
 def describe_volatility(fit: Fit, asset: str) -> str:
-    margin, period = fit.margins[asset], fit.period
-    past, tomorrow = margin.filter.volatility, margin.filter.next_volatility
+    path, wider, period = volatilities(fit, asset), widening(fit, asset)[-1], fit.period
+    past, tomorrow = path[:-1], path[-1]
+    closure = f" The forecast is widened {wider:.2f} times, for the time since its last new price."
     return (
-        f"{margin.name}'s volatility for the next {period} is {tomorrow:.2f}%, higher than on "
+        f"{asset}'s volatility for the next {period} is {tomorrow:.2f}%, higher than on "
         f"{int(100 * (past < tomorrow).mean())}% of past {period}s. It has ranged from "
-        f"{past.min():.2f}% to {past.max():.2f}%."
+        f"{past.min():.2f}% to {past.max():.2f}%.{closure if wider > 1 else ''}"
     )
 
 
 @view("volatility", lambda _, asset: f"Volatility of {asset}", sentence=describe_volatility)
 def volatility_chart(fit: Fit, asset: str) -> go.Figure:
-    returns, fitted = fit.returns, fit.margins[asset].filter
-    days, colour = returns.dates[-len(fitted.volatility) :], asset_colour(fitted.column)
+    margin, reach = fit.margins[asset], 2 * volatilities(fit, asset)[:-1]
+    own = fit.returns.alone(margin.filter.column)
+    days, colour = fit.returns.dates[margin.has_residual], asset_colour(margin.filter.column)
     band = {"legendgroup": "band", "name": "± 2 × volatility", "colour": colour, "width": 1.4}
     traces = [
-        line(returns.dates, returns.values[:, fitted.column], "Return", FAINT, 0.8),
-        line(days, 2 * fitted.volatility, **band),  # type: ignore[arg-type]
-        line(days, -2 * fitted.volatility, **band, showlegend=False),  # type: ignore[arg-type]
+        line(own.dates, own.values[:, 0], "Return", FAINT, 0.8),
+        line(days, reach, **band),  # type: ignore[arg-type]
+        line(days, -reach, **band, showlegend=False),  # type: ignore[arg-type]
     ]
     return figure(traces, y="Log return (%)")
 

@@ -50,8 +50,8 @@ def search(fit: Fit, asset: str) -> None:
         )
     wanted = GridSearch.of(fit.study, fit.returns, asset, grid)
     show.note(
-        f"Models are compared on the days up to {wanted.training.dates[-1]}, before the test "
-        "begins. If you move the test earlier, choose again."
+        f"Models are compared on the {fit.period}s up to {wanted.training.dates[-1]}, before the "
+        "test begins. If you move the test earlier, choose again."
     )
     if not (job := jobs.run_on_request(wanted.job(), "the search")):
         return

@@ -62,8 +62,9 @@ def parameters(fitted: Filter, assets: tuple[str, ...]) -> pd.DataFrame:
 def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
     """Every volatility model with this asset's mean and law, best first."""
     fitted, rows = fit.margins[asset].filter, []
+    values, spans, _ = fit.returns.own_days(fitted.column)
     for vol in VOLATILITY_MODELS:
-        other = estimate(fit.returns.values, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))
+        other = estimate(values, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1), spans)
         failed = {"Model": other.label, "BIC": np.nan, "Failure": other.failure}
         rows.append(failed if other.failure else _row(other, fit.assets))
     return pd.DataFrame(rows).sort_values("BIC")

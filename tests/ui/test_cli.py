@@ -1,5 +1,6 @@
 import io
 import itertools
+import math
 import subprocess
 import sys
 from importlib import metadata
@@ -103,3 +104,21 @@ def test_a_price_file_stands_in_for_an_upload_on_another_machine(cli, price_file
 
 def test_the_version_is_told(cli):
     assert cli("--version").out == f"tailrisk {metadata.version('tailrisk')}\n"
+
+
+def test_fit_gives_holdings_risk_in_money_and_says_what_it_assumes(cli, price_file, tmp_path):
+    (tmp_path / "book.csv").write_text("asset,value\nA,1000000\n")
+    line = ("fit", "--data", price_file, "--assets", "A", "--holdings", tmp_path / "book.csv")
+    line += ("--align", "every-day", "--horizon", 5)
+    found, text = cli(*line, "--json").json(), cli(*line).out
+    risk = found["forecast"][-1]
+    assert (found["period"], found["gross_value"]) == ("day", 1e6)
+    assert risk["var_money"] == pytest.approx(-1e6 * math.expm1(-risk["var"] / 100), abs=1)
+    for words in (f"{risk['var_money']:.0f}", "1,000,000", "all markets trade", "of 5 days"):
+        assert words in text
+
+
+def test_stress_names_its_horizon_in_the_datas_period(cli):
+    text = cli("stress", "--frequency", "weekly", "--stress", "WTI=5", "--horizon", 4).out
+    assert "CoVaR is for one week" in text
+    assert "in the first week. Figures are summed over 4 weeks" in text

@@ -1,7 +1,7 @@
 import re
 from datetime import date
-from importlib import import_module
 
+import pandas as pd
 import pytest
 
 from tailrisk_core import Study, backtest, fit
@@ -9,7 +9,7 @@ from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.margins import volatility as models
 from tailrisk_ui.frame import PAGES
-from tailrisk_ui.units import WEEKLY
+from tests.markets import simulated_prices
 from tests.ui.pages import errors, run_page
 
 
@@ -125,15 +125,43 @@ def test_the_stress_controls_write_the_studys_stress():
     assert app.session_state["study"].stress == ("SP500=3", "WTI=4.5")
 
 
-@pytest.mark.parametrize("name", ["Overview", "Volatility", "Tails", "Dependence", "Backtest"])
+def words_about_days(app):
+    """In all that the page says: texts, labels, help, charts and tables."""
+    elements = [x for x in (*app.main, *app.sidebar) if not hasattr(x, "children")]
+    texts = [x.value.to_csv() if x.type == "dataframe" else str(x.proto) for x in elements]
+    text = re.sub(r'(?i)every.day|"Daily"|Flagged days|id: ".*"', "", "\n".join(texts))
+    return re.findall(r"(?i).{0,40}\b(?:days?|daily|tomorrow)\b.{0,20}", text)
+
+
+@pytest.mark.parametrize("name", ["Overview", "Backtest"])
 def test_weekly_figures_are_not_called_daily(name):
     app = run_page(name, frequency="weekly")
-    guide_and_note = {import_module(f"tailrisk_ui.{name.lower()}").GUIDE.text, WEEKLY}
-    texts = {x.value.replace("\\", "") for x in (*app.markdown, *app.caption)}
-    assert guide_and_note <= texts
-    answers = " ".join([*(texts - guide_and_note), *(x.label for x in app.metric)])
+    answers = " ".join(x.value for x in (*app.title, *app.markdown, *app.caption))
     assert "week" in answers
-    assert not re.search(r"\bda(y|ily)", answers)
+    assert not re.search(r"\b(day|daily|tomorrow)", answers)
+
+
+@pytest.mark.parametrize("name", ["Data", "Volatility", "Tails", "Dependence", "Spillover"])
+def test_no_tab_speaks_of_days_with_a_monthly_file(name, tmp_path):
+    prices = simulated_prices(300, 2)
+    prices.index = pd.date_range("1995-01-31", periods=300, freq="ME", name="Date")
+    prices.to_csv(tmp_path / "monthly.csv")
+    study = Study(data=tmp_path / "monthly.csv", families="gaussian")
+    app = run_page(name, {"study": study})
+    assert any("month" in x.value for x in app.markdown)
+    for label in [tab.label for tab in app.tabs]:
+        app.session_state[f"tabs:{name.lower()}"] = label
+        assert errors(app.run()) == [], label
+        assert words_about_days(app) == [], label
+
+
+def test_the_stress_tab_takes_the_horizon():
+    app = open_tab("Spillover", "Stress test")
+    one = app.dataframe[0].value
+    labelled(app.number_input, "Horizon").set_value(10).run()
+    assert any("in the first day" in x.value and "over 10 days" in x.value for x in app.markdown)
+    assert (app.dataframe[0].value["VaR (%)"] > 1.3 * one["VaR (%)"]).all()
+    assert "over 10 days" in app.get("plotly_chart")[1].proto.spec
 
 
 def test_a_tracker_in_a_link_is_passed_over():

@@ -1,6 +1,14 @@
+import numpy as np
+import pytest
+
 from tailrisk_core import Fit, Study, TailriskError, fit
 from tailrisk_core.backtesting.finished import Finished
+from tailrisk_ui.data import figures as data_figures, tables as data_tables
 from tailrisk_ui.report.contents import sections
+from tailrisk_ui.spillover import tables as spillover
+from tailrisk_ui.view import in_period
+from tailrisk_ui.volatility import figures as volatility, tables as volatility_tables
+from tests.markets import simulated_prices
 from tests.ui.pages import run_page
 
 
@@ -26,3 +34,42 @@ def test_a_refused_view_costs_only_its_own_place(monkeypatch):
     section = report(Study(start="2016-01-01"))["Dependence"]
     assert section.findings[-1] == "Vines compared is left out. Too much work."
     assert [shown.title for shown, _ in section.tables] == ["Tail dependence", "Vine"]
+
+
+def test_fixed_words_take_the_period():
+    text = "Days of tomorrow's one-day VaR, daily, under every-day on a holiday"
+    wanted = "Weeks of next week's one-week VaR, weekly, under every-day on a holiday"
+    assert in_period(text, "week") == wanted
+
+
+def test_under_every_day_a_market_is_shown_on_its_own_days():
+    prices = simulated_prices(600, 2)
+    prices.iloc[[*range(100), *range(200, 500, 7), *range(596, 600)], 1] = np.nan
+    result = fit(Study(align="every-day"), prices)
+    own, fitted = 100 * np.log(prices["B"].dropna()).diff().dropna(), result.margins["B"].filter
+    summary = data_tables.summary(result.returns, None).make().iloc[1]
+    assert (summary["Returns"], summary["Std dev (%)"]) == (len(own), pytest.approx(own.std()))
+    for trace in volatility.volatility_chart(result, "B").make().data:
+        assert np.array_equal(np.array(trace.x, "datetime64[D]"), own.index.to_numpy("M8[D]"))
+    forecast = volatility.volatilities(result, "B")[-1]
+    assert forecast == pytest.approx(fitted.next_volatility * np.sqrt(1 + 4 / 2))
+    models = volatility_tables.side_by_side(result, "B").make().set_index("Model")
+    assert models.loc[fitted.label, "BIC"] == pytest.approx(fitted.bic)
+    assert "study goes on" in data_figures.describe_coverage(
+        prices.assign(B=prices["B"][:400]), "day", "every-day"
+    )
+
+
+def test_the_covar_and_stress_tables_show_one_gap(monkeypatch):
+    result = fit(Study(start="2016-01-01", stress="WTI=q0.01"))
+    shown = spillover.covar(result, spillover.covar_rows(result, 0.99, "at"))
+    covar = shown.make().query("Source == 'WTI'")
+    stress = spillover.stress(result, 0.99).make().dropna()
+    for ours, theirs in (("CoVaR (%)", "Pair's VaR (%)"), ("Vine less pair",) * 2):
+        assert covar[ours].tolist() == pytest.approx(stress[theirs].tolist())
+
+    def refuse(*_):
+        raise TailriskError("Too much work.")
+
+    monkeypatch.setattr(Fit, "check_work", refuse)
+    assert list(shown.make()) == list(covar)[:-3]
