@@ -1,13 +1,19 @@
-"""How often each backtest rejects a true model, and wrong ones. The tests run a quick form."""
+"""How often each backtest rejects a true model, and wrong ones. The tests run a quick form.
 
+With the argument `verdict`, the same for the whole verdict that users see.
+"""
+
+import sys
 from collections import Counter
 
 import numpy as np
 from scipy import stats
 
+from tailrisk_core import Study
 from tailrisk_core.data.statistics import exact_count
-from tailrisk_core.evaluation import coverage, shortfall_tests
+from tailrisk_core.evaluation import coverage, shortfall_tests, verdicts
 from tailrisk_core.evaluation.league import diebold_mariano, quantile_loss
+from tailrisk_core.evaluation.record import Record, Track
 
 TRUTH = stats.t(5, scale=np.sqrt(3 / 5))
 # What each model assumes: the law of the residuals, and whether it follows the volatility.
@@ -55,7 +61,41 @@ def rejection_rates(model, days, p, runs):
     return {test: count / runs for test, count in rejections.items()}
 
 
-if __name__ == "__main__":
+def records(model, days, runs):
+    """A portfolio's backtests at the default levels."""
+    (law, follows), study = MODELS[model], Study()
+    p, dates = 1 - np.array(study.levels), np.busday_offset("2010-01-04", np.arange(days))
+    tail = -law.ppf(np.outer((np.arange(20_000) + 0.5) / 20_000, p))
+    shape = {"var": -law.ppf(p), "es": tail.mean(axis=0), "tail_spread": tail.std(axis=0)}
+    unused = {x: np.zeros((days, *size)) for x, size in Track.shapes(0, len(p)).items()}
+    for returns, volatility in zip(*simulate(runs, days, np.random.default_rng(days)), strict=True):
+        sigma = (volatility if follows else np.full(days, returns.std()))[:, None]
+        forecasts = {name: (sigma * x)[:, None] for name, x in shape.items()}
+        track = Track.of(unused | forecasts | {"deviation": sigma})
+        yield Record(study, (), 0, dates, returns[:, None], {"study": track})
+
+
+def verdict_rate(model, days, runs, vast_loss=None):
+    """How often the verdict is a fault. `vast_loss` is one day's, in multiples of the 99% ES."""
+    faults = 0
+    for record in records(model, days, runs):
+        if vast_loss:
+            record.realised[days // 2] = -vast_loss * record.tracks["study"].es[days // 2, 0, -1]
+        outcome = verdicts.overall(verdicts.findings(record, "study"))
+        faults += outcome in (verdicts.REJECTED, verdicts.LOW_ES)
+    return faults / runs
+
+
+def print_verdicts():
+    print(f"| Days | {' | '.join(MODELS)} | One loss of 61 times ES |")
+    print("|---" * 6 + "|")
+    for days in (250, 500, 2500):
+        rates = [verdict_rate(model, days, 1000 if model == "True" else 400) for model in MODELS]
+        rates.append(verdict_rate("True", days, 400, vast_loss=61))
+        print(f"| {days:,} | {' | '.join(f'{100 * x:.0f}' for x in rates)} |", flush=True)
+
+
+def print_tests():
     settings = [(500, 0.05), (500, 0.01), (2500, 0.05), (2500, 0.01)]
     rates = {
         (x, model): rejection_rates(model, *x, runs=1000) for x in settings for model in MODELS
@@ -67,3 +107,7 @@ if __name__ == "__main__":
             " / ".join(f"{100 * rates[x, model][test]:.0f}" for model in MODELS) for x in settings
         )
         print(f"| {test} | {' | '.join(cells)} |")
+
+
+if __name__ == "__main__":
+    print_verdicts() if sys.argv[1:] == ["verdict"] else print_tests()

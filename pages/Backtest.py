@@ -30,7 +30,7 @@ with page("Backtest") as study:
                 "ES tests": lambda: panels.es_tests(result, target, level),
                 "League": tables.league(result, target, level),
                 "CoVaR": lambda: panels.covar(result, level),
-                "Flagged days": tables.flagged_days(result),
+                panels.flags_tab(result): tables.flagged_days(result),
                 "Download": lambda: panels.downloads(result),
             }
         )

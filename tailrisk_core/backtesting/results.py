@@ -29,7 +29,7 @@ class Backtest(Record):
             for i, level in enumerate(self.study.levels):
                 var = track.var[:, target, i]
                 breach = pd.array((realised < -var).astype(int), dtype="Int8")
-                breach[np.isnan(realised)] = pd.NA
+                breach[np.isnan(realised) | self.idle[:, target]] = pd.NA
                 columns = {"date": self.dates, "model": model, "level": level, "return": realised}
                 columns |= {"var": var, "es": track.es[:, target, i]}
                 columns |= {"breach": breach, "flag": track.flag}

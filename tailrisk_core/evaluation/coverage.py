@@ -4,6 +4,7 @@ arch has the first three, but importing it takes as long as a whole backtest; te
 """
 
 from functools import lru_cache
+from math import comb
 
 import numpy as np
 from scipy import special
@@ -12,6 +13,7 @@ from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.numerics.arrays import Array
 
 SIMULATIONS = 999
+UNTESTED = Outcome(np.nan, np.nan)
 _LAGS = 4
 
 
@@ -43,6 +45,17 @@ def independence(breaches: Array) -> Outcome:
     return chi_squared(2 * (split - _loglik(after.sum(), len(after))), 1)
 
 
+def clustering(breaches: Array) -> Outcome:
+    """How many breaches follow another, and the exact chance of as many in a random order."""
+    hits, days = int(breaches.sum()), len(breaches)
+    if not (adjacent := int((breaches[:-1] & breaches[1:]).sum())):
+        return Outcome(0, 1.0)
+    # Wald and Wolfowitz (1940): cut the breaches into runs, and set those among the other days.
+    runs = range(1, hits - adjacent + 1)
+    orders = sum(comb(hits - 1, x - 1) * comb(days - hits + 1, x) for x in runs)
+    return Outcome(adjacent, orders / comb(days, hits))
+
+
 def conditional_coverage(breaches: Array, p: float) -> Outcome:
     return chi_squared(kupiec(breaches, p).statistic + independence(breaches).statistic, 2)
 
@@ -70,6 +83,8 @@ def _null_dynamic_quantile(days: int, p: float) -> Array:
 
 def dynamic_quantile(breaches: Array, var: Array, p: float) -> Outcome:
     """Engle and Manganelli (2004), with a simulated p-value: the χ² one rejects too often."""
+    if len(breaches) <= _LAGS:
+        return UNTESTED
     statistic = float(_dynamic_quantile(breaches[None], var, p)[0])
     return simulated_p(statistic, _null_dynamic_quantile(len(breaches), p))
 
@@ -81,7 +96,7 @@ def traffic_light(breaches: Array, p: float) -> tuple[float, str]:
 
 
 def violation_ratio(breaches: Array, p: float) -> tuple[float, str]:
-    ratio = float(breaches.mean() / p)
+    ratio = float(breaches.mean() / p) if len(breaches) else np.nan
     return (
         ratio,
         "good" if 0.8 <= ratio <= 1.2 else "acceptable" if 0.5 <= ratio <= 1.5 else "imprecise",

@@ -7,8 +7,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.evaluation.coverage import UNTESTED
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.numerics.arrays import Array
+
+_BLOCK = 10  # days that the bootstrap keeps together
 
 
 def quantile_loss(returns: Array, var: Array, p: float) -> Array:
@@ -25,6 +28,8 @@ def fz0_loss(returns: Array, var: Array, es: Array, p: float) -> Array:
 def diebold_mariano(loss: Array, other: Array) -> Outcome:
     """With Newey–West errors. The statistic is positive where `loss` is the larger."""
     gaps, days = loss - other, len(loss)
+    if days < 2:
+        return UNTESTED
     if np.abs(gaps).max() < 1e-9:
         return Outcome(0.0, 1.0)
     centred, lags = gaps - gaps.mean(), int(4 * (days / 100) ** (2 / 9))
@@ -40,17 +45,19 @@ def confidence_set_p(losses: Array) -> Array:
     from arch.bootstrap import MCS  # slow to import
 
     p, usable = np.full(losses.shape[1], np.nan), np.isfinite(losses).all(axis=0)
+    if len(losses) < _BLOCK:
+        return p
     distinct, twin = np.unique(losses[:, usable].round(9), axis=1, return_inverse=True)
     p[usable] = 1.0
     if distinct.shape[1] > 1:  # arch refuses identical columns
-        found = MCS(distinct, 0.1, reps=1000, block_size=10, seed=0)
+        found = MCS(distinct, 0.1, reps=1000, block_size=_BLOCK, seed=0)
         found.compute()
         p[usable] = found.pvalues.sort_index().to_numpy().ravel()[twin.ravel()]
     return p
 
 
 def league_rows(record: Record, target: int) -> Iterator[dict[str, Any]]:
-    days, names = record.tested, list(record.tracks)
+    days, names = record.days(target), list(record.tracks)
     returns = record.realised[days, target]
     for i, level in enumerate(record.study.levels):
         forecasts = [
@@ -68,7 +75,7 @@ def league_rows(record: Record, target: int) -> Iterator[dict[str, Any]]:
                 "breaches": record.breaches(name, target, i).sum(),
             }
             for kind, values in losses.items():
-                row[f"{kind}_loss"] = values[k].mean()
+                row[f"{kind}_loss"] = values[k].mean() if len(days) else np.nan
                 row[f"{kind}_dm"], row[f"{kind}_dm_p"] = diebold_mariano(values[k], values[0])
                 row[f"{kind}_mcs_p"] = kept[kind][k]
             yield row
@@ -78,7 +85,7 @@ def covar_scores(
     record: Record, model: str, source: int, target: int, level: int
 ) -> tuple[Array, Array]:
     """Fissler and Hoga's (2024) pair: the source's quantile loss, and the target's in distress."""
-    days, track, study = record.tested, record.tracks[model], record.study
+    days, track, study = record.days(1 + source, 1 + target), record.tracks[model], record.study
     returns = record.realised[days, 1:]
     first = quantile_loss(
         returns[:, source], track.source_var[days, source, level], 1 - study.distress_levels[level]
@@ -86,4 +93,4 @@ def covar_scores(
     second = quantile_loss(
         returns[:, target], track.covar[days, source, target, level], 1 - study.levels[level]
     )
-    return first, second * record.distress(model, source, level)
+    return first, second * record.distress(model, source, level, target)

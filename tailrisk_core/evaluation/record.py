@@ -9,6 +9,7 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study import Study
 
 PORTFOLIO = "portfolio"
+_FLAT = 1e-9  # percent; the rounding error of a perfect hedge is less
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,19 +69,32 @@ class Record:
         """The days whose outcome is known."""
         return slice(int(np.isfinite(self.realised[:, 0]).sum()))
 
+    @cached_property
+    def idle(self) -> Array:
+        """As (days, targets): nothing was at risk, for markets were closed or the book is flat."""
+        idle = (self.tracks["study"].deviation < _FLAT) & (np.abs(self.realised) < _FLAT)
+        if self.study.align != "every-day":  # no market is ever closed, though one may be stale
+            idle &= idle[self.tested].all(axis=0)
+        return np.asarray(idle)
+
+    def days(self, *targets: int) -> Array:
+        """The rows that tests use: the outcome is known, and none of these targets was idle."""
+        return np.flatnonzero(~self.idle[self.tested, list(targets)].any(axis=1))
+
     def breaches(self, model: str, target: int, level: int) -> Array:
-        days = self.tested
+        days = self.days(target)
         return np.asarray(
             self.realised[days, target] < -self.tracks[model].var[days, target, level]
         )
 
-    def distress(self, model: str, source: int, level: int) -> Array:
-        """Days on which an asset fell beyond its VaR."""
-        days, track = self.tested, self.tracks[model]
-        return np.asarray(self.realised[days, 1 + source] < -track.source_var[days, source, level])
+    def distress(self, model: str, source: int, level: int, target: int | None = None) -> Array:
+        """Whether an asset fell beyond its VaR, on its days or those it shares with `target`."""
+        days = self.days(1 + source, 1 + (source if target is None else target))
+        source_var = self.tracks[model].source_var[days, source, level]
+        return np.asarray(self.realised[days, 1 + source] < -source_var)
 
     def beyond_covar(self, model: str, source: int, target: int, level: int) -> Array:
-        days, track = self.tested, self.tracks[model]
+        days, track = self.days(1 + source, 1 + target), self.tracks[model]
         return np.asarray(
             self.realised[days, 1 + target] < -track.covar[days, source, target, level]
         )

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from tailrisk_core.data.statistics import Outcome
-from tailrisk_core.evaluation.coverage import SIMULATIONS, simulated_p
+from tailrisk_core.evaluation.coverage import SIMULATIONS, UNTESTED, simulated_p
 from tailrisk_core.numerics.arrays import Array
 
 _LAGS = 5
@@ -14,9 +14,9 @@ _LAGS = 5
 
 def mcneil_frey(returns: Array, var: Array, es: Array, deviation: Array) -> Outcome:
     """On breach days, is (loss − ES)/σ above zero? A one-sided bootstrap of its t-statistic."""
-    residuals = ((-returns - es) / deviation)[returns < -var]
+    residuals = ((-returns - es) / np.maximum(deviation, 1e-12))[returns < -var]
     if len(residuals) < 3:
-        return Outcome(np.nan, np.nan)
+        return UNTESTED
 
     def t_statistic(x: Array) -> Array:
         return np.asarray(
@@ -34,8 +34,8 @@ def acerbi_szekely(returns: Array, var: Array, es: Array, spread: Array, p: floa
 
     Under the model, a day's loss beyond VaR is drawn as a gamma with its forecast mean and spread.
     """
-    if (es <= 0).any():
-        return Outcome(np.nan, np.nan)
+    if not len(es) or (es <= 0).any():
+        return UNTESTED
     days, rng = len(returns), np.random.default_rng(0)
     counts = rng.binomial(days, p, SIMULATIONS)
     day = rng.integers(days, size=counts.sum())
@@ -46,11 +46,30 @@ def acerbi_szekely(returns: Array, var: Array, es: Array, spread: Array, p: floa
     return Outcome(1 - seen / (days * p), simulated_p(seen, totals).p_value)
 
 
+def multiples_of_es(returns: Array, var: Array, es: Array) -> Array:
+    """Each breach's loss over its ES. Zero on other days, and where ES is no loss."""
+    return np.asarray(np.divide(-returns, es, np.zeros(len(es)), where=(returns < -var) & (es > 0)))
+
+
+def worst_miss(returns: Array, var: Array, es: Array, spread: Array, p: float) -> Outcome:
+    """The largest multiple of ES, and Cantelli's bound on its chance, whatever the tail's shape.
+
+    In Z₂, a lack of breaches can offset one vast loss. Here nothing can.
+    """
+    if not (worst := float(multiples_of_es(returns, var, es).max(initial=0))):
+        return UNTESTED
+    variance = np.maximum(spread[es > 0] / es[es > 0], 1e-9) ** 2
+    bound = p * (variance / (variance + (worst - 1) ** 2)).sum() if worst > 1 else 1.0
+    return Outcome(worst, min(float(bound), 1.0))
+
+
 def _cumulative_violations(pit: Array, p: float) -> Array:
     return np.asarray(np.maximum(p - pit, 0) / p - p / 2)
 
 
 def du_escanciano(pit: Array, p: float) -> Outcome:
+    if not len(pit):
+        return UNTESTED
     z = float(_cumulative_violations(pit, p).mean() * np.sqrt(len(pit) / (p * (1 / 3 - p / 4))))
     return Outcome(z, float(2 * ndtr(-abs(z))))
 
@@ -72,6 +91,8 @@ def _null_box_pierce(days: int, p: float) -> Array:
 
 
 def du_escanciano_conditional(pit: Array, p: float) -> Outcome:
+    if len(pit) <= _LAGS:
+        return UNTESTED
     return simulated_p(
         float(_box_pierce(_cumulative_violations(pit, p))), _null_box_pierce(len(pit), p)
     )

@@ -1,9 +1,9 @@
 """Run the statistical tests on a backtest, and say what each one means."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 from tailrisk_core.data.statistics import Outcome, exact_count
 from tailrisk_core.evaluation import coverage, shortfall_tests
@@ -11,10 +11,14 @@ from tailrisk_core.evaluation.record import Record
 from tailrisk_core.numerics.arrays import Array
 
 SIGNIFICANCE = 0.05
+# A verdict asks several tests at each level, and their false alarms add up. So all but the
+# count must pass this stricter mark to decide it.
+DECISIVE = 0.01
 # With fewer expected, even no event at all would not be rejected: e⁻³ is 5%.
 FEWEST_EVENTS = 3
 
 REJECTED, NOT_REJECTED, TOO_FEW = "rejected", "not rejected", "too few events"
+LOW_ES = "ES too low"
 
 Row = dict[str, Any]
 
@@ -42,10 +46,14 @@ def _row(test: str, outcome: Outcome, breaches: Array, p: float) -> Row:
 
 def var_tests(record: Record, model: str, target: int, level: int) -> Iterator[Row]:
     breaches, p = record.breaches(model, target, level), 1 - record.study.levels[level]
-    yield _row("kupiec", coverage.kupiec(breaches, p), breaches, p)
+    count = _row("exact-count", exact_count(breaches, p), breaches, p)
+    # Kupiec's χ² rejects a true 99% model on 9.5% of years, so the exact count speaks for it.
+    yield _row("kupiec", coverage.kupiec(breaches, p), breaches, p) | {"verdict": count["verdict"]}
+    yield count
     yield _row("independence", coverage.independence(breaches), breaches, p)
+    yield _row("clustering", coverage.clustering(breaches), breaches, p)
     yield _row("conditional-coverage", coverage.conditional_coverage(breaches, p), breaches, p)
-    var = record.tracks[model].var[record.tested, target, level]
+    var = record.tracks[model].var[record.days(target), target, level]
     yield _row("dynamic-quantile", coverage.dynamic_quantile(breaches, var, p), breaches, p)
     for test, grade in (
         ("violation-ratio", coverage.violation_ratio),
@@ -59,18 +67,71 @@ def var_tests(record: Record, model: str, target: int, level: int) -> Iterator[R
         yield row | {"verdict": verdict if telling else TOO_FEW}
 
 
+def _tail(record: Record, model: str, target: int, level: int) -> tuple[Array, Array, Array]:
+    """Returns, VaR and ES on the days that are tested."""
+    at, track = (record.days(target), target), record.tracks[model]
+    return record.realised[at], track.var[at][:, level], track.es[at][:, level]
+
+
+def _loss_sizes(record: Record, model: str, target: int, level: int) -> dict[str, Outcome]:
+    """The tests that reject only when losses are too large for ES."""
+    days, track, p = record.days(target), record.tracks[model], 1 - record.study.levels[level]
+    tail, spread = _tail(record, model, target, level), track.tail_spread[days, target, level]
+    return {
+        "mcneil-frey": shortfall_tests.mcneil_frey(*tail, track.deviation[days, target]),
+        "acerbi-szekely": shortfall_tests.acerbi_szekely(*tail, spread, p),
+        "worst-miss": shortfall_tests.worst_miss(*tail, spread, p),
+    }
+
+
 def es_tests(record: Record, model: str, target: int, level: int) -> Iterator[Row]:
-    days, track = record.tested, record.tracks[model]
     breaches, p = record.breaches(model, target, level), 1 - record.study.levels[level]
-    var, es, spread = (x[days, target, level] for x in (track.var, track.es, track.tail_spread))
-    returns, pit = record.realised[days, target], track.pit[days, target]
-    outcomes = {
-        "mcneil-frey": shortfall_tests.mcneil_frey(returns, var, es, track.deviation[days, target]),
-        "acerbi-szekely": shortfall_tests.acerbi_szekely(returns, var, es, spread, p),
+    pit = record.tracks[model].pit[record.days(target), target]
+    outcomes = _loss_sizes(record, model, target, level) | {
         "du-escanciano": shortfall_tests.du_escanciano(pit, p),
         "du-escanciano-conditional": shortfall_tests.du_escanciano_conditional(pit, p),
     }
     return (_row(test, outcome, breaches, p) for test, outcome in outcomes.items())
+
+
+class Miss(NamedTuple):
+    date: str
+    times_es: float
+
+
+class Finding(NamedTuple):
+    """What the tests say of one model, for one target and level."""
+
+    level: float
+    count: Row
+    clustered: bool
+    low_es: bool
+    worst: Miss | None
+
+    @property
+    def outcome(self) -> str:
+        if self.count["verdict"] == REJECTED or self.clustered:
+            return REJECTED
+        return LOW_ES if self.low_es else str(self.count["verdict"])
+
+
+def findings(record: Record, model: str, target: int = 0) -> Iterator[Finding]:
+    dates = record.dates[record.days(target)]
+    for i, level in enumerate(record.study.levels):
+        breaches = record.breaches(model, target, i)
+        times = shortfall_tests.multiples_of_es(*_tail(record, model, target, i))
+        yield Finding(
+            level,
+            _row("exact-count", exact_count(breaches, 1 - level), breaches, 1 - level),
+            coverage.clustering(breaches).p_value < DECISIVE,
+            any(x.p_value < DECISIVE for x in _loss_sizes(record, model, target, i).values()),
+            Miss(str(dates[times.argmax()]), float(times.max())) if (times > 0).any() else None,
+        )
+
+
+def overall(found: Iterable[Finding]) -> str:
+    """The worst outcome at any level."""
+    return min((x.outcome for x in found), key=(REJECTED, LOW_ES, NOT_REJECTED, TOO_FEW).index)
 
 
 def source_test(record: Record, model: str, source: int, level: int) -> Row:
@@ -81,7 +142,7 @@ def source_test(record: Record, model: str, source: int, level: int) -> Row:
 def covar_test(record: Record, model: str, source: int, target: int, level: int) -> Row:
     """Count the target's breaches of CoVaR on the days when the source was in distress."""
     breaches = record.beyond_covar(model, source, target, level)[
-        record.distress(model, source, level)
+        record.distress(model, source, level, target)
     ]
     p = 1 - record.study.levels[level]
     return _row("covar-count", exact_count(breaches, p), breaches, p)

@@ -3,7 +3,7 @@
 from tailrisk_ui.view import Guide
 
 GUIDE = Guide(
-    "Each day is forecast from earlier days only. A good VaR is breached about as often as it "
+    "Each period is forecast from earlier ones only. A good VaR is breached about as often as it "
     "says, and not in clusters. **Not rejected** is no proof: a short test misses much.",
     r"LR = 2\log\frac{\hat p^{x}(1-\hat p)^{T-x}}{p^{x}(1-p)^{T-x}} \sim \chi^2_1",
     "Kupiec (1995); Christoffersen (1998)",

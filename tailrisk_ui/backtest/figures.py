@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 from tailrisk_core import Backtest
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_ui.backtest.tables import at_level
+from tailrisk_ui.backtest.words import return_label
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, asset_colour, dots, figure, limits, line
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -19,48 +20,60 @@ def plan_chart(plan: Plan) -> go.Figure:
         dots(days[window], returns[window], "First window", FAINT, 4),
         dots(days[first:], returns[first:], "To be forecast", MODEL, 4),
     ]
-    return figure(traces, y="Portfolio's log return (%)")
+    return figure(traces, y=return_label(plan.study))
 
 
 @view("breaches", at_level("Breaches"))
 def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
     name = percent(result.study.levels[level])
-    days, realised = result.dates[result.tested], result.realised[result.tested, target]
+    tested, live = result.days(target), ~result.idle[:, target]
+    days, realised, dates = (
+        result.dates[tested],
+        result.realised[tested, target],
+        result.dates[live],
+    )
     study, breached = result.tracks["study"], result.breaches("study", target, level)
     traces = [
         dots(days, realised, "Return", FAINT, 4),
-        line(result.dates, -study.var[:, target, level], f"VaR {name}", LOWER, 1.6),
-        line(result.dates, -study.es[:, target, level], f"ES {name}", LOWER, 1, "dot"),
+        line(dates, -study.var[live, target, level], f"VaR {name}", LOWER, 1.6),
+        line(dates, -study.es[live, target, level], f"ES {name}", LOWER, 1, "dot"),
         dots(days[breached], realised[breached], f"Breach ({breached.sum()})", LOWER, 9, "x"),
     ]
     for i, (model, track) in enumerate(list(result.tracks.items())[1:]):
-        rival = line(result.dates, -track.var[:, target, level], model, asset_colour(i + 3), 1)
+        rival = line(dates, -track.var[live, target, level], model, asset_colour(i + 3), 1)
         traces.append(rival.update(visible="legendonly" if i else True))
-    return figure(traces, y="Log return (%)")
+    return figure(traces, y=return_label(result.study, target))
 
 
 @view(
     "pit", lambda _, model, __: f"The {model}'s PIT", note="Under a right model the bars are level."
 )
 def pit_histogram(result: Backtest, model: str, target: int) -> go.Figure:
-    pit = result.tracks[model].pit[result.tested, target]
+    pit = result.tracks[model].pit[result.days(target), target]
     counts, edges = np.histogram(pit, 20, (0, 1))
     usual, reach = len(pit) / 20, 1.96 * np.sqrt(len(pit) * 0.05 * 0.95)
-    bars = go.Bar(x=edges[:-1] + 0.025, y=counts, name="Days", marker_color=FAINT)
+    periods = f"{result.period.title()}s"
+    bars = go.Bar(x=edges[:-1] + 0.025, y=counts, name=periods, marker_color=FAINT)
     band = limits(0, 1, usual - reach, usual + reach, "95% band of a right model")
-    return figure([bars, band], "Forecast probability of a lower return (PIT)", "Days", 280)
+    return figure([bars, band], "Forecast probability of a lower return (PIT)", periods, 280)
 
 
 @view("covar-through-time")
 def covar_chart(result: Backtest, source: int, target: int, level: int) -> go.Figure:
-    days, returns = result.dates[result.tested], result.realised[result.tested, 1 + target]
-    distress, track = result.distress("study", source, level), result.tracks["study"]
+    tested = result.days(1 + source, 1 + target)
+    live = ~result.idle[:, [1 + source, 1 + target]].any(axis=1)
+    days, returns, dates = (
+        result.dates[tested],
+        result.realised[tested, 1 + target],
+        result.dates[live],
+    )
+    distress, track = result.distress("study", source, level, target), result.tracks["study"]
     joint = distress & result.beyond_covar("study", source, target, level)
     in_distress = f"{result.assets[source]} in distress ({distress.sum()})"
     traces = [
         dots(days, returns, result.assets[target], FAINT, 3),
-        line(result.dates, -track.var[:, 1 + target, level], "VaR", NEUTRAL, 1),
-        line(result.dates, -track.covar[:, source, target, level], "CoVaR", LOWER, 1.5),
+        line(dates, -track.var[live, 1 + target, level], "VaR", NEUTRAL, 1),
+        line(dates, -track.covar[live, source, target, level], "CoVaR", LOWER, 1.5),
         dots(days[distress], returns[distress], in_distress, MODEL, 7),
         dots(days[joint], returns[joint], f"Joint breach ({joint.sum()})", LOWER, 11, "x"),
     ]

@@ -5,7 +5,7 @@ import streamlit as st
 from tailrisk_core import Backtest, Study
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
-from tailrisk_core.evaluation.verdicts import NOT_REJECTED, REJECTED, TOO_FEW
+from tailrisk_core.evaluation.verdicts import LOW_ES, NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.study.specs import RIVALS
 from tailrisk_ui.backtest import figures, tables, words
@@ -19,7 +19,7 @@ _VARIANTS = (
 )
 _BADGES = {
     REJECTED: ":red-badge[:material/close: Rejected]",
-    words.LOW_ES: ":orange-badge[:material/priority_high: ES too low]",
+    LOW_ES: ":orange-badge[:material/priority_high: ES too low]",
     NOT_REJECTED: ":green-badge[:material/check: Not rejected]",
     TOO_FEW: ":gray-badge[:material/question_mark: Too few events]",
 }
@@ -109,6 +109,7 @@ def verdicts(result: Backtest, target: int) -> None:
             about = show.plain(words.describe_model(model))
             name.markdown(f"{_BADGES[verdict.outcome]} **{show.plain(model)}**", help=about)
             text.markdown(f":small[{show.plain(verdict.text)}]")
+    show.note(words.describe_test(result, target))
     show.warnings(result.warnings + words.fallback_warnings(result))
 
 
@@ -130,8 +131,17 @@ def covar(result: Backtest, level: int) -> None:
         controls.offer("Add the 80% level", "Then run again.", {"levels": levels})
 
 
+def flags_tab(result: Backtest) -> str:
+    """Its label names the period. Older links say days whatever the period, and still open it."""
+    label, entry = tables.flagged_days(result).title, f"{state.topic()} tab"
+    if state.view().get(entry, "").startswith("Flagged "):
+        state.view()[entry] = label
+    return label
+
+
 def downloads(result: Backtest) -> None:
-    show.download(result.forecasts, "forecasts", "Daily VaR and ES forecasts")
+    each = "Daily" if result.period == "day" else f"{result.period.title()}ly"
+    show.download(result.forecasts, "forecasts", f"{each} VaR and ES forecasts")
     show.download(result.asset_forecasts, "assets", "The same for each market")
-    show.download(result.covar, "covar", "Daily CoVaR forecasts")
+    show.download(result.covar, "covar", f"{each} CoVaR forecasts")
     show.download(result.tests, "tests", "All test results")

@@ -14,19 +14,24 @@ from tailrisk_ui.view import view
 
 _TITLES = {
     "kupiec": "Kupiec",
+    "exact-count": "Exact count",
     "independence": "Independence",
+    "clustering": "Clustering",
     "conditional-coverage": "Conditional coverage",
     "dynamic-quantile": "Dynamic quantile",
     "violation-ratio": "Violation ratio",
     "traffic-light": "Traffic light",
     "mcneil-frey": "McNeil–Frey",
     "acerbi-szekely": "Acerbi–Székely",
+    "worst-miss": "Worst miss",
     "du-escanciano": "Du–Escanciano",
     "du-escanciano-conditional": "Du–Escanciano, conditional",
 }
 _TESTS = (
-    "Tests show their p-value, and ✗ marks a rejection at 5%. Among so many, some reject by "
-    "chance, so the verdict rests on Kupiec, independence and McNeil–Frey alone."
+    "Tests show their p-value, and ✗ marks a rejection at 5%; Kupiec's mark is the exact count's. "
+    "Among so many, some reject by chance. So the verdict rests on the exact count at 5%, and on "
+    "clustering, McNeil–Frey, Acerbi–Székely and the worst miss at 1%. Over the 95% and 99% "
+    "levels together, it faults a true model about one time in ten."
 )
 _COVAR_COUNTS = (
     "Both counts are tested exactly. Joint breaches are rare, so milder levels tell more."
@@ -83,22 +88,23 @@ def _against_study(outcome: Outcome, expected: float) -> str:
 )
 def league(result: Backtest, target: int, level: int) -> pd.DataFrame:
     chosen, rows = result.study.levels[level], []
-    expected = result.tested.stop * (1 - chosen)
+    expected = len(result.days(target)) * (1 - chosen)
     for found in result.league(target).query(f"level == {chosen}").to_dict("records"):
         row = {"Model": found["model"], "Breaches": found["breaches"]}
         for kind, title in (("fz0", "FZ0"), ("quantile", "Quantile")):
             outcome = Outcome(found[f"{kind}_dm"], found[f"{kind}_dm_p"])
-            row[f"{title} loss"] = f"{found[f'{kind}_loss']:.4f}"
+            loss, kept = found[f"{kind}_loss"], found[f"{kind}_mcs_p"]
+            row[f"{title} loss"] = "" if np.isnan(loss) else f"{loss:.4f}"
             against = _against_study(outcome, expected) if found["model"] != "study" else ""
             row[f"{title}: against the study"] = against
-            row[f"{title}: in the set"] = "yes" if found[f"{kind}_mcs_p"] > 0.1 else "no"
+            row[f"{title}: in the set"] = "" if np.isnan(kept) else "yes" if kept > 0.1 else "no"
         rows.append(row)
     return pd.DataFrame(rows)
 
 
-def _covar_counts(first: Row, second: Row) -> dict[str, str]:
+def _covar_counts(period: str, first: Row, second: Row) -> dict[str, str]:
     return {
-        "Distress days (expected)": f"{first['breaches']} ({first['expected']:.1f})",
+        f"Distress {period}s (expected)": f"{first['breaches']} ({first['expected']:.1f})",
         "Source test": _cell(first),
         "Joint breaches (expected)": f"{second['breaches']} ({second['expected']:.1f})",
         "CoVaR test": _cell(second),
@@ -124,7 +130,7 @@ def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.Da
             comparison = f"VaR: {_against_study(by_var, first['expected'])}"
         rows.append(
             {"Model": model}
-            | _covar_counts(first, second)
+            | _covar_counts(result.period, first, second)
             | {"Against the study": comparison * (model != "study")}
         )
     return pd.DataFrame(rows)
@@ -136,6 +142,7 @@ def covar_pairs(result: Backtest, level: int) -> pd.DataFrame:
     return pd.DataFrame(
         {"Source": result.assets[source], "Target": result.assets[target]}
         | _covar_counts(
+            result.period,
             verdicts.source_test(result, "study", source, level),
             verdicts.covar_test(result, "study", source, target, level),
         )
@@ -143,7 +150,9 @@ def covar_pairs(result: Backtest, level: int) -> pd.DataFrame:
     )
 
 
-@view("flags", "Flagged days", if_empty="No forecast needed a fallback.")
+@view(
+    "flags", lambda result: f"Flagged {result.period}s", if_empty="No forecast needed a fallback."
+)
 def flagged_days(result: Backtest) -> pd.DataFrame:
     """Runs of days that share a flag."""
     rows = []
@@ -153,4 +162,4 @@ def flagged_days(result: Backtest) -> pd.DataFrame:
             if flag := str(track.flag[first]):
                 begins, ends = str(result.dates[first]), str(result.dates[end - 1])
                 rows.append((model, begins, ends, end - first, flag))
-    return pd.DataFrame(rows, columns=["Model", "From", "To", "Days", "Flag"])
+    return pd.DataFrame(rows, columns=["Model", "From", "To", f"{result.period.title()}s", "Flag"])

@@ -1,16 +1,14 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from tailrisk_core import Backtest
+from tailrisk_core import Backtest, Study
 from tailrisk_core.backtesting.plan import Plan
-from tailrisk_core.evaluation.verdicts import NOT_REJECTED, REJECTED, TOO_FEW, es_tests, var_tests
+from tailrisk_core.evaluation.verdicts import REJECTED, TOO_FEW, Finding, findings, overall
 from tailrisk_ui.units import listing, percent
-
-LOW_ES = "ES too low"
 
 _MODELS = {
     "study": "The study's own filters, tails and vine.",
-    "historical": "Historical simulation: the last window of days.",
+    "historical": "Historical simulation: the returns of the last window.",
     "filtered-historical": "The window's residuals, scaled by the study's filters.",
     "ewma": "A normal law with RiskMetrics' moving covariance.",
     "normal": "A normal law with the window's mean and covariance.",
@@ -34,35 +32,62 @@ def describe_plan(plan: Plan) -> str:
     )
 
 
+def return_label(study: Study, target: int = 0) -> str:
+    if target:
+        return "Log return (%)"
+    kind = "Revalued return" if study.pnl == "exact" else "Sum of log returns"
+    return f"{kind} (%{' of gross value' * bool(study.holdings)})"
+
+
+def describe_test(result: Backtest, target: int = 0) -> str:
+    """What the verdicts are about."""
+    study, period = result.study, result.period
+    if target:
+        what = f"the log return of {result.targets[target]}"
+    else:
+        kind = "revalued exactly" if study.pnl == "exact" else "as a weighted sum of log returns"
+        what = f"the portfolio's return, {kind}"
+        if study.holdings:
+            what += f", in percent of its gross value of {result.value:,.0f} {study.currency}"
+    text = f"Verdicts test one {period} at a time, on {what.strip()}."
+    if idle := int(result.idle[:, target].sum()):
+        why = "it was closed" if target else "all that is held was closed or flat"
+        text += f" Left out: {idle:,} {period}{'s' * (idle > 1)} when {why}."
+    return text
+
+
 class Verdict(NamedTuple):
     outcome: str
     text: str
 
 
-def _level_verdict(result: Backtest, model: str, target: int, level: int) -> Verdict:
-    tests = {row["test"]: row for row in var_tests(result, model, target, level)}
-    count = tests["kupiec"]
+def _finding_text(found: Finding) -> str:
+    count, faults = found.count, []
     if count["verdict"] == REJECTED:
-        direction = "understated" if count["breaches"] > count["expected"] else "overstated"
-        outcome, finding = REJECTED, f"risk is {direction}"
-    elif tests["independence"]["verdict"] == REJECTED:
-        outcome, finding = REJECTED, "breaches come in clusters"
-    elif next(es_tests(result, model, target, level))["verdict"] == REJECTED:  # McNeil–Frey
-        outcome, finding = LOW_ES, "VaR holds, but losses exceed ES"
-    else:
-        outcome = finding = count["verdict"]
-    return Verdict(
-        outcome,
-        f"At {percent(result.study.levels[level])}: {finding} "
-        f"({count['breaches']} breached, {count['expected']:.1f} expected).",
+        if count["breaches"] > count["expected"]:
+            faults.append("risk is understated")
+        else:
+            faults.append("VaR is breached too seldom" if found.low_es else "risk is overstated")
+    if found.clustered:
+        faults.append("breaches come in clusters")
+    if found.low_es:
+        faults.append("losses exceed ES")
+    no_fault = "not rejected" + f", but {TOO_FEW} to tell" * (found.outcome == TOO_FEW)
+    return (
+        f"At {percent(found.level)}: {listing(faults) or no_fault} "
+        f"({count['breaches']} breached, {count['expected']:.1f} expected)."
     )
 
 
 def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
-    verdicts = [_level_verdict(result, model, target, i) for i in range(len(result.study.levels))]
-    outcomes = [verdict.outcome for verdict in verdicts]
-    overall = min(outcomes, key=(REJECTED, LOW_ES, NOT_REJECTED, TOO_FEW).index)
-    return Verdict(overall, " ".join(verdict.text for verdict in verdicts))
+    found = list(findings(result, model, target))
+    sentences = [_finding_text(x) for x in found]
+    if misses := [(x.level, x.worst) for x in found if x.worst]:
+        level, (date, times) = max(misses)
+        sentences.append(
+            f"Worst miss: {date}, {times:,.1f} times the one-{result.period} {percent(level)} ES."
+        )
+    return Verdict(overall(found), " ".join(sentences))
 
 
 def fallback_warnings(result: Backtest) -> tuple[str, ...]:

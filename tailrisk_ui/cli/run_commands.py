@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,18 +31,19 @@ def backtest(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Forecast each test day from earlier days, and test the forecasts."""
-    with Crew(workers, scheduler) as crew, ProgressLine("days") as progress:
+    """Forecast each test period from earlier ones, and test the forecasts."""
+    with Crew(workers, scheduler) as crew, ExitStack() as stack:
         # A run into the same folder is mostly stored, and a worker's imports would only slow ours.
         if not (out / "study.toml").exists():
             crew.head_start(load_numerics)
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices
-        from tailrisk_ui.backtest.words import fallback_warnings, model_verdict
+        from tailrisk_ui.backtest.words import describe_test, fallback_warnings, model_verdict
         from tailrisk_ui.exports.csv_file import csv_bytes
 
         returns = study_returns(study, load_prices(study, refresh=refresh))
+        progress = stack.enter_context(ProgressLine(f"{returns.period}s"))
         result = plan_backtest(study, returns).run(crew, progress.show)
     tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
     tables["assets"] = result.asset_forecasts
@@ -52,6 +54,7 @@ def backtest(
     write_output(out / "study.toml", to_toml(result.study).encode())
     for model in result.tracks:
         print(f"{model}: {model_verdict(result, model).text}")
+    print(describe_test(result))
     warn(result.warnings + fallback_warnings(result))
 
 
@@ -62,7 +65,7 @@ def select(
     by: Annotated[Criterion, typer.Option(help="The criterion.")] = "bic",
     workers: Workers = None,
 ) -> None:
-    """Rank filters for each asset on the days before the test, as CSV."""
+    """Rank filters for each asset on the returns before the test, as CSV."""
     import pandas as pd
 
     from tailrisk_core.backtesting.grid_job import GridSearch
@@ -91,11 +94,13 @@ def select(
 
 def _runs(study: Study, with_backtest: bool, workers: int | None) -> "Finished":
     from tailrisk_core.backtesting import finished, plan
+    from tailrisk_core.data.alignment import study_returns
 
     if not with_backtest:
         return finished.Finished(None, None)
-    with ProgressLine("days") as progress:
-        result = plan.backtest(study, workers=workers, progress=progress.show)
+    returns = study_returns(study)
+    with ProgressLine(f"{returns.period}s") as progress:
+        result = plan.plan_backtest(study, returns).run(Crew(workers), progress.show)
     return finished.finished_runs(study)._replace(backtest=result)
 
 
