@@ -3,7 +3,7 @@ import streamlit as st
 from tailrisk_core import TailriskError, load_prices
 from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.alignment import study_returns
-from tailrisk_ui.data import figures, markets, panels, review, tables, uploads
+from tailrisk_ui.data import figures, markets, money, panels, review, tables, uploads
 from tailrisk_ui.frame import EndOfPage, page
 from tailrisk_ui.web import controls, show
 
@@ -24,25 +24,28 @@ with page("Data") as study:
         returns = study_returns(study, prices)
     except TailriskError as error:
         show.error(str(error))
+        money.remedy(study)
         review.one_file(study)
         raise EndOfPage from None
     test_row = first_test_row(study, returns)
 
     show.cards(
-        ("Markets", str(len(returns.names)), "The series in the study."),
-        ("Returns", f"{len(returns):,}", "Dates on which every market has a return."),
+        ("Markets", str(len(returns.names)), "The series in the study, with any exchange rates."),
+        ("Returns", f"{len(returns):,}", "The dates that the models see."),
         ("First", str(returns.dates[0]), "The date of the first return."),
         ("Last", str(returns.dates[-1]), "The date of the last return."),
     )
-    show.say(figures.describe_coverage(prices))
+    show.say(figures.describe_coverage(prices, returns.period, study.align))
     show.warnings(returns.warnings)
     show.views(figures.price_chart(prices, returns, test_row))
     panels.closing_hours(study, returns)
     statistics = tables.summary(returns, test_row), tables.tests(returns, test_row)
+    lost = tables.days_lost(prices, returns.period, study.align)
     tabs = {
         "Files": lambda: review.one_file(study),
         "Sources": lambda: panels.sources(study, returns),
-        "Quality": lambda: show.views(tables.days_lost(prices), tables.flags(prices)),
+        "Currencies": lambda: money.currencies(study, returns),
+        "Quality": lambda: show.views(lost, tables.flags(prices)),
         "Statistics": lambda: show.views(*statistics),
         "Returns": lambda: panels.one_market(returns, test_row),
     }

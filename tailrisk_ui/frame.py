@@ -9,9 +9,9 @@ from typing import NamedTuple
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
+from tailrisk_ui.data.money import remedy
 from tailrisk_ui.hosts import forbid_address_lookups
-from tailrisk_ui.units import WEEKLY
-from tailrisk_ui.view import Guide
+from tailrisk_ui.view import Guide, in_period
 from tailrisk_ui.web import show, sign_in, state
 
 _log = logging.getLogger(__name__)
@@ -44,7 +44,9 @@ PAGES = {
     "Dependence": Page("pages/Dependence.py", "hub", "Which markets crash together?"),
     "Spillover": Page("pages/Spillover.py", "waves", "If one market falls, what of the others?"),
     "Backtest": Page("pages/Backtest.py", "fact_check", "Would the forecasts have held?"),
-    "Portfolio": Page("pages/Portfolio.py", "donut_small", "What should be held instead?"),
+    "Portfolio": Page(
+        "pages/Portfolio.py", "donut_small", "What do I hold, and where is its risk?"
+    ),
 }
 
 # An emoji would cost the first page half a second, and a Material icon a request to Google.
@@ -60,6 +62,9 @@ _STYLE = """<style>
 [data-testid="stSidebarHeader"] { height: 1.2rem; margin-bottom: 0; }
 [data-testid="stMain"] h1 { padding: 0 0 0.4rem; }
 [data-testid="stMetric"] > div { padding: 0.5rem 0.9rem; }
+/* A long amount of money must not lose its last digits. */
+[data-testid="stMetric"] { container-type: inline-size; }
+[data-testid="stMetricValue"] * { font-size: min(1em, 9.5cqw); }
 .st-key-menu { gap: 0.3rem; }
 [class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
 .st-key-heading button { white-space: nowrap; }
@@ -93,9 +98,9 @@ def _present() -> None:
 def _heading(name: str) -> None:
     guide: Guide = import_module(f"tailrisk_ui.{name.lower()}").GUIDE
     with st.container(horizontal=True, vertical_alignment="center", key="heading"):
-        st.title(PAGES[name].question, anchor=False)
+        st.title(in_period(PAGES[name].question, state.period()), anchor=False)
         with st.popover("How to read this", icon=":material/help:", type="tertiary"):
-            st.markdown(guide.text)
+            st.markdown(in_period(guide.text, state.period()))
             st.latex(guide.formula)
             st.caption(f"After {guide.source}.")
         menu = st.popover(
@@ -136,8 +141,6 @@ def page(name: str) -> Iterator[Study]:
     with st.container():  # always there, so that a message moves no widget
         if refusal := state.take_refusal():
             show.error(refusal)
-        if state.current().frequency == "weekly":
-            show.note(WEEKLY)
     try:
         yield state.current()
     except EndOfPage:
@@ -145,6 +148,7 @@ def page(name: str) -> Iterator[Study]:
     except TailriskError as error:
         show.error(str(error))
         if name != "Data":
+            remedy(state.current())
             st.page_link(PAGES["Data"].script, label="Go to the data", query_params=state.link())
     except Exception:
         _log.exception("The %s page failed", name)

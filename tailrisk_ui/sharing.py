@@ -8,6 +8,8 @@ from streamlit.typing import UploadedFile
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
 from tailrisk_core.backtesting.finished import Finished, finished_runs
+from tailrisk_core.data.holdings import with_holdings_inside
+from tailrisk_core.study.data import is_path
 from tailrisk_core.study.formats import from_visitor, parse_toml, to_toml
 from tailrisk_ui.report.contents import sections
 from tailrisk_ui.report.files import report_html, report_workbook
@@ -27,16 +29,17 @@ def _workbook(result: Fit) -> bytes:
 
 
 def _toml(result: Fit) -> bytes:
-    return to_toml(result.study.replace(data=(), data_digest=result.returns.digest[:16])).encode()
+    study = with_holdings_inside(result.study)
+    return to_toml(study.replace(data=(), data_digest=result.returns.digest[:16])).encode()
 
 
 _FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
     "Report": ("report.html", "Findings, tables and figures in one file.", _report),
     "Workbook": ("tables.xlsx", "The report's tables, for Excel.", _workbook),
-    "Settings": ("study.toml", "The settings alone.", _toml),
+    "Settings": ("study.toml", "The settings and any holdings, without prices.", _toml),
     "Bundle": (
         "study.tailrisk",
-        "Settings, prices and finished backtests. It opens anywhere with no network.",
+        "Settings, holdings, prices and finished backtests. It opens anywhere with no network.",
         lambda x: bundle.bundle_bytes(x.study, _runs(x)),
     ),
 }
@@ -49,6 +52,11 @@ def _open(file: UploadedFile) -> None:
     else:
         settings = parse_toml(content, file.name)
         settings.pop("data", None)  # paths are of the machine that it was saved on
+        if is_path(str(settings.get("holdings", ""))):
+            raise TailriskError(
+                f"{file.name} names a file of holdings, which a page may not open. Delete that "
+                "line, and drop the holdings on the Portfolio page."
+            )
         state.adopt(from_visitor({"preset": None} | settings, state.served_study()))
 
 

@@ -1,7 +1,5 @@
 from tailrisk_core.limits import duration
 
-WEEKLY = "Returns are weekly. Every figure is for a week, also where a label speaks of days."
-
 
 def percent(share: float) -> str:
     return f"{share * 100:.6g}%"

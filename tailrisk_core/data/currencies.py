@@ -14,9 +14,17 @@ from tailrisk_core.study.catalogue import CATALOGUE
 from tailrisk_core.study.data import major_unit
 
 # Only a name made of two of these is taken for a rate unasked, so that NASDAQ is none.
-_TRADED = {market.currency for market in CATALOGUE.values()} | {
+TRADED = {market.currency for market in CATALOGUE.values()} | {
     *("NZD", "SEK", "NOK", "DKK", "PLN", "CZK", "HUF", "ZAR", "ILS", "THB", "MYR", "PHP", "RUB")
 }
+
+
+class CurrencyError(TailriskError):
+    """Mended by choosing a base currency, or the currency of these markets."""
+
+    def __init__(self, message: str, markets: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.markets = markets
 
 
 class Money(NamedTuple):
@@ -28,7 +36,7 @@ class Money(NamedTuple):
 
 def looks_like_rate(name: str, base: str) -> bool:
     halves = {name[:3], name[3:]}
-    return len(name) == 6 and name.isupper() and (base in halves or halves <= _TRADED)
+    return len(name) == 6 and name.isupper() and (base in halves or halves <= TRADED)
 
 
 def money_of(study: Study, assets: Sequence[str], by_source: Mapping[str, str]) -> Money:
@@ -47,15 +55,16 @@ def money_of(study: Study, assets: Sequence[str], by_source: Mapping[str, str]) 
     used = list(dict.fromkeys(major_unit(code)[0] for code in codes))
     unknown = [name for name in held if name not in quoted]
     if study.currency and unknown:
-        raise TailriskError(
+        raise CurrencyError(
             f"The currency of {some(unknown)} is not known. Give it in the holdings' currency "
-            f"column, or set currencies, as in {unknown[0]}={study.currency}."
+            f"column, or set currencies, as in {unknown[0]}={study.currency}.",
+            unknown,
         )
     if study.currency or not rows:
         foreign = tuple(code for code in used if code != study.currency and study.currency)
         return Money(quoted, study.currency, foreign)
     if len(used) > 1:
-        raise TailriskError(f"The holdings are in {some(used, 20)}. Choose a base currency.")
+        raise CurrencyError(f"The holdings are in {some(used, 20)}. Choose a base currency.")
     doubt = (
         f"No base currency is set, so {some(unknown)} is taken to be in {some(used)} like the rest"
     )
@@ -73,7 +82,7 @@ def rate_from(
         price, chain = reached[currency]
         for name in sorted(series, key=lambda name: name != code + base):
             ends = [name[:3], name[3:]]
-            if currency in ends and set(ends) <= {code, base} | _TRADED:
+            if currency in ends and set(ends) <= {code, base} | TRADED:
                 other = ends[1 - ends.index(currency)]
                 if other not in reached:
                     rate = series[name] if ends[0] == currency else 1 / series[name]

@@ -58,6 +58,21 @@ def _stored_settings(path: Path) -> dict[str, Any]:
     return dict(open_bundle(path))
 
 
+def _without_holdings(stored: dict[str, Any]) -> dict[str, Any]:
+    """Their markets stay, in their order and their currencies, for weights to refer to."""
+    from tailrisk_core.data.holdings import held_assets, holdings_of
+
+    study = Study(**stored)
+    held = held_assets(study)
+    written = [x for x in holdings_of(study).rows if x.currency and x.asset in held]
+    return stored | {
+        "holdings": "",
+        "assets": tuple(dict.fromkeys([*study.assets, *held])),
+        "currencies": (*(f"{x.asset}={x.currency}" for x in written), *study.currencies),
+        "data_digest": "",
+    }
+
+
 def with_study(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the command's first parameter, a `Study`, by a study file and the flags."""
     own = list(inspect.signature(command).parameters.values())[1:]
@@ -71,6 +86,10 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
             stored.pop("data_digest", None)
         if "data" in flags and not stored.get("bundle"):
             stored.pop("uploads", None)  # they are in the store of the machine that saved it
+        if "holdings" in flags:
+            stored.pop("weights", None)
+        if "weights" in flags and stored.get("holdings"):
+            stored = _without_holdings(stored)
         if "tail" in flags:
             stored = {k: v for k, v in stored.items() if k not in ("lower_tail", "upper_tail")}
         command(Study(**(stored | flags)), **options)

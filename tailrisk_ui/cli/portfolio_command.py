@@ -1,5 +1,6 @@
 """The command that describes what is held."""
 
+import json
 from typing import Annotated
 
 import typer
@@ -7,6 +8,15 @@ import typer
 from tailrisk_core.study import Study
 from tailrisk_ui.cli.options import Json, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
+from tailrisk_ui.view import View
+
+
+def _as_text(shown: View) -> str:
+    """With its words, which say what its figures are of."""
+    from tailrisk_ui.cli.printing import as_printed, tables_as_text
+
+    table = tables_as_text([shown]) if len(shown.make()) else shown.title
+    return "\n".join([table, *(as_printed(x) for x in (shown.sentence, shown.note) if x)])
 
 
 @with_study
@@ -18,10 +28,11 @@ def portfolio(
     ] = False,
     workers: Workers = None,
 ) -> None:
-    """Show risk over the horizon, each asset's part in it, and the best weights."""
+    """Show risk over the horizon, its parts, the best weights, what-ifs and past crises."""
     from tailrisk_core import compare_portfolios
     from tailrisk_core.risk import analysis
-    from tailrisk_ui.cli.printing import tables_as_json, tables_as_text
+    from tailrisk_ui.cli.printing import records
+    from tailrisk_ui.formats import base_currency
     from tailrisk_ui.portfolio import tables
 
     result, compared = analysis.fit(study), None
@@ -31,8 +42,13 @@ def portfolio(
     race = [tables.race(compared).titled("Out of sample")] if compared else []
     if as_json:
         names = ("portfolio", "contributions", "best_weights", "by_family")
-        found = {name: getattr(result, name) for name in names}
-        print(tables_as_json(found | ({"rolling": race[0].make()} if race else {})))
+        found = {name: getattr(result, name) for name in (*names, "what_if")}
+        found |= {x: tables.dates_as_text(getattr(result, x)) for x in ("replay", "worst_days")}
+        found |= {"positions": tables.position_values(result)}
+        found |= {"rolling": race[0].make()} if race else {}
+        about = {"currency": base_currency(result) or None, "percent_of": result.book.value}
+        rest = about | {"crises_not_covered": tables.uncovered_crises(result)}
+        print(json.dumps({name: records(x) for name, x in found.items()} | rest, indent=2))
     else:
         span = f"{study.horizon} {result.period}{'s' * (study.horizon > 1)}"
         views = [
@@ -40,6 +56,9 @@ def portfolio(
             tables.contributions(result),
             tables.best_weights(result),
             tables.by_family(result).titled(f"The next {result.period}'s risk by copula family"),
+            *race,
+            *(tables.positions(result), tables.what_if(result)),
+            *(tables.replay(result), tables.worst_periods(result)),
         ]
-        print(tables_as_text(views + race))
+        print("\n\n".join(map(_as_text, views)))
     warn(result.warnings + (compared.warnings if compared else ()))

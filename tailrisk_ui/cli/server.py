@@ -14,6 +14,7 @@ from tailrisk_core.study import Study
 from tailrisk_core.study.formats import to_toml
 from tailrisk_ui import hosts
 from tailrisk_ui.access import REQUIRE_SIGN_IN, Access, read_access
+from tailrisk_ui.cli.progress import warn
 from tailrisk_ui.cli.warm_up import warm_up
 
 
@@ -78,7 +79,10 @@ def run_server(
 ) -> None:
     from streamlit.web import cli
 
+    from tailrisk_core.data.holdings import holdings_of, with_holdings_inside
+
     check_limits()
+    warn(holdings_of(study).warnings)  # pages get the table, and never see the file
     access = read_access(_secrets_files(), require_sign_in)
     names = _public_names(allowed_hosts)
     if access:
@@ -89,7 +93,7 @@ def run_server(
         print(f"Warning: {warning}", file=sys.stderr)
     hosts.explain_refusals()
     hosts.forbid_address_lookups()
-    os.environ["TAILRISK_SERVED_STUDY"] = to_toml(study)
+    os.environ["TAILRISK_SERVED_STUDY"] = to_toml(with_holdings_inside(study))
     if workers:
         os.environ["TAILRISK_WORKERS"] = str(workers)
     if scheduler:

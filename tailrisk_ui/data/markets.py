@@ -1,32 +1,77 @@
 """Choosing the prices: the preset and the markets."""
 
+from collections.abc import Collection
 from typing import Any
 
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError, load_prices
 from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.currencies import TRADED
 from tailrisk_core.data.files import OVERRIDES
-from tailrisk_core.data.sources import asset_names, local_sources
+from tailrisk_core.data.holdings import held_assets
+from tailrisk_core.data.sources import asset_names, gather, local_sources
 from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.study.data import split_ticker
-from tailrisk_core.study.presets import PRESETS
+from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES
 from tailrisk_ui.web import controls, state
+
+MARKET_THEN_MARK = {"asset_models": ":", "stress": "=", "currencies": "="}
+
+
+def _naming_only(study: Study, markets: Collection[str]) -> dict[str, Any]:
+    """The settings that name markets, less what they say of any other."""
+    kept = {name: [x for x in getattr(study, name) if x in markets] for name in ("order", "shift")}
+    for name, mark in MARKET_THEN_MARK.items():
+        kept[name] = [x for x in getattr(study, name) if x.rpartition(mark)[0] in markets]
+    return kept
 
 
 def with_assets(assets: list[str]) -> dict[str, Any]:
     """New markets, and what must change with them."""
     study = state.current()
-    kept = {name: [x for x in getattr(study, name) if x in assets] for name in ("order", "shift")}
-    own = [item for item in study.asset_models if item.rpartition(":")[0] in assets]
-    stress = [item for item in study.stress if item.rpartition("=")[0] in assets]
-    return {"assets": assets, "weights": (), "stress": stress, "asset_models": own} | kept
+    return {"assets": assets, "weights": ()} | _naming_only(study, [*assets, *held_assets(study)])
+
+
+def settled(changes: dict[str, Any]) -> dict[str, Any]:
+    """These changes, and the end of every setting for a market or a currency that they remove."""
+    try:
+        study = state.current().replace(**changes)
+        sources = gather(study)
+    except TailriskError:  # the change that mends the study will settle it
+        return changes
+    foreign = [name[:3] for name, source in sources.items() if source.is_rate]
+    hedge = [code for code in study.hedge if code in (*foreign, "all")]
+    weights = study.weights if len(study.weights) == len(sources) - len(foreign) else ()
+    return changes | _naming_only(study, sources) | {"hedge": hedge, "weights": weights}
+
+
+def with_holdings(source: str) -> dict[str, Any]:
+    """New holdings, and what must change with them. An edit keeps what was chosen since."""
+    study = state.current()
+    held = held_assets(study.model_copy(update={"holdings": source}))
+    rates = [f"{code}{study.currency}" for code in TRADED]  # `settled` knows which of them stay
+    changes: dict[str, Any] = {"holdings": source, "assets": (), "weights": ()}
+    changes |= _naming_only(study, [*held, *rates])
+    changes["tickers"] = [x for x in study.tickers if split_ticker(x)[0] in held]
+    if not study.holdings:
+        changes |= {"pnl": "exact", "align": "every-day"}
+    if study.preset == "sample" and set(held) <= set(SAMPLE_SERIES):
+        return settled(changes)
+    return settled(changes | leaving_preset(study))
+
+
+def leaving_preset(study: Study) -> dict[str, Any]:
+    """A preset's dates may miss those of other prices, and would value a book at old ones."""
+    if study.preset == "custom" or study.bundle:
+        return {}
+    return dict.fromkeys(("start", "end", "test_start")) | {"preset": "custom"}
 
 
 def preset() -> None:
     def start_over(name: str) -> dict[str, Any]:
         study = state.current()
-        if name == "custom" and study.assets:
+        if name == "custom" and (study.assets or study.holdings):
             return {"preset": name}
         if name == state.served_study().preset != "custom":
             return dict(state.served_study())
@@ -73,7 +118,10 @@ def choose(study: Study) -> None:
         typed = [ticker for ticker in series.values() if ticker]
         if list(series) == chosen and dict(map(split_ticker, typed)) == study.symbols:
             return {}
-        new = with_assets(list(series)) | {"tickers": typed}
+        if held := [name for name in held_assets(study) if name not in series]:
+            state.refuse(f"{held[0]} is held. Delete it from the holdings on the Portfolio page.")
+            return {}
+        new = settled(with_assets(list(series)) | {"tickers": typed})
         # Any edit of a study that is already broken may be a step towards mending it.
         if set(picked) - set(chosen) and (fault := _fault(study, new)) and not _fault(study, {}):
             state.refuse(f"{fault} The markets stay as they were.")

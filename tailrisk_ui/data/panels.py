@@ -42,7 +42,7 @@ def closing_hours(study: Study, returns: Returns) -> None:
         text = (
             f"Dependence views take {listing(list(study.shift))} a day earlier; no forecast does."
         )
-    elif study.frequency == "daily" and (leads := find_leads(returns)):
+    elif returns.period == "day" and (leads := find_leads(returns)):
         shift, first = list(dict.fromkeys(lead.late for lead in leads)), leads[0]
         label = "Shift by a day"
         text = (

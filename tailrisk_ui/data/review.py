@@ -8,10 +8,11 @@ import streamlit as st
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.data.files import StudyFile, renamed, study_files
+from tailrisk_core.data.holdings import as_csv, holdings_of
 from tailrisk_core.data.reading.file import PriceFile
 from tailrisk_core.data.reading.options import AmbiguousFileError
 from tailrisk_core.study.data import READING_CHOICES
-from tailrisk_ui.data.markets import with_assets
+from tailrisk_ui.data.markets import MARKET_THEN_MARK, with_assets
 from tailrisk_ui.data.uploads import series_in, taking_up
 from tailrisk_ui.web import controls, picks, show, state
 
@@ -51,12 +52,15 @@ def _rename(file: PriceFile) -> None:
         kept = [item for item in study.rename if not item.startswith(prefix)]
         lists = ("assets", "order", "shift")
         found = {name: [new if x == now else x for x in getattr(study, name)] for name in lists}
-        for name, mark in (("asset_models", ":"), ("stress", "=")):
+        for name, mark in MARKET_THEN_MARK.items():
             parts = (item.rpartition(mark) for item in getattr(study, name))
             found[name] = [
                 f"{new if asset == now else asset}{mark}{rest}" for asset, _, rest in parts
             ]
-        return found | {"rename": kept + [prefix + new] * (new != old)}
+        rows = holdings_of(study).rows
+        moved = [row._replace(asset=new) if row.asset == now else row for row in rows]
+        held = {"holdings": as_csv(moved)} if moved != list(rows) else {}
+        return found | held | {"rename": kept + [prefix + new] * (new != old)}
 
     controls.bound(
         st.text_input, "rename", shown=lambda _: now, changes=changes, label="Call it",

@@ -1,4 +1,4 @@
-"""Adding price files to the study, and taking them out."""
+"""Adding files of prices or of holdings to the study, and taking them out."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -8,12 +8,16 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from tailrisk_core import Study, TailriskError
+from tailrisk_core.data.currencies import looks_like_rate
 from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
+from tailrisk_core.data.holdings import held_assets
 from tailrisk_core.data.reading.file import SUFFIXES
+from tailrisk_core.data.reading.positions import looks_like_holdings, read_holdings
+from tailrisk_core.data.sources import asset_names, local_sources
 from tailrisk_core.data.uploads import store_uploads, upload_name
 from tailrisk_core.study.base import MAX_ASSETS
 from tailrisk_core.study.data import DataSettings
-from tailrisk_ui.data.markets import with_assets
+from tailrisk_ui.data.markets import leaving_preset, settled, with_assets, with_holdings
 from tailrisk_ui.web import controls, show, state
 
 
@@ -29,11 +33,16 @@ def series_in(study: Study, keys: Sequence[str]) -> list[str]:
 
 def taking_up(study: Study, names: list[str]) -> dict[str, Any]:
     """What changes when an upload brings these series."""
+    if study.holdings:  # they name the markets
+        return leaving_preset(study) if set(names) & set(held_assets(study)) else {}
+    if study.currency and names:
+        names = [name for name in names if not looks_like_rate(name, study.currency)]
+        if not (names or study.uploads):  # rates alone must not displace the markets
+            return {"assets": asset_names(study, local_sources(study))}
     if set(names) <= set(study.assets):  # none, or other prices for the same markets
         return {}
-    if study.preset != "custom" and not study.bundle:  # the preset's dates may miss the file's
-        dates = dict.fromkeys(("start", "end", "test_start"))
-        return with_assets([]) | dates | {"preset": "custom", "tickers": ()}
+    if study.preset != "custom" and not study.bundle:
+        return with_assets([]) | leaving_preset(study) | {"tickers": ()}
     if study.assets:
         return with_assets(list(dict.fromkeys([*study.assets, *names]))[:MAX_ASSETS])
     return {"weights": ()} if series_in(study, study.uploads) else with_assets([])
@@ -47,8 +56,24 @@ def _name_of(key: str) -> str:
 
 
 def _take_uploads(files: list[UploadedFile]) -> None:
+    books = [x for x in files if looks_like_holdings(x.getvalue(), x.name)]
+    if len(books) > 1:
+        raise TailriskError(f"Both {books[0].name} and {books[1].name} are holdings. Give one.")
+    for book in books:  # a bad one is refused before anything changes
+        read_holdings(book.getvalue(), book.name)
+    keys = store_uploads([(x.name, x.getvalue()) for x in files])
+    held = [key for key, file in zip(keys, files, strict=True) if file in books]
+    if prices := [key for key in keys if key not in held]:  # first, so that none is downloaded
+        _take_prices(prices)
+    if held:
+        state.change(**with_holdings(held[0]))
+    else:
+        state.change(**settled({}))
+
+
+def _take_prices(keys: list[str]) -> None:
     """A file takes the place of an earlier one of its name."""
-    study, keys = state.current(), store_uploads([(x.name, x.getvalue()) for x in files])
+    study = state.current()
     names = {_name_of(key) for key in keys if series_in(study, [key])}
     older = [x for x in study.uploads if _name_of(x) in names and x != study.bundle_upload]
     new, old = series_in(study, keys), series_in(study, older)
@@ -77,25 +102,43 @@ def _remove_upload(key: str) -> None:
     gone, changes = series_in(study, [key]), _without(study, key)
     left = [x for x in study.assets or series_in(study, changes["uploads"]) if x not in gone]
     start = Study() if key in served.uploads else served
-    if not gone or (study.preset not in ("custom", "sample") and not study.bundle):
-        state.change(**changes)  # a preset finds its markets elsewhere
+    named = study.holdings or study.preset not in ("custom", "sample")
+    if not gone or (named and not study.bundle):
+        state.change(**changes)  # holdings and presets look for their markets elsewhere
     elif left or study.tickers:
         state.change(**changes, **with_assets(left))
     elif key == study.bundle_upload:
         state.adopt(start)
     else:  # with no prices of its own left, the study goes back to the server's
         prices = {name: getattr(start, name) for name in (*DataSettings.model_fields, "test_start")}
-        state.change(**with_assets(list(start.assets)) | prices)
+        state.change(**with_assets(list(start.assets)) | prices | {"hedge": start.hedge})
 
 
-def choose(study: Study) -> None:
+def drop(label: str = "Your own prices or holdings") -> None:
     controls.file_drop(
-        "Your own prices",
+        label,
         _take_uploads,
         type=[*SUFFIXES, ".txt"],
         accept_multiple_files=True,
-        help="Price files as you have them. They stay on the machine that runs Tailrisk.",
+        help="Prices, exchange rates and a table of holdings, as you have them. The files stay on "
+        "the machine that runs Tailrisk.",
     )
+
+
+def _remove_holdings() -> None:
+    state.change(**settled({"holdings": "", "currencies": (), "hedge": ()}))
+
+
+def choose(study: Study) -> None:
+    drop()
+    if study.holdings:
+        st.button(
+            "Remove the holdings",
+            help="Go back to equal weights.",
+            on_click=_remove_holdings,
+            type="tertiary",
+            icon=":material/close:",
+        )
     for key in study.uploads:
         st.button(
             "Close the bundle"

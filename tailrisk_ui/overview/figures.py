@@ -3,6 +3,8 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Fit
 from tailrisk_ui.charts.checks import histogram
+from tailrisk_ui.overview.tables import forecast_with_money
+from tailrisk_ui.portfolio.words import amount, whole
 from tailrisk_ui.style import FAINT, LOWER, figure, mark_x
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -10,11 +12,17 @@ from tailrisk_ui.view import view
 
 def describe_forecast(fit: Fit) -> str:
     level, var, es = fit.forecast.iloc[-1][["level", "var", "es"]]
+    beyond, expected = f"{var:.2f}% of its value", f"{es:.2f}%"
+    if fit.study.holdings:
+        money = forecast_with_money(fit).iloc[-1]
+        beyond = f"{amount(fit, money['var_money'])} ({var:.2f}% of its gross value)"
+        expected = f"{amount(fit, money['es_money'])} ({expected})"
+    when = "On the trading day" if fit.period == "day" else f"In the {fit.period}"
+    all_open = bool(fit.returns.calendar) and len(fit.assets) > 1
     return (
-        f"On the trading {fit.period} after {fit.returns.dates[-1]}, the portfolio has a "
-        f"{percent(1 - level)} chance of losing more than {var:.2f}%. If it does, expect a loss "
-        f"of {es:.2f}%."
-    )
+        f"{when} after {fit.returns.dates[-1]}, the portfolio has a {percent(1 - level)} chance "
+        f"of losing more than {beyond}. If it does, expect a loss of {expected}."
+    ) + " The forecast assumes that all markets trade." * all_open
 
 
 @view(
@@ -32,7 +40,7 @@ def loss_distribution(fit: Fit) -> go.Figure:
         marker_color=np.where(centres > risk["var"].min(), LOWER, FAINT).tolist(),
         hovertemplate="Loss %{x:.2f}%: %{y:.2f}% of scenarios<extra></extra>",
     )
-    axis = f"Portfolio loss on the next {fit.period} (%)"
+    axis = f"The next {fit.period}'s loss (% of {whole(fit)})"
     chart = figure([bars], axis, "Share of scenarios (%)", bargap=0.05)
     for row, (level, var) in enumerate(zip(risk["level"], risk["var"], strict=True)):
         mark_x(chart, var, f" VaR {percent(level)}", LOWER, 2 * row)

@@ -5,7 +5,16 @@ from collections.abc import Iterator
 import streamlit as st
 
 from tailrisk_core import Fit
-from tailrisk_ui.units import listing, percent
+from tailrisk_core.margins.margin import tail_warnings
+from tailrisk_ui.overview.tables import forecast_with_money
+from tailrisk_ui.portfolio.words import (
+    describe_book,
+    describe_currencies,
+    describe_positions,
+    money_cards,
+    whole,
+)
+from tailrisk_ui.units import percent
 from tailrisk_ui.web import show
 
 _MEANINGS = {
@@ -15,10 +24,15 @@ _MEANINGS = {
 
 
 def cards(fit: Fit) -> Iterator[show.Card]:
+    if fit.study.holdings:
+        yield from money_cards(fit, forecast_with_money(fit), f"the next {fit.period}")
+        return
     for row in fit.forecast.to_dict("records"):
         for measure, (name, meaning) in _MEANINGS.items():
             about = meaning.format(percent(1 - row["level"]), fit.period)
-            about += f" Simulation error ± {row[f'{measure}_error']:.3f}."
+            about += (
+                f" In percent of {whole(fit)}. Simulation error ± {row[f'{measure}_error']:.3f}."
+            )
             yield f"{name} {percent(row['level'])}", f"{row[measure]:.2f}%", about
 
 
@@ -39,10 +53,10 @@ def crash_pairs(fit: Fit) -> None:
 
 
 def health(fit: Fit) -> None:
-    show.warnings(fit.warnings)
-    if not fit.warnings:
+    """Warnings about the data come last, and say nothing of the fits."""
+    if not (fit.next_day.warnings or any(any(tail_warnings(x)) for x in fit.margins.values())):
         st.success("Every fit converged, with no fallback.", icon=":material/check:")
-    holdings = [f"{name} {x:.0%}" for name, x in zip(fit.assets, fit.weights, strict=True)]
-    if not fit.study.weights and len(holdings) > 4:
-        holdings = [f"{len(holdings)} markets in equal parts"]
-    show.note(f"{listing(holdings)}; {len(fit.returns):,} returns from {fit.returns.dates[0]}.")
+    book = describe_book(fit) if fit.study.holdings else describe_currencies(fit)
+    returns = f"{len(fit.returns):,} returns from {fit.returns.dates[0]}"
+    show.note(f"{describe_positions(fit)}; {returns}. {book}")
+    show.warnings(sorted(fit.warnings, key=fit.returns.warnings.__contains__))

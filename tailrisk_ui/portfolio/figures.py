@@ -4,6 +4,8 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_ui.portfolio.rebalancing import shares_now
+from tailrisk_ui.portfolio.words import span, whole
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, figure, line, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -21,24 +23,28 @@ def _share_bars(names: tuple[str, ...], *series: tuple[str, Array, str]) -> go.F
 
 
 def describe_contributions(fit: Fit) -> str:
-    study, top = fit.study, fit.contributions.loc[fit.contributions["es_share"].idxmax()]
-    span = f"the next {fit.period}" if study.horizon == 1 else f"{study.horizon} {fit.period}s"
+    parts, level = fit.contributions, percent(fit.study.levels[-1])
+    if not parts["es_part"].sum() > 0:
+        return f"Over {span(fit)}, the portfolio's {level} ES is no loss, so it has no shares."
+    top = parts.loc[parts["es_share"].idxmax()]
     return (
-        f"Over {span}, {top['asset']} is {top['weight']:.0%} of the portfolio and "
-        f"{top['es_share']:.0%} of its {percent(study.levels[-1])} ES, the most of any market."
+        f"Over {span(fit)}, {top['asset']} is {abs(top['weight']):.0%} of {whole(fit)}"
+        f"{', held short,' if top['weight'] < 0 else ''} and {top['es_share']:.0%} of the "
+        f"{level} ES, the most of any market."
     )
 
 
 @view("es-shares", "Shares of ES", sentence=describe_contributions)
 def es_shares(fit: Fit) -> go.Figure:
     weight, share = fit.contributions["weight"], fit.contributions["es_share"]
-    return _share_bars(fit.assets, ("Weight", weight, FAINT), ("Share of ES", share, LOWER))
+    weights = (f"Share of {whole(fit)}", weight, FAINT)
+    return _share_bars(fit.assets, weights, ("Share of ES", share, LOWER))
 
 
 @view("best-weights")
 def weight_bars(fit: Fit) -> go.Figure:
-    now, best = fit.contributions["weight"], fit.best_weights["weight"]
-    return _share_bars(fit.assets, ("Now", now, FAINT), ("Best", best, MODEL))
+    now, best = shares_now(fit), fit.best_weights["weight"]
+    return _share_bars(fit.returns.assets, ("Now", now, FAINT), ("Best", best, MODEL))
 
 
 def describe_race(race: Race, period: str) -> str:
@@ -58,4 +64,4 @@ def race_chart(race: Race, period: str) -> go.Figure:
         line(race.dates, x.cumsum(), name, colour)
         for (name, x), colour in zip(race.returns.items(), (MODEL, NEUTRAL), strict=True)
     ]
-    return figure(traces, y="Cumulative log return (%)", height=300)
+    return figure(traces, y="Sum of returns (%)", height=300)

@@ -1,23 +1,45 @@
 """The parts of the Portfolio page."""
 
-from collections.abc import Iterator
-
 import streamlit as st
 
-from tailrisk_core import Fit, Study
+from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.allocation_job import AllocationRace
+from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.holdings import holdings_of
+from tailrisk_core.risk.decisions import risk_warnings
 from tailrisk_ui.backtest.panels import model_choices
+from tailrisk_ui.data import money, uploads
 from tailrisk_ui.portfolio import figures, tables
+from tailrisk_ui.portfolio.rebalancing import invested, with_best_weights
+from tailrisk_ui.portfolio.words import amount, span, whole
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, jobs, show, state
 
 
-def cards(fit: Fit) -> Iterator[show.Card]:
-    for row in fit.portfolio.to_dict("records"):
-        for measure, name in (("var", "VaR"), ("es", "ES")):
-            label = f"{name} {percent(row['level'])}: {row[measure]:.2f}%"
-            about = f"In money. Simulation error ± {row[f'{measure}_error_money']:,.0f}."
-            yield label, f"{row[f'{measure}_money']:,.0f}", about
+def warnings(fit: Fit) -> list[str]:
+    """Those about the holdings and the figures here. The Overview has the rest."""
+    book, levels = fit.book, fit.study.levels
+    doubts = risk_warnings(fit.horizon_scenarios, book, levels, span(fit))
+    return [*holdings_of(fit.study).warnings, *doubts]
+
+
+def sidebar(study: Study) -> None:
+    """It is drawn before anything can fail, and offers what it can without returns."""
+    uploads.drop()
+    money.base_currency(study)
+    try:
+        returns = study_returns(study)
+    except TailriskError:
+        return
+    money.hedges(study, list(returns.quotes.rates) if returns.quotes else [])
+    label = f"Horizon ({returns.period}s)"
+    controls.bound(st.slider, "horizon", min_value=1, max_value=20, label=label)
+    if not study.holdings:
+        controls.number("portfolio_value", step=100_000.0, format="%.0f")
+        _weights(study, returns.assets)
+    with controls.expert():
+        controls.choice("pnl")
+        controls.choice("align")
 
 
 def _aim(study: Study) -> None:
@@ -32,19 +54,30 @@ def _aim(study: Study) -> None:
         controls.number("risk_aversion", step=1.0, disabled=study.objective != "crra")
 
 
+def _offer_best(fit: Fit) -> None:
+    adopted = Fit(with_best_weights(fit), fit.returns)
+    before, after = (x.portfolio.iloc[-1] for x in (fit, adopted))
+    changes = {name: getattr(adopted.study, name) for name in ("weights", "holdings")}
+    about = "They use all of the data, so a backtest of them is flattered."
+    text = f"from {before['es']:.2f}% to {after['es']:.2f}% of {whole(fit)}."
+    if fit.study.holdings:  # the gross value changes, so only money compares
+        about += " Values take the place of the quantities held."
+        text = f"from {amount(fit, before['es_money'])} to {amount(fit, after['es_money'])}."
+        if min(fit.book.weights[: len(fit.returns.assets)]) < 0 <= fit.study.min_weight:
+            text += " The bounds allow no shorts, which are held today."
+    with st.container(horizontal=True, vertical_alignment="center"):
+        controls.offer("Adopt these weights", about, changes, type="primary")
+        show.say(f"ES {percent(before['level'])}: {text}")
+
+
 def best_weights(fit: Fit) -> None:
     _aim(fit.study)
     with st.spinner("Searching"):
-        best = fit.best_weights["weight"].to_numpy()
-    adopted = Fit(fit.study.replace(weights=best.round(4).tolist()), fit.returns)
-    before, after = (x.portfolio.iloc[-1] for x in (fit, adopted))
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button(
-            "Adopt these weights", type="primary", on_click=state.adopt, args=(adopted.study,),
-            help="They use every day of the data, so a backtest of them is flattered.",
-        )  # fmt: skip
-        show.say(f"ES {percent(before['level'])}: from {before['es']:.2f}% to {after['es']:.2f}%.")
-    show.views(figures.weight_bars(fit), tables.best_weights(fit))
+        bars = figures.weight_bars(fit).make()
+    if invested(fit):
+        _offer_best(fit)
+    show.chart(bars, "best-weights")
+    show.views(tables.best_weights(fit))
     if fit.study.objective == "crra":
         show.note("CRRA weights lean on the estimated mean returns, which are very uncertain.")
 
@@ -63,7 +96,7 @@ def out_of_sample(fit: Fit) -> None:
     show.content(tables.race(result))
 
 
-def weights(study: Study, assets: tuple[str, ...]) -> None:
+def _weights(study: Study, assets: tuple[str, ...]) -> None:
     fits = len(study.weights) == len(assets)
     now = study.weights if fits else (1 / len(assets),) * len(assets)
     # Only new keys make a form drop what was typed.

@@ -4,32 +4,153 @@ from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.measures import tail_risk
-from tailrisk_ui.formats import RISK, relabel
+from tailrisk_core.risk.replay import CRISES
+from tailrisk_ui.formats import RISK, base_currency, relabel
+from tailrisk_ui.portfolio.rebalancing import invested, shares_now
+from tailrisk_ui.portfolio.words import amount, describe_book, in_money, span, whole
+from tailrisk_ui.units import listing, percent
 from tailrisk_ui.view import view
 
-RACE_NOTE = "Each model's best weights are chosen at every refit, and held until the next."
+RACE_NOTE = (
+    "Each model's best weights are chosen at every refit, and held until the next. Returns are in "
+    "percent of the amount invested, with the study's currency and hedges; what is held today "
+    "plays no part."
+)
 
 
-@view("risk", "Risk over the horizon")
+@view("risk", "Risk over the horizon", note=describe_book)
 def risk(fit: Fit) -> pd.DataFrame:
-    return relabel(fit.portfolio, *RISK, var_money="VaR in money", es_money="ES in money")
+    money = in_money(fit)
+    return relabel(fit.portfolio, *RISK, var_money=f"VaR {money}", es_money=f"ES {money}")
 
 
-@view("es-shares", "Parts of ES")
+def position_values(fit: Fit) -> pd.DataFrame:
+    book = fit.book
+    table = pd.DataFrame({"position": book.names, "weight": book.weights})
+    return table.assign(value=table["weight"] * book.value)[table["weight"] != 0]
+
+
+def _valued_at(fit: Fit) -> str:
+    assert fit.returns.quotes
+    ends = fit.returns.quotes.prices.apply(pd.Series.last_valid_index)
+    days = " to ".join(dict.fromkeys(f"{x:%Y-%m-%d}" for x in (ends.min(), ends.max())))
+    return f"Quantities are valued at the last prices and rates, of {days}."
+
+
+@view("positions", "Positions", note=lambda fit: _valued_at(fit) * bool(fit.study.holdings))
+def positions(fit: Fit) -> pd.DataFrame:
+    table = position_values(fit).assign(weight=lambda x: 100 * x["weight"])
+    labels = {"value": f"Value {in_money(fit)}", "weight": f"Share of {whole(fit)} (%)"}
+    return relabel(table, "position", **labels)
+
+
+def _about_parts(fit: Fit) -> str:
+    text = (
+        f"Weights and parts are in percent of {whole(fit)}. Marginal ES is the market's own fall "
+        "in the portfolio's worst scenarios, in percent of its price."
+    )
+    rates = " A rate's weight is the unhedged value held in that currency."
+    return text + rates * (fit.assets != fit.returns.assets)
+
+
+@view("es-shares", "Parts of ES", note=_about_parts)
 def contributions(fit: Fit) -> pd.DataFrame:
     table = fit.contributions.assign(
-        money=lambda x: x["es_part"] * fit.study.portfolio_value / 100,
-        weight=lambda x: 100 * x["weight"],
-        es_share=lambda x: 100 * x["es_share"],
+        weight=lambda x: 100 * x["weight"], es_share=lambda x: 100 * x["es_share"]
     )
     labels = {"weight": "Weight (%)", "es_share": "Share of ES (%)"}
-    labels |= {"es_part": "Part of ES (%)", "es_part_error": "Part's error", "money": "In money"}
+    labels |= {"es_part": "Part of ES (%)", "es_part_error": "Part's error"}
+    labels["es_part_money"] = f"In {base_currency(fit) or 'money'}"
     return relabel(table, "asset", *labels, "mes", "mes_error", **labels)
 
 
-@view("best-weights", "Best weights")
+def _describe_what_if(fit: Fit) -> str:
+    best = fit.what_if.loc[fit.what_if["es_change_money"].idxmin()]
+    measure = f"the {percent(best['level'])} ES over {span(fit)}"
+    if best["es_change_money"] >= 0:
+        return f"Closing no single position would lower {measure}."
+    return (
+        f"Closing {best['position']} would lower {measure} the most: by "
+        f"{amount(fit, -best['es_change_money'])}, to {amount(fit, best['es_money'])}."
+    )
+
+
+@view(
+    "what-if",
+    "With each position closed",
+    sentence=_describe_what_if,
+    note="Each position is closed alone, into cash that has no risk. The changes do not add up.",
+)
+def what_if(fit: Fit) -> pd.DataFrame:
+    labels = {"value": "Value", "var_money": "VaR after", "var_change_money": "VaR change"}
+    labels |= {"es_money": "ES after", "es_change_money": "ES change"}
+    labels["es_change_error_money"] = "Its error"
+    money = {name: f"{label} {in_money(fit)}" for name, label in labels.items()}
+    return relabel(fit.what_if, "position", "level", **money)
+
+
+def dates_as_text(table: pd.DataFrame) -> pd.DataFrame:
+    dated = table.select_dtypes("datetime").items()
+    return table.assign(**{str(name): days.dt.strftime("%Y-%m-%d") for name, days in dated})
+
+
+def uncovered_crises(fit: Fit) -> list[str]:
+    return [name for name in CRISES if name not in set(fit.replay["crisis"])]
+
+
+def _describe_replay(fit: Fit) -> str:
+    if fit.replay.empty:
+        return f"The data cover none of the named crises: {listing(list(CRISES))}."
+    worst, missing = fit.replay.loc[fit.replay["worst_pnl"].idxmin()], uncovered_crises(fit)
+    text = "Today's portfolio would have lost nothing in these crises."
+    if worst["worst_pnl"] < 0:
+        text = (
+            f"At its lowest, on {worst['worst_date']:%Y-%m-%d} ({worst['crisis']}), today's "
+            f"portfolio would have been down {amount(fit, -worst['worst_pnl'])}."
+        )
+    return text + (f" The data do not cover {listing(missing)}." if missing else "")
+
+
+def _outcomes(fit: Fit) -> dict[str, str]:
+    return {"pnl": f"Profit {in_money(fit)}", "return": f"Profit (% of {whole(fit)})"}
+
+
+@view(
+    "replay",
+    "Crises replayed",
+    sentence=_describe_replay,
+    note="Today's values are bought at the last close before each crisis, and held to its end. "
+    "A loss is negative.",
+)
+def replay(fit: Fit) -> pd.DataFrame:
+    lowest = {"worst_date": "Lowest on", "worst_pnl": f"Lowest {in_money(fit)}"}
+    return relabel(dates_as_text(fit.replay), "crisis", "start", "end", **_outcomes(fit), **lowest)
+
+
+@view(
+    "worst-periods",
+    lambda fit: f"The ten worst {fit.period}s",
+    note=lambda fit: f"The ten worst {fit.period}s in the data, for today's values.",
+)
+def worst_periods(fit: Fit) -> pd.DataFrame:
+    day = "Date" if fit.period == "day" else f"{fit.period.capitalize()} ending"
+    return relabel(dates_as_text(fit.worst_days), date=day, **_outcomes(fit))
+
+
+def _about_best(fit: Fit) -> str:
+    if not fit.study.holdings:
+        return "Weights are in percent of the portfolio's value."
+    if not (value := invested(fit)):
+        return (
+            "Weights are in percent of an amount invested. These holdings are neutral or net "
+            "short, so they have no such weights to compare or replace."
+        )
+    return f"Weights are in percent of the net {amount(fit, value)} in markets. Cash stays."
+
+
+@view("best-weights", "Best weights", note=_about_best)
 def best_weights(fit: Fit) -> pd.DataFrame:
-    shares = 100 * fit.best_weights.assign(now=fit.weights).set_index("asset")
+    shares = 100 * fit.best_weights.assign(now=shares_now(fit)).set_index("asset")
     labels = {"now": "Now (%)", "weight": "Best (%)", "weight_error": "Simulation error"}
     return relabel(shares.reset_index(), "asset", **labels)
 
@@ -37,8 +158,10 @@ def best_weights(fit: Fit) -> pd.DataFrame:
 @view(
     "risk-by-family",
     "Risk by copula family",
-    note="The risk one step ahead, whatever the horizon, with one family on every edge of the "
-    "vine.",
+    note=lambda fit: (
+        f"The next {fit.period}'s risk, whatever the horizon, in percent of "
+        f"{whole(fit)}, with one family on every edge of the vine."
+    ),
     waiting="Fitting six vines",
 )
 def by_family(fit: Fit) -> pd.DataFrame:

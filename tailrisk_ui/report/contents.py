@@ -62,7 +62,9 @@ def _versions() -> pd.DataFrame:
 
 @view(title="Settings")
 def _settings(study: Study) -> pd.DataFrame:
-    unshown = ("data", "uploads", "data_digest")  # paths and keys give access to a server's files
+    # Paths and keys give access to a server's files. Holdings have their own table and value.
+    unshown = ["data", "uploads", "data_digest", "holdings"]
+    unshown += ["portfolio_value"] * bool(study.holdings)
     settings = [(k, as_text(x)) for k, x in study if k not in unshown and as_text(x)]
     return pd.DataFrame(settings, columns=["Setting", "Value"])
 

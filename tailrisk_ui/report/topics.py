@@ -24,11 +24,11 @@ from tailrisk_ui.overview.figures import loss_distribution
 from tailrisk_ui.overview.tables import forecast
 from tailrisk_ui.portfolio import tables as portfolio_tables
 from tailrisk_ui.portfolio.figures import es_shares, race_chart
+from tailrisk_ui.portfolio.words import describe_book
 from tailrisk_ui.spillover import tables as spillover_tables
 from tailrisk_ui.spillover.figures import covar_matrix, stress_chart
 from tailrisk_ui.tails import tables as tails_tables
 from tailrisk_ui.tails.figures import describe_tails, log_tails
-from tailrisk_ui.units import WEEKLY
 from tailrisk_ui.view import View
 from tailrisk_ui.volatility.figures import volatility_chart
 from tailrisk_ui.volatility.tables import estimates, parameters, residual_tests
@@ -39,9 +39,7 @@ _TREES_DRAWN = 3
 
 
 def overview(fit: Fit) -> Parts:
-    yield from (loss_distribution(fit), forecast(fit))
-    if fit.study.frequency == "weekly":
-        yield WEEKLY
+    yield from (loss_distribution(fit), forecast(fit), describe_book(fit))
 
 
 def data(fit: Fit) -> Parts:
@@ -50,7 +48,10 @@ def data(fit: Fit) -> Parts:
     yield f"{len(returns):,} returns from {returns.dates[0]} to {returns.dates[-1]}."
     yield from (price_chart(prices, returns, row), data_tables.sources(gather(fit.study)))
     yield from (data_tables.summary(returns, row), data_tables.tests(returns, row))
-    yield from (data_tables.days_lost(prices), data_tables.flags(prices))
+    yield from (
+        data_tables.days_lost(prices, fit.period, fit.study.align),
+        data_tables.flags(prices),
+    )
 
 
 def _each_market(fit: Fit, table: Callable[[Filter], View]) -> View:
@@ -80,7 +81,9 @@ def tails(fit: Fit) -> Parts:
 def dependence(fit: Fit) -> Parts:
     matrix = tail_matrix(fit.view(), fit.study.crash_share)
     yield from (describe_pair(fit, matrix, *strongest_pair(matrix)), describe_vine(fit))
-    yield from (f"{name} is taken a day earlier in this section." for name in fit.study.shift)
+    yield from (
+        f"{name} is taken a {fit.period} earlier in this section." for name in fit.study.shift
+    )
     yield from (tail_matrix_chart(matrix, fit.assets, side) for side in ("lower", "upper"))
     yield from (tree_chart(fit, tree) for tree in range(1, len(fit.assets))[:_TREES_DRAWN])
     yield from (pairs(matrix, fit.assets), edges(fit))
@@ -92,8 +95,8 @@ def dependence(fit: Fit) -> Parts:
 def spillover(fit: Fit) -> Parts:
     level, stressed = fit.study.levels[0], fit.with_a_stress()
     yield covar_matrix(spillover_tables.covar_rows(fit, level, "beyond"), fit.assets)
-    yield from (spillover_tables.covar(rows) for _, rows in fit.covar.groupby("definition"))
-    yield spillover_tables.portfolio_covar(fit.portfolio_covar())
+    yield from (spillover_tables.covar(fit, rows) for _, rows in fit.covar.groupby("definition"))
+    yield spillover_tables.portfolio_covar(fit)
     yield spillover_tables.describe_stress(stressed, level)
     yield stress_chart(stressed, next(iter(stressed.stress_scenarios)))
     yield spillover_tables.stress(stressed, level)
@@ -111,8 +114,12 @@ def backtest(result: Backtest | None) -> Parts:
 
 def portfolio(fit: Fit, comparison: Job | None) -> Parts:
     yield from (es_shares(fit), portfolio_tables.risk(fit), portfolio_tables.contributions(fit))
+    yield from (portfolio_tables.positions(fit), portfolio_tables.what_if(fit))
+    yield from (portfolio_tables.replay(fit), portfolio_tables.worst_periods(fit))
+    if len(fit.returns.assets) > 1:
+        yield portfolio_tables.best_weights(fit)
     if len(fit.assets) > 1:
-        yield from (portfolio_tables.best_weights(fit), portfolio_tables.by_family(fit))
+        yield portfolio_tables.by_family(fit)
     if comparison:
         race = AllocationRace(fit.study, fit.returns).result(comparison)
         yield from (race_chart(race, fit.period), portfolio_tables.race(race))

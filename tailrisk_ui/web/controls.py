@@ -9,6 +9,7 @@ import streamlit as st
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_ui.units import percent
+from tailrisk_ui.view import in_period
 from tailrisk_ui.web import controls, show, sign_in, state
 
 _NAMES = {
@@ -71,7 +72,8 @@ def bound(
         picked = st.session_state[key]
         state.change_margin(asset, changes(picked) if changes else {name: picked})
 
-    options = {"label": field.title, "help": field.description} | options
+    words = {"label": field.title, "help": field.description}
+    options = {k: in_period(x or "", state.period()) for k, x in words.items()} | options
     widget(key=key, on_change=write_back, **options)
 
 

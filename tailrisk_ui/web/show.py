@@ -20,6 +20,7 @@ Card = tuple[str, str, str]  # a label, a value and its help
 Tab = View | Callable[[], object]
 
 _ROWS_IN_FULL = 24
+_WARNINGS_IN_FULL = 3
 
 
 def plain(text: str) -> str:
@@ -42,8 +43,13 @@ def error(message: str) -> None:
 
 
 def warnings(messages: Iterable[str]) -> None:
-    if lines := [plain(message.rstrip(".") + ".") for message in messages]:
-        st.warning("  \n".join(lines), icon=":material/warning:")
+    """A long list is folded, so that it leaves the answer on the screen."""
+    lines = [plain(message.rstrip(".") + ".") for message in messages]
+    shown = lines if len(lines) <= _WARNINGS_IN_FULL else lines[: _WARNINGS_IN_FULL - 1]
+    if shown:
+        st.warning("  \n".join(shown), icon=":material/warning:")
+    if rest := lines[len(shown) :]:
+        st.expander(f"{len(rest)} more warnings").warning("  \n".join(rest))
 
 
 def cards(*items: Card) -> None:
@@ -88,7 +94,7 @@ def table(frame: pd.DataFrame, name: str, if_empty: str = "") -> None:
         st.caption(if_empty or "There is nothing to list.")
         return
     formats = {
-        column: st.column_config.NumberColumn(format=number_format(values))
+        column: st.column_config.NumberColumn(format=number_format(values).replace("%.0f", "%,.0f"))
         for column, values in frame.select_dtypes("float").items()
     }
     for column, texts in frame.select_dtypes("str").items():

@@ -5,11 +5,14 @@ Widget state belongs to a single page in Streamlit's classic mode, so no setting
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cache
 from typing import Any, cast
 
 import streamlit as st
 
+from tailrisk_core.data.holdings import with_holdings_stored
+from tailrisk_core.data.periods import asked_period
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_core.study.formats import from_visitor, on_server, parse_toml, to_query
@@ -36,10 +39,25 @@ def current() -> Study:
         view().update({key.removeprefix(_VIEW): query.pop(key) for key in shown})
         settings = {key: text for key, text in query.items() if not key.startswith(_TRACKERS)}
         try:
+            adopt(served_study())  # which stands if the link is refused
             adopt(from_visitor(settings, served_study()))
         except TailriskError as error:
             refuse(f"The link was not used. {error}")
     return cast(Study, st.session_state["study"])
+
+
+def period() -> str:
+    """That of the study's returns, for the words that are drawn before a page has read them."""
+    study = current()
+    if st.session_state.get("period", (None,))[0] != study:
+        found = asked_period(study.frequency)
+        if study.data or study.uploads:  # all other sources are daily
+            from tailrisk_core.data.alignment import study_returns
+
+            with suppress(Exception):  # the page meets the same failure, and reports it
+                found = study_returns(study).period
+        st.session_state["period"] = study, found
+    return str(st.session_state["period"][1])
 
 
 def link() -> dict[str, str]:
@@ -61,7 +79,7 @@ def write_url() -> None:
 
 
 def adopt(study: Study) -> None:
-    st.session_state["study"] = on_server(study, served_study())
+    st.session_state["study"] = with_holdings_stored(on_server(study, served_study()))
 
 
 def went_back() -> bool:

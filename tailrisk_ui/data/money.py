@@ -1,0 +1,98 @@
+"""Choosing currencies, and asking for what a book still lacks."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from tailrisk_core import Study, TailriskError
+from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.currencies import TRADED, CurrencyError
+from tailrisk_core.data.returns import Returns
+from tailrisk_ui.data import uploads
+from tailrisk_ui.data.markets import settled
+from tailrisk_ui.web import controls, show, state
+
+_CODES = list(dict.fromkeys(["USD", "EUR", "GBP", "JPY", *sorted(TRADED)]))
+_PER_ROW = 4
+
+
+def _pick_code(setting: str, now: str, codes: Sequence[str], **options: Any) -> None:
+    controls.bound(
+        st.selectbox,
+        setting,
+        shown=lambda _: now or None,
+        options=list(dict.fromkeys([*codes, *[now] * bool(now)])),
+        index=None,
+        accept_new_options=True,
+        filter_mode="prefix",
+        **options,
+    )
+
+
+def base_currency(study: Study, **options: Any) -> None:
+    def changes(code: str | None) -> dict[str, Any]:
+        return settled({"currency": code or ""})
+
+    _pick_code("currency", study.currency, _CODES, changes=changes, placeholder="None", **options)
+
+
+def _with_currency(name: str, code: str | None) -> dict[str, Any]:
+    others = [x for x in state.current().currencies if x.rpartition("=")[0] != name]
+    return settled({"currencies": others + [f"{name}={code}"] * bool(code)})
+
+
+def _currencies(study: Study, known: Mapping[str, str]) -> None:
+    told = {name: code for name, _, code in (x.rpartition("=") for x in study.currencies)}
+    for i, (name, code) in enumerate(known.items()):
+        if i % _PER_ROW == 0:
+            row = st.columns(_PER_ROW, vertical_alignment="bottom")
+        with row[i % _PER_ROW]:
+            _pick_code(
+                "currencies",
+                told.get(name, code),
+                [*_CODES, "GBp"],
+                changes=partial(_with_currency, name),
+                key=f"currency of:{name}",
+                label=show.plain(f"Currency of {name}"),
+                placeholder="Not known",
+                help="The currency that its prices are in. GBp is pence.",
+            )
+
+
+def currencies(study: Study, returns: Returns) -> None:
+    base_currency(study, width=240)
+    quoted = returns.quotes.currencies if returns.quotes else {}
+    _currencies(study, {name: quoted.get(name, "") for name in returns.assets})
+    show.note("With a base currency, the rate of each other currency is a market of its own.")
+
+
+def hedges(study: Study, foreign: Sequence[str]) -> None:
+    """A hedge that the study names always has a switch, so that it can be taken off."""
+    hedged = list(foreign) if "all" in study.hedge else list(study.hedge)
+
+    def switch(code: str, on: bool) -> dict[str, Any]:
+        return {"hedge": [x for x in hedged if x != code] + [code] * on}
+
+    for code in dict.fromkeys([*foreign, *hedged]):
+        controls.bound(
+            st.toggle, "hedge", shown=lambda _, code=code: code in hedged,
+            changes=partial(switch, code), key=f"hedge:{code}", label=f"Hedge {code}",
+            help="Leave this currency's moves out, as a perfect hedge at no cost would.",
+        )  # fmt: skip
+
+
+def remedy(study: Study) -> None:
+    """Beside the message of a book that cannot be valued, the controls that can mend it."""
+    if not (study.holdings or study.currency or study.currencies):
+        return
+    try:
+        study_returns(study)
+    except TailriskError as error:
+        base_currency(study, key="wanted currency", width=240)
+        unsure = error.markets if isinstance(error, CurrencyError) else ()
+        told = (item.rpartition("=")[0] for item in study.currencies)
+        _currencies(study, dict.fromkeys([*unsure, *told], ""))
+        if not isinstance(error, CurrencyError):
+            uploads.drop("Add prices, exchange rates or other holdings")
