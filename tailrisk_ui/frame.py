@@ -64,7 +64,7 @@ _STYLE = """<style>
 [data-testid="stMetric"] > div { padding: 0.5rem 0.9rem; }
 /* A long amount of money must not lose its last digits. */
 [data-testid="stMetric"] { container-type: inline-size; }
-[data-testid="stMetricValue"] * { font-size: min(1em, 9.5cqw); }
+[data-testid="stMetricValue"] * { font-size: min(1em, max(1.25rem, 11cqw)); }
 .st-key-menu { gap: 0.3rem; }
 [class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
 .st-key-heading button { white-space: nowrap; }

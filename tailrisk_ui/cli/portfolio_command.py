@@ -8,12 +8,13 @@ import typer
 from tailrisk_core.study import Study
 from tailrisk_ui.cli.options import Json, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
+from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.view import View
 
 
 def _as_text(shown: View) -> str:
     """With its words, which say what its figures are of."""
-    from tailrisk_ui.cli.printing import as_printed, tables_as_text
+    from tailrisk_ui.cli.printing import tables_as_text
 
     table = tables_as_text([shown]) if len(shown.make()) else shown.title
     return "\n".join([table, *(as_printed(x) for x in (shown.sentence, shown.note) if x)])

@@ -72,12 +72,15 @@ def hedges(study: Study, foreign: Sequence[str]) -> None:
     """A hedge that the study names always has a switch, so that it can be taken off."""
     hedged = list(foreign) if "all" in study.hedge else list(study.hedge)
 
+    def is_on(code: str, setting: Sequence[str]) -> bool:
+        return code in setting or "all" in setting
+
     def switch(code: str, on: bool) -> dict[str, Any]:
         return {"hedge": [x for x in hedged if x != code] + [code] * on}
 
     for code in dict.fromkeys([*foreign, *hedged]):
         controls.bound(
-            st.toggle, "hedge", shown=lambda _, code=code: code in hedged,
+            st.toggle, "hedge", shown=partial(is_on, code),
             changes=partial(switch, code), key=f"hedge:{code}", label=f"Hedge {code}",
             help="Leave this currency's moves out, as a perfect hedge at no cost would.",
         )  # fmt: skip

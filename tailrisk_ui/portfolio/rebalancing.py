@@ -21,7 +21,7 @@ def invested(fit: Fit) -> float:
 def shares_now(fit: Fit) -> Array:
     """Of the value invested, and so comparable with the best weights."""
     weights = np.array(fit.book.weights[: len(fit.returns.assets)])
-    return weights * fit.book.value / (invested(fit) or np.nan)
+    return np.asarray(weights * fit.book.value / (invested(fit) or np.nan))
 
 
 def as_holdings(fit: Fit, shares: Array) -> list[Holding]:

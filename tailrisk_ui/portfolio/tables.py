@@ -130,7 +130,7 @@ def replay(fit: Fit) -> pd.DataFrame:
 @view(
     "worst-periods",
     lambda fit: f"The ten worst {fit.period}s",
-    note=lambda fit: f"The ten worst {fit.period}s in the data, for today's values.",
+    sentence=lambda fit: f"These are the ten worst {fit.period}s in the data, for today's values.",
 )
 def worst_periods(fit: Fit) -> pd.DataFrame:
     day = "Date" if fit.period == "day" else f"{fit.period.capitalize()} ending"
