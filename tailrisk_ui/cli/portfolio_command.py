@@ -17,7 +17,8 @@ def _as_text(shown: View) -> str:
     from tailrisk_ui.cli.printing import tables_as_text
 
     table = tables_as_text([shown]) if len(shown.make()) else shown.title
-    return "\n".join([table, *(as_printed(x) for x in (shown.sentence, shown.note) if x)])
+    words = f"{shown.sentence} {shown.note}".strip()
+    return f"{table}\n\n{as_printed(words)}" if words else table
 
 
 @with_study
