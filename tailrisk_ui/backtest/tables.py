@@ -31,7 +31,7 @@ _TESTS = (
     "Tests show their p-value, and ✗ marks a rejection at 5%; Kupiec's mark is the exact count's. "
     "Among so many, some reject by chance. So the verdict rests on the exact count at 5%, and on "
     "clustering, McNeil–Frey, Acerbi–Székely and the worst miss at 1%. Over the 95% and 99% "
-    "levels together, it faults a true model about one time in ten."
+    "levels together, it faults a true model up to one time in ten."
 )
 _COVAR_COUNTS = (
     "Both counts are tested exactly. Joint breaches are rare, so milder levels tell more."
