@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import permutations
 from typing import Any, NamedTuple
 
@@ -99,7 +100,8 @@ class Miss(NamedTuple):
     times_es: float
 
 
-class Finding(NamedTuple):
+@dataclass(frozen=True)
+class Finding:
     """What the tests say of one model, for one target and level."""
 
     level: float
