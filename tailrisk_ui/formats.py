@@ -54,7 +54,7 @@ def without_minus_zero(table: pd.DataFrame) -> pd.DataFrame:
             return column
         return column.mask(column.round(int(number_format(column)[2])) == 0, 0.0)
 
-    return pd.concat([cleaned(column) for _, column in table.items()], axis=1)
+    return table if table.empty else pd.concat([cleaned(x) for _, x in table.items()], axis=1)
 
 
 def as_shown(table: pd.DataFrame) -> pd.DataFrame:

@@ -67,9 +67,9 @@ def _long_rows(used: pd.DataFrame, align: str) -> Iterator[str]:
 def _standing_still(used: pd.DataFrame, keeps_risk: bool) -> Iterator[str]:
     """Each market's longest gap and stale run, and a stale run that lasts to its end."""
     found = sorted(flags(used), key=lambda flag: -flag.length)
-    outcome = (
-        "its risk is taken to build up meanwhile" if keeps_risk else "this understates its risk"
-    )
+    outcome = "its risk is taken to build up meanwhile"
+    if not keeps_risk:
+        outcome = "this understates its risk, which the every-day alignment would keep"
     for name, column in used.items():
         gaps, runs = (
             [x for x in found if (x.market, x.kind) == (name, kind)]
@@ -92,9 +92,9 @@ def _ended_early(prices: pd.DataFrame, returns: Returns) -> Iterator[str]:
         last = days_of(column.dropna())[-1]
         if returns.calendar and (returns.dates[-1] - last).astype(int) > longest:
             yield (
-                f"{name} has no price after {last}, so its next return is given "
-                f"{returns.calendar.spans[-1, i]:g} times the usual variance. If it is not held "
-                "any more, leave it out"
+                f"{name} has no price after {last}, so the forecast covers its whole move since "
+                f"then, at {returns.calendar.spans[-1, i]:g} times the usual variance. Give newer "
+                f"prices, end the study on {last}, or leave it out"
             )
 
 

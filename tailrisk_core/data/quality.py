@@ -33,7 +33,7 @@ def _known(prices: pd.DataFrame) -> Iterator[tuple[str, Array, Array]]:
 
 def _jumps(name: str, days: Array, values: Array) -> Iterator[Flag]:
     moves = np.diff(np.log(values))
-    usual = np.quantile(np.abs(moves), 0.68)
+    usual = np.quantile(np.abs(moves), 0.68) or np.abs(moves).sum() / max((moves != 0).sum(), 1)
     for i in np.flatnonzero(np.abs(moves) > max(LARGE_MOVE * usual, 0.02)):
         size, kind = abs(moves[i]), "large move"
         if np.abs(size - _UNITS).min() < 0.15:

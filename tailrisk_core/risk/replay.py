@@ -26,6 +26,8 @@ def _logs(book: Book, returns: Returns) -> pd.DataFrame:
     logs = 100 * np.log(returns.quotes.prices).ffill(limit_area="inside")
     gross = Book(tuple(map(abs, book.weights)), book.markets, book.rates)
     logs.loc[:, gross.exposures(len(returns.names)) == 0] = 0.0
+    if returns.period == "month":  # a month's last price is often dated by its first day
+        logs = period_ends(logs, "month")
     return logs.dropna()
 
 

@@ -28,7 +28,10 @@ def pair_covar(forecast: Forecast, names: Sequence[str], study: Study) -> pd.Dat
     return pd.DataFrame(
         {"source": names[s], "target": names[t], "definition": definition}
         | {"source_level": distress[i], "level": level, "var": own[t, i], "covar": x}
-        | {"delta_covar": x - own[t, i], "percent_covar": 100 * (x - own[t, i]) / own[t, i]}
+        | {
+            "delta_covar": x - own[t, i],
+            "percent_covar": 100 * (x - own[t, i]) / (own[t, i] or np.nan),
+        }
         | {"delta_covar_median": x - calm[s, t, i]}
         for definition, values in distressed.items()
         for s, t in permutations(range(len(names)), 2)

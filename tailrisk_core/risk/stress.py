@@ -53,8 +53,9 @@ def chance_of_fall(forecast: Forecast, asset: int, name: str, fall: float) -> fl
     if not RAREST <= chance <= 1 - RAREST:
         low, high = mean + volatility * law.quantile(np.array([RAREST, 1 - RAREST]))
         raise TailriskError(
-            f"A fall of {fall:g}% in {name} is beyond the model's range, which runs from a fall of "
-            f"{-low:.1f}% to a rise of {high:.1f}%: the chance of more is under one in a million."
+            f"A fall of {fall:g}% in {name} is beyond the model's range for a single return, "
+            f"from a fall of {-low:.1f}% to a rise of {high:.1f}%: the chance of more is under one "
+            "in a million."
         )
     return chance
 

@@ -129,7 +129,9 @@ def fit_as_text(fit: "Fit") -> str:
     from tailrisk_ui.tails.tables import tails
     from tailrisk_ui.volatility.tables import estimates
 
-    sections = [estimates(fit).titled("Volatility"), tails(fit)]
+    sections = [estimates(fit).titled("Volatility")]
+    if any(margin.tails for margin in fit.margins.values()):
+        sections.append(tails(fit))
     if fit.dependence:
         sections.append(edges(fit))
     sections.append(_forecast(fit))

@@ -73,8 +73,11 @@ def preset() -> None:
         study = state.current()
         if name == "custom" and (study.assets or study.holdings):
             return {"preset": name}
-        if name == state.served_study().preset != "custom":
-            return dict(state.served_study())
+        if study.holdings:
+            state.refuse("A preset has no holdings. The browser's Back button brings yours back.")
+        served = state.served_study()
+        if name == served.preset and (name != "custom" or served.holdings):
+            return dict(served)
         files = () if study.bundle or name == "sample" else ("uploads", "rename", *OVERRIDES)
         return dict(Study(preset=name, **{key: getattr(study, key) for key in files}))
 

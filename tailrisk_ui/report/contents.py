@@ -65,6 +65,7 @@ def _settings(study: Study) -> pd.DataFrame:
     # Paths and keys give access to a server's files. Holdings have their own table and value.
     unshown = ["data", "uploads", "data_digest", "holdings"]
     unshown += ["portfolio_value"] * bool(study.holdings)
+    unshown += ["frequency"] * (study.frequency == "daily")  # which means as the prices come
     settings = [(k, as_text(x)) for k, x in study if k not in unshown and as_text(x)]
     return pd.DataFrame(settings, columns=["Setting", "Value"])
 

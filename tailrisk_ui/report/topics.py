@@ -13,7 +13,7 @@ from tailrisk_core.jobs.job import Job
 from tailrisk_core.margins.filters import Filter
 from tailrisk_ui.backtest.figures import breach_chart, pit_histogram
 from tailrisk_ui.backtest.tables import covar_pairs, es_tests, flagged_days, league, var_tests
-from tailrisk_ui.backtest.words import describe_model, model_verdict
+from tailrisk_ui.backtest.words import describe_model, describe_test, model_verdict
 from tailrisk_ui.data import tables as data_tables
 from tailrisk_ui.data.figures import price_chart
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
@@ -106,6 +106,7 @@ def backtest(result: Backtest | None) -> Parts:
     if result is None:
         yield "No backtest was run, so these forecasts are untested."
         return
+    yield describe_test(result)
     yield from (f"{x}: {describe_model(x)} {model_verdict(result, x).text}" for x in result.tracks)
     for level in range(len(result.study.levels)):
         yield from (x(result, 0, level) for x in (breach_chart, var_tests, es_tests, league))

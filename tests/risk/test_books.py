@@ -220,3 +220,9 @@ def test_the_best_weights_count_the_currency_unless_it_is_hedged(abroad):
     open_, hedged = (fit(ABROAD.replace(hedge=x), shaky).best_weights for x in ((), "JPY"))
     assert list(open_["asset"]) == ["A", "B", "C"]
     assert hedged["weight"][2] > open_["weight"][2] + 0.3
+
+
+def test_a_replay_is_the_same_however_a_month_is_dated(shared):
+    months = closes(shared, "prices", "SP500")[:"2025"].resample("ME").last().to_frame("X")
+    by_first_day = months.set_axis(months.index - pd.offsets.MonthBegin())
+    assert fit(Study(), by_first_day).replay.equals(fit(Study(), months).replay)

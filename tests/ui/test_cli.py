@@ -122,3 +122,7 @@ def test_stress_names_its_horizon_in_the_datas_period(cli):
     text = cli("stress", "--frequency", "weekly", "--stress", "WTI=5", "--horizon", 4).out
     assert "CoVaR is for one week" in text
     assert "in the first week. Figures are summed over 4 weeks" in text
+
+
+def test_a_fit_with_no_tails_is_printed(cli):
+    assert "Portfolio risk" in cli("fit", "--tails", "off", "--start", "2016-01-01").out
