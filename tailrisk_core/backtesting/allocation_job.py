@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from tailrisk_core.backtesting.schedule import schedule_for
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.cache import Entry
@@ -19,6 +18,7 @@ from tailrisk_core.risk.allocation import Allocation
 from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.forecast import Model
 from tailrisk_core.risk.models import model_named
+from tailrisk_core.risk.schedule import schedule_for
 from tailrisk_core.risk.work import day_work
 from tailrisk_core.study import Study
 

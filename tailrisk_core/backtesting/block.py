@@ -11,7 +11,7 @@ from tailrisk_core.risk import closed_form
 from tailrisk_core.risk.book import Book, weighted
 from tailrisk_core.risk.covar import asset_var, covar
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
-from tailrisk_core.risk.measures import NOISY_ES, tail_risk, thin_tail_warnings
+from tailrisk_core.risk.measures import NOISY_ES, TailRisk, tail_risk, thin_tail_warnings
 
 
 @spelt("Request weights levels distress_levels window draws seed")
@@ -52,7 +52,8 @@ def _measure(forecast: Forecast, request: Request, realised: Array) -> dict[str,
     book, levels = request.book, request.levels
     scenarios = np.vstack((forecast.portfolio(book), forecast.scenarios))
     revalued = scenarios[0] if book.exact else forecast.portfolio(book.exactly)
-    risk, exact = tail_risk(scenarios, levels), tail_risk(revalued, levels)
+    both = tail_risk(np.vstack((scenarios, revalued)), levels)
+    risk, exact = (TailRisk(*(x[rows] for x in both)) for rows in (slice(-1), -1))
     outcome, count = book.with_markets(realised), scenarios.shape[1]
     warnings = thin_tail_warnings(count, levels)
     missed = _mend_shortfall(forecast, request, risk.es, exact.es)

@@ -8,11 +8,10 @@ import pandas as pd
 
 from tailrisk_core.backtesting.block import Request, run_block
 from tailrisk_core.backtesting.results import Backtest
-from tailrisk_core.backtesting.schedule import Schedule, schedule_for
 from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.holdings import with_holdings_inside
 from tailrisk_core.data.periods import day_after
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.data.saving import as_used
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.evaluation.record import Track
 from tailrisk_core.jobs.crew import Crew
@@ -21,6 +20,7 @@ from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
 from tailrisk_core.risk.book import LOG_GAP, Book
 from tailrisk_core.risk.models import model_named
 from tailrisk_core.risk.positions import book_of
+from tailrisk_core.risk.schedule import Schedule, schedule_for
 from tailrisk_core.risk.work import advice, day_work
 from tailrisk_core.study import Study
 
@@ -63,7 +63,7 @@ class Plan:
         entries = zip(("study", *self.study.compare), job.joined(finished), strict=True)
         values = np.vstack((self.returns.values, np.full(len(names), np.nan)))[rows]
         result = Backtest(
-            with_holdings_inside(self.study.replace(data_digest=self.returns.digest[:16])),
+            as_used(self.study, self.returns),
             names,
             self.schedule.window,
             np.append(self.returns.dates, day_after(self.returns.dates, self.returns.period))[rows],

@@ -8,6 +8,7 @@ import pandas as pd
 from tailrisk_core.data.calendar_warnings import calendar_warnings
 from tailrisk_core.data.calendars import every_day
 from tailrisk_core.data.currencies import money_of
+from tailrisk_core.data.evidence import evidence_for, evidence_warnings
 from tailrisk_core.data.holdings import holdings_of
 from tailrisk_core.data.periods import (
     DAYS_IN,
@@ -33,9 +34,12 @@ def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
     returns = align(prices, study)
     _check_length(returns, prices)
     _check_returns(returns)
+    if "beside" in prices.attrs:
+        returns = replace(returns, evidence=evidence_for(prices, returns, study))
     quotes, doubts = _quotes(study, prices)
     warnings = [*prices.attrs["warnings"], *holdings_of(study).warnings, *doubts]
     warnings += calendar_warnings(prices, returns, study.align)
+    warnings += evidence_warnings(prices, replace(returns, quotes=quotes), study)
     if not returns.digest.startswith(study.data_digest):
         warnings.append("These are not the prices that the study was saved with")
     return replace(returns, warnings=tuple(warnings), quotes=quotes)

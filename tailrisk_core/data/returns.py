@@ -31,12 +31,33 @@ class Quotes(NamedTuple):
     rates: dict[str, str]  # the column of each foreign currency
 
 
+class Evidence(NamedTuple):
+    """What informs a forecast beside the closes. Each row is known at that row's end."""
+
+    ranges: Array  # (rows, markets): Parkinson's volatility in percent, and NaN without a range
+    fear: Array  # (rows,): the log VIX over its recent mean, and 0 without one
+    signals: Array  # (rows, signals): the log returns of those that are prices
+    names: tuple[str, ...]  # of those
+
+
 class OwnDays(NamedTuple):
-    """The rows that one market's filter sees. Other markets' returns add up until its next day."""
+    """The rows that one market's filter sees. Other series' returns add up until its next day."""
 
     values: Array
-    spans: Array | None
-    rows: Array
+    spans: Array | None = None
+    evidence: Evidence | None = None  # its `fear` is as of the row before the next own day
+
+    def since(self, first: int) -> "OwnDays":
+        spans = None if self.spans is None else self.spans[first:]
+        return OwnDays(self.values[first:], spans, _rows_of(self.evidence, slice(first, None)))
+
+
+def _rows_of(evidence: Evidence | None, rows: slice) -> Evidence | None:
+    if evidence is None:
+        return None
+    return Evidence(
+        evidence.ranges[rows], evidence.fear[rows], evidence.signals[rows], evidence.names
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,13 +69,14 @@ class Returns:
     values: Array
     calendar: Calendar | None = None
     period: str = "day"
+    evidence: Evidence | None = None
     warnings: tuple[str, ...] = ()  # about where they came from
     quotes: Quotes | None = None  # a slice has none
 
     @cached_property
     def digest(self) -> str:
         digest = hashlib.sha256(repr(self.names).encode())
-        for part in (self.dates, self.values, *(self.calendar or ())):
+        for part in (self.dates, self.values, *(self.calendar or ()), *(self.evidence or ())[:3]):
             digest.update(part.tobytes())
         return digest.hexdigest()
 
@@ -72,22 +94,47 @@ class Returns:
         days = self.calendar and Calendar(
             self.calendar.spans[begin : end + 1], self.calendar.fresh[rows]
         )
-        return Returns(self.names, self.dates[rows], self.values[rows], days, self.period)
+        return Returns(
+            self.names,
+            self.dates[rows],
+            self.values[rows],
+            days,
+            self.period,
+            _rows_of(self.evidence, rows),
+        )
 
     @property
     def assets(self) -> tuple[str, ...]:
         """The markets that can be held, which currencies' rates are not."""
         return self.names[: len(self.names) - len(self.quotes.rates)] if self.quotes else self.names
 
+    @property
+    def series(self) -> tuple[str, ...]:
+        """Whatever a mean can regress on."""
+        return (*self.names, *(self.evidence.names if self.evidence else ()))
+
+    def own_rows(self, column: int) -> Array:
+        return (
+            np.flatnonzero(self.calendar.fresh[:, column])
+            if self.calendar
+            else np.arange(len(self))
+        )
+
     def own_days(self, column: int) -> OwnDays:
         if self.calendar is None:
-            return OwnDays(self.values, None, np.arange(len(self)))
-        rows = np.flatnonzero(self.calendar.fresh[:, column])
-        return OwnDays(np.add.reduceat(self.values, rows), self.calendar.spans[rows, column], rows)
+            return OwnDays(self.values, evidence=self.evidence)
+        rows, evidence = self.own_rows(column), self.evidence
+        if evidence:
+            fear = evidence.fear[np.append(rows[1:], len(self)) - 1]
+            signals = np.add.reduceat(evidence.signals, rows)
+            evidence = Evidence(evidence.ranges[rows], fear, signals, evidence.names)
+        return OwnDays(
+            np.add.reduceat(self.values, rows), self.calendar.spans[rows, column], evidence
+        )
 
     def alone(self, column: int) -> "Returns":
         """One market, on its own days."""
-        values, spans, rows = self.own_days(column)
+        (values, spans, _), rows = self.own_days(column), self.own_rows(column)
         days = None
         if spans is not None:
             days = Calendar(np.append(spans, 1.0)[:, None], np.ones((len(rows), 1), dtype=bool))

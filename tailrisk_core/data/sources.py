@@ -1,22 +1,26 @@
 """Find each of a study's series: in its files, in the sample, or at Yahoo."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
 
+import numpy as np
 import pandas as pd
 
 from tailrisk_core.data import price_store, yahoo
 from tailrisk_core.data.currencies import dollar_rate, looks_like_rate, money_of, rate_from
+from tailrisk_core.data.evidence import Beside, needs_evidence
 from tailrisk_core.data.files import renamed, study_files
 from tailrisk_core.data.holdings import held_assets
 from tailrisk_core.data.periods import days_of
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.sample import sample_prices
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study import Study
 from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
-from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES
+from tailrisk_core.study.presets import FEAR, PRESETS, SAMPLE_SERIES, USUAL_SIGNALS
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,7 @@ class Source:
     uploaded: bool = False
     currency: str = ""
     is_rate: bool = False
+    ranges: pd.DataFrame | None = None  # `high` and `low`, scaled as the prices are
 
 
 def _symbol(name: str, study: Study) -> str:
@@ -126,7 +131,10 @@ def asset_names(study: Study, local: dict[str, Source]) -> tuple[str, ...]:
         return tuple(dict.fromkeys([*study.assets, *held_assets(study)]))
     uploaded = [name for name, source in local.items() if source.uploaded]
     names = dict.fromkeys([*(uploaded or local), *study.symbols])
-    return tuple(x for x in names if not (study.currency and looks_like_rate(x, study.currency)))
+    # The S&P 500 is a market too, unless it was named as a signal alone.
+    unheld = [FEAR] if study.signals == USUAL_SIGNALS else [*study.signals]
+    unheld += [name for name in names if study.currency and looks_like_rate(name, study.currency)]
+    return tuple(name for name in names if name not in unheld)
 
 
 def _asset(name: str, study: Study, local: dict[str, Source], refresh: bool) -> Source:
@@ -213,16 +221,52 @@ def gather(study: Study, refresh: bool = False) -> dict[str, Source]:
     return _with_rates(study, assets, local | assets, lambda x: _from_yahoo(x, study, refresh))
 
 
-def _table(study: Study, sources: dict[str, Source]) -> pd.DataFrame:
+def gather_signals(
+    study: Study, markets: dict[str, Source], refresh: bool = False
+) -> dict[str, Source]:
+    """Those that can be had. Only a study that uses Yahoo already asks it for one."""
+    found, wanted = {}, study.signals if needs_evidence(study) else ()
+    local = local_sources(study) | markets if wanted else {}
+    online = any(source.downloaded for source in markets.values())
+    for name in wanted:
+        symbol = "^VIX" if name == FEAR else _symbol(name, study)
+        if name in local:
+            found[name] = local[name]
+        elif not study.bundle and (online or price_store.load(symbol)):
+            with suppress(TailriskError):  # the returns' warnings say what is missing
+                found[name] = _from_yahoo(symbol, study, refresh and online)
+    return found
+
+
+def _in_range(series: pd.Series, study: Study) -> Array:
+    days = days_of(series)
+    return np.asarray((days >= (study.start or date.min)) & (days <= (study.end or date.max)))
+
+
+def _beside(study: Study, sources: dict[str, Source], signals: dict[str, Source]) -> Beside:
+    beside = Beside()
+    beside.ranges = {
+        name: x.ranges.div(x.prices, axis=0) for name, x in sources.items() if x.ranges is not None
+    }
+    usable = {
+        name: x.prices[_in_range(x.prices, study) & (x.prices > 0) & np.isfinite(x.prices)]
+        for name, x in signals.items()
+    }
+    beside.signals = {name: prices for name, prices in usable.items() if len(prices)}
+    return beside
+
+
+def _table(study: Study, sources: dict[str, Source], signals: dict[str, Source]) -> pd.DataFrame:
     series = {name: source.prices for name, source in sources.items()}
     prices = pd.concat(series, axis=1, sort=True).rename_axis("date")
-    days = days_of(prices)
-    prices = prices[(days >= (study.start or date.min)) & (days <= (study.end or date.max))]
+    prices = prices[_in_range(prices, study)]
     prices.attrs = {
         "warnings": tuple(dict.fromkeys(w for x in sources.values() for w in x.warnings)),
         "assets": sum(not source.is_rate for source in sources.values()),
         "currencies": {name: x.currency for name, x in sources.items() if x.currency},
     }
+    if needs_evidence(study):
+        prices.attrs["beside"] = _beside(study, sources, signals)
     return prices
 
 
@@ -232,22 +276,41 @@ def load_prices(study: Study, *, refresh: bool = False) -> pd.DataFrame:
     Yahoo is asked only for tickers not yet stored, or for all with `refresh`. Warnings about the
     sources are in the table's `attrs["warnings"]`. With a base currency, the rates come last.
     """
-    return _table(study, gather(study, refresh))
+    sources = gather(study, refresh)
+    return _table(study, sources, gather_signals(study, sources, refresh))
+
+
+def _given_sources(prices: pd.DataFrame) -> dict[str, Source]:
+    if not isinstance(prices.index, pd.DatetimeIndex) or prices.index.has_duplicates:
+        raise TailriskError("Prices need an index of dates, each of them once.")
+    for name in prices.columns[prices.columns.duplicated()]:
+        raise TailriskError(f"The prices have two columns {name}.")
+    table, about, ratios = prices.tz_localize(None).sort_index(), prices.attrs, {}
+    if prices.columns.nlevels == 2:  # as yfinance gives them: the kind of price, then the market
+        if "Close" not in table:
+            raise TailriskError("Prices with two levels of columns need Close in the first.")
+        if "High" in table and "Low" in table:
+            high, low = (table[kind] / table["Close"] for kind in ("High", "Low"))
+            ratios = {x: pd.DataFrame({"high": high[x], "low": low[x]}) for x in high if x in low}
+        table = (
+            table["Adj Close"].combine_first(table["Close"])
+            if "Adj Close" in table
+            else table["Close"]
+        )
+    ratios |= about["beside"].ranges if isinstance(about.get("beside"), Beside) else {}
+    return {
+        str(name): Source(
+            column.dropna(), "", about.get("warnings", ()),
+            currency=about.get("currencies", {}).get(name, ""),
+            ranges=ratios[name].mul(column, axis=0) if name in ratios else None,
+        )
+        for name, column in table.items()
+    }  # fmt: skip
 
 
 def given_prices(study: Study, prices: pd.DataFrame) -> pd.DataFrame:
     """As `load_prices`, from the caller's own table alone."""
-    if not isinstance(prices.index, pd.DatetimeIndex) or prices.index.has_duplicates:
-        raise TailriskError("Prices need an index of dates, each of them once.")
-    if prices.columns.has_duplicates:
-        raise TailriskError(
-            f"The prices have two columns {prices.columns[prices.columns.duplicated()][0]}."
-        )
-    warnings, currencies = prices.attrs.get("warnings", ()), prices.attrs.get("currencies", {})
-    local = {
-        str(name): Source(column.dropna(), "", warnings, currency=currencies.get(name, ""))
-        for name, column in prices.tz_localize(None).sort_index().items()
-    }
+    local = _given_sources(prices)
     names = asset_names(study.model_copy(update={"tickers": ()}), local)
     for name in (name for name in names if name not in local):
         raise TailriskError(f"The prices have no column {name}.")
@@ -255,4 +318,11 @@ def given_prices(study: Study, prices: pd.DataFrame) -> pd.DataFrame:
     def no_download(symbol: str) -> Source:
         raise TailriskError("")
 
-    return _table(study, _with_rates(study, {x: local[x] for x in names}, local, no_download))
+    carried = (
+        prices.attrs["beside"].signals if isinstance(prices.attrs.get("beside"), Beside) else {}
+    )
+    signals = {name: Source(series, "") for name, series in carried.items()} | local
+    sources = _with_rates(study, {name: local[name] for name in names}, local, no_download)
+    return _table(
+        study, sources, {name: signals[name] for name in study.signals if name in signals}
+    )

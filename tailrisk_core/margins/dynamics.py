@@ -24,7 +24,10 @@ def volatility_paths(fit: Filter, residuals: Array, day: int = -1) -> Array:
     _, _, work, table = engine.evaluate(model, fit.open_sample, fit.free)
     end = day % work.shape[1] + 1
     history = np.ascontiguousarray(work[: engine.SPARE + 1, end - _HISTORY : end])
-    paths = engine.variance_paths(model, theta, table, history, np.ascontiguousarray(residuals))
+    drivers = fit.sample.drivers._replace(daily=np.empty((0, 0)))
+    paths = engine.variance_paths(
+        model, theta, table, drivers, history, np.ascontiguousarray(residuals)
+    )
     return np.asarray(np.sqrt(paths) * fit.scale)
 
 

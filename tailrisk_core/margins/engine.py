@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailrisk_core.margins import law_kernel, recursions
-from tailrisk_core.margins.recursions import Path, Recursion, Slopes
+from tailrisk_core.margins.recursions import Drivers, Path, Recursion, Slopes
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import compile_methods, helper, kernel_by_type
 from tailrisk_core.numerics.sqp import dot, minimise
@@ -26,12 +26,14 @@ class Model(NamedTuple):
     bell: int
     mapping: Array
     offset: Array
+    prior: Array  # the mean and the precision of each free parameter; a precision of 0 is none
 
 
 class Sample(NamedTuple):
     y: Array
     regressors: Array  # (regressors, days)
     backcast: float  # the variance assumed before the first day
+    drivers: Drivers
 
 
 class _Workspace(NamedTuple):
@@ -59,21 +61,30 @@ _for_each_recursion = kernel_by_type(lambda model: type(model.recursion))
 
 
 @helper
-def _path(model: Model, work: Array, end: int, backcast: float, table: Array) -> Path:
+def _path(
+    model: Model, work: Array, end: int, backcast: float, table: Array, drivers: Drivers
+) -> Path:
     shocks, variance = work[SHOCKS, :end], work[VARIANCE, :end]
     return Path(
-        shocks, variance, work[_STATE, :end], work[SPARE, :end], backcast, model.bell, table
+        shocks,
+        variance,
+        work[_STATE, :end],
+        work[SPARE, :end],
+        backcast,
+        model.bell,
+        table,
+        drivers,
     )
 
 
 @helper
 def _objective(free: Array, gradient: Array, data: tuple[Model, Sample, _Workspace]) -> float:
-    """Minus the log-likelihood, and its gradient."""
+    """Minus the log of likelihood times prior, and its gradient."""
     model, sample, (work, theta, d_theta, table, d_table) = data
     for i in range(len(theta)):
         theta[i], d_theta[i] = model.offset[i] + dot(model.mapping[i], free), 0.0
     split, days = model.mean_size, len(sample.y)
-    path = _path(model, work, days, sample.backcast, table)
+    path = _path(model, work, days, sample.backcast, table, sample.drivers)
     slopes = Slopes(work[_D_SHOCKS], work[_D_VARIANCE], d_theta[split:-3], d_table)
     law_kernel.fill_constants(model.bell, theta[-3:], table)
     recursions.mean_forward(theta[:split], sample.y, sample.regressors, path.shocks)
@@ -83,7 +94,9 @@ def _objective(free: Array, gradient: Array, data: tuple[Model, Sample, _Workspa
     recursions.mean_backward(theta[:split], sample.regressors, path.shocks, slopes.shocks, d_theta)
     law_kernel.constants_backward(theta[-3:], table, d_table, days, d_theta[-3:])
     for j in range(len(free)):
-        gradient[j] = 0.0
+        distance = free[j] - model.prior[0, j]
+        gradient[j] = model.prior[1, j] * distance
+        value -= gradient[j] * distance / 2
         for i in range(len(theta)):
             gradient[j] -= model.mapping[i, j] * d_theta[i]
     return -value if math.isfinite(value) else math.inf
@@ -109,7 +122,7 @@ def maximise(
 
 @_for_each_recursion
 def variance_paths(
-    model: Model, theta: Array, table: Array, history: Array, residuals: Array
+    model: Model, theta: Array, table: Array, drivers: Drivers, history: Array, residuals: Array
 ) -> Array:
     """Run the recursion along each row of residuals, from the last day of `history`."""
     first, (paths, steps) = history.shape[1] - 1, residuals.shape
@@ -120,7 +133,7 @@ def variance_paths(
     for path in range(paths):
         for t in range(first, first + steps):
             if t > first:
-                so_far = _path(model, work, t + 1, 1.0, table)
+                so_far = _path(model, work, t + 1, 1.0, table, drivers)
                 model.recursion.forward(theta[model.mean_size : -3], so_far, t)
             out[path, t - first] = work[VARIANCE, t]
             work[SHOCKS, t] = residuals[path, t - first] * math.sqrt(work[VARIANCE, t])

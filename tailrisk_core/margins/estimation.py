@@ -6,45 +6,34 @@ from functools import lru_cache
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.margins import engine, means, volatility as models
+from tailrisk_core.data.returns import OwnDays, Returns
+from tailrisk_core.margins import engine, volatility as models
+from tailrisk_core.margins.design import DECAY, design_for
 from tailrisk_core.margins.filters import (
-    DECAY,
     Filter,
     NextDay,
     checked_next_day,
     problem_for,
-    recent_mean_square,
 )
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSpec
 
-_SMALLEST_SCALE = 1e-8
 _SIMPLE = FilterSpec(vol="garch")
 _AVERAGING = FilterSpec("zero", "garch", "normal")
 
 
 def estimate(
-    values: Array,
-    column: int,
-    spec: FilterSpec,
-    spans: Array | None = None,
-    fixed: Array | None = None,
+    days: OwnDays | Array, column: int, spec: FilterSpec, fixed: Array | None = None
 ) -> Filter:
     """The best maximum found from each start, sound or not; or the filter at `fixed` values."""
-    scale = max(float(values[:, column].std()), _SMALLEST_SCALE)
-    if spec.mean == "lead-lag":
-        spec = replace(spec, leaders=means.select_leaders(values, column))
+    days = days if isinstance(days, OwnDays) else OwnDays(days)
+    design, slopes = design_for(days, column, spec)
+    spec, scale, extended = design.spec, design.scale, design.open_sample(days)
     problem = problem_for(spec)
-    extended = means.with_open_day(values / scale, column, spec, 1.0, spans)
-    y, regressors = extended.y[:-1], np.ascontiguousarray(extended.regressors[:, :-1])
-    if len(regressors) == 1 and spans is None:
-        slopes = np.array([y.mean()])
-    else:
-        slopes = np.linalg.lstsq(regressors.T, y, rcond=None)[0]
-    sample = engine.Sample(y, regressors, recent_mean_square(y - slopes @ regressors))
-    extended = extended._replace(backcast=sample.backcast)
+    sample = extended._replace(
+        y=extended.y[:-1], regressors=np.ascontiguousarray(extended.regressors[:, :-1])
+    )
 
     if fixed is None:
         starts = problem.starts.copy()
@@ -59,12 +48,12 @@ def estimate(
         left_mass = float(problem.model.offset[-3] + problem.model.mapping[-3] @ free)
         volatility = np.sqrt(np.abs(paths[engine.VARIANCE, :-1]))
         return Filter(
-            spec, column, scale, sample, extended, free, converged,
-            loglik=-value - len(y) * math.log(scale),
+            design, sample, extended, free, converged,
+            loglik=problem.penalty(free) - value - len(sample.y) * math.log(scale),
             law=Law.from_constants(problem.model.bell, left_mass, table),
             volatility=volatility * scale,
             residuals=paths[engine.SHOCKS, :-1] / volatility,
-            next_day=checked_next_day(extended, paths, scale),
+            next_day=checked_next_day(design, extended, paths),
         )  # fmt: skip
 
     fits = (build(*maximum) for maximum in maxima)
@@ -86,13 +75,13 @@ def _in_raw_units(fit: Filter) -> Filter:
 @lru_cache(maxsize=256)
 def fit_filter(returns: Returns, column: int, spec: FilterSpec) -> Filter:
     """A usable filter: the one asked for, else plain GARCH, else a moving average, with warning."""
-    values, spans, _ = returns.own_days(column)
-    fit = estimate(values, column, spec, spans)
+    days = returns.own_days(column)
+    fit = estimate(days, column, spec)
     if not fit.failure:
         return fit if models.of(spec).standardises else _in_raw_units(fit)
     cause = f"{models.label(spec)} {fit.failure}"
-    fit, stand_in = estimate(values, column, _SIMPLE, spans), models.label(_SIMPLE)
+    fit, stand_in = estimate(days, column, _SIMPLE), models.label(_SIMPLE)
     if fit.failure:
-        fit = estimate(values, column, _AVERAGING, spans, np.array([1e-4, 1 - DECAY, DECAY]))
+        fit = estimate(days, column, _AVERAGING, np.array([1e-4, 1 - DECAY, DECAY]))
         stand_in = "a moving average of squared returns"
     return replace(fit, warnings=(f"{cause}, so {stand_in} stands in",))

@@ -1,19 +1,18 @@
 """A fitted volatility filter: its estimates, its checks and its forecasts."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 
+from tailrisk_core.data.returns import OwnDays
 from tailrisk_core.margins import engine, means, volatility as models
+from tailrisk_core.margins.design import Design, recent_mean_square
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.margins.parts import Problem, mean_part
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSpec
-
-DECAY = 0.94  # RiskMetrics' daily decay, which arch's backcast uses too
-_RECENT_WEIGHTS = DECAY ** np.arange(75)
 
 
 @lru_cache(maxsize=256)
@@ -31,14 +30,9 @@ class NextDay:
 
 @dataclass(frozen=True, eq=False)
 class Filter:
-    """A fitted mean and volatility model.
+    """A fitted mean and volatility model. `free` and `sample` are in the design's scale."""
 
-    `free` and `sample` refer to returns divided by `scale`, so no unit can upset the optimiser.
-    """
-
-    spec: FilterSpec
-    column: int
-    scale: float
+    design: Design
     sample: engine.Sample
     open_sample: engine.Sample  # with the day to be forecast
     free: Array
@@ -50,6 +44,18 @@ class Filter:
     next_day: NextDay
     warnings: tuple[str, ...] = ()
     raw_centre: float | None = None  # set where the residuals are the returns themselves
+
+    @property
+    def spec(self) -> FilterSpec:
+        return self.design.spec
+
+    @property
+    def column(self) -> int:
+        return self.design.column
+
+    @property
+    def scale(self) -> float:
+        return self.design.scale
 
     @property
     def problem(self) -> Problem:
@@ -65,6 +71,9 @@ class Filter:
         values = {name: 1 / x if name.startswith("nu") else x for name, x in pairs}
         if "mu" in values:
             values["mu"] *= self.scale
+        if ridge := self.design.ridge:
+            slopes = {f"lead{i}": x for i, x in enumerate(ridge.slopes.tolist())}
+            values = {"mu": ridge.constant} | slopes | values
         return values | models.of(self.spec).reported(values, self.scale, self.law)
 
     @property
@@ -87,9 +96,8 @@ class Filter:
     @cached_property
     def shocks(self) -> Array:
         """Returns less their conditional mean, over `scale`."""
-        return np.array(
-            engine.evaluate(self.problem.model, self.sample, self.free)[2][engine.SHOCKS]
-        )
+        paths = engine.evaluate(self.problem.model, self.open_sample, self.free)[2]
+        return np.array(paths[engine.SHOCKS, :-1])
 
     def quasi_logliks(self, free: Array) -> Array | None:
         return models.of(self.spec).quasi_logliks(free[self.problem.mean_size :], self.shocks)
@@ -100,12 +108,16 @@ class Filter:
         return None if (daily := self.quasi_logliks(self.free)) is None else float(daily.sum())
 
     @property
+    def _freedom(self) -> float:
+        return len(self.free) + (self.design.ridge.freedom if self.design.ridge else 0)
+
+    @property
     def aic(self) -> float:
-        return 2 * len(self.free) - 2 * self.loglik
+        return 2 * self._freedom - 2 * self.loglik
 
     @property
     def bic(self) -> float:
-        return math.log(len(self.residuals)) * len(self.free) - 2 * self.loglik
+        return math.log(len(self.residuals)) * self._freedom - 2 * self.loglik
 
     @property
     def failure(self) -> str:
@@ -121,40 +133,40 @@ class Filter:
                     return "has an explosive mean"
         return "gave an implausible forecast" if self.next_day.warning else ""
 
-    def _run(self, history: Array, spans: Array | None) -> tuple[engine.Sample, Array]:
-        scaled, backcast = history / self.scale, self.sample.backcast
-        sample = means.with_open_day(scaled, self.column, self.spec, backcast, spans)
-        return sample, engine.evaluate(self.problem.model, sample, self.free)[2]
-
-    def residuals_over(self, history: Array, spans: Array | None = None) -> Array:
+    def residuals_over(self, history: OwnDays) -> Array:
         """Those of the fitted rows and of any later ones."""
-        paths = self._run(history, spans)[1][:, :-1]
+        paths = engine.evaluate(self.problem.model, self.design.open_sample(history), self.free)[2][
+            :, :-1
+        ]
         if self.raw_centre is not None:
             return np.asarray(self.raw_centre + self.scale * paths[engine.SHOCKS])
         # Where the recursion has run away, the day's forecast is flagged and its residual is moot.
         return np.asarray(np.nan_to_num(paths[engine.SHOCKS] / np.sqrt(paths[engine.VARIANCE])))
 
-    def after(self, history: Array, spans: Array | None = None) -> NextDay:
+    def after(self, history: OwnDays) -> NextDay:
         """The forecast after `history`: the fitted rows and any later ones. Nothing is refitted."""
-        if len(history) == len(self.residuals) + self.spec.first_row:
+        if len(history.values) == len(self.residuals) + self.spec.first_row:
             return self.next_day
-        day = checked_next_day(*self._run(history, spans), self.scale)
+        sample = self.design.open_sample(history)
+        day = checked_next_day(
+            self.design, sample, engine.evaluate(self.problem.model, sample, self.free)[2]
+        )
         return day if self.raw_centre is None else NextDay(day.mean - self.raw_centre, 1.0)
 
-
-def recent_mean_square(newest_first: Array) -> float:
-    recent = newest_first[: len(_RECENT_WEIGHTS)]
-    total = (1 - DECAY ** len(recent)) / (1 - DECAY)
-    return max(float(recent**2 @ _RECENT_WEIGHTS[: len(recent)]) / total, 1e-12)
+    def advanced(self, history: OwnDays) -> "Filter":
+        """For simulating on from the end of `history`."""
+        return replace(self, open_sample=self.design.open_sample(history))
 
 
-def checked_next_day(sample: engine.Sample, paths: Array, scale: float) -> NextDay:
+def checked_next_day(design: Design, sample: engine.Sample, paths: Array) -> NextDay:
     mean, variance = -paths[engine.SHOCKS, -1], paths[engine.VARIANCE, -1]
     latest = sample.y[-2::-1]
     recent, largest = recent_mean_square(latest), max(1.0, np.abs(latest[:60]).max())
     # A crash in a leading market may rightly forecast a move beyond any recent one.
-    sane_mean = abs(mean) <= np.abs(sample.regressors[:, -1]).max(initial=largest)
+    sane_mean = design.ridge or abs(mean) <= np.abs(sample.regressors[:, -1]).max(initial=largest)
     if min(1.0, recent) / 25 <= variance <= (2 * largest) ** 2 and sane_mean:
-        return NextDay(float(mean) * scale, math.sqrt(variance) * scale)
+        volatility = math.sqrt(variance)
+        capped = min(mean, volatility) if design.ridge else mean  # else a VaR can turn negative
+        return NextDay(float(capped) * design.scale, volatility * design.scale)
     warning = "the forecast was implausible, so a moving average of squared returns replaced it"
-    return NextDay(0.0, math.sqrt(recent) * scale, warning)
+    return NextDay(0.0, math.sqrt(recent) * design.scale, warning)

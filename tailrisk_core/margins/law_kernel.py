@@ -76,7 +76,7 @@ def constants_backward(law: Array, table: Array, d_table: Array, days: int, d_la
 @helper
 def log_likelihood(path: Path, slopes: Slopes, left_terms: Array, right_terms: Array) -> float:
     """Σ log f(e/σ) − log σ, with its gradient. The last two arguments are scratch space."""
-    shocks, variance, _, _, _, bell, table = path
+    shocks, variance, _, _, _, bell, table, _ = path
     (d_shocks, d_variance, _, d_table), days = slopes, len(shocks)
     shift, nu_left, nu_right = table[0, SHIFT], table[0, SHAPE], table[1, SHAPE]
     steep_left, steep_right = table[0, STEEPNESS], table[1, STEEPNESS]

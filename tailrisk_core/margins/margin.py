@@ -43,18 +43,17 @@ class Margin:
 
     def uniforms_over(self, history: Returns) -> Array:
         """By row, for the window's rows and any later ones."""
-        values, spans, _ = history.own_days(self.filter.column)
-        uniforms = self.law.cdf(self.filter.residuals_over(values, spans))
+        uniforms = self.law.cdf(self.filter.residuals_over(history.own_days(self.filter.column)))
         return _placed(uniforms, _residual_rows(history, self.filter))
 
     def after(self, history: Returns) -> NextDay:
-        return self.filter.after(*history.own_days(self.filter.column)[:2])
+        return self.filter.after(history.own_days(self.filter.column))
 
 
 def _residual_rows(returns: Returns, fitted: Filter) -> Array:
     """Lags in a mean use up the first few days."""
     rows = np.zeros(len(returns), dtype=bool)
-    rows[returns.own_days(fitted.column).rows[fitted.spec.first_row :]] = True
+    rows[returns.own_rows(fitted.column)[fitted.spec.first_row :]] = True
     return rows
 
 

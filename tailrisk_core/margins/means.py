@@ -1,30 +1,10 @@
-"""What a mean regresses on."""
+"""Which markets lead, and whether a mean is stable."""
 
 import numpy as np
 
-from tailrisk_core.margins import engine
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.study.specs import FilterSpec
 
 _RECENT_DAYS = 20
-
-
-def with_open_day(
-    scaled: Array, column: int, spec: FilterSpec, backcast: float, spans: Array | None
-) -> engine.Sample:
-    """The sample, plus a last day with a return of zero whose shock is minus the forecast mean.
-
-    A return that spans n usual days is divided by √n, with its regressors, and so is its shock.
-    """
-    first, days = spec.first_row, len(scaled)
-    y = np.append(scaled[first:, column], 0.0)
-    regressors = np.ones((spec.has_constant + len(spec.lagged(column)), len(y)))
-    for row, (source, lag) in enumerate(spec.lagged(column), spec.has_constant):
-        regressors[row] = scaled[first - lag : days - lag + 1, source]
-    if spans is not None:
-        roots = np.sqrt(np.append(spans[first:], 1.0))
-        y, regressors = y / roots, regressors / roots
-    return engine.Sample(y, regressors, backcast)
 
 
 def select_leaders(values: Array, column: int) -> tuple[int, ...]:

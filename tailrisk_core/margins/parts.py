@@ -4,7 +4,7 @@ All of them refer to returns scaled to unit variance.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -25,6 +25,8 @@ class Part:
     floors: Sequence[tuple[dict[str, float], float]] = ()
     # The engine's parameters as (constant, weights), where they are not the free ones themselves.
     implied: Sequence[tuple[float, dict[str, float]]] | None = None
+    priors: dict[str, tuple[float, float]] = field(default_factory=dict)  # mean and deviation
+    student: "Part | None" = None  # its own bounds, start and prior for Student's 1/ν
 
 
 def lag_names(name: str, count: int) -> list[str]:
@@ -91,6 +93,9 @@ class Problem:
     @classmethod
     def of(cls, mean: Part, volatility: Part, recursion: Recursion, dist: str) -> "Problem":
         law, bell = _law_part(dist)
+        if (own := volatility.student) and bell == law_kernel.STUDENT and "nu" in law.bounds:
+            start = [[*own.starts[0], *law.starts[0][1:]]]
+            law = replace(law, bounds=law.bounds | own.bounds, starts=start, priors=own.priors)
         parts = (mean, volatility, law)
         names = tuple(name for part in parts for name in part.bounds)
         implied: list[tuple[float, dict[str, float]]] = []
@@ -106,7 +111,9 @@ class Problem:
             return np.array([[row.get(name, 0.0) for name in names] for row in rows])
 
         mapping, offset = matrix([row for _, row in implied]), np.array([c for c, _ in implied])
-        model = engine.Model(recursion, len(mean.bounds), bell, mapping, offset)
+        priors = [(volatility.priors | law.priors).get(name, (0.0, np.inf)) for name in names]
+        prior = np.array([[centre for centre, _ in priors], [x**-2 for _, x in priors]])
+        model = engine.Model(recursion, len(mean.bounds), bell, mapping, offset, prior)
         starts = np.array([[*mean.starts[0], *x, *law.starts[0]] for x in volatility.starts])
         rows, limits = matrix([row for row, _ in floors]), np.array([x for _, x in floors])
         return cls(mean, names, model, starts, rows, limits)
@@ -115,6 +122,11 @@ class Problem:
     def mean_size(self) -> int:
         return self.model.mean_size
 
+    def penalty(self, free: Array) -> float:
+        """Minus the log of the prior, which the engine's value includes."""
+        centres, precisions = self.model.prior
+        return float(precisions @ (free - centres) ** 2 / 2)
+
     def maximise(self, sample: engine.Sample, free: Array, frozen: int = 0) -> tuple[float, bool]:
         """Move `free` to a maximum in place, but for its first `frozen` parameters."""
         if not frozen:
@@ -122,6 +134,7 @@ class Problem:
         model = self.model._replace(
             mapping=np.ascontiguousarray(self.model.mapping[:, frozen:]),
             offset=self.model.offset + self.model.mapping[:, :frozen] @ free[:frozen],
+            prior=np.ascontiguousarray(self.model.prior[:, frozen:]),
         )
         kept = self.rows[:, frozen:].any(axis=1)
         rows = np.ascontiguousarray(self.rows[kept, frozen:])

@@ -10,6 +10,13 @@ from tailrisk_core.numerics.sqp import dot
 LOG_VARIANCE_LIMIT = 30.0
 
 
+class Drivers(NamedTuple):
+    """What a recursion reads beside the shocks. A simulation has no days of them."""
+
+    daily: Array  # (drivers, days)
+    constants: Array
+
+
 class Path(NamedTuple):
     shocks: Array
     variance: Array
@@ -18,6 +25,7 @@ class Path(NamedTuple):
     backcast: float  # the variance assumed before the first day
     bell: int
     table: Array  # the law's constants
+    drivers: Drivers
 
 
 class Slopes(NamedTuple):

@@ -37,10 +37,9 @@ def grid_specs(grid: Grid) -> tuple[FilterSpec, ...]:
 def score_specs(returns: Returns, column: int, specs: Sequence[FilterSpec]) -> dict[str, Array]:
     """Each spec's criteria. Those of a failed fit are NaN, and `failure` says why."""
     scores, failures = np.full((len(specs), 3), np.nan), []
-    values, spans, _ = returns.own_days(column)
+    days = returns.own_days(column)
     for row, spec in enumerate(specs):
-        days = slice(LONGEST_LAG - spec.first_row, None)
-        fit = estimate(values[days], column, spec, None if spans is None else spans[days])
+        fit = estimate(days.since(LONGEST_LAG - spec.first_row), column, spec)
         failures.append(fit.failure)
         if not fit.failure:
             scores[row] = fit.loglik, fit.aic, fit.bic

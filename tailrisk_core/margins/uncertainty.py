@@ -48,4 +48,6 @@ def standard_errors(fit: Filter) -> dict[str, float]:
         except np.linalg.LinAlgError:
             moves = np.full((len(used), 1), np.nan)
         errors = np.sqrt(((units[:, used] @ moves) ** 2).sum(axis=1))
+    if ridge := fit.design.ridge:
+        errors[: len(ridge.errors)] = ridge.errors
     return dict(zip(fit.parameters, np.where(errors > 0, errors, np.nan).tolist(), strict=True))

@@ -24,6 +24,7 @@ from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.horizon import horizon_scenarios
 from tailrisk_core.risk.measures import thin_tail_warnings
 from tailrisk_core.risk.positions import book_of
+from tailrisk_core.risk.schedule import tomorrows_rows
 from tailrisk_core.risk.stress import stress_chances, stressed
 from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.risk.work import advice, fit_work
@@ -36,8 +37,10 @@ _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a
 
 
 @lru_cache(maxsize=8)
-def _next_day(model: VineModel, returns: Returns, draws: int, seed: int) -> Forecast:
-    return model.fit(returns, draws, seed)(returns).on_calendar(returns)
+def _next_day(
+    model: VineModel, window: Returns, history: Returns, draws: int, seed: int
+) -> Forecast:
+    return model.fit(window, draws, seed)(history).on_calendar(history)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +112,17 @@ class Fit:
         return tail_table(tail_matrix(self.view(), self.study.crash_share), self.assets)
 
     @cached_property
+    def basis(self) -> Returns:
+        """The rows that tomorrow's model is fitted to. `margins` and the views describe all."""
+        return self.returns[tomorrows_rows(self.study, self.returns)]
+
+    @cached_property
+    def _since_basis(self) -> Returns:
+        return self.returns[tomorrows_rows(self.study, self.returns).start :]
+
+    @cached_property
     def next_day(self) -> Forecast:
-        return _next_day(self.model, self.returns, self.draws, self.study.seed)
+        return _next_day(self.model, self.basis, self._since_basis, self.draws, self.study.seed)
 
     @cached_property
     def portfolio_scenarios(self) -> Array:
@@ -126,9 +138,9 @@ class Fit:
         return self._over_horizon()
 
     def _over_horizon(self, first_day: Array | None = None) -> Array:
-        filters, study = [margin.filter for margin in self.margins.values()], self.study
+        filters, study = [margin.filter for margin in self.model.margins(self.basis)], self.study
         return horizon_scenarios(
-            self.next_day, filters, self.returns, study.horizon, study.seed, first_day
+            self.next_day, filters, self._since_basis, study.horizon, study.seed, first_day
         )
 
     @cached_property
@@ -226,7 +238,7 @@ class Fit:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         found = [*self.returns.warnings, *self.next_day.warnings]
-        for margin in self.margins.values():
+        for margin in self.model.margins(self.basis):
             found += tail_warnings(margin)
         found += thin_tail_warnings(len(self.portfolio_scenarios), self.study.levels)
         levels, horizon = self.study.levels, self.study.horizon

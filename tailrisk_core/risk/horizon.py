@@ -10,9 +10,11 @@ from tailrisk_core.margins.dynamics import volatility_paths
 from tailrisk_core.margins.filters import Filter
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import BATCHES
+from tailrisk_core.risk.book import weighted
 from tailrisk_core.risk.forecast import Forecast
 
 _VALUES_AT_ONCE = 1_500_000  # for each batch
+_SIGNAL_DAYS = 60
 
 
 def _shocks(fit: Filter, residuals: Array) -> Array:
@@ -22,7 +24,13 @@ def _shocks(fit: Filter, residuals: Array) -> Array:
     return np.asarray(residuals * volatility_paths(fit, residuals.T).T)
 
 
-def _total_returns(filters: Sequence[Filter], history: Returns, shocks: Array) -> Array:
+def _total_returns(
+    filters: Sequence[Filter],
+    forecast: Forecast,
+    history: Returns,
+    shocks: Array,
+    rng: np.random.Generator,
+) -> Array:
     """Run every asset's mean equation forward together, since one may lead another."""
     pasts = [history.own_days(fit.column).values[-3:] for fit in filters]
     returns: list[Array] = []
@@ -31,13 +39,19 @@ def _total_returns(filters: Sequence[Filter], history: Returns, shocks: Array) -
         rows = today * (
             np.sqrt(history.calendar.spans[-1:].T) if history.calendar and not day else 1
         )
+        if day and history.evidence:  # signals have no model, so their recent moves are replayed
+            signals = rng.choice(history.evidence.signals[-_SIGNAL_DAYS:], shocks.shape[2]).T
         for row, fit, past in zip(rows, filters, pasts, strict=True):
-            spec, weights = fit.spec, iter(fit.free)
+            spec, weights, ridge = fit.spec, iter(fit.free), fit.design.ridge
             row += next(weights) * fit.scale if spec.has_constant else 0.0
             for source, lag in spec.lagged(fit.column):
                 row += next(weights) * (returns[-lag] if lag <= day else past[day - lag])[source]
             for lag in range(1, spec.ma + 1):
                 row += next(weights) * errors[-lag][fit.column]
+            if ridge and day:
+                row += ridge.constant + weighted(ridge.slopes, np.vstack((returns[-1], signals)))
+            elif ridge:
+                row += forecast.mean[fit.column] + (fit.raw_centre or 0.0)
         returns.append(rows)
         errors.append(today)
     return np.asarray(np.sum(returns, axis=0))
@@ -54,6 +68,7 @@ def horizon_scenarios(
     """As (assets, paths). Every day draws from tomorrow's joint law, but a `first_day` given."""
     if days == 1:
         return forecast.scenarios if first_day is None else first_day
+    filters = [fit.advanced(history.own_days(fit.column)) for fit in filters]
     rng, totals = np.random.default_rng(seed), []
     for i, batch in enumerate(np.split(forecast.shocks.draws, BATCHES, axis=1)):
         size = batch.shape[1]
@@ -64,7 +79,7 @@ def horizon_scenarios(
             given = given[:, np.resize(rng.permutation(given.shape[1]), paths)]
             residuals[:, 0] = (given - forecast.mean[:, None]) / forecast.volatility[:, None]
         shocks = [_shocks(fit, own) for fit, own in zip(filters, residuals, strict=True)]
-        totals.append(_total_returns(filters, history, np.stack(shocks, axis=1)))
+        totals.append(_total_returns(filters, forecast, history, np.stack(shocks, axis=1), rng))
     scenarios = np.hstack(totals)
     if not (np.abs(scenarios) < 1e4).all():
         raise TailriskError(

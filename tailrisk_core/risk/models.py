@@ -24,5 +24,6 @@ def model_named(name: str, study: Study, assets: tuple[str, ...], book: Book) ->
         "garch-independent": plain,
         "garch-evt": OwnReturn(portfolio, replace(own, vine=None), book),
         "dcc": Dcc(plain),
+        "classic": VineModel.of(Study(), assets),
     }
     return models.get(name) or VineModel.of(study.variant(name), assets)

@@ -11,7 +11,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import on_common_days
 from tailrisk_core.dependence.pair import PairCopula, select_pair
 from tailrisk_core.jobs.keys import spelt
-from tailrisk_core.margins.filters import DECAY
+from tailrisk_core.margins.design import DECAY
 from tailrisk_core.margins.laws import STANDARD_NORMAL, Empirical
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points

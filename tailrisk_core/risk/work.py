@@ -40,7 +40,7 @@ def day_work(study: Study, assets: tuple[str, ...], window: int, models: tuple[s
     def settings(name: str) -> Study:
         if name in RIVALS:
             return study.model_copy(update=plain)
-        return study if name == "study" else study.variant(name)
+        return {"study": study, "classic": Study()}.get(name) or study.variant(name)
 
     days = min(study.refit, 500)
     return sum(fit_work(settings(x), assets, window, study.draws, days) for x in models) / days

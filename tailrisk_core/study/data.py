@@ -59,12 +59,20 @@ def split_ticker(item: str) -> tuple[str, str]:
 
 class DataSettings(Settings):
     preset: str = setting("sample", "Preset", f"A named study: {', '.join(PRESETS)}.")
+    method: Literal["classic", "recommended"] = setting(
+        "classic", "Method", "A set of defaults: the papers' chain, or our best tested forecast."
+    )
     data: tuple[str, ...] = setting((), "Price files", "A price file or a folder of them.")
     uploads: Names = setting((), "Uploads", "Keys of files uploaded to the dashboard.")
     tickers: Names = setting(
         (), "Yahoo tickers", "Further series to download from Yahoo, each SYMBOL or NAME:SYMBOL."
     )
     assets: Names = setting((), "Markets", "The series to study. Default: all.")
+    signals: Names = setting(
+        (),
+        "Signals",
+        "Series that inform the forecast and are not held: VIX, SP500, others, or none.",
+    )
     start: Day = setting(None, "From", "The first date to use.")
     end: Day = setting(None, "To", "The last date to use.")
     align: Literal["common-dates", "own-calendar", "carry-forward", "every-day"] = setting(
@@ -112,6 +120,11 @@ class DataSettings(Settings):
     @classmethod
     def _path_as_text(cls, path: Any) -> Any:
         return str(path) if isinstance(path, PurePath) else path
+
+    @field_validator("signals")
+    @classmethod
+    def _none_is_empty(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for name in names if name.lower() != "none")
 
     @field_validator("currency")
     @classmethod

@@ -1,10 +1,10 @@
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
 from tailrisk_core.study.base import LIST, OPTIONAL, Settings, Texts, setting
 from tailrisk_core.study.data import Day
-from tailrisk_core.study.specs import RIVALS
+from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 
 MAX_RIVALS = 16
 
@@ -31,13 +31,18 @@ class ForecastSettings(Settings):
     refit: int = setting(
         5, "Refit every", "Days between refits; volatility updates daily.", ge=1, le=10_000
     )
+    basis: Literal["all", "window"] = setting(
+        "all",
+        "Tomorrow rests on",
+        "all fits every row; window fits as the backtest does, so the figure is the one tested.",
+    )
     draws: int = setting(10_000, "Draws", "Scenarios for each forecast.", ge=100, le=200_000)
     seed: int = setting(0, "Seed", "Seed of the scenarios.", ge=0, le=2**32 - 1)
 
     compare: Texts = setting(
         ("garch-independent",),
         "Rivals",
-        f"all, some of {', '.join(RIVALS)}, or variants such as vol=garch+families=frank.",
+        f"all, some of {', '.join(NAMED_RIVALS)}, or variants such as vol=garch+families=frank.",
     )
     versus: str = setting(
         "families=gaussian", "Against", "The rival or variant whose best portfolio is compared."

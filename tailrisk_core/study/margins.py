@@ -23,7 +23,9 @@ class OneMargin(Settings):
     """What each asset may set for itself."""
 
     mean: Mean = setting(
-        "constant", "Mean", "The expected return. lead-lag uses other markets' previous day."
+        "constant",
+        "Mean",
+        "The expected return. lead-lag and ridge use other markets' previous day.",
     )
     vol: str = setting("gjr", "Volatility", "The model of volatility.")
     dist: Distribution = setting("t", "Innovations", "The law assumed in fitting the filter.")

@@ -12,8 +12,8 @@ from tailrisk_core.study.dependence import DependenceSettings
 from tailrisk_core.study.forecast import ForecastSettings
 from tailrisk_core.study.margins import MarginSettings, OneMargin
 from tailrisk_core.study.portfolio import PortfolioSettings
-from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES
-from tailrisk_core.study.specs import RIVALS, VOLATILITY_MODELS
+from tailrisk_core.study.presets import METHODS, PRESETS, SAMPLE_SERIES
+from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS, VOLATILITY_MODELS
 
 
 class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSettings, DataSettings):
@@ -36,7 +36,7 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
     @model_validator(mode="after")
     def _known_rivals(self) -> Self:
         for name in (*self.compare, self.versus):
-            if name not in RIVALS:
+            if name not in NAMED_RIVALS:
                 self.variant(name)
         return self
 
@@ -44,8 +44,8 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
         """The study with other model settings, written as `vol=garch+families=frank`."""
         if "=" not in name:
             raise TailriskError(
-                f"There is no model {name[:60]!r}. Choose from {', '.join(RIVALS)}, or write a "
-                "variant such as vol=garch."
+                f"There is no model {name[:60]!r}. Choose from {', '.join(NAMED_RIVALS)}, "
+                "or write a variant such as vol=garch."
             )
         changes = parse_pairs(name)
         for key in (
@@ -65,7 +65,7 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
         """A validated copy with some settings changed."""
         if changes.keys() & DataSettings.model_fields.keys():  # other data are now meant
             changes = {"data_digest": ""} | changes
-        return Study(**(dict(self) | _with_both_tails(changes)))
+        return Study(**overridden(dict(self), changes))
 
     @classmethod
     def choices(cls, name: str) -> tuple[str, ...]:
@@ -75,10 +75,19 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
         return tuple(VOLATILITY_MODELS) if name == "vol" else listed
 
     def departures(self) -> dict[str, Any]:
-        """The preset, and the settings that differ from it."""
-        preset = Study(preset=self.preset)
-        changed = {name: value for name, value in self if value != getattr(preset, name)}
-        return {"preset": self.preset} | changed
+        """The preset and method, and the settings that differ from theirs."""
+        named = {"preset": self.preset} | ({"method": self.method} if METHODS[self.method] else {})
+        start = Study(**named)
+        return named | {name: value for name, value in self if value != getattr(start, name)}
+
+
+def overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Another method brings its own defaults for all that methods decide."""
+    other_method = changes.get("method", None) not in (None, settings.get("method", "classic"))
+    decided = {name for defaults in METHODS.values() for name in defaults} if other_method else ()
+    return {name: x for name, x in settings.items() if name not in decided} | _with_both_tails(
+        changes
+    )
 
 
 def _with_both_tails(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -97,4 +106,5 @@ def _with_preset(settings: Mapping[str, Any]) -> dict[str, Any]:
         name = "sample" if in_sample and not own_series else "custom"
     if not isinstance(name, str) or name not in PRESETS:
         raise TailriskError(f"There is no preset {name!r}. Choose from {', '.join(PRESETS)}.")
-    return PRESETS[name].settings | _with_both_tails(settings) | {"preset": name}
+    method = METHODS.get(str(settings.get("method")), {})
+    return PRESETS[name].settings | method | _with_both_tails(settings) | {"preset": name}

@@ -55,3 +55,19 @@ PRESETS = {
     ),
     "custom": Preset("Own choice of markets", {}),
 }
+
+FEAR = "VIX"
+USUAL_SIGNALS = (FEAR, "SP500")
+
+# A method is only a set of defaults. Those of `classic` are the settings' own, and never change.
+METHODS: dict[str, dict[str, Any]] = {
+    "classic": {},
+    "recommended": {
+        "align": "every-day",
+        "pnl": "exact",
+        "mean": "ridge",
+        "vol": "range",
+        "signals": USUAL_SIGNALS,
+        "basis": "window",
+    },
+}

@@ -5,7 +5,7 @@ from typing import Literal
 
 from tailrisk_core.jobs.keys import spelt
 
-Mean = Literal["constant", "zero", "ar1", "arma", "lead-lag"]
+Mean = Literal["constant", "zero", "ar1", "arma", "lead-lag", "ridge"]
 Distribution = Literal[
     "t", "normal", "skew-t", "ged", "skew-normal", "skew-ged", "asymmetric-t", "ast"
 ]
@@ -17,7 +17,7 @@ VineKind = Literal["r", "c", "d"]
 Objective = Literal["min-es", "crra"]
 
 # Each is a file in margins/volatility. Those of the grid are the Korean dissertation's.
-VOLATILITY_MODELS = ["gjr", "garch", "egarch", "aparch", "igarch", "score", "sv", "none"]
+VOLATILITY_MODELS = ["gjr", "garch", "egarch", "aparch", "igarch", "score", "sv", "range", "none"]
 GRID_MODELS = ("garch", "gjr", "egarch", "aparch", "igarch")
 RIVALS = (
     "historical",
@@ -29,6 +29,7 @@ RIVALS = (
     "dcc",
 )
 # Each is a class in dependence/families. The classic ones have compiled fits.
+NAMED_RIVALS = (*RIVALS, "classic")  # `all` means the first seven
 CLASSIC_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
 VINE_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb6", "bb7", "bb8", "tawn")
 PAIR_FAMILIES = (*VINE_FAMILIES, "bb2", "bb3", "bb4", "bb5")
@@ -50,12 +51,12 @@ class FilterSpec:
 
     @property
     def has_constant(self) -> bool:
-        return self.mean != "zero"
+        return self.mean not in ("zero", "ridge")  # a ridge has its own
 
     @property
     def first_row(self) -> int:
         """The rows before it serve only as lags."""
-        return max(self.ar, int(self.mean == "lead-lag"))
+        return max(self.ar, int(self.mean in ("lead-lag", "ridge")))
 
     def lagged(self, column: int) -> list[tuple[int, int]]:
         """The (column, lag) of each regressor after the constant."""

@@ -11,6 +11,7 @@ import typer
 from tailrisk_core.study import Study
 from tailrisk_core.study.data import DataSettings
 from tailrisk_core.study.formats import as_text, read_settings
+from tailrisk_core.study.model import overridden
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Refresh = Annotated[bool, typer.Option("--refresh", help="Download Yahoo's prices again.")]
@@ -92,7 +93,7 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
             stored = _without_holdings(stored)
         if "tail" in flags:
             stored = {k: v for k, v in stored.items() if k not in ("lower_tail", "upper_tail")}
-        command(Study(**(stored | flags)), **options)
+        command(Study(**overridden(stored, flags)), **options)
 
     run.__name__, run.__doc__ = command.__name__, command.__doc__
     run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]

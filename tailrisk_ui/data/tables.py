@@ -33,7 +33,7 @@ def _periods(returns: Returns, test_row: int | None) -> list[tuple[dict[str, str
     """Each market's returns, without the days on which it was closed."""
     found = []
     for i, name in enumerate(returns.names):
-        values, _, rows = returns.own_days(i)
+        values, rows = returns.own_days(i).values, returns.own_rows(i)
         first = int(rows.searchsorted(test_row or 0))
         split = {"Train": slice(first), "Test": slice(first, None)}
         parts = split if test_row else {"All": slice(None)}

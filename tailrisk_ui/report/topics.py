@@ -6,11 +6,11 @@ import pandas as pd
 
 from tailrisk_core import Backtest, Fit, load_prices
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.backtesting.schedule import first_test_row
 from tailrisk_core.data.sources import gather
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.margins.filters import Filter
+from tailrisk_core.risk.schedule import first_test_row
 from tailrisk_ui.backtest.figures import breach_chart, pit_histogram
 from tailrisk_ui.backtest.tables import covar_pairs, es_tests, flagged_days, league, var_tests
 from tailrisk_ui.backtest.words import describe_model, describe_test, model_verdict

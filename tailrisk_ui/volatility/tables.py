@@ -39,7 +39,7 @@ def _row(fitted: Filter, assets: tuple[str, ...]) -> dict[str, object]:
 @view("all-estimates", "Filters")
 def estimates(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
-        {"Market": name} | _row(x.filter, fit.assets) for name, x in fit.margins.items()
+        {"Market": name} | _row(x.filter, fit.returns.series) for name, x in fit.margins.items()
     )
 
 
@@ -62,11 +62,11 @@ def parameters(fitted: Filter, assets: tuple[str, ...]) -> pd.DataFrame:
 def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
     """Every volatility model with this asset's mean and law, best first."""
     fitted, rows = fit.margins[asset].filter, []
-    values, spans, _ = fit.returns.own_days(fitted.column)
+    days = fit.returns.own_days(fitted.column)
     for vol in VOLATILITY_MODELS:
-        other = estimate(values, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1), spans)
+        other = estimate(days, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))
         failed = {"Model": other.label, "BIC": np.nan, "Failure": other.failure}
-        rows.append(failed if other.failure else _row(other, fit.assets))
+        rows.append(failed if other.failure else _row(other, fit.returns.series))
     return pd.DataFrame(rows).sort_values("BIC")
 
 

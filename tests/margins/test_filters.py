@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from arch import arch_model
 
+from tailrisk_core.data.returns import OwnDays
 from tailrisk_core.margins import engine, volatility as models
 from tailrisk_core.margins.estimation import estimate, fit_filter
 from tailrisk_core.margins.uncertainty import standard_errors
@@ -113,7 +114,9 @@ def test_fit_does_not_depend_on_the_unit(scale):
 def test_volatility_updates_between_refits():
     fit = estimate(SERIES[:800], 0, FilterSpec())
     theirs = in_arch(SERIES[:850, 0], fit.spec).fix(list(fit.parameters.values())).forecast()
-    assert fit.after(SERIES[:850]).volatility ** 2 == pytest.approx(theirs.variance.iloc[-1, 0])
+    assert fit.after(OwnDays(SERIES[:850])).volatility ** 2 == pytest.approx(
+        theirs.variance.iloc[-1, 0]
+    )
 
 
 def test_failed_fit_falls_back_and_says_so(monkeypatch):

@@ -25,5 +25,6 @@ def without_idle_lags(spec: FilterSpec) -> FilterSpec:
 
 def label(spec: FilterSpec) -> str:
     means = {"constant": "", "zero": "zero-mean ", "ar1": "AR(1)-", "lead-lag": "lead-lag "}
+    means["ridge"] = "ridge "
     name = of(spec).label + f"({spec.p},{spec.q})" * of(spec).has_lags
     return f"{means.get(spec.mean, f'ARMA({spec.ar},{spec.ma})-')}{name}-{spec.dist}"

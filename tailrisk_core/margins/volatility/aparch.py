@@ -26,7 +26,7 @@ class Aparch(NamedTuple):
 
     def forward(self, theta: Array, path: Path, begin: int) -> None:
         """σ^δ[t] = ω + Σ α_j (|e| − γ_j e)^δ[t−j] + Σ β_j σ^δ[t−j]; δ is the last parameter."""
-        shocks, variance, power, _, backcast, _, _ = path
+        shocks, variance, power, _, backcast, _, _, _ = path
         p, delta = self[0], theta[-1]
         before = backcast ** (delta / 2)
         for t in range(begin, len(shocks)):
@@ -46,7 +46,7 @@ class Aparch(NamedTuple):
 
     def backward(self, theta: Array, path: Path, slopes: Slopes) -> None:
         """`d_power` comes in as the gradient with respect to the variance."""
-        shocks, variance, power, _, backcast, _, _ = path
+        shocks, variance, power, _, backcast, _, _, _ = path
         d_shocks, d_power, d_theta, _ = slopes
         (p, q), delta = self, theta[-1]
         before = backcast ** (delta / 2)

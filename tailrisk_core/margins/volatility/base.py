@@ -6,6 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
+from tailrisk_core.data.returns import OwnDays
 from tailrisk_core.margins.engine import Sample
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.margins.parts import Part, Problem
@@ -33,6 +34,14 @@ class VolatilityModel(ABC):
     @abstractmethod
     def part(self) -> Part:
         """Its parameters' bounds and starts, for returns scaled to unit variance."""
+
+    def drivers(self, days: OwnDays, column: int, scale: float) -> Array:
+        """What its recursion reads beside the shocks, for each day and the one after them."""
+        return np.empty((0, len(days.values) + 1))
+
+    def constants(self, drivers: Array, shocks: Array) -> Array:
+        """What its recursion keeps of the window that it is fitted to."""
+        return np.empty(0)
 
     def reported(self, values: Values, scale: float, law: Law) -> Values:
         """The estimates that differ for returns in percent, as arch or the paper has them."""

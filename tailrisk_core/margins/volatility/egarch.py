@@ -31,7 +31,7 @@ class Egarch(NamedTuple):
 
     def forward(self, theta: Array, path: Path, begin: int) -> None:
         """log σ²[t] = ω + Σ α_j (|z[t−j]| − √(2/π)) + Σ γ_j z[t−j] + Σ β_j log σ²[t−j]."""
-        shocks, variance, log_variance, precision, backcast, _, _ = path
+        shocks, variance, log_variance, precision, backcast, _, _, _ = path
         p = self.p
         (alpha, alpha2), (gamma, gamma2), (beta, beta2) = _weights(theta, p)
         # Each day waits for the last one's exponential, so all else is kept out of that chain.
@@ -55,7 +55,7 @@ class Egarch(NamedTuple):
             log_variance[t], precision[t], variance[t] = a, last, 1 / (last * last)
 
     def backward(self, theta: Array, path: Path, slopes: Slopes) -> None:
-        shocks, variance, log_variance, precision, backcast, _, _ = path
+        shocks, variance, log_variance, precision, backcast, _, _, _ = path
         d_shocks, d_variance, d_theta, _ = slopes
         p = self.p
         (alpha, alpha2), (gamma, gamma2), (beta, beta2) = _weights(theta, p)

@@ -38,7 +38,7 @@ class Score(NamedTuple):
 
     def forward(self, theta: Array, path: Path, begin: int) -> None:
         """λ′ = δ + φλ + κs + κ*·sign(−e)(s + 1), with λ = log σ."""
-        shocks, variance, level, _, backcast, bell, table = path
+        shocks, variance, level, _, backcast, bell, table, _ = path
         table[0, SHIFT] = 0.0
         for t in range(begin, len(shocks)):
             value = math.log(backcast) / 2
@@ -52,7 +52,7 @@ class Score(NamedTuple):
             variance[t] = math.exp(2 * level[t])
 
     def backward(self, theta: Array, path: Path, slopes: Slopes) -> None:
-        shocks, variance, level, _, _, bell, table = path
+        shocks, variance, level, _, _, bell, table, _ = path
         d_shocks, d_variance, d_theta, d_table = slopes
         carried = d_table[0, SHIFT] = 0.0
         for t in range(len(shocks) - 1, 0, -1):

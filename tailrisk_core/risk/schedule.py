@@ -1,6 +1,7 @@
 """Which days are forecast, from which fits, and how they are cut into blocks."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -98,3 +99,13 @@ def first_test_row(study: Study, returns: Returns) -> int | None:
         return schedule_for(study, returns).first
     except TailriskError:
         return None
+
+
+def tomorrows_rows(study: Study, returns: Returns) -> slice:
+    """Those that tomorrow's model is fitted to: all, or the last window of a backtest."""
+    if study.basis == "window":
+        with suppress(TailriskError):
+            schedule = schedule_for(study, returns)
+            refit, _ = schedule.blocks()[-1][-1]
+            return slice(refit - schedule.window, refit)
+    return slice(0, len(returns))

@@ -1,0 +1,12 @@
+"""A study as it is saved: it then says for itself what it held and used."""
+
+from tailrisk_core.data.holdings import with_holdings_inside
+from tailrisk_core.data.returns import Returns
+from tailrisk_core.study import Study
+
+
+def as_used(study: Study, returns: Returns) -> Study:
+    """With the digest of its data, its holdings, and only those signals that could be had."""
+    if returns.quotes and (beside := returns.quotes.prices.attrs.get("beside")) is not None:
+        study = study.replace(signals=list(beside.signals), assets=returns.assets)
+    return with_holdings_inside(study.replace(data_digest=returns.digest[:16]))
