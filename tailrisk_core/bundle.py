@@ -1,4 +1,4 @@
-"""One file that holds a study, its prices and its finished backtests.
+"""One file that holds a study, its prices and signals, and its finished backtests.
 
 Members are read by their fixed names and never unpacked to disk. Results are stored under keys
 that hold the bundle's digest, so a forged one reaches nobody who has not opened it.
@@ -18,12 +18,12 @@ from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
-from tailrisk_core.data.holdings import with_holdings_inside
 from tailrisk_core.data.reading.confinement import confined
-from tailrisk_core.data.reading.file import read_prices
+from tailrisk_core.data.reading.file import PriceFile, read_prices
 from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.data.sources import load_prices
+from tailrisk_core.data.saving import as_used
+from tailrisk_core.data.sources import gather, load_prices
 from tailrisk_core.data.uploads import store_upload
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.evaluation.record import Track
@@ -44,30 +44,44 @@ def _digest_of_inputs(members: dict[str, bytes]) -> bytes:
     return hashlib.sha256(members["study.toml"] + members[_PRICES]).hexdigest().encode()
 
 
-def _numbered(assets: Sequence[str]) -> list[str]:
-    return [f"S{i}" for i in range(len(assets))]
+def _numbered(letter: str, names: Sequence[str]) -> dict[str, str]:
+    """Columns are numbered, so that no name can be taken for a header word when they are read."""
+    return {f"{letter}{i}": name for i, name in enumerate(names)}
+
+
+def _price_table(study: Study, prices: pd.DataFrame, used: Study) -> pd.DataFrame:
+    """Assets, rates, the signals that are neither, and then highs and lows."""
+    assets, sources = _numbered("S", used.assets), gather(study)
+    columns = {column: prices[name] for column, name in assets.items()}
+    columns |= {name: prices[name] for name in prices.columns[len(assets) :]}
+    signals = prices.attrs["beside"].signals if "beside" in prices.attrs else {}
+    for column, name in _numbered("X", used.signals).items():
+        if name in signals and name not in prices:
+            columns[column] = signals[name]
+    for column, name in assets.items():
+        if (ranges := sources[name].ranges) is not None:
+            columns |= {f"{column}.{x}": ranges[x].reindex(prices.index) for x in ranges}
+    table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
+    table.attrs.clear()
+    return table
 
 
 def bundle_bytes(study: Study, runs: Finished) -> bytes:
     backtest, comparison = runs
     prices = load_prices(study)
     returns = study_returns(study, prices)
-    # Columns are numbered, so that no name can be taken for a header word when they are read.
-    assets = returns.assets
-    table = prices.set_axis([*_numbered(assets), *returns.names[len(assets) :]], axis=1)
-    table.attrs.clear()
     sources = dict.fromkeys(("data", "uploads", "tickers", "rename", *OVERRIDES), ())
     quoted = (
         returns.quotes.currencies if returns.quotes and (study.holdings or study.currency) else {}
     )
-    alone = with_holdings_inside(study).replace(
+    alone = as_used(study, returns).replace(
         **sources,
         bundle="",
-        assets=assets,
+        assets=returns.assets,
         data_digest="",
         currencies=[f"{x}={quoted[x]}" for x in quoted],
     )
-    buffer = io.BytesIO()
+    table, buffer = _price_table(study, prices, alone), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("format", FORMAT)
         inputs = {"study.toml": to_toml(alone).encode(), _PRICES: table.to_parquet()}
@@ -145,22 +159,32 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
     return entries
 
 
+def _as_given(file: PriceFile, names: dict[str, str]) -> pd.DataFrame:
+    """In two levels of columns, as `study_returns` takes highs and lows."""
+    columns = {("Close", names.get(x, x)): closes for x, closes in file.series.items()}
+    for x, ranges in file.ranges.items():
+        columns |= {(kind.title(), names.get(x, x)): ranges[kind] for kind in ranges}
+    return pd.concat(columns, axis=1, sort=True)
+
+
 def _open(content: bytes) -> Study:
     """Everything is checked before anything is stored."""
     members, digest = _members(content), hashlib.sha256(content).hexdigest()[:32]
     settings = parse_toml(members["study.toml"], "its study")
     study = Study(**(settings | dict.fromkeys(("data", "uploads", "tickers", *OVERRIDES), ())))
-    series = read_prices(members[_PRICES], _PRICES, ReadOptions(values="prices")).series
-    names = dict(zip(_numbered(study.assets), study.assets, strict=True))
-    rates = [name for name in series if study.currency and name[3:] == study.currency]
-    if list(series) != [*names, *rates]:
+    file = read_prices(members[_PRICES], _PRICES, ReadOptions(values="prices"))
+    assets = _numbered("S", study.assets)
+    rates = [name for name in file.series if study.currency and name[3:] == study.currency]
+    signals = {x: name for x, name in _numbered("X", study.signals).items() if x in file.series}
+    names = assets | signals
+    distinct = len({*names.values(), *rates}) == len(file.series)
+    if list(file.series) != [*assets, *rates, *signals] or not distinct:
         raise TailriskError("its prices are not those of its study.")
     if is_path(study.holdings) or is_upload_key(study.holdings):
         raise TailriskError("its holdings are not inside it.")
     rename = [f"{_PRICES}/{old}={new}" for old, new in names.items()]
     study = study.replace(rename=rename, values=[f"{_PRICES}=prices"], bundle=digest)
-    prices = pd.concat(series, axis=1, sort=True).rename(columns=names)
-    entries = _results(members, study, study_returns(study, prices))
+    entries = _results(members, study, study_returns(study, _as_given(file, names)))
     upload = store_upload(_PRICES, members[_PRICES])
     for key, entry in entries.items():
         cache.save(key, entry)

@@ -25,6 +25,7 @@ def _response(url, status, text):
 class FakeYahoo(requests.Session):
     """`listed` maps a ticker to (closes, time zone).
 
+    Traded prices are twice the adjusted. `spreads` gives highs and lows as multiples of the close.
     `trouble` spoils the next chart requests. `outage` is raised by every request, for cookies too.
     """
 
@@ -38,6 +39,8 @@ class FakeYahoo(requests.Session):
         namesakes = simulated_prices(400, 4, seed=12)
         for ticker, column in zip(("JCI", "^JKSE", "WTI", "CL=F"), namesakes, strict=True):
             self.listed[ticker] = (namesakes[column], "America/New_York")
+        self.listed["^VIX"] = (simulated_prices(400, 1, seed=13)["A"] / 5, "America/Chicago")
+        self.spreads = (1.01, 0.98)
         self.currencies = {}
         self.trouble = iter(())
         self.outage = None
@@ -69,6 +72,7 @@ class FakeYahoo(requests.Session):
         opens = (closes.index + pd.Timedelta(hours=8)).tz_localize(zone)
         adjusted = [None if pd.isna(value) else value for value in closes]
         traded = [value and 2 * value for value in adjusted]
+        high, low = ([value and spread * value for value in traded] for spread in self.spreads)
         end = int(self.session_ends.timestamp())
         hours = {"timezone": "X", "start": end - 6 * 3600, "end": end, "gmtoffset": 0}
         return {
@@ -83,8 +87,8 @@ class FakeYahoo(requests.Session):
             "timestamp": [int(day.timestamp()) for day in opens],
             "indicators": {
                 "quote": [
-                    dict.fromkeys(("open", "high", "low", "close"), traded)
-                    | {"volume": [1] * len(traded)}
+                    dict.fromkeys(("open", "close"), traded)
+                    | {"high": high, "low": low, "volume": [1] * len(traded)}
                 ],
                 "adjclose": [{"adjclose": adjusted}],
             },

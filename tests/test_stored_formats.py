@@ -20,16 +20,20 @@ from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.bundle import read_bundle
+from tailrisk_core.data import price_store
+from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job_queue import JobQueue
 from tailrisk_core.study.formats import read_settings
 from tests.backtesting.runs import until
+from tests.data.test_ranges import bars, parkinson, scaled
 from tests.markets import ROOT
 
 STORED = ROOT / "tests" / "stored"
 BUNDLE = (STORED / "study-1.tailrisk").read_bytes()
 FULL_BUNDLE = (STORED / "study-1-portfolios.tailrisk").read_bytes()
+SIGNALS_BUNDLE = (STORED / "study-1-signals.tailrisk").read_bytes()
 
 
 def test_format_1_opens_whole(home, prices):
@@ -44,6 +48,16 @@ def test_format_1_opens_whole(home, prices):
     result = finished_runs(open_bundle(STORED / "study-1.tailrisk")).backtest
     assert result.tracks["study"].var.shape == (50, 3, 2)
     assert (result.tracks["study"].var[: len(entry["var"])] == entry["var"]).all()
+
+
+def test_format_1_with_highs_lows_and_signals_opens_whole(home):
+    shutil.copytree(STORED / "home-1-ranges", home)
+    assert price_store.load("^KS11").ranges.to_numpy() == pytest.approx(scaled(bars()[:20]))
+    study = read_bundle(SIGNALS_BUNDLE, "x")
+    prices = load_prices(study)
+    assert list(prices) == ["A", "B"]
+    assert prices.attrs["beside"].signals["VIX"].tolist() == bars(2)["Adj Close"].tolist()
+    assert study_returns(study).evidence.ranges[:, 1] == pytest.approx(parkinson(bars(1)))
 
 
 def test_a_bundle_gives_the_same_numbers_elsewhere_with_nothing_to_run(
@@ -106,8 +120,12 @@ def altered(bundle=BUNDLE, method=zipfile.ZIP_STORED, **changes):
             altered(FULL_BUNDLE, **{"study.toml": lambda x: x.replace(b'"garch"', b'"none"')}),
             "edited after its backtest",
         ),
+        (
+            altered(SIGNALS_BUNDLE, **{"study.toml": lambda x: x.replace(b'"VIX"', b'"A"')}),
+            "not those of its study",
+        ),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_malformed_bundle_is_explained_and_changes_nothing(home, content, cause):
     with pytest.raises(TailriskError, match=f"Could not open x: .*{cause}"):

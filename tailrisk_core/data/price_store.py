@@ -6,7 +6,7 @@ A history is always replaced whole, since Yahoo adjusts old prices after each di
 import hashlib
 import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 import pyarrow as pa
@@ -23,6 +23,7 @@ class Stored(NamedTuple):
     prices: pd.Series
     downloaded: pd.Timestamp
     currency: str  # as Yahoo writes it; empty in the oldest files
+    ranges: pd.DataFrame | None  # `high` and `low`; older files have closes alone
 
 
 def path_of(ticker: str) -> Path:
@@ -38,14 +39,20 @@ def mark_unlisted(ticker: str) -> None:
     write_atomically(path_of(ticker).with_suffix(".unlisted"), b"")
 
 
+def _stored(prices: pd.DataFrame, about: dict[str, Any]) -> Stored:
+    ranges = prices[["high", "low"]] if "high" in prices else None
+    downloaded = pd.Timestamp(about["downloaded"])
+    return Stored(prices["close"].rename(None), downloaded, about.get("currency", ""), ranges)
+
+
 def load(ticker: str) -> Stored | None:
     """None if it is missing or damaged."""
     try:
         table = pq.ParquetFile(path_of(ticker), page_checksum_verification=True).read()
         about = json.loads(table.schema.metadata[b"tailrisk"])
         days = table["date"].to_numpy().astype("datetime64[s]")
-        closes = pd.Series(table["close"].to_numpy(), days)
-        stored = Stored(closes, pd.Timestamp(about["downloaded"]), about.get("currency", ""))
+        prices = pd.DataFrame({x: table[x].to_numpy() for x in table.column_names[1:]}, days)
+        stored = _stored(prices, about)
     except (OSError, pa.ArrowException, ValueError, LookupError, TypeError):
         return None
     if about.get("format") != FORMAT:
@@ -53,17 +60,22 @@ def load(ticker: str) -> Stored | None:
     return stored
 
 
-def save(ticker: str, prices: pd.Series, downloaded: pd.Timestamp | None = None) -> Stored:
+def save(
+    ticker: str, prices: pd.DataFrame | pd.Series, downloaded: pd.Timestamp | None = None
+) -> Stored:
+    """A table of `close`, `high` and `low`, or closes alone."""
+    prices = prices.to_frame("close") if isinstance(prices, pd.Series) else prices
     if old := load(ticker):
         lost = old.prices.index.difference(prices.index)
         if len(lost) > _CORRECTED_DAYS or prices.index[-1] < old.prices.index[-1]:
             raise TailriskError(f"Yahoo's new history of {ticker} lacks {len(lost)} stored days.")
     downloaded = downloaded or pd.Timestamp.now("UTC")
     about = {"format": FORMAT, "ticker": ticker, "downloaded": downloaded.isoformat()}
-    about["currency"] = currency = prices.attrs.get("currency", "")
-    columns = {"date": prices.index.to_numpy().astype("datetime64[D]"), "close": prices.to_numpy()}
+    about["currency"] = prices.attrs.get("currency", "")
+    columns = {"date": prices.index.to_numpy().astype("datetime64[D]")}
+    columns |= {name: values.to_numpy() for name, values in prices.items()}
     buffer = pa.BufferOutputStream()
     table = pa.table(columns, metadata={"tailrisk": json.dumps(about)})
     pq.write_table(table, buffer, write_page_checksum=True)
     write_atomically(path_of(ticker), bytes(buffer.getvalue()))
-    return Stored(prices, downloaded, currency)
+    return _stored(prices, about)

@@ -4,23 +4,31 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
+from pathlib import Path
+from time import monotonic
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.data import price_store, yahoo
 from tailrisk_core.data.currencies import dollar_rate, looks_like_rate, money_of, rate_from
-from tailrisk_core.data.evidence import Beside, needs_evidence
+from tailrisk_core.data.evidence import Beside, needs_evidence, uses
 from tailrisk_core.data.files import renamed, study_files
 from tailrisk_core.data.holdings import held_assets
 from tailrisk_core.data.periods import days_of
 from tailrisk_core.data.reading.account import some
-from tailrisk_core.data.sample import sample_prices
+from tailrisk_core.data.reading.vocabulary import plain
+from tailrisk_core.data.sample import sample_prices, sample_ranges, sample_vix
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study import Study
 from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.study.presets import FEAR, PRESETS, SAMPLE_SERIES, USUAL_SIGNALS
+
+_SAMPLE = "sample shipped with arch"
+_FEAR_WORDS = ("vix", "vixcls", "vixhistory", "vixindex")  # of Yahoo, FRED, Cboe and Bloomberg
+_RETRY_SECONDS = 3600
+_next_try: dict[Path, float] = {}  # of signals whose download failed
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,10 +65,12 @@ def local_sources(study: Study) -> dict[str, Source]:
                     f"Both {found[name].origin} and {file.name} hold a series {name}. "
                     f"Rename one on the Data page, or with --rename {file.name}/{old}=NEW."
                 )
-            found[name] = Source(prices, origin, warnings, uploaded=entry.is_upload)
+            found[name] = Source(
+                prices, origin, warnings, uploaded=entry.is_upload, ranges=file.ranges.get(old)
+            )
     if study.preset == "sample" and set(held_assets(study)) <= {*SAMPLE_SERIES, *found}:
         sample = {
-            name: Source(prices, "sample shipped with arch")
+            name: Source(prices, _SAMPLE, ranges=sample_ranges(name))
             for name, prices in sample_prices().items()
             if _symbol(name, study) == CATALOGUE[name].ticker
         }
@@ -84,7 +94,12 @@ def _from_yahoo(ticker: str, study: Study, refresh: bool) -> Source:
             f"{stored.prices.index[-1]:%Y-%m-%d}; refresh it for later prices"
         )
     return Source(
-        stored.prices, f"Yahoo {ticker}", tuple(warnings), stored.downloaded, False, stored.currency
+        stored.prices,
+        f"Yahoo {ticker}",
+        tuple(warnings),
+        stored.downloaded,
+        currency=stored.currency,
+        ranges=stored.ranges,
     )
 
 
@@ -125,14 +140,22 @@ def _downloaded(name: str, study: Study, refresh: bool) -> Source:
     )
 
 
+def _series_for(signal: str, local: dict[str, Source]) -> str:
+    """The VIX is also known by its vendors' names, such as ^VIX."""
+    if signal in local or signal != FEAR:
+        return signal
+    return next((name for name in local if plain(name) in _FEAR_WORDS), signal)
+
+
 def asset_names(study: Study, local: dict[str, Source]) -> tuple[str, ...]:
     """Those named or held; or else the uploaded series, or with no upload every local one."""
     if study.assets or study.holdings:
         return tuple(dict.fromkeys([*study.assets, *held_assets(study)]))
-    uploaded = [name for name, source in local.items() if source.uploaded]
-    names = dict.fromkeys([*(uploaded or local), *study.symbols])
     # The S&P 500 is a market too, unless it was named as a signal alone.
-    unheld = [FEAR] if study.signals == USUAL_SIGNALS else [*study.signals]
+    signals = [FEAR] if study.signals == USUAL_SIGNALS else study.signals
+    unheld = [_series_for(name, local) for name in signals]
+    uploaded = [name for name, source in local.items() if source.uploaded and name not in unheld]
+    names = dict.fromkeys([*(uploaded or local), *study.symbols])
     unheld += [name for name in names if study.currency and looks_like_rate(name, study.currency)]
     return tuple(name for name in names if name not in unheld)
 
@@ -218,7 +241,22 @@ def _with_rates(
 def gather(study: Study, refresh: bool = False) -> dict[str, Source]:
     local = local_sources(study)
     assets = {name: _asset(name, study, local, refresh) for name in asset_names(study, local)}
+    for name, source in assets.items():
+        if source.downloaded and source.ranges is None and uses(study, "vol=range"):
+            note = f"{name} was stored without highs and lows; a refresh brings them"
+            assets[name] = _noted(source, note)
     return _with_rates(study, assets, local | assets, lambda x: _from_yahoo(x, study, refresh))
+
+
+def _yahoo_signal(symbol: str, study: Study, online: bool, refresh: bool) -> Source | None:
+    """A page is drawn again at every click, and must not wait each time for a failing download."""
+    path = price_store.path_of(symbol)
+    may_ask = online and (refresh or monotonic() >= _next_try.get(path, 0))
+    if may_ask or price_store.load(symbol):
+        with suppress(TailriskError):  # the returns' warnings say what is missing
+            return _from_yahoo(symbol, study, refresh and online)
+        _next_try[path] = monotonic() + _RETRY_SECONDS
+    return None
 
 
 def gather_signals(
@@ -229,12 +267,15 @@ def gather_signals(
     local = local_sources(study) | markets if wanted else {}
     online = any(source.downloaded for source in markets.values())
     for name in wanted:
-        symbol = "^VIX" if name == FEAR else _symbol(name, study)
-        if name in local:
-            found[name] = local[name]
-        elif not study.bundle and (online or price_store.load(symbol)):
-            with suppress(TailriskError):  # the returns' warnings say what is missing
-                found[name] = _from_yahoo(symbol, study, refresh and online)
+        symbol = _symbol(name, study)
+        if (known := _series_for(name, local)) in local:
+            found[name] = local[known]
+        elif symbol == FEAR and study.preset == "sample" and not online:
+            found[name] = Source(sample_vix(), _SAMPLE)
+        elif not study.bundle and (
+            source := _yahoo_signal("^VIX" if symbol == FEAR else symbol, study, online, refresh)
+        ):
+            found[name] = source
     return found
 
 
@@ -323,6 +364,5 @@ def given_prices(study: Study, prices: pd.DataFrame) -> pd.DataFrame:
     )
     signals = {name: Source(series, "") for name, series in carried.items()} | local
     sources = _with_rates(study, {name: local[name] for name in names}, local, no_download)
-    return _table(
-        study, sources, {name: signals[name] for name in study.signals if name in signals}
-    )
+    known = {name: _series_for(name, signals) for name in study.signals}
+    return _table(study, sources, {name: signals[x] for name, x in known.items() if x in signals})

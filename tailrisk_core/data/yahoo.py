@@ -1,4 +1,4 @@
-"""Download one ticker's whole history of adjusted closes, and say why when that fails."""
+"""Download one ticker's whole history of adjusted prices, and say why when that fails."""
 
 import os
 import re
@@ -27,17 +27,18 @@ def http_session() -> Any:
     return None
 
 
-def _finished_closes(history: pd.DataFrame, about: dict[str, Any]) -> pd.Series:
+def _finished_days(history: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
     """Yahoo includes the day in progress. Today counts only if its session is known to be over."""
     now = pd.Timestamp.now(history.index.tz)
     end = about.get("currentTradingPeriod", {}).get("regular", {}).get("end")
     over = isinstance(end, pd.Timestamp) and end.date() == now.date() and now > end + _SETTLING
-    closes = history["Close"].tz_localize(None).dropna()
-    closes.index = closes.index.normalize().as_unit("s")
-    closes = closes[~closes.index.duplicated(keep="last")]
-    closes = closes[closes.index < pd.Timestamp(now.date()) + pd.Timedelta(days=int(over))]
-    closes.attrs["currency"] = about.get("currency") or ""
-    return closes
+    days = history[["Close", "High", "Low"]].rename(columns=str.lower).astype(float)
+    days = days.tz_localize(None).dropna(subset="close")
+    days.index = days.index.normalize().as_unit("s")
+    days = days[~days.index.duplicated(keep="last")]
+    days = days[days.index < pd.Timestamp(now.date()) + pd.Timedelta(days=int(over))]
+    days.attrs["currency"] = about.get("currency") or ""
+    return days
 
 
 def _refusal(status: int, ticker: str) -> str:
@@ -105,7 +106,7 @@ def _raising_http_errors(client: Any) -> Iterator[None]:
         del client.get
 
 
-def _fetch(ticker: str) -> pd.Series | None:
+def _fetch(ticker: str) -> pd.DataFrame | None:
     """None if Yahoo limits our rate."""
     import yfinance  # slow to import, and most runs never need it
 
@@ -115,26 +116,27 @@ def _fetch(ticker: str) -> pd.Series | None:
     try:
         market = yfinance.Ticker(ticker, session=http_session())
         with _raising_http_errors(yfinance.data.YfData()):
-            return _finished_closes(market.history(period="max"), market.history_metadata)
+            return _finished_days(market.history(period="max"), market.history_metadata)
     except yfinance.exceptions.YFRateLimitError:
         return None
     except Exception as error:  # a garbled answer fails in yfinance in many ways
         raise _failure(error, ticker) from error
 
 
-def download(ticker: str) -> pd.Series:
+def download(ticker: str) -> pd.DataFrame:
+    """`close`, `high` and `low`, which yfinance adjusts alike."""
     if not re.fullmatch(r"[A-Za-z0-9^][A-Za-z0-9=.&_-]{0,29}", ticker):
         raise TailriskError(f"{ticker[:40]} is neither a series of the study nor a Yahoo ticker.")
     if os.environ.get("TAILRISK_OFFLINE", "") not in ("", "0"):
         raise TailriskError(f"{ticker} needs Yahoo, but TAILRISK_OFFLINE forbids the network.")
     with _ONE_AT_A_TIME:
-        closes = _fetch(ticker)
+        days = _fetch(ticker)
         for seconds in BACK_OFF_SECONDS:
-            if closes is None:
+            if days is None:
                 pause(seconds)
-                closes = _fetch(ticker)
-    if closes is None:
+                days = _fetch(ticker)
+    if days is None:
         raise TailriskError(f"Yahoo's rate limit stopped {ticker}. Wait a few minutes.")
-    if closes.empty:
+    if days.empty:
         raise TailriskError(f"Yahoo has no finished trading day for {ticker}.")
-    return closes
+    return days

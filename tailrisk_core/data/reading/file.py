@@ -19,6 +19,7 @@ from tailrisk_core.data.reading.options import (
     check_series_count,
     quoted,
 )
+from tailrisk_core.data.reading.series import Dated
 from tailrisk_core.data.reading.table import read_table
 from tailrisk_core.errors import TailriskError
 
@@ -33,6 +34,7 @@ _NARROW = 200  # columns
 class PriceFile:
     name: str
     series: dict[str, pd.Series]
+    ranges: dict[str, pd.DataFrame]  # `high` and `low`, of the series that have them
     account: Account
 
 
@@ -82,7 +84,7 @@ def _with_tables(grids: list[Grid], options: ReadOptions, account: Account) -> l
 def _interpret(
     grids: list[Grid], file_name: str, options: ReadOptions, account: Account
 ) -> PriceFile:
-    series: dict[str, pd.Series] = {}
+    series: dict[str, Dated] = {}
     grids = _with_tables(grids, options, account)
     for grid in grids:
         default_name = grid.sheet if len(grids) > 1 else PurePath(file_name).stem
@@ -97,7 +99,8 @@ def _interpret(
             raise AmbiguousFileError(f"several sheets hold a series {name}", "sheet", sheets)
         series |= found
         check_series_count(len(series))
-    return PriceFile(file_name, series, account)
+    ranges = {name: x.ranges for name, x in series.items() if x.ranges is not None}
+    return PriceFile(file_name, {name: x.values for name, x in series.items()}, ranges, account)
 
 
 def _read(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:

@@ -11,6 +11,8 @@ from tailrisk_core.data.reading.vocabulary import (
     DATE_WORDS,
     NAME_WORDS,
     Field,
+    cut_compound,
+    extreme_of,
     field_of,
     plain,
     split_compound,
@@ -128,13 +130,31 @@ class Header:
         names = self._names_above(list(fields)) or [""] * len(row)
         return self._best({c: (names[c], field) for c, field in fields.items()})
 
-    def _by_compound(self) -> list[Pick]:
-        row = self.row
+    @cached_property
+    def _compounds(self) -> dict[int, tuple[str, str]]:
+        """Series and field, in whichever order finds more prices."""
         either_way = (
-            {c: found for c in self.numeric if (found := split_compound(row[c], field_first))}
+            {c: cut for c in self.numeric if (cut := cut_compound(self.row[c], field_first))}
             for field_first in (False, True)
         )
-        parts = max(either_way, key=lambda parts: sum(field for _, field in parts.values()))
+        return max(either_way, key=lambda cuts: sum(field_of(x) or 0 for _, x in cuts.values()))
+
+    def by_series(self) -> list[dict[int, str]]:
+        """For each series, its columns with their fields' words. A bare name heads a close."""
+        row = self.row
+        fields = {c for c in self.numeric if field_of(row[c]) is not None or extreme_of(row[c])}
+        names = (self._names_above(sorted(fields)) if fields else None) or [""] * len(row)
+        groups: dict[tuple[int, str], dict[int, str]] = defaultdict(dict)
+        for c in self.numeric:
+            name, word = (
+                (names[c], row[c]) if c in fields else self._compounds.get(c, (row[c], "close"))
+            )
+            groups[self.layout.date_column_of(c), name][c] = word
+        return [words for words in groups.values() if len(words) > 2]
+
+    def _by_compound(self) -> list[Pick]:
+        row = self.row
+        parts = {c: (name, field_of(x) or Field.OTHER) for c, (name, x) in self._compounds.items()}
         if len({name for name, _ in parts.values()}) == len(parts):
             return []
         priced = {name for name, field in parts.values() if field != Field.OTHER}

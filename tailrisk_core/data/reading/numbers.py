@@ -1,6 +1,7 @@
 """Columns of numbers. The decimal mark is decided from the whole file, or asked."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -120,6 +121,14 @@ class NumberColumn:
         mark, group = _MARKS[decimal]
         bare = pc.replace_substring(pc.replace_substring(self._bare, group, ""), mark, ".")
         return np.asarray(pc.cast(pc.if_else(self._valid[decimal], bare, None), pa.float64()))
+
+    def readable(self, decimal: str) -> Array:
+        """NaN for whatever is no number."""
+        if decimal == "point":
+            with suppress(pa.ArrowInvalid):  # plain numbers need no pattern, which is much quicker
+                filled = pc.if_else(pc.equal(self.cells, ""), None, self.cells)
+                return np.asarray(pc.cast(filled, pa.float64()))
+        return self._read(decimal)
 
     def values(self, decimal: str) -> Array:
         """NaN where a value is marked as missing. Anything else that is no number is an error."""

@@ -54,8 +54,6 @@ def recognise(series: dict[str, pd.Series], labels: str, percent_signs: bool) ->
 
 def as_prices(name: str, values: pd.Series, kind: str) -> pd.Series:
     """The index is 100 on the weekday before the first return, so that no return is lost."""
-    if kind == "prices":
-        return values
     moves = values / 100 if kind.endswith("percent") else values
     if not kind.startswith("log"):
         ratios = moves if kind == "gross-returns" else 1 + moves

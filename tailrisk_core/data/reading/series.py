@@ -1,6 +1,7 @@
 """Parsed columns to series: split by name, sorted by date, and checked for repeats."""
 
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,15 +14,21 @@ from tailrisk_core.data.reading.vocabulary import plain
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
 
-Found = list[tuple[str, Array, Array]]  # each series' name, days and values
+# Each series' name, days and rows. A row holds a value, and then perhaps a high and a low.
+Found = list[tuple[str, Array, Array]]
 
 
-def dated_series(name: str, days: Array, values: Array, account: Account) -> pd.Series:
-    known = ~np.isnan(values)
+class Dated(NamedTuple):
+    values: pd.Series
+    ranges: pd.DataFrame | None
+
+
+def dated_series(name: str, days: Array, rows: Array, account: Account) -> Dated:
+    known = ~np.isnan(rows[:, 0])
     if missing := int((~known).sum()):
         account.left_out.append(f"{name}: no value on {missing:,} dates")
-    order = np.argsort(days[known], kind="stable")
-    days, values = days[known][order], values[known][order]
+    order = np.flatnonzero(known)[np.argsort(days[known], kind="stable")]
+    days, values = days[order], rows[order, 0]
     repeat = np.flatnonzero(days[1:] == days[:-1]) + 1
     if len(clashes := np.unique(days[repeat[values[repeat] != values[repeat - 1]]])):
         raise TailriskError(
@@ -31,11 +38,13 @@ def dated_series(name: str, days: Array, values: Array, account: Account) -> pd.
     if len(repeat):
         account.left_out.append(f"{name}: {len(repeat):,} exact repeats of a row")
     index = pd.DatetimeIndex(np.delete(days, repeat).astype("datetime64[s]"))
-    return pd.Series(np.delete(values, repeat), index)
+    extremes = rows[np.delete(order, repeat), 1:]
+    ranges = None if np.isnan(extremes).all() else pd.DataFrame(extremes, index, ["high", "low"])
+    return Dated(pd.Series(np.delete(values, repeat), index), ranges)
 
 
 def by_name(labels: NumberColumn, days: Array, values: Array, account: Account) -> Found:
-    for row in np.flatnonzero(np.asarray(pc.equal(labels.cells, "")) & ~np.isnan(values)):
+    for row in np.flatnonzero(np.asarray(pc.equal(labels.cells, "")) & ~np.isnan(values[:, 0])):
         raise TailriskError(f"line {labels.lines[row]} has a price but names no series.")
     encoded = labels.cells.dictionary_encode()
     check_series_count(len(encoded.dictionary))

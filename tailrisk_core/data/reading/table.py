@@ -1,7 +1,5 @@
 """One grid to dated series, with an account of everything that was left out."""
 
-import pandas as pd
-
 from tailrisk_core.data.reading.account import Account, some
 from tailrisk_core.data.reading.columns import Columns
 from tailrisk_core.data.reading.grid import Grid
@@ -14,9 +12,10 @@ from tailrisk_core.data.reading.options import (
     check_series_count,
     quoted,
 )
+from tailrisk_core.data.reading.ranges import range_columns, with_ranges
 from tailrisk_core.data.reading.returns_files import as_prices, recognise
 from tailrisk_core.data.reading.row_checks import check_overflow, check_undated_rows, note_utc
-from tailrisk_core.data.reading.series import Found, by_name, dated_series
+from tailrisk_core.data.reading.series import Dated, Found, by_name, dated_series
 from tailrisk_core.errors import TailriskError
 
 
@@ -53,14 +52,14 @@ def _decimal_marks(
     return decimal_marks(chosen, evidence, table.grid.separator)
 
 
-def _by_distinct_name(found: Found, account: Account) -> dict[str, pd.Series]:
-    series: dict[str, pd.Series] = {}
+def _by_distinct_name(found: Found, account: Account) -> dict[str, Dated]:
+    series: dict[str, Dated] = {}
     for name, days, values in found:
         name = " ".join(name.split())[:80]
         if name in series:
             raise TailriskError(f"two columns are both named {quoted(name)}.")
         series[name] = dated_series(name, days, values, account)
-    return {name: values for name, values in series.items() if len(values)}
+    return {name: dated for name, dated in series.items() if len(dated.values)}
 
 
 def _describe_layout(
@@ -75,10 +74,11 @@ def _describe_layout(
         account.understood["Series named by"] = header.title(name_column)
     if table.layout.start > 1:
         account.understood["Data begin on line"] = str(table.lines[0])
+    taken = {*used, name_column}
     unused = [
         header.title(c)
         for c in table.others
-        if c not in (*used, name_column) and (header.row[c] or c in header.numeric)
+        if c not in taken and (header.row[c] or c in header.numeric)
     ]
     if unused:
         account.left_out.append(f"Columns not used: {some(list(dict.fromkeys(unused)), 12)}")
@@ -86,13 +86,18 @@ def _describe_layout(
 
 def read_table(
     grid: Grid, options: ReadOptions, default_name: str, account: Account
-) -> dict[str, pd.Series]:
+) -> dict[str, Dated]:
     table = Columns(grid, options)
     picks, name_column = _choose_columns(table, account)
     chosen = [table.cells(pick.column, table.header.title(pick.column)) for pick in picks]
     used = [pick.column for pick in picks]
     marks, doubt = _decimal_marks(table, chosen, used)
-    columns = [column.values(mark) for column, mark in zip(chosen, marks, strict=True)]
+    beside, columns = range_columns(table.header, picks), []
+    for column, cells, mark in zip(used, chosen, marks, strict=True):
+        values = cells.values(mark)
+        if column in beside:
+            values = with_ranges(table, beside[column], cells, values, mark, column)
+        columns.append(values.reshape(len(values), 3 if column in beside else 1))
     if name_column is None:
         found = [
             (pick.name or default_name, table.days(pick.column), values)
@@ -100,20 +105,29 @@ def read_table(
         ]
     else:
         found = by_name(table.cells(name_column), table.days(used[0]), columns[0], account)
-    if not (series := _by_distinct_name(found, account)):
+    if not (dated := _by_distinct_name(found, account)):
         raise NoTableError(f"it has no values under {chosen[0].title}.")
+    series = {name: x.values for name, x in dated.items()}
 
     price_titles = list(dict.fromkeys(column.title for column in chosen))
     labels = " ".join([default_name, *price_titles])
     kind = options.values or recognise(series, labels, any(c.in_percent for c in chosen))
-    _describe_layout(table, used, name_column, account)
+    ranged = kind == "prices" and any(x.ranges is not None for x in dated.values())
+    extremes = [c for x in beside.values() for c in (x.high, x.low)] if ranged else []
+    _describe_layout(table, used + extremes, name_column, account)
     account.understood |= {
         "Value columns": some(price_titles, 12),
         "Values": kind,
         "Decimal mark": " and ".join(sorted(set(marks))),
     }
+    if extremes:
+        titles = some(list(dict.fromkeys(map(table.header.title, extremes))), 12)
+        scaled = any(x.close not in (column, None) for column, x in beside.items())
+        account.understood["Highs and lows"] = titles + ", scaled as the adjusted close" * scaled
     account.warnings += [doubt] * bool(doubt)
     if kind != "prices" and not options.values:
         account.warnings.append(f"its values were read as {kind}")
     note_utc(table, account)
-    return {name: as_prices(name, values, kind) for name, values in series.items()}
+    if kind == "prices":
+        return dated
+    return {name: Dated(as_prices(name, values, kind), None) for name, values in series.items()}

@@ -48,6 +48,18 @@ _FIELDS = {
         涨跌 涨跌额 涨跌幅 换手率""",
 }
 _FIELD_OF = {word: field for field, words in _FIELDS.items() for word in words.split()}
+# Some of these are no fields, since they can also name a series of a wide table.
+_EXTREMES = {
+    "high": """high pxhigh highest dayhigh max maximum hoch tageshoch höchst höchstkurs haut
+        plushaut máximo maximo máxima máx massimo hoog hoogste najwyzszy najwyższy 고가 최고가 高値
+        最高 最高价 最高價""",
+    "low": """low pxlow lowest daylow min minimum tief tagestief tiefst tiefstkurs bas plusbas
+        mínimo minimo mínima mín laag laagste najnizszy najniższy 저가 최저가 安値 最低 最低价
+        最低價""",
+    "adjhigh": "adjhigh adjustedhigh highadj 수정고가 調整後高値",
+    "adjlow": "adjlow adjustedlow lowadj 수정저가 調整後安値",
+}
+_EXTREME_OF = {word: kind for kind, words in _EXTREMES.items() for word in words.split()}
 _PREVIOUS = re.compile(
     r"(prev|previous|prior|pre|yest|yesterday|lag|lagged)(days?|s)?(adj|adjusted)?(clos|price|settle)"
     r"|close(prev|lag)|vortag|veille|전일|前日|前收|昨收"
@@ -70,15 +82,27 @@ def field_of(header: str) -> Field | None:
     return _FIELD_OF.get(word, _FIELD_OF.get(word.removesuffix("price")))
 
 
-def split_compound(header: str, field_first: bool = False) -> tuple[str, Field] | None:
-    """The series and field in a header such as `AAPL.Close` or `('Adj Close', 'AAPL')`."""
+def extreme_of(header: str) -> str | None:
+    """`high`, `low`, `adjhigh` or `adjlow`, if the header is one of those."""
+    kind = _EXTREME_OF.get(plain(header).removesuffix("price"))
+    return f"adj{kind}" if kind in ("high", "low") and re.search(r"(?i)\(adj", header) else kind
+
+
+def cut_compound(header: str, field_first: bool = False) -> tuple[str, str] | None:
+    """The series and field's word in a header like `AAPL.Close` or `('Adj Close', 'AAPL')`."""
     header = re.sub(r"[()']", "", header[:200])
     cuts = [(header[: m.start()], header[m.end() :]) for m in re.finditer(r"[\s._:,|-]+", header)]
     # The longest field comes first, so that "Adj Close" is never taken for "Close".
     for name, word in [cut[::-1] for cut in reversed(cuts)] if field_first else cuts:
         bare = plain(word).removesuffix("price") or "price"
         if name and plain(word) and (bare in _FIELD_OF or _PREVIOUS.match(plain(word))):
-            field = field_of(word)
-            assert field is not None
-            return name, field
+            return name, word
     return None
+
+
+def split_compound(header: str, field_first: bool = False) -> tuple[str, Field] | None:
+    if not (cut := cut_compound(header, field_first)):
+        return None
+    field = field_of(cut[1])
+    assert field is not None
+    return cut[0], field
