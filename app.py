@@ -17,9 +17,11 @@ with page("Overview") as study:
     show.cards(*panels.cards(result))
     losses = figures.loss_distribution(result)
     show.say(losses.sentence)
-    picture, summary = st.columns([5, 3], gap="medium")
-    with picture:
+    forecast, record = st.columns([4, 5], gap="medium")
+    with forecast:
         show.content(losses)
-    with summary:
-        panels.crash_pairs(result)
+        show.note(losses.note)
         panels.health(result)
+    with record:
+        panels.track_record(result)
+        panels.crash_pairs(result)

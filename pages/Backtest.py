@@ -23,7 +23,7 @@ with page("Backtest") as study:
             target = picks.pick_position("Tested", targets, "The portfolio, or one market.")
         panels.verdicts(result, target)
         show.views(figures.breach_chart(result, target, level))
-        panels.suggest_lead_lag(plan)
+        panels.suggest_recommended(plan)
         show.tabs(
             {
                 "VaR tests": tables.var_tests(result, target, level),

@@ -5,6 +5,7 @@ from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.dependence import panels, tables, vine_tables
 from tailrisk_ui.frame import need_two_markets, page
+from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.web import controls, show
 
 with page("Dependence") as study:
@@ -17,6 +18,7 @@ with page("Dependence") as study:
     with st.spinner("Fitting the vine"):
         matrix = tail_matrix(result.view(), q)
 
+    show.note(describe_all_rows(result))
     panels.cards(matrix)
     show.say(tables.describe_pair(result, matrix, *tables.strongest_pair(matrix)))
     panels.matrices(result, matrix)

@@ -3,6 +3,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_core.margins.margin import tail_warnings
 from tailrisk_ui.frame import page
+from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.tails import figures, panels, tables
 from tailrisk_ui.web import picks, show
 
@@ -13,6 +14,7 @@ with page("Tails") as study:
         own = panels.settings(study, asset)
     margin = result.margins[asset]
 
+    show.note(describe_all_rows(result))
     if margin.tails:
         show.cards(*panels.cards(margin))
     show.say(figures.describe_tails(margin, result.period))

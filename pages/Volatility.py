@@ -3,6 +3,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_core.margins.dynamics import half_life
 from tailrisk_ui.frame import page
+from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.volatility import figures, panels, tables
 from tailrisk_ui.web import picks, show
 
@@ -17,6 +18,7 @@ with page("Volatility") as study:
     days = half_life(fitted.persistence)
     fades = f"{days:.0f} {period}s" if days < 1e4 else "Never fades"
 
+    show.note(describe_all_rows(result))
     show.cards(
         (f"Next {period}", f"{forecast:.2f}%", "Forecast volatility."),
         (
@@ -31,7 +33,7 @@ with page("Volatility") as study:
     checks = tables.residual_tests(fitted), figures.residual_checks(margin)
     show.tabs(
         {
-            "Estimates": tables.parameters(fitted, result.assets),
+            "Estimates": tables.parameters(fitted, result.returns.series),
             "Residual checks": lambda: show.views(*checks),
             "News impact": figures.news_impact_chart(fitted),
             "Side by side": tables.side_by_side(result, asset),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
+from tailrisk_ui.data import method
 from tailrisk_ui.data.money import remedy
 from tailrisk_ui.hosts import forbid_address_lookups
 from tailrisk_ui.view import Guide, in_period
@@ -66,6 +67,7 @@ _STYLE = """<style>
 [data-testid="stMetric"] { container-type: inline-size; }
 [data-testid="stMetricValue"] * { font-size: min(1em, max(1.25rem, 11cqw)); }
 .st-key-menu { gap: 0.3rem; }
+.st-key-menu [data-testid="stRadio"] { margin-top: 0.6rem; }
 [class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
 .st-key-heading button { white-space: nowrap; }
 /* A table's own download would let a spreadsheet run a name as a formula. Ours is below it. */
@@ -88,6 +90,7 @@ def _menu() -> None:
         for name, entry in PAGES.items():
             icon = f":material/{entry.icon}:"
             st.page_link(entry.script, label=name, icon=icon, query_params=state.link())
+        method.switch()
 
 
 def _present() -> None:

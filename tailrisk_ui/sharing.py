@@ -8,7 +8,7 @@ from streamlit.typing import UploadedFile
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
 from tailrisk_core.backtesting.finished import Finished, finished_runs
-from tailrisk_core.data.holdings import with_holdings_inside
+from tailrisk_core.data.saving import as_used
 from tailrisk_core.study.data import is_path
 from tailrisk_core.study.formats import from_visitor, parse_toml, to_toml
 from tailrisk_ui.report.contents import sections
@@ -29,8 +29,8 @@ def _workbook(result: Fit) -> bytes:
 
 
 def _toml(result: Fit) -> bytes:
-    study = with_holdings_inside(result.study)
-    return to_toml(study.replace(data=(), data_digest=result.returns.digest[:16])).encode()
+    study = as_used(result.study, result.returns)
+    return to_toml(study.model_copy(update={"data": ()})).encode()
 
 
 _FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {

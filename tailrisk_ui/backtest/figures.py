@@ -23,8 +23,8 @@ def plan_chart(plan: Plan) -> go.Figure:
     return figure(traces, y=return_label(plan.study))
 
 
-@view("breaches", at_level("Breaches"))
-def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
+def study_traces(result: Backtest, target: int, level: int) -> list[go.Scatter]:
+    """The returns, VaR, ES and breaches."""
     name = percent(result.study.levels[level])
     tested, live = result.days(target), ~result.idle[:, target]
     days, realised, dates = (
@@ -33,12 +33,18 @@ def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
         result.dates[live],
     )
     study, breached = result.tracks["study"], result.breaches("study", target, level)
-    traces = [
+    return [
         dots(days, realised, "Return", FAINT, 4),
         line(dates, -study.var[live, target, level], f"VaR {name}", LOWER, 1.6),
         line(dates, -study.es[live, target, level], f"ES {name}", LOWER, 1, "dot"),
         dots(days[breached], realised[breached], f"Breach ({breached.sum()})", LOWER, 9, "x"),
     ]
+
+
+@view("breaches", at_level("Breaches"))
+def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
+    traces, live = study_traces(result, target, level), ~result.idle[:, target]
+    dates = result.dates[live]
     for i, (model, track) in enumerate(list(result.tracks.items())[1:]):
         rival = line(dates, -track.var[live, target, level], model, asset_colour(i + 3), 1)
         traces.append(rival.update(visible="legendonly" if i else True))

@@ -7,17 +7,19 @@ from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.evaluation.verdicts import LOW_ES, NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.jobs.job import Job
-from tailrisk_core.study.specs import RIVALS
+from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 from tailrisk_ui.backtest import figures, tables, words
+from tailrisk_ui.data.method import with_method
 from tailrisk_ui.units import listing, percent
 from tailrisk_ui.web import controls, jobs, picks, show, state
 
 _TABLE_6 = ("garch-independent", "vol=egarch", "vol=garch", "vol=gjr")
 _VARIANTS = (
-    *("vol=garch", "vol=gjr", "vol=egarch", "vol=score", "mean=lead-lag", "dynamic=true"),
+    *("vol=garch", "vol=gjr", "vol=egarch", "vol=score", "vol=range"),
+    *("mean=lead-lag", "mean=ridge", "dynamic=true"),
     *("tails=off", "families=gaussian", "families=frank", "families=clayton"),
 )
-_BADGES = {
+BADGES = {
     REJECTED: ":red-badge[:material/close: Rejected]",
     LOW_ES: ":orange-badge[:material/priority_high: ES too low]",
     NOT_REJECTED: ":green-badge[:material/check: Not rejected]",
@@ -26,7 +28,7 @@ _BADGES = {
 
 
 def model_choices(study: Study) -> list[str]:
-    return list(dict.fromkeys([*RIVALS, *_VARIANTS, *study.compare, study.versus]))
+    return list(dict.fromkeys([*NAMED_RIVALS, *_VARIANTS, *study.compare, study.versus]))
 
 
 def settings(study: Study) -> None:
@@ -38,6 +40,9 @@ def settings(study: Study) -> None:
             ("Eo's Table 6", _TABLE_6, "Three volatility models and the independent benchmark."),
         ):
             controls.offer(label, about, {"compare": names})
+        if study.method == "recommended" and "classic" not in study.compare:
+            rivals, about = [*study.compare, "classic"], words.describe_model("classic")
+            controls.offer("Add the papers' method", about, {"compare": rivals})
     controls.day("test_start")
     controls.number("window", placeholder="Automatic", step=50)
     with controls.expert():
@@ -89,13 +94,13 @@ def position_of(level: float, result: Backtest) -> int:
     return levels.index(nearest)
 
 
-def suggest_lead_lag(plan: Plan) -> None:
-    study, rival = plan.study, "mean=lead-lag"
-    if study.mean != "lead-lag" and rival not in study.compare and find_leads(plan.returns):
+def suggest_recommended(plan: Plan) -> None:
+    study = plan.study
+    if study.method == "classic" and study.mean != "ridge" and find_leads(plan.returns):
         controls.offer(
-            "These markets close at different hours: add the lead-lag mean as a rival",
-            "On East Asia and New York from 2005 to 2026, it clearly beat the default.",
-            {"compare": [*study.compare, rival]},
+            "These markets close at different hours: try the recommended method",
+            "Its mean passes a late market's move on to those that had already closed.",
+            with_method("recommended"),
             type="tertiary",
             icon=":material/lightbulb:",
         )
@@ -107,7 +112,7 @@ def verdicts(result: Backtest, target: int) -> None:
             verdict = words.model_verdict(result, model, target)
             name, text = st.columns([2.6 if state.presenting() else 2.2, 5.5], gap="xsmall")
             about = show.plain(words.describe_model(model))
-            name.markdown(f"{_BADGES[verdict.outcome]} **{show.plain(model)}**", help=about)
+            name.markdown(f"{BADGES[verdict.outcome]} **{show.plain(model)}**", help=about)
             text.markdown(f":small[{show.plain(verdict.text)}]")
     show.note(words.describe_test(result, target))
     show.warnings(result.warnings + words.fallback_warnings(result))

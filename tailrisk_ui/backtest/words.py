@@ -1,4 +1,5 @@
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from tailrisk_core import Backtest, Study
@@ -15,6 +16,7 @@ _MODELS = {
     "garch-independent": "GARCH(1,1)-t for each market, with no dependence between them.",
     "garch-evt": "The study's filter and tails on the portfolio's own return.",
     "dcc": "GARCH(1,1)-t for each market, with Engle's dynamic correlation.",
+    "classic": "The papers' method on the same dates: GJR-t on closes, GPD tails and a vine.",
 }
 
 
@@ -90,10 +92,11 @@ def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
     return Verdict(overall(found), " ".join(sentences))
 
 
-def fallback_warnings(result: Backtest) -> tuple[str, ...]:
+def fallback_warnings(result: Backtest, only: Sequence[str] = ()) -> tuple[str, ...]:
     """Models that are flagged alike share a line."""
     models = defaultdict(list)
-    for model, track in result.tracks.items():
+    for model in only or result.tracks:
+        track = result.tracks[model]
         if len(flags := track.flag[track.flag != ""]):
             some = f"{len(flags):,} of {len(track.flag):,} forecasts are"
             count = "every forecast is" if len(flags) == len(track.flag) else some

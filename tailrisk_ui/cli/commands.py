@@ -7,7 +7,7 @@ import typer
 
 from tailrisk_core.study import Study
 from tailrisk_ui.cli import fit_commands, portfolio_command, run_commands
-from tailrisk_ui.cli.options import Scheduler, Workers, with_study
+from tailrisk_ui.cli.options import Scheduler, Workers, names_only_data, with_study
 
 app = typer.Typer(
     add_completion=False,
@@ -38,6 +38,7 @@ def _before_any_command(
 @with_study
 def serve(
     study: Study,
+    context: typer.Context,
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
     base_path: Annotated[
@@ -58,11 +59,14 @@ def serve(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Start the dashboard on this study."""
+    """Start the dashboard on this study. Given only data, it opens on the recommended method."""
     from tailrisk_ui.cli.server import run_server
 
     path, opens, names = base_path.strip("/"), browser and sys.stdout.isatty(), allowed_host or ()
-    run_server(study, host, port, path, opens, workers, scheduler, names, require_sign_in)
+    open_method = names_only_data(context.params)
+    run_server(
+        study, host, port, path, opens, workers, scheduler, names, require_sign_in, open_method
+    )
 
 
 for command in (

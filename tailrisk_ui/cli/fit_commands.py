@@ -45,7 +45,7 @@ def data(
 
 @with_study
 def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
-    """Fit the study to every row, and forecast the next day, week or month."""
+    """Fit the study, and forecast the next day, week or month."""
     from tailrisk_core.data.sources import load_prices
     from tailrisk_core.risk import analysis
     from tailrisk_ui.cli.printing import fit_as_json, fit_as_text

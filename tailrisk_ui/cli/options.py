@@ -1,8 +1,9 @@
 """Give a command one flag for each setting of `Study`."""
 
 import inspect
+import sys
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,6 +26,13 @@ Scheduler = Annotated[
 ]
 
 _REPEATABLE = ("data",)
+_DATA_FLAGS = {*DataSettings.model_fields, "weights", "portfolio_value"} - {
+    "method",
+    "align",
+    "signals",
+}
+_NO_FORECAST = ("data", "select", "serve")
+_HINT = "Note: this is the papers' method. For our best tested forecast, add --method recommended."
 
 
 def _parameter(name: str, kind: Any, about: Any) -> inspect.Parameter:
@@ -74,6 +82,12 @@ def _without_holdings(stored: dict[str, Any]) -> dict[str, Any]:
     }
 
 
+def names_only_data(options: Mapping[str, Any]) -> bool:
+    """Whether a command was given no study file, no named study and no setting of the model."""
+    others = {"study_file", "tail", *Study.model_fields} - _DATA_FLAGS
+    return options["preset"] in (None, "custom") and all(options[x] is None for x in others)
+
+
 def with_study(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the command's first parameter, a `Study`, by a study file and the flags."""
     own = list(inspect.signature(command).parameters.values())[1:]
@@ -94,6 +108,9 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
         if "tail" in flags:
             stored = {k: v for k, v in stored.items() if k not in ("lower_tail", "upper_tail")}
         command(Study(**overridden(stored, flags)), **options)
+        unasked = "method" not in stored | flags and command.__name__ not in _NO_FORECAST
+        if unasked and sys.stderr.isatty():
+            print(_HINT, file=sys.stderr)
 
     run.__name__, run.__doc__ = command.__name__, command.__doc__
     run.__signature__ = inspect.Signature(  # type: ignore[attr-defined]

@@ -57,14 +57,14 @@ def reading_notes(file: "PriceFile", in_full: bool) -> list[str]:
     return [line for line in account.left_out if not line.startswith("Columns")]
 
 
-def _margin_as_json(margin: "Margin", assets: tuple[str, ...]) -> dict[str, Any]:
+def _margin_as_json(margin: "Margin", series: tuple[str, ...]) -> dict[str, Any]:
     from tailrisk_core.margins.margin import named_parameters
     from tailrisk_core.margins.tail_checks import check_tail
     from tailrisk_ui.tails.tables import both_tails
 
     fitted = margin.filter
     found: dict[str, Any] = {"model": fitted.label}
-    found["parameters"] = named_parameters(fitted.parameters, assets)
+    found["parameters"] = named_parameters(fitted.parameters, series)
     found["loglik"] = fitted.loglik if fitted.quasi_loglik is None else fitted.quasi_loglik
     found |= {"return_loglik": fitted.loglik, "aic": fitted.aic, "bic": fitted.bic}
     found |= {"lower": None, "upper": None}
@@ -84,7 +84,11 @@ def _next_risk(fit: "Fit") -> pd.DataFrame:
 
 
 def _forecast_notes(fit: "Fit") -> str:
+    from tailrisk_ui.overview.words import describe_basis
+
     text = percent_of(fit)
+    if fit.study.basis == "window":
+        text += f" {describe_basis(fit)} The estimates describe all rows."
     if fit.returns.calendar:
         text += f" The forecast assumes that all markets trade in the next {fit.period}."
     if fit.study.horizon > 1:
@@ -106,7 +110,9 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
     return {
         "observations": len(fit.returns),
         "data_digest": fit.returns.digest[:16],
-        "margins": {name: _margin_as_json(x, fit.assets) for name, x in fit.margins.items()},
+        "margins": {
+            name: _margin_as_json(x, fit.returns.series) for name, x in fit.margins.items()
+        },
         "vine": {
             "loglik": fit.view().vine.loglik if len(fit.assets) > 1 else 0.0,
             "edges": fit.edges.to_dict("records"),

@@ -76,6 +76,7 @@ def run_server(
     scheduler: str | None,
     allowed_hosts: Sequence[str] = (),
     require_sign_in: bool = False,
+    open_method: bool = False,
 ) -> None:
     from streamlit.web import cli
 
@@ -94,6 +95,7 @@ def run_server(
     hosts.explain_refusals()
     hosts.forbid_address_lookups()
     os.environ["TAILRISK_SERVED_STUDY"] = to_toml(with_holdings_inside(study))
+    os.environ["TAILRISK_OPEN_METHOD"] = "1" * open_method
     if workers:
         os.environ["TAILRISK_WORKERS"] = str(workers)
     if scheduler:

@@ -37,12 +37,17 @@ def warm_up() -> None:
 
 
 def _load_filters() -> None:
+    """Those of the first page."""
     import numpy as np
 
+    from tailrisk_core.data.returns import Evidence, OwnDays
     from tailrisk_core.margins.estimation import estimate
     from tailrisk_core.study.specs import FilterSpec
+    from tailrisk_ui.web.state import first_study
 
-    estimate(np.random.default_rng(0).normal(size=(200, 1)), 0, FilterSpec())
+    spec, moves = first_study().filter_spec(), np.random.default_rng(0).normal(size=(200, 1))
+    days = OwnDays(moves, evidence=Evidence(np.abs(moves), np.zeros(200), np.zeros((200, 0)), ()))
+    estimate(days, 0, spec if isinstance(spec, FilterSpec) else FilterSpec())
     import_module("tailrisk_core.risk.analysis")
 
 
@@ -62,6 +67,7 @@ def _compile_the_rest() -> None:
     sys.stdin.read()
     if hasattr(os, "nice"):
         os.nice(10)
+    _ = fit(Study(start="2017-01-01", method="recommended", horizon=2)).portfolio
     for vol in Study.choices("vol"):
         _ = fit(Study(start="2017-01-01", vol=vol, horizon=2)).portfolio
     fit_vine(uniforms, VineSpec(dynamic=True))

@@ -75,11 +75,13 @@ def preset() -> None:
             return {"preset": name}
         if study.holdings:
             state.refuse("A preset has no holdings. The browser's Back button brings yours back.")
-        served = state.served_study()
-        if name == served.preset and (name != "custom" or served.holdings):
-            return dict(served)
+        method = study.method if name in ("sample", "custom") else "classic"  # as in its paper
+        if name == (served := state.served_study()).preset and (name != "custom" or served.holdings):
+            return dict(served.replace(method=method) if state.method_is_open() else served)
         files = () if study.bundle or name == "sample" else ("uploads", "rename", *OVERRIDES)
-        return dict(Study(preset=name, **{key: getattr(study, key) for key in files}))
+        return dict(
+            Study(preset=name, method=method, **{key: getattr(study, key) for key in files})
+        )
 
     controls.bound(
         st.selectbox,

@@ -4,7 +4,7 @@ import streamlit as st
 
 from tailrisk_core import Study, load_prices
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.data.sources import gather
+from tailrisk_core.data.sources import gather, gather_signals
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_ui.data import figures, tables
 from tailrisk_ui.units import listing
@@ -28,7 +28,7 @@ def _refresh() -> None:
 
 def sources(study: Study, returns: Returns) -> None:
     found = gather(study)
-    show.views(tables.sources(found))
+    show.views(tables.sources(found, gather_signals(study, found)))
     show.note(tables.describe_digest(returns))
     if any(source.downloaded for source in found.values()):
         st.button("Refresh from Yahoo", on_click=_refresh, help="If it fails, these prices stay.")

@@ -14,18 +14,39 @@ def describe_digest(returns: Returns) -> str:
     return f"The digest of the returns is {returns.digest[:16]}."
 
 
-@view("sources", "Sources")
-def sources(found: dict[str, Source]) -> pd.DataFrame:
+def _role(name: str, markets: dict[str, Source], signals: dict[str, Source]) -> str:
+    if name not in markets:
+        return "Signal"
+    return ("Exchange rate" if markets[name].is_rate else "Market") + " and signal" * (
+        name in signals
+    )
+
+
+def _ranges(source: Source) -> str:
+    known = () if source.ranges is None else source.ranges.query("high > low").index
+    share = source.prices.index.isin(known).mean()
+    return f"For {share:.0%} of prices" if share else "None"
+
+
+@view(
+    "sources",
+    "Sources",
+    note="A signal informs the forecast, and need not be held. The range filter reads a market's "
+    "highs and lows, and uses closes where there are none.",
+)
+def sources(markets: dict[str, Source], signals: dict[str, Source]) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "Market": name,
+            "Used as": _role(name, markets, signals),
             "Source": source.origin,
             "Prices": len(source.prices),
+            "Highs and lows": _ranges(source) if name in markets else "Not used",
             "First": f"{source.prices.index[0]:%Y-%m-%d}",
             "Last": f"{source.prices.index[-1]:%Y-%m-%d}",
             "Downloaded": source.downloaded and f"{source.downloaded:%Y-%m-%d %H:%M} UTC",
         }
-        for name, source in found.items()
+        for name, source in (markets | signals).items()
     ).dropna(axis=1, how="all")
 
 

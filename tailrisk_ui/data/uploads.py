@@ -101,7 +101,7 @@ def _remove_upload(key: str) -> None:
     study, served = state.current(), state.served_study()
     gone, changes = series_in(study, [key]), _without(study, key)
     left = [x for x in study.assets or series_in(study, changes["uploads"]) if x not in gone]
-    start = Study() if key in served.uploads else served
+    start = Study() if key in served.uploads else state.first_study()
     named = study.holdings or study.preset not in ("custom", "sample")
     if not gone or (named and not study.bundle):
         state.change(**changes)  # holdings and presets look for their markets elsewhere
@@ -110,6 +110,7 @@ def _remove_upload(key: str) -> None:
     elif key == study.bundle_upload:
         state.adopt(start)
     else:  # with no prices of its own left, the study goes back to the server's
+        start = start if start.method == study.method else start.replace(method=study.method)
         prices = {name: getattr(start, name) for name in (*DataSettings.model_fields, "test_start")}
         state.change(**with_assets(list(start.assets)) | prices | {"hedge": start.hedge})
 

@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.overview.tables import forecast_with_money
+from tailrisk_ui.overview.words import describe_basis
 from tailrisk_ui.portfolio.words import amount, whole
 from tailrisk_ui.style import FAINT, LOWER, figure, mark_x
 from tailrisk_ui.units import percent
@@ -29,6 +30,7 @@ def describe_forecast(fit: Fit) -> str:
     "loss-distribution",
     lambda fit: f"The next {fit.period}'s loss",
     sentence=describe_forecast,
+    note=describe_basis,
 )
 def loss_distribution(fit: Fit) -> go.Figure:
     losses, risk = -fit.portfolio_scenarios, fit.forecast
@@ -41,8 +43,11 @@ def loss_distribution(fit: Fit) -> go.Figure:
         hovertemplate="Loss %{x:.2f}%: %{y:.2f}% of scenarios<extra></extra>",
     )
     axis = f"The next {fit.period}'s loss (% of {whole(fit)})"
-    chart = figure([bars], axis, "Share of scenarios (%)", bargap=0.05)
+    chart = figure([bars], axis, "Share of scenarios (%)", 300, bargap=0.05)
     for row, (level, var) in enumerate(zip(risk["level"], risk["var"], strict=True)):
-        mark_x(chart, var, f" VaR {percent(level)}", LOWER, 2 * row)
+        mark_x(chart, var, f" VaR {percent(level)}", LOWER, row)
     level, es = risk.iloc[-1][["level", "es"]]
-    return mark_x(chart, es, f" ES {percent(level)}", LOWER, 2 * len(risk))
+    mark_x(chart, es, f" ES {percent(level)}", LOWER, len(risk))
+    for row, mark in enumerate(chart.layout.shapes):
+        mark.y1 = 1 - row / 10  # each line ends at its own label, and so crosses no other
+    return chart

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import streamlit as st
 
-from tailrisk_core import Fit
+from tailrisk_core import Fit, TailriskError
 from tailrisk_core.margins.margin import tail_warnings
 from tailrisk_ui.overview.tables import forecast_with_money
+from tailrisk_ui.overview.words import is_tested
 from tailrisk_ui.portfolio.words import (
     describe_book,
     describe_currencies,
@@ -36,6 +37,38 @@ def cards(fit: Fit) -> Iterator[show.Card]:
             yield f"{name} {percent(row['level'])}", f"{row[measure]:.2f}%", about
 
 
+def track_record(fit: Fit) -> None:
+    """The Backtest page's own run, so that either page finds what the other has started."""
+    # These load the statistical tests, which the forecast above need not wait for.
+    from tailrisk_core.backtesting.plan import plan_backtest
+    from tailrisk_ui.backtest import panels, words
+    from tailrisk_ui.overview.record import recent_path
+    from tailrisk_ui.web import jobs
+
+    with st.container(border=True, gap="xsmall", key="record"):
+        heading, question = st.empty(), "**Has this model held?**"
+        heading.markdown(question)
+        try:
+            plan = plan_backtest(fit.study, fit.returns)
+        except TailriskError as error:
+            show.note(f"It cannot be tested. {error}")
+            return
+        answer = st.container(gap="xsmall")
+        job = jobs.run_on_request(plan.job(), "backtest")
+        with answer:
+            if not (result := job and plan.result(job)):
+                show.note(f"It is untested so far. A backtest replays {words.describe_plan(plan)}")
+                return
+            heading.markdown(
+                f"{question} {panels.BADGES[words.model_verdict(result, 'study').outcome]}"
+            )
+            path = recent_path(result)
+            st.markdown(f":small[{show.plain(path.sentence)}]")
+            show.content(path)
+            st.markdown(f":small[{show.plain(path.note)}]")
+            show.warnings(words.fallback_warnings(result, ["study"]))
+
+
 def crash_pairs(fit: Fit) -> None:
     if not fit.dependence:
         return
@@ -47,16 +80,16 @@ def crash_pairs(fit: Fit) -> None:
             pair = f"{fit.assets[edge.first]} and {fit.assets[edge.second]}"
             st.progress(min(chances[edge], 1.0), show.plain(f"{pair}: {chances[edge]:.0%}"))
         st.caption(
-            f"By the model, the share of their worst 5% of {fit.period}s that they have in "
-            "common. Chance gives 5%."
+            f"By the model{' of all rows' * is_tested(fit)}, the share of their worst 5% of "
+            f"{fit.period}s that they have in common. Chance gives 5%."
         )
 
 
 def health(fit: Fit) -> None:
     """Warnings about the data come last, and say nothing of the fits."""
-    if not (fit.next_day.warnings or any(any(tail_warnings(x)) for x in fit.margins.values())):
+    margins = fit.model.margins(fit.basis)
+    if not (fit.next_day.warnings or any(any(tail_warnings(x)) for x in margins)):
         st.success("Every fit converged, with no fallback.", icon=":material/check:")
     book = describe_book(fit) if fit.study.holdings else describe_currencies(fit)
-    returns = f"{len(fit.returns):,} returns from {fit.returns.dates[0]}"
-    show.note(f"{describe_positions(fit)}; {returns}. {book}")
     show.warnings(sorted(fit.warnings, key=fit.returns.warnings.__contains__))
+    show.note(f"{describe_positions(fit)}. {book}")

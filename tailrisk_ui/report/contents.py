@@ -12,6 +12,7 @@ from tailrisk_core.backtesting.finished import Finished
 from tailrisk_core.study.formats import as_text
 from tailrisk_ui.backtest.words import fallback_warnings
 from tailrisk_ui.data.tables import describe_digest
+from tailrisk_ui.notes import notes_and_warnings
 from tailrisk_ui.report import topics
 from tailrisk_ui.view import View, view
 
@@ -73,8 +74,8 @@ def _settings(study: Study) -> pd.DataFrame:
 def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     warnings = [*fit.warnings, *(fallback_warnings(runs.backtest) if runs.backtest else ())]
     parts: dict[str, Iterable[View | str]] = {
-        "Overview": topics.overview(fit),
-        "Warnings": [f"{x.rstrip('.')}." for x in warnings] or ["No fit needed a fallback."],
+        "Overview": topics.overview(fit, runs.backtest),
+        "Warnings": notes_and_warnings(warnings)[1] or ["No fit needed a fallback."],
         "Data": topics.data(fit),
         "Volatility": topics.volatility(fit),
         "Tails": topics.tails(fit),

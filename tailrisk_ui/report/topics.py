@@ -6,7 +6,7 @@ import pandas as pd
 
 from tailrisk_core import Backtest, Fit, load_prices
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.data.sources import gather
+from tailrisk_core.data.sources import gather, gather_signals
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.margins.filters import Filter
@@ -20,8 +20,11 @@ from tailrisk_ui.dependence.matrix import tail_matrix_chart
 from tailrisk_ui.dependence.tables import describe_pair, pairs, strongest_pair
 from tailrisk_ui.dependence.trees import describe_vine, tree_chart
 from tailrisk_ui.dependence.vine_tables import dynamics, edges, vines
+from tailrisk_ui.notes import notes_and_warnings
 from tailrisk_ui.overview.figures import loss_distribution
+from tailrisk_ui.overview.record import recent_path
 from tailrisk_ui.overview.tables import forecast
+from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.portfolio import tables as portfolio_tables
 from tailrisk_ui.portfolio.figures import es_shares, race_chart
 from tailrisk_ui.portfolio.words import describe_book
@@ -38,15 +41,19 @@ Parts = Iterator[View | str]
 _TREES_DRAWN = 3
 
 
-def overview(fit: Fit) -> Parts:
+def overview(fit: Fit, result: Backtest | None) -> Parts:
     yield from (loss_distribution(fit), forecast(fit), describe_book(fit))
+    if result:
+        yield recent_path(result)
 
 
 def data(fit: Fit) -> Parts:
     prices, returns = load_prices(fit.study), fit.returns
     row = first_test_row(fit.study, returns)
     yield f"{len(returns):,} returns from {returns.dates[0]} to {returns.dates[-1]}."
-    yield from (price_chart(prices, returns, row), data_tables.sources(gather(fit.study)))
+    yield from notes_and_warnings(returns.warnings)[0]
+    yield price_chart(prices, returns, row)
+    yield data_tables.sources(found := gather(fit.study), gather_signals(fit.study, found))
     yield from (data_tables.summary(returns, row), data_tables.tests(returns, row))
     yield from (
         data_tables.days_lost(prices, fit.period, fit.study.align),
@@ -66,19 +73,22 @@ def _each_market(fit: Fit, table: Callable[[Filter], View]) -> View:
 
 
 def volatility(fit: Fit) -> Parts:
+    yield describe_all_rows(fit)
     yield from (volatility_chart(fit, name) for name in fit.assets)
     yield estimates(fit)
-    yield _each_market(fit, lambda fitted: parameters(fitted, fit.assets))
+    yield _each_market(fit, lambda fitted: parameters(fitted, fit.returns.series))
     yield _each_market(fit, residual_tests)
 
 
 def tails(fit: Fit) -> Parts:
+    yield describe_all_rows(fit)
     for margin in fit.margins.values():
         yield from (describe_tails(margin, fit.period), log_tails(margin))
     yield from (tails_tables.tails(fit), tails_tables.tail_tests(fit.margins.values()))
 
 
 def dependence(fit: Fit) -> Parts:
+    yield describe_all_rows(fit)
     matrix = tail_matrix(fit.view(), fit.study.crash_share)
     yield from (describe_pair(fit, matrix, *strongest_pair(matrix)), describe_vine(fit))
     yield from (

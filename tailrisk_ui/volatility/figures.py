@@ -53,7 +53,12 @@ def volatility_chart(fit: Fit, asset: str) -> go.Figure:
     return figure(traces, y="Log return (%)")
 
 
-@view("news-impact")
+def _explain_news(fitted: Filter) -> str:
+    held = "The range is taken to be as wide as is usual for such a move, with no news in the VIX."
+    return held * bool(fitted.sample.drivers.daily.size)
+
+
+@view("news-impact", note=_explain_news)
 def news_impact_chart(fitted: Filter) -> go.Figure:
     trace = line(*news_impact(fitted), fitted.label, asset_colour(fitted.column))
     return figure([trace], "Surprise in the return (%)", "The next volatility (%)", 320)

@@ -7,9 +7,11 @@ import streamlit as st
 from tailrisk_core import Fit, Study
 from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.margins import volatility as models
-from tailrisk_core.margins.search import grid_specs
+from tailrisk_core.margins.search import grid_specs, score_specs
 from tailrisk_core.study.margins import filter_settings
-from tailrisk_core.study.specs import Criterion, Grid
+from tailrisk_core.study.presets import METHODS
+from tailrisk_core.study.specs import Criterion, FilterSpec, Grid
+from tailrisk_ui.data import method
 from tailrisk_ui.volatility import tables
 from tailrisk_ui.web import controls, jobs, picks, show
 
@@ -32,6 +34,30 @@ def settings(study: Study, shown: str) -> None:
         for name in ("arch_order", "garch_order"):
             controls.choice(name, asset=asset, options=(1, 2), format_func=str, disabled=fixed)
         controls.choice("select", asset=asset)
+        method.signals(study)
+        controls.choice("basis")
+
+
+def _beside_the_grid(fit: Fit, asset: str, search: GridSearch, criterion: Criterion) -> None:
+    """The recommended filter and the present one, scored on the rows that the grid's are."""
+    present, returns = fit.margins[asset].filter, tables.with_evidence(fit)
+    recommended = FilterSpec(METHODS["recommended"]["mean"], METHODS["recommended"]["vol"])
+    specs = {"The present model": present.spec}
+    if present.spec != recommended:
+        specs["The recommended one"] = recommended
+    training = returns[: int(returns.dates.searchsorted(search.training.dates[-1], "right"))]
+    scores = score_specs(training, present.column, list(specs.values()))
+    said = (
+        f"{role}, {models.label(spec)}, {failure or f'has {criterion.upper()} {score:,.1f}'}."
+        for (role, spec), score, failure in zip(
+            specs.items(), scores[criterion], scores["failure"], strict=True
+        )
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        show.say(" ".join(said))
+        if len(specs) > 1 and not scores["failure"][1]:
+            about = show.plain(f"The grid leaves it out. Use it for {asset}.")
+            controls.offer("Adopt the recommended", about, filter_settings(recommended), asset)
 
 
 def search(fit: Fit, asset: str) -> None:
@@ -58,6 +84,7 @@ def search(fit: Fit, asset: str) -> None:
     show.warnings(job.warnings)
     found = wanted.ranking(job, criterion)
     sound = found[found["failure"] == ""]
+    _beside_the_grid(fit, asset, wanted, criterion)
     with st.container(horizontal=True):
         for rank, spec in enumerate(sound["spec"][:3], 1):
             label, kind = (

@@ -5,6 +5,8 @@ import pandas as pd
 
 from tailrisk_core import Fit
 from tailrisk_core.data import statistics
+from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.returns import Returns
 from tailrisk_core.margins import volatility as models
 from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.margins.filters import Filter
@@ -21,19 +23,20 @@ _SYMBOLS = (
     | {f"{name}2": f"{letter}₂" for name, letter in _LETTERS.items()}
     | {f"{kind}{lag}": f"{kind.upper()}({lag})" for kind in ("ar", "ma") for lag in (1, 2, 3)}
     | {"kappa_star": "κ*", "sigma2": "σ²", "nu_left": "Left ν", "nu_right": "Right ν"}
+    | {"a": "a (range)", "b": "b (slow range)"}
 )
 
 
-def _by_symbol(fitted: Filter, assets: tuple[str, ...]) -> dict[str, float]:
+def _by_symbol(fitted: Filter, series: tuple[str, ...]) -> dict[str, float]:
     return {
         _SYMBOLS.get(name) or name.replace("lead_", "Lead of ", 1): value
-        for name, value in named_parameters(fitted.parameters, assets).items()
+        for name, value in named_parameters(fitted.parameters, series).items()
     }
 
 
-def _row(fitted: Filter, assets: tuple[str, ...]) -> dict[str, object]:
+def _row(fitted: Filter, series: tuple[str, ...]) -> dict[str, object]:
     criteria = {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
-    return {"Model": fitted.label, **criteria, **_by_symbol(fitted, assets)}
+    return {"Model": fitted.label, **criteria, **_by_symbol(fitted, series)}
 
 
 @view("all-estimates", "Filters")
@@ -47,22 +50,36 @@ def _describe_fit(fitted: Filter, *_: object) -> str:
     text = f"{fitted.label}: log-likelihood {fitted.loglik:,.2f}, AIC {fitted.aic:,.2f}."
     if fitted.quasi_loglik is not None:
         text += f" Its state was fitted by a quasi-log-likelihood of {fitted.quasi_loglik:,.2f}."
+    if fitted.design.ridge:
+        text += " The leads are shrunk towards zero."
+    if models.of(fitted.spec).part().priors:
+        text += (
+            " The filter's estimates are drawn towards usual values, which the errors take as "
+            "given. One with no error, such as δ without the VIX, has no data and no effect."
+        )
     return text
 
 
 @view("estimates", "Estimates", note=_describe_fit)
-def parameters(fitted: Filter, assets: tuple[str, ...]) -> pd.DataFrame:
-    values = _by_symbol(fitted, assets)
+def parameters(fitted: Filter, series: tuple[str, ...]) -> pd.DataFrame:
+    values = _by_symbol(fitted, series)
     table = pd.DataFrame({"Parameter": list(values), "Estimate": list(values.values())})
     table["Robust standard error"] = list(standard_errors(fitted).values())
     return table.assign(**{"t-ratio": table["Estimate"] / table["Robust standard error"]})
+
+
+def with_evidence(fit: Fit) -> Returns:
+    """With the highs and lows, which are not read until some filter needs them."""
+    if fit.returns.evidence:
+        return fit.returns
+    return study_returns(fit.study.replace(vol="range", select="off"))
 
 
 @view("models")
 def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
     """Every volatility model with this asset's mean and law, best first."""
     fitted, rows = fit.margins[asset].filter, []
-    days = fit.returns.own_days(fitted.column)
+    days = with_evidence(fit).own_days(fitted.column)
     for vol in VOLATILITY_MODELS:
         other = estimate(days, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))
         failed = {"Model": other.label, "BIC": np.nan, "Failure": other.failure}

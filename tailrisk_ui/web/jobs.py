@@ -51,11 +51,11 @@ def _progress(job: Job, title: str = "") -> None:
     )
     if job.state == "waiting":
         text = "waiting for its turn"
-    bar, button = st.columns([6, 1], vertical_alignment="center")
-    bar.progress(job.done / job.total, show.plain(title + text))
+    row = st.container(horizontal=True, vertical_alignment="center")
+    row.progress(job.done / job.total, show.plain(title + text))
     if _may_cancel(job):
         about = "Stop the run, also for anyone who shares it. Finished work is kept."
-        button.button("Cancel", key=f"cancel:{job.key}", on_click=_cancel, args=(job,), help=about)
+        row.button("Cancel", key=f"cancel:{job.key}", on_click=_cancel, args=(job,), help=about)
 
 
 def _other_runs(shown: Job) -> None:

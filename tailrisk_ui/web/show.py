@@ -13,6 +13,7 @@ from tailrisk_core import TailriskError
 from tailrisk_ui.exports.csv_file import csv_bytes
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero
+from tailrisk_ui.notes import notes_and_warnings
 from tailrisk_ui.view import View
 from tailrisk_ui.web import state
 
@@ -35,7 +36,8 @@ def say(text: str) -> None:
 
 
 def note(text: str) -> None:
-    st.caption(plain(text))
+    if text:
+        st.caption(plain(text))
 
 
 def error(message: str) -> None:
@@ -44,12 +46,15 @@ def error(message: str) -> None:
 
 def warnings(messages: Iterable[str]) -> None:
     """A long list is folded, so that it leaves the answer on the screen."""
-    lines = [plain(message.rstrip(".") + ".") for message in messages]
+    notes, doubts = notes_and_warnings(messages)
+    lines = list(map(plain, doubts))
     shown = lines if len(lines) <= _WARNINGS_IN_FULL else lines[: _WARNINGS_IN_FULL - 1]
     if shown:
         st.warning("  \n".join(shown), icon=":material/warning:")
     if rest := lines[len(shown) :]:
         st.expander(f"{len(rest)} more warnings").warning("  \n".join(rest))
+    if notes:
+        st.caption(f":material/info: {plain(' '.join(notes))}")
 
 
 def cards(*items: Card) -> None:

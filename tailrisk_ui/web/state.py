@@ -27,8 +27,18 @@ def _parsed(toml: str) -> Study:
 
 
 def served_study() -> Study:
-    """The study that `tailrisk serve` was given, which every visitor starts from."""
+    """The study that `tailrisk serve` was given, which a link's settings change."""
     return _parsed(os.environ.get("TAILRISK_SERVED_STUDY", ""))
+
+
+def method_is_open() -> bool:
+    """Whether the server was told nothing, or only which data to use."""
+    return "TAILRISK_SERVED_STUDY" not in os.environ or bool(os.environ.get("TAILRISK_OPEN_METHOD"))
+
+
+def first_study() -> Study:
+    """That of a new visit, whose address has no setting."""
+    return served_study().replace(method="recommended") if method_is_open() else served_study()
 
 
 def current() -> Study:
@@ -40,7 +50,7 @@ def current() -> Study:
         settings = {key: text for key, text in query.items() if not key.startswith(_TRACKERS)}
         try:
             adopt(served_study())  # which stands if the link is refused
-            adopt(from_visitor(settings, served_study()))
+            adopt(from_visitor(settings, served_study()) if settings else first_study())
         except TailriskError as error:
             refuse(f"The link was not used. {error}")
     return cast(Study, st.session_state["study"])

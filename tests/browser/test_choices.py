@@ -28,7 +28,7 @@ def test_a_control_on_two_pages_shows_the_same_choice_on_both(page, home, price_
 
 def test_back_and_forward_undo_and_redo(page, home):
     with server(home) as app:
-        page.goto(f"{app.url}/Tails")
+        page.goto(f"{app.url}/Tails?preset=sample")
         slider, tab = (
             page.get_by_role("slider", name="Lower tail"),
             page.get_by_role("tab", selected=True),

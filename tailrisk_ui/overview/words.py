@@ -1,0 +1,36 @@
+"""Which rows a figure rests on."""
+
+from tailrisk_core import Fit
+from tailrisk_core.data.returns import Returns
+
+
+def _rows(returns: Returns) -> str:
+    return f"{len(returns):,} returns from {returns.dates[0]} to {returns.dates[-1]}"
+
+
+def is_tested(fit: Fit) -> bool:
+    """Whether the forecast rests on the backtest's last window."""
+    return len(fit.basis) < len(fit.returns)
+
+
+def describe_basis(fit: Fit) -> str:
+    if is_tested(fit):
+        since = ", and follows volatility since" * bool(fit.basis.dates[-1] < fit.returns.dates[-1])
+        return (
+            f"The forecast rests on the {_rows(fit.basis)}{since}. It is the backtest's last row, "
+            "within simulation error."
+        )
+    if fit.study.basis == "window":
+        return f"The forecast rests on all {_rows(fit.basis)}, as no backtest is possible."
+    return (
+        f"The forecast rests on all {_rows(fit.basis)}. A backtest fits a moving window, so its "
+        "last row differs."
+    )
+
+
+def describe_all_rows(fit: Fit) -> str:
+    """For what describes every row, where the forecast does not."""
+    return (
+        f"The fits here describe all {len(fit.returns):,} returns. VaR and ES come from the same "
+        f"model fitted to the {_rows(fit.basis)}."
+    ) * is_tested(fit)
