@@ -1,9 +1,10 @@
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from tailrisk_core import Fit
+from tailrisk_core import Fit, TailriskError
 from tailrisk_core.data import statistics
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
@@ -70,9 +71,12 @@ def parameters(fitted: Filter, series: tuple[str, ...]) -> pd.DataFrame:
 
 def with_evidence(fit: Fit) -> Returns:
     """With the highs and lows, which are not read until some filter needs them."""
-    if fit.returns.evidence:
-        return fit.returns
-    return study_returns(fit.study.replace(vol="range", select="off"))
+    if fit.returns.evidence is None:
+        with suppress(TailriskError):  # a fit to the caller's own prices has no sources to read
+            again = study_returns(fit.study.replace(vol="range", select="off"))
+            if replace(again, evidence=None) == fit.returns:
+                return again
+    return fit.returns
 
 
 @view("models")

@@ -27,7 +27,7 @@ def files(tmp_path):
 
 def test_dropped_holdings_and_prices_give_var_in_the_base_currency(page, home, files):
     book, *prices = files
-    study = Study(data=prices, holdings=book, currency="USD", pnl="exact", align="every-day")
+    study = Study(data=prices, holdings=book, currency="USD", method="recommended")
     var = f"{fit(study).portfolio['var_money'].iloc[-1]:,.0f} USD"
     with server(home) as app:
         page.goto(f"{app.url}/Portfolio")

@@ -8,6 +8,8 @@ import pytest
 from streamlit.web import cli as streamlit_cli
 
 from tailrisk_core import Study, backtest, fit
+from tailrisk_core.backtesting.grid_job import GridSearch
+from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.study.formats import to_toml
 from tailrisk_ui.cli import server
 from tailrisk_ui.frame import PAGES
@@ -185,3 +187,16 @@ def test_a_terminal_is_told_of_the_recommended_method(
     run = cli("fit", *given.split(), "--assets", "WTI", "--json")
     assert run.json()["forecast"]
     assert run.err.count("--method recommended") == lines
+
+
+def test_the_grid_is_set_beside_the_recommended_filter():
+    study = Study(assets="SP500", start="2016-01-01")
+    GridSearch.of(study, fit(study).returns, "SP500", "quick").job().run(Crew(1))
+    app = run_page("Volatility", {"study": study, "view": {"volatility tab": "Choose a model"}})
+    grid = app.dataframe[0].value.set_index("Model")["BIC"]
+    present = fit(study).margins["SP500"].filter.label
+    assert f"{present}, has BIC {grid[present]:,.1f}" in said(app)
+    offered = re.search(r"ridge range-t, has BIC [\d,.]+", said(app))[0]
+    labelled(app.button, "Adopt the recommended").click().run()
+    assert errors(app) == []
+    assert f"The present model, {offered}" in said(app)
