@@ -1,16 +1,17 @@
 """The recommended method against GJR-t on the same days, over eight baskets from 2005.
 
-`--other` takes baskets that nothing was chosen on. It needs ../shared, and a few minutes.
+`--other` takes baskets that nothing was chosen on. `--times` times a backtest instead.
 """
 
 import sys
+from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import PRICES, empty_store, show
+from benchmarks.measure import PRICES, empty_store, show, timed_command
 from tailrisk_core import Study, backtest
-from tailrisk_core.evaluation.league import diebold_mariano, fz0_loss, quantile_loss
+from tailrisk_core.evaluation.league import covar_scores, diebold_mariano, fz0_loss, quantile_loss
 
 BASKETS = (
     "KOSPI,SP500,SSE,NIKKEI225",
@@ -76,14 +77,38 @@ def cuts(ours, theirs):
 
 
 def classic_run(basket):
-    study = study_of(basket, vol="gjr", mean="constant", signals=(), compare="filtered-historical")
+    papers = {"vol": "gjr", "mean": "constant", "signals": (), "vine_window": None}
+    study = study_of(basket, **papers, compare="filtered-historical")
     return backtest(study, prices_of(basket.split(",")))
+
+
+def covar_loss(result):
+    """The targets' mean quantile loss at 95% on the days when a source was beyond its VaR."""
+    pairs = permutations(range(len(result.assets)), 2)
+    scores = (covar_scores(result, "study", *pair, 0)[1] for pair in pairs)
+    return np.mean([x[x > 0].mean() for x in scores])
+
+
+def times():
+    """Of the whole command on the thesis's markets and days, in turns."""
+    flags = ("--preset", "east-asia", "--data", PRICES.parent / "ohlc", "--refit")
+    for refit in (1, 5):
+        found = {"recommended": [], "classic": []}
+        for method in [*found] * 3:
+            with empty_store() as home:
+                run = ("backtest", *flags, refit, "--method", method, "--out", home / "out")
+                found[method].append(timed_command(*run))
+        ours, theirs = map(np.median, found.values())
+        show(
+            f"Time over classic's, refit every {refit}", f"{ours / theirs:.2f} (of {theirs:.1f} s)"
+        )
 
 
 def measure(basket):
     names, rival = basket.split(","), classic_run(basket)
     theirs, desk = losses(rival), losses(rival, "filtered-historical")
-    ours = losses(backtest(study_of(basket), prices_of(names)))
+    result = backtest(study_of(basket), prices_of(names))
+    ours = losses(result)
     row = dict(zip(("signals", "to 2015", "from 2016"), cuts(ours, theirs), strict=True))
     row["t"] = diebold_mariano(theirs[0], ours[0]).statistic
     for label, prices in (
@@ -92,10 +117,14 @@ def measure(basket):
     ):
         row[label] = cuts(losses(backtest(study_of(basket, signals=()), prices)), theirs)[0]
     row["FZ0 t"], row["FZ0 p"] = diebold_mariano(desk[1], ours[1])
+    row["CoVaR"] = 100 * (1 - covar_loss(result) / covar_loss(rival))
+    print(basket, *(f"{name} {x:.2f}" for name, x in row.items()), file=sys.stderr)
     return row, ours[3]
 
 
 if __name__ == "__main__":
+    if "--times" in sys.argv:
+        sys.exit(times())
     baskets = OTHERS if "--other" in sys.argv else BASKETS
     with empty_store():
         rows, breaches = zip(*map(measure, baskets), strict=True)

@@ -69,4 +69,6 @@ def fit_dependence(
     rows = np.flatnonzero(np.all([margin.has_residual for margin in margins], axis=0))
     if earlier:
         uniforms = np.array([u[:-1] if i in earlier else u[1:] for i, u in enumerate(uniforms)])
-    return Dependence(spec, uniforms, fit_vine(uniforms, spec), rows[bool(earlier) :])
+    latest = slice(-spec.days if spec.days else None, None)
+    uniforms, rows = np.ascontiguousarray(uniforms[:, latest]), rows[bool(earlier) :][latest]
+    return Dependence(spec, uniforms, fit_vine(uniforms, spec), rows)

@@ -93,14 +93,16 @@ class Fit:
 
     @cached_property
     def dependence(self) -> Dependence | None:
-        return self.model.dependence(self.returns)
+        spec = replace(self.study.vine_spec(self.assets), days=None)
+        return replace(self.model, vine=spec).dependence(self.returns)
 
     def view(self, **changes: Any) -> Dependence:
         """The vine that is shown: static, and with the study's shift. It forecasts nothing."""
         if len(self.assets) == 1:
             raise TailriskError("Dependence needs two markets or more.")
         self.check_work(**changes)
-        spec = replace(self.study.vine_spec(self.assets), **{"dynamic": False, **changes})
+        shown: dict[str, Any] = {"dynamic": False, "days": None} | changes
+        spec = replace(self.study.vine_spec(self.assets), **shown)
         earlier = positions(self.study.shift, self.assets, "shift")
         return fit_dependence(tuple(self.margins.values()), spec, earlier)
 

@@ -35,6 +35,9 @@ class DependenceSettings(Settings):
     dynamic: bool = setting(
         False, "Time-varying", "Let each edge move through time, where the criterion prefers that."
     )
+    vine_window: Annotated[Annotated[int, Field(ge=100, le=10_000)] | None, OPTIONAL] = setting(
+        None, "Vine window", "The latest days that a forecast's vine is fitted to. Default: all."
+    )
     covar_family: str = setting(
         "", "CoVaR family", "One family, BB2 to BB5 among them, for every pair's CoVaR."
     )
@@ -80,4 +83,5 @@ class DependenceSettings(Settings):
             self.truncation,
             self.dynamic,
             self.covar_family,
+            self.vine_window,
         )

@@ -69,5 +69,6 @@ METHODS: dict[str, dict[str, Any]] = {
         "vol": "range",
         "signals": USUAL_SIGNALS,
         "basis": "window",
+        "vine_window": 250,
     },
 }

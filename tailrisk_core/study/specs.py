@@ -96,3 +96,4 @@ class VineSpec:
     truncation: int | None = None  # the last tree that is fitted
     dynamic: bool = False
     pair_family: str = ""  # if set, the family of every pair's own copula
+    days: int | None = None  # if set, only the latest so many are fitted

@@ -14,7 +14,7 @@ from tests.markets import as_prices, garch_returns
 
 RECOMMENDED = Study(method="recommended", assets="A,B", window=250, draws=1000)
 PRIORS = np.array(
-    [[0.72, 0.02, 0.15, 0.12, 0.07, 0.55, 0.13], [0.08, 0.03, 0.04, 0.05, 0.02, 0.25, 0.05]]
+    [[0.72, 0.02, 0.15, 0.12, 0.07, 0.8, 0.13], [0.08, 0.03, 0.04, 0.05, 0.02, 0.25, 0.05]]
 )
 
 
@@ -208,3 +208,11 @@ def test_a_method_is_only_a_set_of_defaults():
     assert Study().replace(method="recommended") == Study(method="recommended")
     assert from_visitor(to_query(study), Study()) == study
     assert Study(method="recommended", signals="none").signals == ()
+
+
+def test_the_forecasts_vine_follows_the_latest_days_and_the_views_all():
+    returns = np.vstack((garch_returns(750, 2, 1, rho=0.0), garch_returns(250, 2, 2, rho=0.8)))
+    result = fit(RECOMMENDED.replace(basis="all"), as_prices(returns))
+    tau = 2 / np.pi * np.arcsin(0.8)
+    assert result.next_day.shocks.pair(0, 1).tau == pytest.approx(tau, abs=0.08)
+    assert result.edges["tau"][0] < tau / 2
