@@ -30,7 +30,6 @@ OTHERS = (
     "SSE,SENSEX,HSI,FTSE100",
 )
 LEVELS = (0.95, 0.975, 0.99)
-SPLIT = np.datetime64("2016-01-01")
 
 
 def prices_of(names, kinds=("Adj Close", "Close", "High", "Low")):
@@ -70,23 +69,22 @@ def losses(result, model="study"):
     return *daily, result.dates[days], returns[:, None] < -var
 
 
-def cuts(ours, theirs):
-    """In percent: over all days, up to 2015, and from 2016."""
-    periods = (slice(None), ours[2] < SPLIT, ours[2] >= SPLIT)
-    return [100 * (1 - ours[0][days].sum() / theirs[0][days].sum()) for days in periods]
+def cut(ours, theirs, days=slice(None)):
+    """In percent, on the dates that both have."""
+    ours, theirs = (pd.Series(x[0], x[2]) for x in (ours, theirs))
+    both = pd.concat([ours, theirs], axis=1, join="inner").loc[days].sum()
+    return 100 * (1 - both[0] / both[1])
 
 
-def classic_run(basket):
+def classic_run(basket, **settings):
     papers = {"vol": "gjr", "mean": "constant", "signals": (), "vine_window": None}
-    study = study_of(basket, **papers, compare="filtered-historical")
-    return backtest(study, prices_of(basket.split(",")))
+    return backtest(study_of(basket, **papers, **settings), prices_of(basket.split(",")))
 
 
-def covar_loss(result):
-    """The targets' mean quantile loss at 95% on the days when a source was beyond its VaR."""
+def covar_loss(result, model):
+    """The targets' quantile loss at 95% on the days when a source was beyond its VaR."""
     pairs = permutations(range(len(result.assets)), 2)
-    scores = (covar_scores(result, "study", *pair, 0)[1] for pair in pairs)
-    return np.mean([x[x > 0].mean() for x in scores])
+    return sum(covar_scores(result, model, *pair, 0)[1].sum() for pair in pairs)
 
 
 def times():
@@ -105,30 +103,50 @@ def times():
 
 
 def measure(basket):
-    names, rival = basket.split(","), classic_run(basket)
-    theirs, desk = losses(rival), losses(rival, "filtered-historical")
-    result = backtest(study_of(basket), prices_of(names))
+    """Against GJR-t with prices carried forward, and against the stronger one on every day."""
+    names, rival = basket.split(","), classic_run(basket, compare="filtered-historical")
+    baselines = {
+        "carried": losses(classic_run(basket, align="carry-forward")),
+        "every": losses(rival),
+    }
+    runs = {
+        "signals": (study_of(basket), prices_of(names)),
+        "ranges": (study_of(basket, signals=()), prices_of(names)),
+        "closes": (study_of(basket, signals=()), prices_of(names, ("Adj Close", "Close"))),
+    }
+    found = {name: losses(backtest(*run)) for name, run in runs.items()}
+    row = {
+        f"{x} {name}": cut(found[x], theirs) for name, theirs in baselines.items() for x in found
+    }
+    for name, days in (("to 2015", slice("2015")), ("from 2016", slice("2016", None))):
+        row[name] = cut(found["signals"], baselines["carried"], days)
+    desk = losses(rival, "filtered-historical")
+    row["FZ0 t"] = diebold_mariano(desk[1], found["signals"][1]).statistic
+    return row, found["signals"][3]
+
+
+def measure_other(basket):
+    """And what the vine's short window does, with the margins the same."""
+    whole = "vine_window=10000"
+    result = backtest(study_of(basket, compare=whole), prices_of(basket.split(",")))
     ours = losses(result)
-    row = dict(zip(("signals", "to 2015", "from 2016"), cuts(ours, theirs), strict=True))
-    row["t"] = diebold_mariano(theirs[0], ours[0]).statistic
-    for label, prices in (
-        ("ranges", prices_of(names)),
-        ("closes", prices_of(names, ("Adj Close", "Close"))),
-    ):
-        row[label] = cuts(losses(backtest(study_of(basket, signals=()), prices)), theirs)[0]
-    row["FZ0 t"], row["FZ0 p"] = diebold_mariano(desk[1], ours[1])
-    row["CoVaR"] = 100 * (1 - covar_loss(result) / covar_loss(rival))
-    print(basket, *(f"{name} {x:.2f}" for name, x in row.items()), file=sys.stderr)
+    row = {"signals carried": cut(ours, losses(classic_run(basket, align="carry-forward")))}
+    row["window: VaR"] = cut(ours, losses(result, whole))
+    row["window: CoVaR"] = 100 * (1 - covar_loss(result, "study") / covar_loss(result, whole))
     return row, ours[3]
 
 
 if __name__ == "__main__":
     if "--times" in sys.argv:
         sys.exit(times())
-    baskets = OTHERS if "--other" in sys.argv else BASKETS
-    with empty_store():
-        rows, breaches = zip(*map(measure, baskets), strict=True)
-    table = pd.DataFrame(rows, baskets)
+    baskets, method = (OTHERS, measure_other) if "--other" in sys.argv else (BASKETS, measure)
+    rows, breaches = {}, []
+    for basket in baskets:
+        with empty_store():
+            rows[basket], breached = method(basket)
+        breaches.append(breached)
+        print(basket, *(f"{x:.2f}" for x in rows[basket].values()), file=sys.stderr)
+    table = pd.DataFrame(rows).T
     table.loc["Mean"] = table.mean()
     print(table.round(2).to_string())
     show("Pooled breach rates at 95%, 97.5% and 99%", np.vstack(breaches).mean(axis=0).round(4))

@@ -22,7 +22,7 @@ def cold_start(browser):
     with empty_store() as home:
         page, began = new_page(browser), time.perf_counter()
         with server(home, env={"NUMBA_CACHE_DIR": str(home / "kernels")}) as app:
-            page.goto(app.url)
+            page.goto(f"{app.url}/?preset=sample")
             page.locator(".js-plotly-plot .main-svg").first.wait_for()
             took = time.perf_counter() - began
             for compiler in psutil.Process(app.pid).children():

@@ -80,7 +80,7 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
             "Start the test later, or shorten the window."
         )
     first, scarce = _first_with_all(returns, first, window)
-    cause = f"{scarce} has too few prices in windows up to {returns.dates[first - 1]}"
+    cause = f"{scarce} has too few prices in windows up to {returns.dates[min(first, rows) - 1]}"
     if scarce and (study.test_start or rows - first < FEWEST_TEST_DAYS):
         raise TailriskError(f"{cause}. Start the test after that, or leave it out.")
     if rows - first < FEWEST_TEST_DAYS:

@@ -76,7 +76,9 @@ def preset() -> None:
         if study.holdings:
             state.refuse("A preset has no holdings. The browser's Back button brings yours back.")
         method = study.method if name in ("sample", "custom") else "classic"  # as in its paper
-        if name == (served := state.served_study()).preset and (name != "custom" or served.holdings):
+        if name == (served := state.served_study()).preset and (
+            name != "custom" or served.holdings
+        ):
             return dict(served.replace(method=method) if state.method_is_open() else served)
         files = () if study.bundle or name == "sample" else ("uploads", "rename", *OVERRIDES)
         return dict(

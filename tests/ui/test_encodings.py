@@ -56,7 +56,8 @@ def test_tables_stay_readable_and_aligned(printed, study, encoding, command):
     assert ("Société" if encoding == "cp1252" else "Societe") in text
     assert ("코스피" if encoding == "cp949" else r"\ucf54\uc2a4\ud53c") in text
     for table in text.split("\n\n"):
-        assert len({len(row) for row in table.splitlines()[1:]}) <= 1, table
+        rows = [row for row in table.splitlines()[1:] if not row.endswith(".")]  # but the notes
+        assert len(set(map(len, rows))) <= 1, table
 
 
 @each_encoding
