@@ -4,14 +4,13 @@
 """
 
 import sys
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measure import PRICES, empty_store, show, timed_command
 from tailrisk_core import Study, backtest
-from tailrisk_core.evaluation.league import covar_scores, diebold_mariano, fz0_loss, quantile_loss
+from tailrisk_core.evaluation.league import diebold_mariano, fz0_loss, quantile_loss
 
 BASKETS = (
     "KOSPI,SP500,SSE,NIKKEI225",
@@ -81,12 +80,6 @@ def classic_run(basket, **settings):
     return backtest(study_of(basket, **papers, **settings), prices_of(basket.split(",")))
 
 
-def covar_loss(result, model):
-    """The targets' quantile loss at 95% on the days when a source was beyond its VaR."""
-    pairs = permutations(range(len(result.assets)), 2)
-    return sum(covar_scores(result, model, *pair, 0)[1].sum() for pair in pairs)
-
-
 def times():
     """Of the whole command on the thesis's markets and days, in turns."""
     flags = ("--preset", "east-asia", "--data", PRICES.parent / "ohlc", "--refit")
@@ -131,8 +124,7 @@ def measure_other(basket):
     result = backtest(study_of(basket, compare=whole), prices_of(basket.split(",")))
     ours = losses(result)
     row = {"signals carried": cut(ours, losses(classic_run(basket, align="carry-forward")))}
-    row["window: VaR"] = cut(ours, losses(result, whole))
-    row["window: CoVaR"] = 100 * (1 - covar_loss(result, "study") / covar_loss(result, whole))
+    row["short vine window"] = cut(ours, losses(result, whole))
     return row, ours[3]
 
 

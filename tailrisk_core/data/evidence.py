@@ -17,6 +17,8 @@ from tailrisk_core.study.specs import RIVALS
 _FEAR_DECAY = 0.95
 _STALE_DAYS = 5  # a signal that is older tells nothing of today
 _RECENT_ROWS = 20
+# Beyond these, in logs, a signal has a bad tick. A slip of the decimal point is 2.3.
+_WILDEST_MOVE, _WILDEST_FEAR = 0.4, (-0.9, 1.4)
 
 
 class Beside(dict[str, Any]):
@@ -71,8 +73,21 @@ def _as_of(series: pd.Series, returns: Returns) -> Array:
     return np.where(fresh, series.to_numpy()[last], np.nan)
 
 
+def _bad_ticks(name: str, prices: pd.Series) -> pd.Series:
+    """Judged by earlier days alone."""
+    logs = np.log(prices)
+    if name != FEAR:
+        return logs.diff().abs() > _WILDEST_MOVE
+    gap = logs - logs.shift().rolling(3, min_periods=1).median()
+    return (gap < _WILDEST_FEAR[0]) | (gap > _WILDEST_FEAR[1])
+
+
+def _mended_logs(name: str, prices: pd.Series) -> pd.Series:
+    return np.log(prices).diff().fillna(0).mask(_bad_ticks(name, prices), 0).cumsum()
+
+
 def _fear(vix: pd.Series) -> pd.Series:
-    logs = np.log(vix)
+    logs = np.log(vix[~_bad_ticks(FEAR, vix)])
     started = pd.concat([pd.Series([logs.iloc[:20].mean()]), logs], ignore_index=True)
     return logs - started.ewm(alpha=1 - _FEAR_DECAY, adjust=False).mean().to_numpy()[1:]
 
@@ -85,7 +100,7 @@ def evidence_for(prices: pd.DataFrame, returns: Returns, study: Study) -> Eviden
     ]
     fear = _as_of(_fear(beside.signals[FEAR]), returns) if FEAR in beside.signals else 0 * ranges[0]
     names = tuple(name for name in beside.signals if name != FEAR and name not in prices)
-    logs = [100 * _as_of(np.log(beside.signals[name]), returns) for name in names]
+    logs = [100 * _as_of(_mended_logs(name, beside.signals[name]), returns) for name in names]
     moves = np.diff(np.reshape(logs, (len(names), len(returns))), prepend=np.nan).T
     return Evidence(
         np.column_stack(ranges), np.nan_to_num(fear), np.nan_to_num(moves, copy=True), names
@@ -116,3 +131,6 @@ def evidence_warnings(prices: pd.DataFrame, returns: Returns, study: Study) -> I
             known = series[days_of(series) <= returns.dates[-1]]
             end = f"ends on {known.index[-1]:%Y-%m-%d}" if len(known) else "begins after the data"
             yield f"The signal {name} {end}, so from then on {lost} is not seen"
+        elif name not in prices and (bad := _bad_ticks(name, series)).any():
+            day = series.index[bad][-1]
+            yield f"{name} has an impossible move on {day:%Y-%m-%d}, which the forecast passes over"

@@ -27,7 +27,8 @@ class Dependence:
         """A pair's own copula: its edge in the first tree, or one selected in the same way."""
         key, family = frozenset((first, second)), self.spec.pair_family
         if key not in self._own_edges:
-            tree = () if family else self.vine.edges[: self.vine.dimension - 1]
+            # A pair's far tail needs every day, so a vine of the latest days lends it no edge.
+            tree = () if family or self.spec.days else self.vine.edges[: self.vine.dimension - 1]
             spec = (
                 replace(self.spec, families=(family,), independence_test=False)
                 if family
@@ -69,6 +70,5 @@ def fit_dependence(
     rows = np.flatnonzero(np.all([margin.has_residual for margin in margins], axis=0))
     if earlier:
         uniforms = np.array([u[:-1] if i in earlier else u[1:] for i, u in enumerate(uniforms)])
-    latest = slice(-spec.days if spec.days else None, None)
-    uniforms, rows = np.ascontiguousarray(uniforms[:, latest]), rows[bool(earlier) :][latest]
-    return Dependence(spec, uniforms, fit_vine(uniforms, spec), rows)
+    latest = np.ascontiguousarray(uniforms[:, -spec.days if spec.days else None :])
+    return Dependence(spec, uniforms, fit_vine(latest, spec), rows[bool(earlier) :])

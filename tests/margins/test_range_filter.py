@@ -41,9 +41,9 @@ def written_out(prices):
     close = prices["Close", "A"]
     x = 100 * np.diff(np.log(close))
     raw = (100 * np.log(prices["High", "A"] / prices["Low", "A"]) / np.sqrt(4 * np.log(2)))[1:]
-    ranges, recent = [], raw[:20].clip(upper=4 * sorted(raw[:20])[10]).mean()
+    ranges, recent = [], raw[:20].clip(upper=3 * sorted(raw[:20])[10]).mean()
     for value, move in zip(raw, x, strict=True):
-        ranges.append(min(value, max(4 * recent, abs(move))))
+        ranges.append(min(value, max(3 * recent, abs(move))))
         recent = 0.94 * recent + 0.06 * ranges[-1]
     drivers = np.array([np.ones(len(x)), ranges, ema(ranges, 0.97), np.maximum(-x, 0)])
     drivers *= np.abs(x).mean() / drivers.mean(axis=1, keepdims=True)
@@ -214,5 +214,30 @@ def test_the_forecasts_vine_follows_the_latest_days_and_the_views_all():
     returns = np.vstack((garch_returns(750, 2, 1, rho=0.0), garch_returns(250, 2, 2, rho=0.8)))
     result = fit(RECOMMENDED.replace(basis="all"), as_prices(returns))
     tau = 2 / np.pi * np.arcsin(0.8)
-    assert result.next_day.shocks.pair(0, 1).tau == pytest.approx(tau, abs=0.08)
+    assert result.next_day.shocks.pair(0, 1).tau < tau / 2  # CoVaR keeps every day
+    assert result.next_day.shocks.vine.edges[0].copula.tau == pytest.approx(tau, abs=0.08)
     assert result.edges["tau"][0] < tau / 2
+
+
+@pytest.mark.parametrize("name", ["VIX", "SP500"])
+@pytest.mark.parametrize("factor", [0.1, 10])
+def test_a_signals_slipped_decimal_point_is_passed_over_and_named(name, factor):
+    prices = market(holidays=False)
+    other = prices.copy()
+    other.loc[prices.index[-1], ("Close", name)] *= factor
+    before, after = (fit(RECOMMENDED, x) for x in (prices, other))
+    assert after.forecast["var"].to_numpy() == pytest.approx(before.forecast["var"], rel=0.25)
+    assert any(x.startswith(f"{name} has an impossible move") for x in after.warnings)
+
+
+@pytest.mark.parametrize("end", ["2021-06-15", "2021-08-13", "2021-11-12"])
+def test_an_absurd_low_in_a_calm_market_moves_no_var_by_half(shared, end):
+    files = {x: shared / "data" / "ohlc" / f"{x}.csv" for x in ("CAC40", "VIX", "SP500")}
+    tables = {x: pd.read_csv(file, index_col=0, parse_dates=True) for x, file in files.items()}
+    prices = pd.concat(tables, axis=1, sort=True).swaplevel(axis=1).sort_index(axis=1)["2018":end]
+    other = prices.copy()
+    other.loc[end, ("Low", "CAC40")] *= 0.01
+    study = Study(method="recommended", assets="CAC40")
+    before, after = (fit(study, x) for x in (prices, other))
+    assert (after.forecast["var"] / before.forecast["var"]).between(1, 1.5).all()
+    assert not any("impossible" in warning for warning in before.warnings)

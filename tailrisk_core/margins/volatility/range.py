@@ -15,7 +15,7 @@ from tailrisk_core.numerics.averages import FIRST_DAYS, moving_average
 from tailrisk_core.numerics.compiled import kernel
 from tailrisk_core.numerics.special import exp
 
-_SLOW, _FADING, _CAP, _CAP_DECAY = 0.97, 0.95, 4.0, 0.94
+_SLOW, _FADING, _CAP, _CAP_DECAY = 0.97, 0.95, 3.0, 0.94
 # Each parameter's prior mean and deviation, and its bounds.
 _PARAMETERS = {
     "beta": ((0.72, 0.08), (0.0, 0.995)),
@@ -29,7 +29,7 @@ _PARAMETERS = {
 
 @kernel
 def _capped(ranges: Array, stand_ins: Array, start: float) -> Array:
-    """A bad tick can make a range no more than four times the recent ones."""
+    """A bad tick can make a range no more than three times the recent ones."""
     out, recent = np.empty(len(ranges)), start
     for t in range(len(ranges)):
         # After days without any move, a true range would else be held at nothing.
