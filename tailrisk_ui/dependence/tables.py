@@ -15,7 +15,7 @@ from tailrisk_core.risk.covar import target_probabilities
 from tailrisk_core.study.specs import VineCriterion
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
-from tailrisk_ui.volatility.figures import widening
+from tailrisk_ui.volatility.tables import widening
 
 
 def strongest_pair(matrix: TailMatrix) -> tuple[int, int]:

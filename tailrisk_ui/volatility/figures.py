@@ -9,17 +9,11 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import FAINT, asset_colour, figure, line
 from tailrisk_ui.view import view
+from tailrisk_ui.volatility.tables import widening
 
 
 def residual_unit(margin: Margin) -> str:
     return "standard deviations" if margin.filter.raw_centre is None else "%"
-
-
-def widening(fit: Fit, asset: str) -> Array:
-    """What a closure multiplies volatility by: for each residual, and last for the forecast."""
-    margin, calendar = fit.margins[asset], fit.returns.calendar
-    rows = np.append(margin.has_residual, True)
-    return np.sqrt(calendar.spans[rows, margin.filter.column]) if calendar else np.ones(rows.sum())
 
 
 def volatilities(fit: Fit, asset: str) -> Array:

@@ -13,6 +13,7 @@ from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import named_parameters
 from tailrisk_core.margins.uncertainty import standard_errors
+from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import VOLATILITY_MODELS
 from tailrisk_ui.formats import relabel
 from tailrisk_ui.view import view
@@ -26,6 +27,13 @@ _SYMBOLS = (
     | {"kappa_star": "κ*", "sigma2": "σ²", "nu_left": "Left ν", "nu_right": "Right ν"}
     | {"a": "a (range)", "b": "b (slow range)"}
 )
+
+
+def widening(fit: Fit, asset: str) -> Array:
+    """What a closure multiplies volatility by: for each residual, and last for the forecast."""
+    margin, calendar = fit.margins[asset], fit.returns.calendar
+    rows = np.append(margin.has_residual, True)
+    return np.sqrt(calendar.spans[rows, margin.filter.column]) if calendar else np.ones(rows.sum())
 
 
 def _by_symbol(fitted: Filter, series: tuple[str, ...]) -> dict[str, float]:
