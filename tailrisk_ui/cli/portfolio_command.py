@@ -44,10 +44,11 @@ def portfolio(
     race = [tables.race(compared).titled("Out of sample")] if compared else []
     if as_json:
         names = ("portfolio", "contributions", "best_weights", "by_family")
-        found = {name: getattr(result, name) for name in (*names, "what_if")}
+        found = {name: getattr(result, name) for name in names}
+        found |= {"rolling": race[0].make()} if race else {}
+        found |= {"what_if": result.what_if}
         found |= {x: tables.dates_as_text(getattr(result, x)) for x in ("replay", "worst_days")}
         found |= {"positions": tables.position_values(result)}
-        found |= {"rolling": race[0].make()} if race else {}
         about = {"currency": base_currency(result) or None, "percent_of": result.book.value}
         rest = about | {"crises_not_covered": tables.uncovered_crises(result)}
         print(json.dumps({name: records(x) for name, x in found.items()} | rest, indent=2))
