@@ -3,7 +3,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_ui.data.panels import closing_hours
-from tailrisk_ui.dependence import panels, tables, vine_tables
+from tailrisk_ui.dependence import panels, tables, time_panel, vine_tables
 from tailrisk_ui.frame import need_two_markets, page
 from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.web import controls, show
@@ -29,7 +29,7 @@ with page("Dependence") as study:
             "Pair": lambda: panels.pair(result, matrix),
             "All pairs": tables.pairs(matrix, result.assets),
             "Vines compared": vine_tables.vines(result),
-            "Through time": lambda: panels.through_time(result, q),
+            "Through time": lambda: time_panel.through_time(result, q),
             "Two periods": lambda: panels.two_periods(result, q),
         }
     )

@@ -1,7 +1,7 @@
 """A view is written once, as a pure function of results. Pages and the report both show it."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial, wraps
 from typing import Any, NamedTuple, ParamSpec
 
@@ -40,6 +40,9 @@ class View(NamedTuple):
 
     def titled(self, title: str) -> "View":
         return self._replace(title=title)
+
+
+Parts = Iterator[View | str]  # what a topic gives the report, in order
 
 
 def view(

@@ -7,6 +7,7 @@ from tailrisk_core.study.specs import (
     CLASSIC_FAMILIES,
     PAIR_FAMILIES,
     VINE_FAMILIES,
+    Dynamics,
     VineCriterion,
     VineKind,
     VineSpec,
@@ -34,6 +35,9 @@ class DependenceSettings(Settings):
     )
     dynamic: bool = setting(
         False, "Time-varying", "Let each edge move through time, where the criterion prefers that."
+    )
+    dynamics: Dynamics = setting(
+        "patton", "Dynamics", "How an edge moves: by Patton's recursion, or driven by its score."
     )
     vine_window: Annotated[Annotated[int, Field(ge=100, le=10_000)] | None, OPTIONAL] = setting(
         None, "Vine window", "The latest days that a forecast's vine is fitted to. Default: all."
@@ -84,4 +88,5 @@ class DependenceSettings(Settings):
             self.dynamic,
             self.covar_family,
             self.vine_window,
+            self.dynamics,
         )

@@ -70,5 +70,6 @@ METHODS: dict[str, dict[str, Any]] = {
         "signals": USUAL_SIGNALS,
         "basis": "window",
         "vine_window": 250,
+        "dynamics": "score",
     },
 }

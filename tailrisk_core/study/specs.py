@@ -14,6 +14,7 @@ Criterion = Literal["aic", "bic"]
 VineCriterion = Literal["aic", "bic", "hq"]
 Grid = Literal["quick", "full"]
 VineKind = Literal["r", "c", "d"]
+Dynamics = Literal["patton", "score"]
 Objective = Literal["min-es", "crra"]
 
 # Each is a file in margins/volatility. Those of the grid are the Korean dissertation's.
@@ -97,3 +98,4 @@ class VineSpec:
     dynamic: bool = False
     pair_family: str = ""  # if set, the family of every pair's own copula
     days: int | None = None  # if set, only the latest so many are fitted
+    dynamics: Dynamics = "patton"  # the recursion, if `dynamic`

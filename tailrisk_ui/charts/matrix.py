@@ -1,9 +1,12 @@
+from collections.abc import Sequence
+
+import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_ui.style import INK, LOWER, PAPER, figure, text
 
-MOST_LABELLED = 12
+MOST_LABELLED = 8
 
 
 def matrix_chart(
@@ -14,9 +17,13 @@ def matrix_chart(
     largest: float,
     axes: tuple[str, str] = ("", ""),
     colour: str = LOWER,
+    order: Sequence[int] | None = None,
 ) -> go.Figure:
     """A heat map of assets against assets. Labels go in the cells while they fit, and on hover."""
     count = len(names)
+    if order is not None:
+        values, names = values[np.ix_(order, order)], tuple(names[i] for i in order)
+        labels = [[labels[i][j] for j in order] for i in order]
     heat = go.Heatmap(
         z=values,
         text=labels,

@@ -108,20 +108,6 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
         controls.offer(f"Use {family_label(family)} for CoVaR", about, {"covar_family": family})
 
 
-def through_time(fit: Fit, q: float) -> None:
-    with st.spinner("Fitting the time-varying vine"):
-        view = fit.view(dynamic=True)
-    labels = vine_tables.edge_labels(view.vine, fit.assets)
-    moving = next((i for i, edge in enumerate(view.vine.edges) if edge.moves), 0)
-    index = picks.pick_position("Edge", labels, "An edge of the vine.", moving)
-    edge, points = view.vine.edges[index], view.vine.through_time(view.uniforms)[0][index]
-    dates = fit.returns.dates[view.rows]
-    for name, chart in figures.time_charts(dates, points, edge.dynamics, edge.copula, q).items():
-        show.chart(chart, name)
-    show.views(vine_tables.dynamics(view, fit.assets))
-    show.note("To forecast with the time-varying vine, turn it on in the expert settings.")
-
-
 def two_periods(fit: Fit, q: float) -> None:
     view = fit.view()
     uniforms, dates = view.uniforms, fit.returns.dates[view.rows]

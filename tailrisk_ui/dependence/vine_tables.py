@@ -7,9 +7,7 @@ import pandas as pd
 from tailrisk_core import Fit
 from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.dependence.comparison import goodness_of_fit, vuong_and_clarke
-from tailrisk_core.dependence.joint import Dependence
-from tailrisk_core.dependence.pair import FAMILIES, family_label, information
-from tailrisk_core.dependence.vine import Vine
+from tailrisk_core.dependence.pair import FAMILIES, family_label
 from tailrisk_ui.dependence.tables import criteria
 from tailrisk_ui.view import view
 
@@ -33,14 +31,6 @@ def edges(fit: Fit) -> pd.DataFrame:
             }
         )
     return pd.DataFrame(rows)
-
-
-def edge_labels(vine: Vine, names: tuple[str, ...]) -> list[str]:
-    return [
-        f"{names[edge.first]} – {names[edge.second]}"
-        + f", conditional on {', '.join(names[i] for i in sorted(edge.given))}" * bool(edge.given)
-        for edge in vine.edges
-    ]
 
 
 def _winner(outcome: Outcome) -> str:
@@ -73,21 +63,4 @@ def vines(fit: Fit) -> pd.DataFrame:
         tests |= {"Clarke p": clarke.p_value, "By Clarke": _winner(clarke)}
         row |= tests if changes else dict.fromkeys(tests)
         rows.append(row | {"Fit p": goodness_of_fit(vine, own.uniforms).p_value})
-    return pd.DataFrame(rows)
-
-
-@view("dynamics", "Time variation")
-def dynamics(joint: Dependence, names: tuple[str, ...]) -> pd.DataFrame:
-    criterion, days, rows = joint.spec.criterion, joint.uniforms.shape[1], []
-    for label, edge in zip(edge_labels(joint.vine, names), joint.vine.edges, strict=True):
-        row: dict[str, object] = {"Edge": label, "Family": edge.copula.label}
-        row["Kept"] = "Time-varying" if edge.moves else "Static"
-        if moving := edge.dynamics:
-            row[f"Static {criterion.upper()}"] = moving.static.score(criterion, days)
-            score = information(criterion, moving.loglik, moving.parameter_count, days)
-            row[f"Time-varying {criterion.upper()}"] = score
-            row["ω, β, α"] = "; ".join(
-                "{:.3f}, {:.3f}, {:.3f}".format(*x) for x in moving.coefficients
-            )
-        rows.append(row)
     return pd.DataFrame(rows)

@@ -10,11 +10,18 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_core.study.formats import as_text
+from tailrisk_ui.backtest import report as backtest
 from tailrisk_ui.backtest.words import fallback_warnings
+from tailrisk_ui.data import report as data
 from tailrisk_ui.data.tables import describe_digest
+from tailrisk_ui.dependence import report as dependence
 from tailrisk_ui.notes import notes_and_warnings
-from tailrisk_ui.report import topics
+from tailrisk_ui.overview import report as overview
+from tailrisk_ui.portfolio import report as portfolio
+from tailrisk_ui.spillover import report as spillover
+from tailrisk_ui.tails import report as tails
 from tailrisk_ui.view import View, view
+from tailrisk_ui.volatility import report as volatility
 
 _PACKAGES = ("tailrisk", "numpy", "scipy", "pandas", "numba", "arch", "pyvinecopulib", "plotly")
 
@@ -74,15 +81,15 @@ def _settings(study: Study) -> pd.DataFrame:
 def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     warnings = [*fit.warnings, *(fallback_warnings(runs.backtest) if runs.backtest else ())]
     parts: dict[str, Iterable[View | str]] = {
-        "Overview": topics.overview(fit, runs.backtest),
+        "Overview": overview.parts(fit, runs.backtest),
         "Warnings": notes_and_warnings(warnings)[1] or ["No fit needed a fallback."],
-        "Data": topics.data(fit),
-        "Volatility": topics.volatility(fit),
-        "Tails": topics.tails(fit),
+        "Data": data.parts(fit),
+        "Volatility": volatility.parts(fit),
+        "Tails": tails.parts(fit),
     }
     if len(fit.assets) > 1:
-        parts |= {"Dependence": topics.dependence(fit), "Spillover": topics.spillover(fit)}
-    parts["Backtest"] = topics.backtest(runs.backtest)
-    parts["Portfolio"] = topics.portfolio(fit, runs.comparison)
+        parts |= {"Dependence": dependence.parts(fit), "Spillover": spillover.parts(fit)}
+    parts["Backtest"] = backtest.parts(runs.backtest)
+    parts["Portfolio"] = portfolio.parts(fit, runs.comparison)
     parts["Record"] = [describe_digest(fit.returns), _settings(fit.study), _versions()]
     return map(_section, parts, parts.values())

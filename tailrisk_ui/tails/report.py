@@ -1,0 +1,12 @@
+from tailrisk_core import Fit
+from tailrisk_ui.overview.words import describe_all_rows
+from tailrisk_ui.tails import tables
+from tailrisk_ui.tails.figures import describe_tails, log_tails
+from tailrisk_ui.view import Parts
+
+
+def parts(fit: Fit) -> Parts:
+    yield describe_all_rows(fit)
+    for margin in fit.margins.values():
+        yield from (describe_tails(margin, fit.period), log_tails(margin))
+    yield from (tables.tails(fit), tables.tail_tests(fit.margins.values()))
