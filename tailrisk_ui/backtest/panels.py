@@ -9,6 +9,7 @@ from tailrisk_core.evaluation.verdicts import LOW_ES, NOT_REJECTED, REJECTED, TO
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 from tailrisk_ui.backtest import figures, tables, words
+from tailrisk_ui.backtest.names import describe_model
 from tailrisk_ui.data.method import with_method
 from tailrisk_ui.units import listing, percent
 from tailrisk_ui.web import controls, jobs, picks, show, state
@@ -41,7 +42,7 @@ def settings(study: Study) -> None:
         ):
             controls.offer(label, about, {"compare": names})
         if study.method == "recommended" and "classic" not in study.compare:
-            rivals, about = [*study.compare, "classic"], words.describe_model("classic")
+            rivals, about = [*study.compare, "classic"], describe_model("classic")
             controls.offer("Add the papers' method", about, {"compare": rivals})
     controls.day("test_start")
     controls.number("window", placeholder="Automatic", step=50)
@@ -111,7 +112,7 @@ def verdicts(result: Backtest, target: int) -> None:
         for model in result.tracks:
             verdict = words.model_verdict(result, model, target)
             name, text = st.columns([2.6 if state.presenting() else 2.2, 5.5], gap="xsmall")
-            about = show.plain(words.describe_model(model))
+            about = show.plain(describe_model(model))
             name.markdown(f"{BADGES[verdict.outcome]} **{show.plain(model)}**", help=about)
             text.markdown(f":small[{show.plain(verdict.text)}]")
     show.note(words.describe_test(result, target))

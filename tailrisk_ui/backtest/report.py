@@ -1,7 +1,8 @@
 from tailrisk_core import Backtest
 from tailrisk_ui.backtest.figures import breach_chart, pit_histogram
+from tailrisk_ui.backtest.names import describe_model
 from tailrisk_ui.backtest.tables import covar_pairs, es_tests, flagged_days, league, var_tests
-from tailrisk_ui.backtest.words import describe_model, describe_test, model_verdict
+from tailrisk_ui.backtest.words import describe_test, model_verdict
 from tailrisk_ui.view import Parts
 
 

@@ -7,22 +7,6 @@ from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.evaluation.verdicts import REJECTED, TOO_FEW, Finding, findings, overall
 from tailrisk_ui.units import listing, percent
 
-_MODELS = {
-    "study": "The study's own filters, tails and vine.",
-    "historical": "Historical simulation: the returns of the last window.",
-    "filtered-historical": "The window's residuals, scaled by the study's filters.",
-    "ewma": "A normal law with RiskMetrics' moving covariance.",
-    "normal": "A normal law with the window's mean and covariance.",
-    "garch-independent": "GARCH(1,1)-t for each market, with no dependence between them.",
-    "garch-evt": "The study's filter and tails on the portfolio's own return.",
-    "dcc": "GARCH(1,1)-t for each market, with Engle's dynamic correlation.",
-    "classic": "The papers' method on the same dates: GJR-t on closes, GPD tails and a vine.",
-}
-
-
-def describe_model(name: str) -> str:
-    return _MODELS.get(name) or f"The study, but with {name.replace('+', ' and ')}."
-
 
 def describe_plan(plan: Plan) -> str:
     schedule, period = plan.schedule, plan.returns.period
