@@ -67,6 +67,11 @@ def log(x: float) -> float:
 
 
 @helper
+def log1p(x: float) -> float:
+    return x * (1 - x * (1 / 2 - x / 3)) if abs(x) < 1e-4 else log(1 + x)
+
+
+@helper
 def digamma(x: float) -> float:
     total = 0.0
     while x < 12:

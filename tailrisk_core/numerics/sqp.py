@@ -16,6 +16,12 @@ MAX_ITERATIONS = 400
 CONVERGED = 1e-7  # the gain in log-likelihood that one more step promises
 
 
+def box(bounds: list[tuple[float, float]]) -> tuple[Array, Array]:
+    """The rows and limits that keep each coordinate within its bounds."""
+    (low, high), unit = np.array(bounds, dtype=float).T, np.eye(len(bounds))
+    return np.vstack((unit, -unit)), np.concatenate((low, -high))
+
+
 @helper
 def dot(a: Array, b: Array) -> float:
     total = 0.0

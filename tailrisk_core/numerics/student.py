@@ -65,13 +65,18 @@ def fill_t_scores(nu: float, normal_scores: Array, out: Array) -> float:
     return total
 
 
+@helper
+def fill_normal_scores(nu: float, w: Array, out: Array) -> None:
+    _stretch(np.int64(1), nu, w, out)
+
+
 @kernel
 def _convert(to_t: bool, nu: float, scores: Array) -> Array:
     out = np.empty(len(scores))
     if to_t:
         fill_t_scores(nu, scores, out)
     else:
-        _stretch(np.int64(1), nu, scores, out)
+        fill_normal_scores(nu, scores, out)
     return out
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from tailrisk_core.study import Study
-from tailrisk_core.study.specs import CLASSIC_FAMILIES, RIVALS, FilterSearch
+from tailrisk_core.study.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES, RIVALS, FilterSearch
 
 # `benchmarks/turns.py` sets the estimates beside real times.
 # A fit costs as if it had this many more rows.
@@ -24,8 +24,11 @@ def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days:
     searched = sum(isinstance(study.for_asset(x).filter_spec(), FilterSearch) for x in assets)
     edges = sum(range(count - 1, 0, -1)[: study.truncation])
     pairs = (count - 1) * (count - 2) // 2
-    slow_families = len(set(study.families) - set(CLASSIC_FAMILIES))
-    edge_row = _EDGE_ROW + slow_families * _FAMILY_ROW + study.dynamic * _DYNAMIC_ROW
+    lopsided = len(set(study.families) & set(LOPSIDED_FAMILIES))
+    slow_families = len(set(study.families) - set(CLASSIC_FAMILIES)) - lopsided
+    edge_row = (
+        (1 + lopsided) * _EDGE_ROW + slow_families * _FAMILY_ROW + study.dynamic * _DYNAMIC_ROW
+    )
     fitting = rows * (count * _FILTER_ROW + searched * _SEARCH_ROW + (edges + pairs) * edge_row)
     if study.covar_family not in ("", *CLASSIC_FAMILIES):
         fitting += rows * count * (count - 1) / 2 * _FAMILY_ROW

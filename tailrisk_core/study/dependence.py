@@ -4,6 +4,7 @@ from pydantic import Field, field_validator, model_validator
 
 from tailrisk_core.study.base import OPTIONAL, Names, Settings, positions, setting
 from tailrisk_core.study.specs import (
+    ALL_FAMILIES,
     CLASSIC_FAMILIES,
     PAIR_FAMILIES,
     VINE_FAMILIES,
@@ -24,7 +25,8 @@ class DependenceSettings(Settings):
     families: Names = setting(
         CLASSIC_FAMILIES,
         "Families",
-        f"Candidates for each edge: classic, all, or some of {', '.join(VINE_FAMILIES)}.",
+        f"Candidates for each edge: some of {', '.join(VINE_FAMILIES)}; "
+        "classic (the first six) or all (the first eleven).",
     )
     criterion: VineCriterion = setting("aic", "Criterion", "What chooses each edge's family.")
     independence_test: bool = setting(
@@ -57,7 +59,7 @@ class DependenceSettings(Settings):
     @field_validator("families")
     @classmethod
     def _known_families(cls, names: tuple[str, ...]) -> tuple[str, ...]:
-        groups = {"classic": CLASSIC_FAMILIES, "all": VINE_FAMILIES}
+        groups = {"classic": CLASSIC_FAMILIES, "all": ALL_FAMILIES}
         chosen = {family for name in names for family in groups.get(name.lower(), [name.lower()])}
         if not chosen or chosen - set(VINE_FAMILIES):
             unknown = ", ".join(sorted(chosen - set(VINE_FAMILIES))) or "an empty list"

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from tailrisk_core.study.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES
+
 SAMPLE_SERIES = ("SP500", "NASDAQ", "WTI")
 
 
@@ -69,6 +71,7 @@ METHODS: dict[str, dict[str, Any]] = {
         "vol": "range",
         "signals": USUAL_SIGNALS,
         "basis": "window",
+        "families": (*CLASSIC_FAMILIES, *LOPSIDED_FAMILIES),
         "vine_window": 250,
         "dynamics": "score",
     },

@@ -29,10 +29,12 @@ RIVALS = (
     "garch-evt",
     "dcc",
 )
-# Each is a class in dependence/families. The classic ones have compiled fits.
 NAMED_RIVALS = (*RIVALS, "classic")  # `all` means the first seven
+# Each is a class in dependence/families. The classic and lopsided ones have compiled fits.
 CLASSIC_FAMILIES = ("gaussian", "student", "clayton", "gumbel", "frank", "joe")
-VINE_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb6", "bb7", "bb8", "tawn")
+LOPSIDED_FAMILIES = ("bb1", "student-gumbel")
+ALL_FAMILIES = (*CLASSIC_FAMILIES, "bb1", "bb6", "bb7", "bb8", "tawn")  # `all`: pyvinecopulib's
+VINE_FAMILIES = (*ALL_FAMILIES, "student-gumbel")
 PAIR_FAMILIES = (*VINE_FAMILIES, "bb2", "bb3", "bb4", "bb5")
 
 

@@ -103,6 +103,6 @@ def test_a_gaussian_standard_error_has_its_closed_form():
 
 def test_every_family_is_ranked_and_can_give_covar(prices):
     result = fit(Study(covar_family="bb3"), prices)
-    assert len(rank_families(result.view(), 0, 1)) == 16
+    assert len(rank_families(result.view(), 0, 1)) == 17
     assert result.next_day.shocks.pair(2, 0).family == "bb3"
     assert not result.covar.equals(fit(Study(), prices).covar)

@@ -1,4 +1,4 @@
-"""Joe's (1997) BB families. The bounds are pyvinecopulib's, which lacks BB2 to BB5."""
+"""Joe's (1997) BB2 to BB8. The bounds are pyvinecopulib's, which lacks BB2 to BB5."""
 
 import numpy as np
 
@@ -33,25 +33,6 @@ class _Bb(archimax.Archimax):
         """Joe's ψ(r): its log, log |θψ′|, and −ψ″/ψ′."""
         q, power = log_complement(-r), 1 - 1 / self.theta
         return log_complement(q / self.theta), -power * q - r, 1 + power * np.exp(-r - q)
-
-
-class Bb1(_Bb):
-    """φ = (u^−θ − 1)^δ."""
-
-    label, bounds, starts = "BB1", {"θ": (1e-4, 7), "δ": (1, 7)}, (FROM_ZERO, FROM_ONE)
-    moving = tuple(bounds.values())
-
-    def forward(self, u: Array) -> Forward:
-        x = -np.log(u)
-        rest = np.log(-np.expm1(-self.theta * x))
-        return self.delta * (self.theta * x + rest), self.log_product + x - rest
-
-    def back(self, log_s: Array) -> Back:
-        log_r = log_s / self.delta
-        log_sum = softplus(log_r)
-        log_g, log_psi = log_r - log_sum, -log_sum / self.theta
-        bend = (self.delta - 1 + np.exp(log_g) * (1 + 1 / self.theta)) / self.delta
-        return log_psi, log_psi + log_g - self.log_product, bend
 
 
 class Bb2(_Bb):
@@ -107,10 +88,14 @@ class Bb4(_Galambos):
     label, bounds, starts = "BB4", {"θ": (1e-4, 7), "δ": (0.05, 7)}, (FROM_ZERO, (0.25, 0.5, 1.5))
 
     def forward(self, u: Array) -> Forward:
-        return Bb1(self.theta, 1.0).forward(u)
+        x = -np.log(u)
+        rest = np.log(-np.expm1(-self.theta * x))
+        return self.theta * x + rest, np.log(self.theta) + x - rest
 
     def back(self, log_s: Array) -> Back:
-        return Bb1(self.theta, 1.0).back(log_s)
+        log_sum = softplus(log_s)
+        log_g, log_psi = log_s - log_sum, -log_sum / self.theta
+        return log_psi, log_psi + log_g - np.log(self.theta), np.exp(log_g) * (1 + 1 / self.theta)
 
     def tail_dependence(self) -> tuple[float, float]:
         theta, delta = self.parameters

@@ -13,6 +13,11 @@ from tailrisk_core.numerics.student import fill_t_scores, t_cdf, t_quantile
 
 
 @helper
+def log_constant(nu: float) -> float:
+    return math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma(nu / 2 + 0.5)
+
+
+@helper
 def _in_rho(position: float, data: tuple[float, Array, Array]) -> float:
     nu, x, y = data
     rho = math.tanh(position)
@@ -30,8 +35,7 @@ def _profile(inverse_nu: float, data: tuple[Array, Array, Array]) -> float:
     margins = fill_t_scores(nu, normal_scores, t_scores)
     pairs = (nu, t_scores[:n], t_scores[n:])
     rho[0], value = minimise_scalar(_in_rho, pairs, rho[0], 0.01, -RHO_LIMIT, RHO_LIMIT, 1e-5)
-    constant = math.lgamma(nu / 2 + 1) + math.lgamma(nu / 2) - 2 * math.lgamma(nu / 2 + 0.5)
-    return value - n * constant - (nu + 1) / 2 * margins
+    return value - n * log_constant(nu) - (nu + 1) / 2 * margins
 
 
 class Student(Gaussian):
