@@ -77,6 +77,7 @@ def cut(ours, theirs, days=slice(None)):
 
 def classic_run(basket, **settings):
     papers = {"vol": "gjr", "mean": "constant", "signals": (), "vine_window": None}
+    papers["families"] = "classic"
     return backtest(study_of(basket, **papers, **settings), prices_of(basket.split(",")))
 
 
