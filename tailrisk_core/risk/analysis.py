@@ -9,11 +9,13 @@ import pandas as pd
 
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.dependence.handover import to_pyvinecopulib
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
 from tailrisk_core.dependence.tables import edge_table, tail_table
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.limits import FIT_WORK
+from tailrisk_core.margins.handover import to_arch
 from tailrisk_core.margins.margin import Margin, tail_warnings
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk import decisions, replay, spillover
@@ -231,6 +233,14 @@ class Fit:
     def edges(self) -> pd.DataFrame:
         """The vine, one row an edge. Above the first tree, τ and λ are conditional."""
         return edge_table(self.view().vine, self.assets) if len(self.assets) > 1 else pd.DataFrame()
+
+    def to_pyvinecopulib(self) -> Any:
+        """The vine of `edges` as a `Vinecop`, whose variables are `assets`, counted from 1."""
+        return to_pyvinecopulib(self.view(dynamic=self.study.dynamic).vine, self.assets)
+
+    def to_arch(self) -> dict[str, Any]:
+        """Each market's filter as an arch result that is fixed at our estimates."""
+        return {name: to_arch(x.filter, self.returns) for name, x in self.margins.items()}
 
     @cached_property
     def covar(self) -> pd.DataFrame:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyvinecopulib as pv
+from scipy import stats
 
 from tailrisk_core.dependence.pair import FAMILIES, PairCopula
 
@@ -30,6 +31,12 @@ EXAMPLES = [
 def twin(copula):
     column = np.array(copula.parameters, dtype=float).reshape(-1, 1)
     return pv.Bicop(getattr(pv.families, copula.family), copula.rotation, column)
+
+
+def correlated_uniforms(seed, dimension=5, size=500):
+    rng = np.random.default_rng(seed)
+    mixed = rng.normal(size=(dimension, dimension)) @ rng.standard_t(5, (dimension, size))
+    return stats.rankdata(mixed, axis=1) / (size + 1)
 
 
 def controls(kind, families):

@@ -6,13 +6,7 @@ from scipy import stats
 from tailrisk_core.dependence.selection import fit_vine, strongest_path
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.study.specs import CLASSIC_FAMILIES, VineSpec
-from tests.dependence.copulas import controls
-
-
-def correlated_uniforms(seed, dimension=5, size=500):
-    rng = np.random.default_rng(seed)
-    mixed = rng.normal(size=(dimension, dimension)) @ rng.standard_t(5, (dimension, size))
-    return stats.rankdata(mixed, axis=1) / (size + 1)
+from tests.dependence.copulas import controls, correlated_uniforms
 
 
 @pytest.mark.parametrize("seed", range(3))

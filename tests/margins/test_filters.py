@@ -3,11 +3,11 @@ import warnings
 
 import numpy as np
 import pytest
-from arch import arch_model
 
 from tailrisk_core.data.returns import OwnDays
 from tailrisk_core.margins import engine, volatility as models
 from tailrisk_core.margins.estimation import estimate, fit_filter
+from tailrisk_core.margins.handover import to_arch, unfitted_model
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.study.specs import FilterSpec
 from tests.markets import as_returns, garch_returns
@@ -33,37 +33,28 @@ BEYOND_ARCH = [
     *(FilterSpec(dist=dist) for dist in ("skew-normal", "skew-ged", "asymmetric-t", "ast")),
     FilterSpec("arma", ar=3, ma=3),
     FilterSpec("arma", "egarch", ar=0, ma=1),
-    FilterSpec(vol="igarch", p=2, q=2),
-    FilterSpec(vol="none"),
 ]
+RESTRICTED = [FilterSpec(vol="igarch", p=2, q=2), FilterSpec(vol="none")]
 
 
 def in_arch(y, spec):
-    return arch_model(
-        y,
-        mean="Zero" if spec.mean == "zero" else "AR" if spec.ar else "Constant",
-        lags=spec.ar,
-        vol={"egarch": "EGARCH", "aparch": "APARCH"}.get(spec.vol, "GARCH"),
-        p=spec.p,
-        o=0 if spec.vol == "garch" else spec.p,
-        q=spec.q,
-        dist=spec.dist.replace("-", ""),
-        rescale=False,
-    )
+    returns = as_returns(y)
+    return unfitted_model(estimate(returns.values, 0, spec), returns)
 
 
-@pytest.mark.parametrize("spec", SPECS, ids=models.label)
+@pytest.mark.parametrize("spec", SPECS + RESTRICTED, ids=models.label)
 def test_likelihood_and_forecast_equal_archs(spec):
     ours = estimate(SERIES, 0, spec)
-    theirs = in_arch(SERIES[:, 0], spec).fix(list(ours.parameters.values()))
+    theirs = to_arch(ours, as_returns(SERIES))
     assert ours.loglik == pytest.approx(theirs.loglikelihood, abs=1e-6)
-    np.testing.assert_allclose(ours.residuals, theirs.std_resid[spec.ar :], atol=1e-8)
+    np.testing.assert_allclose(ours.residuals, theirs.std_resid.iloc[spec.ar :], atol=1e-8)
+    np.testing.assert_allclose(ours.volatility, theirs.conditional_volatility.iloc[spec.ar :])
     forecast = theirs.forecast()
     assert ours.next_day.mean == pytest.approx(forecast.mean.iloc[-1, 0], abs=1e-9)
     assert ours.next_day.volatility**2 == pytest.approx(forecast.variance.iloc[-1, 0])
 
 
-@pytest.mark.parametrize("spec", SPECS + BEYOND_ARCH, ids=models.label)
+@pytest.mark.parametrize("spec", SPECS + RESTRICTED + BEYOND_ARCH, ids=models.label)
 def test_gradient_matches_finite_differences(spec):
     fit = estimate(SERIES, 0, spec)
     at = 0.8 * fit.free + 0.2 * fit.problem.starts[0] + 1e-3

@@ -1,0 +1,79 @@
+"""Our copulas as pyvinecopulib's own objects. It is imported on first use, which takes a second."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from tailrisk_core.dependence.pair import PairCopula, family_label
+from tailrisk_core.dependence.vine import Vine
+from tailrisk_core.errors import TailriskError
+
+
+def their_family(family: str) -> Any:
+    """None if pyvinecopulib lacks it."""
+    import pyvinecopulib as pv
+
+    return pv.families.BicopFamily.__members__.get(family)
+
+
+def to_bicop(copula: PairCopula) -> Any:
+    import pyvinecopulib as pv
+
+    if (family := their_family(copula.family)) is None:
+        raise TailriskError(f"pyvinecopulib lacks the {family_label(copula.family)} copula.")
+    default = pv.Bicop(family)
+    if not copula.parameters:
+        return default
+    column = np.array(copula.parameters, dtype=float)[:, None]  # rounding can overstep a bound
+    column = column.clip(default.parameters_lower_bounds, default.parameters_upper_bounds)
+    return pv.Bicop(family, copula.rotation, column)
+
+
+def from_bicop(bicop: Any) -> PairCopula:
+    return PairCopula(bicop.family.name, bicop.rotation, tuple(bicop.parameters.ravel().tolist()))
+
+
+def _layout(vine: Vine) -> tuple[Any, list[list[PairCopula]]]:
+    """The R-vine structure, and the copulas by tree and column of its matrix.
+
+    A column holds one variable's partners, tree by tree: those that are drawn before it.
+    """
+    import pyvinecopulib as pv
+
+    size, order, links = vine.dimension, vine.sampling_order(), vine.conditionals({}).links
+    matrix = np.zeros((size, size), dtype=np.uint64)
+    copulas: list[list[PairCopula]] = [[] for _ in range(size - 1)]
+    for column, position in enumerate(reversed(range(size))):
+        variable, given = order[position], frozenset(order[:position])
+        matrix[position, column] = variable + 1
+        for tree in reversed(range(position)):
+            partner, copula = links[variable, given]
+            matrix[tree, column] = partner + 1
+            copulas[tree].append(copula.swapped())
+            given -= {partner}
+    return pv.RVineStructure.from_matrix(matrix), copulas
+
+
+def to_structure(vine: Vine) -> Any:
+    return _layout(vine)[0]
+
+
+def to_pyvinecopulib(vine: Vine, names: Sequence[str] = ()) -> Any:
+    """A `Vinecop` with our structure and parameters, in which our variable k is k + 1."""
+    import pyvinecopulib as pv
+
+    names = names or [str(x + 1) for x in range(vine.dimension)]
+    lacking: dict[str, list[str]] = {}
+    for edge in vine.edges:
+        pair = f"{names[edge.first]} – {names[edge.second]}"
+        if their_family(edge.copula.family) is None:
+            lacking.setdefault(f"the {family_label(edge.copula.family)} copula", []).append(pair)
+        if edge.moves:
+            lacking.setdefault("copulas that move through time", []).append(pair)
+    if lacking:
+        parts = " and ".join(f"{part} ({', '.join(pairs)})" for part, pairs in lacking.items())
+        raise TailriskError(f"pyvinecopulib cannot express this vine: it lacks {parts}.")
+    structure, copulas = _layout(vine)
+    pairs = [[to_bicop(copula) for copula in tree] for tree in copulas]
+    return pv.Vinecop.from_structure(structure, pair_copulas=pairs)
