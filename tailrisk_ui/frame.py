@@ -42,6 +42,7 @@ PAGES = {
     "Data": Page("pages/Data.py", "database", "What went in?"),
     "Volatility": Page("pages/Volatility.py", "ssid_chart", "How does risk cluster?"),
     "Tails": Page("pages/Tails.py", "line_curve", "How heavy are the extremes?"),
+    "Vine": Page("pages/Vine.py", "account_tree", "How are the markets joined?"),
     "Dependence": Page("pages/Dependence.py", "hub", "Which markets crash together?"),
     "Spillover": Page("pages/Spillover.py", "waves", "If one market falls, what of the others?"),
     "Backtest": Page("pages/Backtest.py", "fact_check", "Would the forecasts have held?"),
@@ -137,6 +138,8 @@ def page(name: str) -> Iterator[Study]:
     sign_in.enforce()
     state.enter(name)
     state.current()
+    if destination := state.take_destination():
+        st.switch_page(PAGES[destination].script, query_params=state.link())
     st.html(_STYLE + _PRESENTATION * state.presenting())
     state.write_url()
     _menu()

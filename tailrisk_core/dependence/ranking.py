@@ -23,7 +23,11 @@ def standard_errors(copula: PairCopula, u: Array, v: Array) -> Array:
 
     if free:
         scores = np.array([logs(at + h) - logs(at - h) for h in _STEP * np.eye(len(at))[free]])
-        errors[free] = 2 * _STEP * np.sqrt(np.abs(np.diag(np.linalg.pinv(scores @ scores.T))))
+        # Unscaled, a parameter that hardly matters is dropped by pinv, and seems known exactly.
+        sizes = np.maximum(np.linalg.norm(scores, axis=1), 1e-100)
+        scaled = scores / sizes[:, None]
+        inflation = np.maximum(np.diag(np.linalg.pinv(scaled @ scaled.T)), 1)
+        errors[free] = 2 * _STEP * np.sqrt(inflation) / sizes
     return errors
 
 

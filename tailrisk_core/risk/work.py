@@ -54,9 +54,9 @@ def advice(study: Study, work: Callable[[Study], float], always: str) -> str:
     savings: dict[str, dict[str, Any]] = {
         f"fewer draws than {study.draws:,} (Backtest)": {"draws": min(study.draws, 10_000)},
         "rarer refits (Backtest)": {"refit": max(study.refit, 20)},
-        "the classic families (Dependence)": {"families": CLASSIC_FAMILIES},
-        "a static vine (Dependence)": {"dynamic": False},
-        "an earlier last tree (Dependence)": {"truncation": min(study.truncation or 3, 3)},
+        "the classic families (Vine)": {"families": CLASSIC_FAMILIES},
+        "a static vine (Vine)": {"dynamic": False},
+        "an earlier last tree (Vine)": {"truncation": min(study.truncation or 3, 3)},
         "no automatic choice of filter (Volatility)": {"select": "off"},
         "no set CoVaR family (Spillover)": {"covar_family": ""},
         "fewer rivals (Backtest)": {"compare": ()},

@@ -131,8 +131,8 @@ def units_as_json(fit: "Fit") -> dict[str, Any]:
 
 
 def fit_as_text(fit: "Fit") -> str:
-    from tailrisk_ui.dependence.vine_tables import edges
     from tailrisk_ui.tails.tables import tails
+    from tailrisk_ui.vine.tables import edges
     from tailrisk_ui.volatility.tables import estimates
 
     sections = [estimates(fit).titled("Volatility")]

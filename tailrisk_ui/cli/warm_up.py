@@ -7,7 +7,7 @@ import time
 from importlib import import_module
 
 _LULL_SECONDS = 3
-_NEEDED_LATER = ("scipy.optimize", "scipy.stats", "pyvinecopulib")
+_NEEDED_LATER = ("scipy.optimize", "scipy.stats", "scipy.cluster.hierarchy", "pyvinecopulib")
 
 
 def _wait_for_a_lull() -> None:
@@ -59,18 +59,20 @@ def _compile_the_rest() -> None:
     from tailrisk_core.dependence.selection import fit_vine
     from tailrisk_core.margins.tails import fit_semi_parametric
     from tailrisk_core.numerics.compiled import cache_folder
-    from tailrisk_core.study.specs import TailSpec, VineSpec
+    from tailrisk_core.study.specs import LOPSIDED_FAMILIES, TailSpec, VineSpec
 
     uniforms = np.random.default_rng(0).random((2, 200))
     fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])
-    fit_vine(uniforms, VineSpec(families=("student",))).sample(uniforms)
+    for family in ("student", *LOPSIDED_FAMILIES):  # each alone, so that each is sampled
+        fit_vine(uniforms, VineSpec(families=(family,))).sample(uniforms)
     sys.stdin.read()
     if hasattr(os, "nice"):
         os.nice(10)
     _ = fit(Study(start="2017-01-01", method="recommended", horizon=2)).portfolio
     for vol in Study.choices("vol"):
         _ = fit(Study(start="2017-01-01", vol=vol, horizon=2)).portfolio
-    fit_vine(uniforms, VineSpec(dynamic=True))
+    for dynamics in Study.choices("dynamics"):
+        fit_vine(uniforms, Study(dynamic=True, dynamics=dynamics).vine_spec(("A", "B")))
     (cache_folder() / "complete").touch()
 
 

@@ -1,41 +1,22 @@
-"""The controls and tabs of the Dependence page."""
+"""The cards and tabs of the Dependence page."""
 
 from functools import partial
 
 import numpy as np
 import streamlit as st
 
-from tailrisk_core import Fit, Study
+from tailrisk_core import Fit
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.dependence.ranking import rank_families
 from tailrisk_core.dependence.tail_matrix import TailMatrix
 from tailrisk_core.risk.covar import simulation_check
-from tailrisk_core.study.specs import VINE_FAMILIES
-from tailrisk_ui.dependence import figures, tables, trees, vine_tables
+from tailrisk_ui.data.panels import closing_hours
+from tailrisk_ui.dependence import figures, tables
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, picks, show
 
-_SIDE_BY_SIDE = 6
-
-
-def settings(study: Study, assets: tuple[str, ...]) -> None:
-    controls.choice("vine", changes=lambda kind: {"vine": kind, "order": ()})
-    if study.vine != "r":
-        label = "Roots" if study.vine == "c" else "Path"
-        controls.several("order", assets, label=label, placeholder="Selected from the data")
-    with controls.expert():
-        controls.choice("criterion")
-        controls.bound(st.toggle, "independence_test")
-        controls.bound(st.toggle, "dynamic", label="Forecast with a time-varying vine")
-        controls.number("truncation", placeholder="All")
-        controls.several("shift", assets, placeholder="None")
-        about = "The candidates for each edge. Those after Joe are slower to fit."
-        pills = partial(st.pills, options=VINE_FAMILIES, selection_mode="multi")
-        controls.bound(pills, "families", shown=list, format_func=family_label, help=about)
-        group = "classic" if set(study.families) == set(VINE_FAMILIES) else "all"
-        about = "The classic ones are the first six."
-        controls.offer(f"Use {group} families", about, {"families": group})
+_SIDE_BY_SIDE = 16
 
 
 def cards(matrix: TailMatrix) -> None:
@@ -61,17 +42,11 @@ def matrices(fit: Fit, matrix: TailMatrix) -> None:
     sides = [picks.pick_side()] if wide else ["lower", "upper"]
     for column, side in zip(st.columns(len(sides)), sides, strict=True):
         with column:
-            shown = tail_matrix_chart(matrix, fit.assets, side)
+            shown = tail_matrix_chart(fit, matrix, side)
             show.content(shown, partial(_open_pair, fit))
     show.note(f"{shown.note} Click a cell to open the pair.")
-
-
-def vine_trees(fit: Fit) -> None:
-    show.say(trees.describe_vine(fit))
-    higher = (f"{i}: conditional, so no pair's own τ or λ" for i in range(2, len(fit.assets)))
-    tree = 1 + picks.pick_position("Tree", ["1", *higher], "Click an edge to open its pair.")
-    show.content(trees.tree_chart(fit, tree), partial(_open_pair, fit))
-    show.views(vine_tables.edges(fit))
+    if not fit.study.shift:  # else the page says so above every tab
+        closing_hours(fit.study, fit.returns)
 
 
 def pair(fit: Fit, matrix: TailMatrix) -> None:
@@ -87,9 +62,10 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
             "Family",
             ["", *copulas],
             "The family drawn, best first.",
-            format_func=lambda name: family_label(name) if name else "The best",
+            format_func=lambda name: family_label(name) if name else "The best for this pair alone",
         ) or next(iter(copulas))
-    show.say(tables.describe_pair(fit, matrix, first, second))
+    drawn = tables.describe_drawn(fit, matrix.q, list(copulas.values()), copulas[family])
+    show.say(f"{tables.describe_pair(fit, matrix, first, second)} {drawn}")
     points, names = view.uniforms[[first, second]], (fit.assets[first], fit.assets[second])
     show.charts(
         contours=figures.contour_chart(points, copulas[family], names, fit.period),

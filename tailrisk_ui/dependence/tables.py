@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.pair import FAMILIES, information
+from tailrisk_core.dependence.pair import FAMILIES, PairCopula, information
 from tailrisk_core.dependence.ranking import rank_families
 from tailrisk_core.dependence.tail_matrix import TailMatrix, period_change
 from tailrisk_core.numerics.arrays import Array
@@ -24,15 +24,45 @@ def strongest_pair(matrix: TailMatrix) -> tuple[int, int]:
     return int(first), int(second)
 
 
+def describe_basket(fit: Fit, matrix: TailMatrix) -> str:
+    names, q, days = fit.assets, percent(matrix.q), f"{fit.period}s"
+    lower, upper = (side[np.triu_indices(len(names), 1)].mean() for side in matrix.data.value)
+    shared = f" Only {days} on which all markets traded count." * bool(fit.returns.calendar)
+    first, second = (names[i] for i in strongest_pair(matrix))
+    who, closest = f"{first} and {second}", ""
+    if len(names) > 2:
+        who = "two markets on average"
+        closest = f" The model's closest pair in a crash is {first} and {second}."
+    return (
+        f"In the data, {who} share {lower:.0%} of their worst {q} of {days}, and {upper:.0%} of "
+        f"their best; by chance it would be {q}.{closest}{shared}"
+    )
+
+
 def describe_pair(fit: Fit, matrix: TailMatrix, first: int, second: int) -> str:
     names, q, cell = fit.assets, percent(matrix.q), (0, first, second)
     seen, low, high = (part[cell] for part in matrix.data[:3])
     missed = ", which misses the data" * bool(matrix.missed[cell])
-    shared = f" Only {fit.period}s on which all markets traded count." * bool(fit.returns.calendar)
+    tree = fit.view().vine.edges[: len(names) - 1]
+    own = (f"by {x.copula.label}" for x in tree if {x.first, x.second} == {first, second})
     return (
         f"On {names[first]}'s worst {q} of {fit.period}s, {names[second]} is in its own "
-        f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%}); by chance it would be {q}. "
-        f"The model says {matrix.model.value[cell]:.0%}{missed}.{shared}"
+        f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%}). The vine joins them "
+        f"{next(own, 'through other markets')} and says {matrix.model.value[cell]:.0%}{missed}."
+    )
+
+
+def describe_drawn(fit: Fit, q: float, ranked: list[PairCopula], drawn: PairCopula) -> str:
+    """A family fitted to one pair alone need not be the vine's."""
+    place = ranked.index(drawn)
+    rank = f"number {place + 1}" if place else "the best"
+    unused = ", and not among the vine's candidates" * (
+        drawn.family not in (*fit.study.families, "indep")
+    )
+    return (
+        f"The charts show {drawn.label}, which says {drawn.finite_tail_dependence(q)[0]:.0%}: "
+        f"{rank} of {len(ranked)} families by {fit.study.criterion.upper()} for this pair "
+        f"alone{unused}."
     )
 
 
@@ -91,6 +121,13 @@ def criteria(loglik: float, parameters: int, days: int) -> dict[str, float]:
     return {"Log-likelihood": loglik} | scores
 
 
+def _error(error: float, bounds: tuple[float, float]) -> str:
+    """A part of a mixture that has next to no weight leaves its parameters free to be anything."""
+    if np.isnan(error):
+        return "bound"
+    return "undetermined" if error > bounds[1] - bounds[0] else f"{error:.3f}"
+
+
 @view("families", note=lambda fit, *_: "" if fit.study.shift else f"CoVaR is for one {fit.period}.")
 def families(fit: Fit, first: int, second: int) -> pd.DataFrame:
     view, study, margin = fit.view(), fit.study, fit.margins[fit.assets[second]]
@@ -98,11 +135,8 @@ def families(fit: Fit, first: int, second: int) -> pd.DataFrame:
     volatility, rows = day.volatility * widening(fit, margin.name)[-1], []
     for found, errors in rank_families(view, first, second):
         copula = found.copula
-        values = zip(FAMILIES[copula.family].bounds, copula.parameters, errors, strict=True)
-        estimates = (
-            f"{name} {x:.3f} ({'bound' if np.isnan(error) else f'{error:.3f}'})"
-            for name, x, error in values
-        )
+        values = zip(FAMILIES[copula.family].bounds.items(), copula.parameters, errors, strict=True)
+        estimates = (f"{name} {x:z.3f} ({_error(e, bounds)})" for (name, bounds), x, e in values)
         row: dict[str, object] = {
             "Family": copula.label,
             "Estimate (standard error)": ", ".join(estimates),

@@ -21,6 +21,7 @@ from tailrisk_ui.portfolio import report as portfolio
 from tailrisk_ui.spillover import report as spillover
 from tailrisk_ui.tails import report as tails
 from tailrisk_ui.view import View, view
+from tailrisk_ui.vine import report as vine
 from tailrisk_ui.volatility import report as volatility
 
 _PACKAGES = ("tailrisk", "numpy", "scipy", "pandas", "numba", "arch", "pyvinecopulib", "plotly")
@@ -88,6 +89,7 @@ def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
         "Tails": tails.parts(fit),
     }
     if len(fit.assets) > 1:
+        parts["Vine"] = vine.parts(fit)
         parts |= {"Dependence": dependence.parts(fit), "Spillover": spillover.parts(fit)}
     parts["Backtest"] = backtest.parts(runs.backtest)
     parts["Portfolio"] = portfolio.parts(fit, runs.comparison)

@@ -19,6 +19,11 @@ from tailrisk_core.study.formats import from_visitor, on_server, parse_toml, to_
 
 _VIEW = "show."
 _TRACKERS = ("utm_", "fbclid", "gclid", "mc_")  # which mail and chat programs add to a link
+# A page and tab that old links name, and where its content is now.
+_MOVED = {
+    ("Dependence", "Vine"): ("Vine", "Trees"),
+    ("Dependence", "Vines compared"): ("Vine", "Vines compared"),
+}
 
 
 @cache
@@ -47,6 +52,7 @@ def current() -> Study:
         query = st.query_params.to_dict()
         shown = [key for key in query if key.startswith(_VIEW)]
         view().update({key.removeprefix(_VIEW): query.pop(key) for key in shown})
+        _follow_moved_tabs()
         settings = {key: text for key, text in query.items() if not key.startswith(_TRACKERS)}
         try:
             adopt(served_study())  # which stands if the link is refused
@@ -54,6 +60,28 @@ def current() -> Study:
         except TailriskError as error:
             refuse(f"The link was not used. {error}")
     return cast(Study, st.session_state["study"])
+
+
+def _tab_entry(page: str) -> str:
+    return f"{page.lower()} tab"
+
+
+def _follow_moved_tabs() -> None:
+    for (page, tab), (new_page, new_tab) in _MOVED.items():
+        if view().get(_tab_entry(page)) == tab:
+            del view()[_tab_entry(page)]
+            if st.session_state.get("page") == page:
+                go_to(new_page, new_tab)
+
+
+def go_to(page: str, tab: str) -> None:
+    """Ask for another page. The frame opens it, before it draws anything."""
+    view()[_tab_entry(page)] = tab
+    st.session_state["destination"] = page
+
+
+def take_destination() -> str:
+    return str(st.session_state.pop("destination", ""))
 
 
 def period() -> str:

@@ -116,7 +116,7 @@ def test_a_fit_over_the_limit_is_refused_with_what_to_reduce(monkeypatch):
     monkeypatch.setenv("TAILRISK_MAX_FIT_SECONDS", "0.15")
     assert len(fit(Study()).forecast) == 2
     for table in ("forecast", "edges", "tail_dependence"):
-        with pytest.raises(TailriskError, match=r"classic families \(Dependence\), fewer dates"):
+        with pytest.raises(TailriskError, match=r"classic families \(Vine\), fewer dates"):
             getattr(fit(Study(families="all")), table)
     with pytest.raises(TailriskError, match="TAILRISK_MAX_FIT_SECONDS"):
         threshold_sensitivity(fit(Study()))  # ten fits

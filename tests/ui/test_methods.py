@@ -114,7 +114,7 @@ def test_neither_the_method_nor_the_signals_change_what_is_held(serve, with_vix)
 def test_every_tab_draws_under_recommended(name):
     app = run_page(name, method="recommended", **SHORT)
     assert errors(app) == []
-    assert ("describe all" in said(app)) == (name in ("Volatility", "Tails", "Dependence"))
+    assert ("describe all" in said(app)) == (name in ("Volatility", "Tails", "Vine", "Dependence"))
     for label in [tab.label for tab in app.tabs]:
         app.session_state[f"tabs:{name.lower()}"] = label
         assert errors(app.run()) == [], label

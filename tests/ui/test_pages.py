@@ -24,7 +24,7 @@ def test_every_tab_of_every_page_draws(name, assets):
         assert errors(app.run()) == [], label
 
 
-@pytest.mark.parametrize("name", ["Dependence", "Spillover"])
+@pytest.mark.parametrize("name", ["Vine", "Dependence", "Spillover"])
 def test_one_asset_is_told_why_a_page_is_empty(name):
     assert "needs two markets" in run_page(name, assets="WTI").info[0].value
 
@@ -39,7 +39,7 @@ def test_a_bad_link_is_named_and_changes_nothing():
     ("order", "reason"), [("", "it has the largest sum"), ("WTI", "WTI, because you chose it")]
 )
 def test_the_page_says_how_the_root_was_chosen(order, reason):
-    app = run_page("Dependence", vine="c", order=order, start="2016-01-01")
+    app = run_page("Vine", vine="c", order=order, start="2016-01-01")
     assert any(reason in text.value for text in app.markdown)
 
 

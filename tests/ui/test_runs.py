@@ -75,7 +75,7 @@ def test_a_run_shows_its_estimated_time_or_why_it_is_refused(monkeypatch):
 
 def test_a_refused_table_costs_only_its_own_place(monkeypatch, cli, tmp_path):
     monkeypatch.setenv("TAILRISK_MAX_FIT_SECONDS", "0.15")
-    app = run_page("Dependence", **{"show.dependence tab": "Vines compared"})
+    app = run_page("Vine", **{"show.vine tab": "Vines compared"})
     assert [len(tab.error) for tab in app.tabs if tab.label == "Vines compared"] == [1]
     assert cli("report", "--no-backtest", "--out", tmp_path / "x.html").status == 0
     report = (tmp_path / "x.html").read_text()

@@ -31,9 +31,9 @@ def test_a_refused_view_costs_only_its_own_place(monkeypatch):
             raise TailriskError("Too much work.")
 
     monkeypatch.setattr(Fit, "check_work", refuse_many)
-    section = report(Study(start="2016-01-01"))["Dependence"]
+    section = report(Study(start="2016-01-01"))["Vine"]
     assert section.findings[-1] == "Vines compared is left out. Too much work."
-    assert [shown.title for shown, _ in section.tables] == ["Tail dependence", "Vine"]
+    assert [shown.title for shown, _ in section.tables] == ["Vine"]
 
 
 def test_fixed_words_take_the_period():

@@ -7,9 +7,14 @@ import pandas as pd
 from tailrisk_core import Fit
 from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.dependence.comparison import goodness_of_fit, vuong_and_clarke
-from tailrisk_core.dependence.pair import FAMILIES, family_label
+from tailrisk_core.dependence.pair import FAMILIES, PairCopula, family_label
 from tailrisk_ui.dependence.tables import criteria
 from tailrisk_ui.view import view
+
+
+def parameters(copula: PairCopula) -> str:
+    values = zip(FAMILIES[copula.family].bounds, copula.parameters, strict=True)
+    return ", ".join(f"{name} = {value:z.3f}" for name, value in values)
 
 
 @view("vine", "Vine")
@@ -17,14 +22,13 @@ def edges(fit: Fit) -> pd.DataFrame:
     rows = []
     for edge in fit.view().vine.edges:
         copula = edge.copula
-        values = zip(FAMILIES[copula.family].bounds, copula.parameters, strict=True)
         rows.append(
             {
                 "Tree": edge.tree,
                 "Pair": f"{fit.assets[edge.first]} – {fit.assets[edge.second]}",
                 "Conditional on": ", ".join(fit.assets[i] for i in sorted(edge.given)),
                 "Family": copula.label,
-                "Parameters": ", ".join(f"{name} = {value:.3f}" for name, value in values),
+                "Parameters": parameters(copula),
                 "τ": copula.tau,
                 "Lower λ": copula.tail_dependence[0],
                 "Upper λ": copula.tail_dependence[1],

@@ -1,0 +1,28 @@
+import streamlit as st
+
+from tailrisk_core import fit
+from tailrisk_ui.data.panels import closing_hours
+from tailrisk_ui.frame import need_two_markets, page
+from tailrisk_ui.vine import panels, tables, words
+from tailrisk_ui.web import show
+
+with page("Vine") as study:
+    result = fit(study)
+    need_two_markets("A vine", result.assets)
+    with st.sidebar:
+        panels.settings(study, result.assets)
+    with st.spinner("Fitting the vine"):
+        cards = words.cards(result)
+
+    show.cards(*cards)
+    show.say(words.describe_vine(result))
+    show.note(words.describe_rows(result))
+    if study.shift:
+        closing_hours(study, result.returns)
+    show.tabs(
+        {
+            "Trees": lambda: panels.trees(result),
+            "Edges": tables.edges(result),
+            "Vines compared": tables.vines(result),
+        }
+    )

@@ -1,0 +1,66 @@
+"""The vine's settings, and the trees of the Vine page."""
+
+from functools import partial
+
+import streamlit as st
+
+from tailrisk_core import Fit, Study
+from tailrisk_core.dependence.pair import family_label
+from tailrisk_core.study.specs import (
+    ALL_FAMILIES,
+    CLASSIC_FAMILIES,
+    LOPSIDED_FAMILIES,
+    VINE_FAMILIES,
+)
+from tailrisk_ui.vine import figures
+from tailrisk_ui.web import controls, picks, show, state
+
+_GROUPS = {
+    "classic": (CLASSIC_FAMILIES, "The first six."),
+    "recommended": (
+        (*CLASSIC_FAMILIES, *LOPSIDED_FAMILIES),
+        "The classic six, with BB1 and Student–Gumbel, whose two tails can differ.",
+    ),
+    "all": (ALL_FAMILIES, "The eleven that pyvinecopulib has, so not Student–Gumbel."),
+}
+
+
+def _families(study: Study) -> None:
+    about = "The candidates for each edge. BB6, BB7, BB8 and Tawn are slow to fit."
+    pills = partial(st.pills, options=VINE_FAMILIES, selection_mode="multi")
+    controls.bound(pills, "families", shown=list, format_func=family_label, help=about)
+    for name, (families, about) in _GROUPS.items():
+        if set(families) != set(study.families):
+            controls.offer(f"Use {name} families", about, {"families": families})
+
+
+def settings(study: Study, assets: tuple[str, ...]) -> None:
+    controls.share_slider("crash_share")
+    controls.choice("vine", changes=lambda kind: {"vine": kind, "order": ()})
+    if study.vine != "r":
+        label = "Roots" if study.vine == "c" else "Path"
+        controls.several("order", assets, label=label, placeholder="Selected from the data")
+    with controls.expert():
+        controls.choice("criterion")
+        controls.bound(st.toggle, "independence_test")
+        controls.bound(st.toggle, "dynamic", label="Forecast with a time-varying vine")
+        controls.number("truncation", placeholder="All")
+        controls.several("shift", assets, placeholder="None")
+        _families(study)
+
+
+def _open_pair(fit: Fit, pair: list[int]) -> None:
+    picks.choose_pair(fit.assets, pair)
+    state.go_to("Dependence", "Pair")
+
+
+def trees(fit: Fit) -> None:
+    place, drawn, count = st.container(), figures.trees_from(fit), len(fit.assets)
+    if len(drawn) < count - 1:
+        later = (f"{i}: conditional, so no pair's own τ or λ" for i in range(2, count))
+        first = 1 + picks.pick_position("Tree", ["1", *later], "The first of the trees drawn.")
+        drawn = figures.trees_from(fit, first)
+    shown = figures.trees_chart(fit, drawn)
+    with place:
+        show.content(shown, partial(_open_pair, fit))
+        show.note(f"{shown.note} Click an edge's label to open its pair.")

@@ -1,0 +1,18 @@
+from tailrisk_core import Fit
+from tailrisk_ui.view import Parts
+from tailrisk_ui.vine import figures, tables, words
+
+_TREES_DRAWN = 3  # at least
+
+
+def parts(fit: Fit) -> Parts:
+    yield from (words.describe_vine(fit), words.describe_rows(fit))
+    yield from (
+        f"{name} is taken a {fit.period} earlier in this section." for name in fit.study.shift
+    )
+    drawn = 0
+    while drawn < min(_TREES_DRAWN, len(fit.assets) - 1):
+        trees = figures.trees_from(fit, drawn + 1)
+        yield figures.trees_chart(fit, trees)
+        drawn = trees[-1].number
+    yield from (tables.edges(fit), tables.vines(fit))

@@ -1,0 +1,62 @@
+"""What a vine says, in a few figures and sentences."""
+
+from tailrisk_core import Fit
+from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_ui.overview.words import describe_all_rows
+from tailrisk_ui.units import percent
+
+_ALIKE = 0.01
+
+
+def heavier_tail(copula: PairCopula, q: float) -> str:
+    """By λ(q), since the limits can differ where no sample reaches. Empty if they are alike."""
+    lower, upper = copula.finite_tail_dependence(q)
+    return "" if abs(lower - upper) < _ALIKE else "lower" if lower > upper else "upper"
+
+
+def cards(fit: Fit) -> list[tuple[str, str, str]]:
+    vine, q = fit.view().vine, fit.study.crash_share
+    first = vine.edges[: vine.dimension - 1]
+    sides = [heavier_tail(edge.copula, q) for edge in first]
+    about = f"Edges of the first tree whose fitted λ({percent(q)}) is a point or more higher there."
+    share = f"{sum(x.loglik for x in first) / vine.loglik:.0%}" if vine.loglik > 0 else "–"
+    return [
+        ("Heavier lower tail", f"{sides.count('lower')} of {len(first)}", about),
+        ("Heavier upper tail", f"{sides.count('upper')} of {len(first)}", about),
+        ("Held by the first tree", share, "Its share of the vine's log-likelihood."),
+        ("Parameters", f"{vine.parameter_count:,}", "Over all the edges of all the trees."),
+    ]
+
+
+def _structure(fit: Fit) -> str:
+    study = fit.study
+    if study.vine == "c":
+        how = "you chose it" if study.order else "it has the largest sum of |τ| with the others"
+        return f"The root is {fit.assets[fit.view().vine.edges[0].first]}, because {how}."
+    if study.vine == "d":
+        start = ", after the start that you chose" if study.order else ""
+        return f"The path is the one with the largest sum of |τ|{start}."
+    return "Each tree joins the pairs with the largest sum of |τ|."
+
+
+def describe_vine(fit: Fit) -> str:
+    count = len(fit.assets)
+    edge = max(fit.view().vine.edges[: count - 1], key=lambda x: abs(x.copula.tau))
+    link = (
+        f"joins {fit.assets[edge.first]} and {fit.assets[edge.second]} "
+        f"({edge.copula.label}, τ {edge.copula.tau:z.2f})."
+    )
+    if count == 2:
+        return f"With two markets the vine is one edge, which {link}"
+    return f"The first tree's strongest edge {link} {_structure(fit)}"
+
+
+def describe_rows(fit: Fit) -> str:
+    """Where the vine that forecasts is not the one that is drawn."""
+    days = fit.study.vine_spec(fit.assets).days
+    if days and days < len(fit.basis):
+        return (
+            f"The trees here describe all {len(fit.returns):,} returns. The vine behind VaR and ES "
+            f"is chosen on the latest {days:,}, so its trees and families may differ."
+        )
+    return describe_all_rows(fit)
