@@ -116,11 +116,11 @@ def _members(content: bytes) -> dict[str, bytes]:
     return members
 
 
-def _entry(content: bytes, model: str, days: int, shapes: Shapes) -> cache.Entry:
-    expected = {name: ((days, *x), "U" if name == "flag" else "f") for name, x in shapes.items()}
+def _entry(content: bytes, model: str, days: int, shapes: Shapes, later: Shapes) -> cache.Entry:
+    """Older bundles lack some of the `later` fields."""
     entry = cache.decode(model, content) or {}
-    if "exact_var" in entry and "var" in shapes:  # the oldest bundles lack money
-        expected |= dict.fromkeys(("exact_var", "exact_es"), ((days, shapes["var"][-1]), "f"))
+    shapes = shapes | {name: x for name, x in later.items() if name in entry}
+    expected = {name: ((days, *x), "U" if name == "flag" else "f") for name, x in shapes.items()}
     if {name: (x.shape, x.dtype.kind) for name, x in entry.items()} != expected:
         raise TailriskError(f"its backtest of {model} is damaged, or is of other settings.")
     return entry
@@ -130,12 +130,12 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
     """The bundle's backtests, cut into the blocks that the store holds."""
 
     def blocks(
-        folder: str, job: Job, models: Sequence[str], shapes: Shapes
+        folder: str, job: Job, models: Sequence[str], shapes: Shapes, later: Shapes
     ) -> dict[str, cache.Entry]:
         contents = (members.get(f"{folder}/{i}.parquet", b"") for i in range(len(models)))
         return job.split(
             [
-                confined(_entry, content, x, job.total, shapes)
+                confined(_entry, content, x, job.total, shapes, later)
                 for x, content in zip(models, contents, strict=True)
             ]
         )
@@ -144,11 +144,17 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
     entries: dict[str, cache.Entry] = {}
     if "backtest/0.parquet" in members:
         job, models = plan_backtest(study, returns).job(), ("study", *study.compare)
-        entries |= blocks("backtest", job, models, Track.shapes(assets, levels))
+        entries |= blocks(
+            "backtest",
+            job,
+            models,
+            Track.shapes(assets, levels),
+            Track.later_shapes(assets, levels),
+        )
     if "portfolios/0.parquet" in members:
         job, models = AllocationRace(study, returns).job(), ("study", study.versus)
         entries |= blocks(
-            "portfolios", job, models, {"weights": (len(returns.assets),), "flag": ()}
+            "portfolios", job, models, {"weights": (len(returns.assets),), "flag": ()}, {}
         )
     digest = _digest_of_inputs(members)
     if entries and members.get("inputs.sha256", digest) != digest:
@@ -187,7 +193,8 @@ def _open(content: bytes) -> Study:
     entries = _results(members, study, study_returns(study, _as_given(file, names)))
     upload = store_upload(_PRICES, members[_PRICES])
     for key, entry in entries.items():
-        cache.save(key, entry)
+        if cache.load(key) is None:  # else a rerun's fuller results would be lost
+            cache.save(key, entry)
     return study.replace(uploads=[upload])
 
 

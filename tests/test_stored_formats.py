@@ -89,6 +89,37 @@ def test_a_bundle_with_a_comparison_of_portfolios_opens_whole():
     assert len(finished_runs(study).backtest.dates) == 50
 
 
+def pit_verdicts(result):
+    return set(result.tests.query("test == 'covar-pit' and days > 0")["verdict"])
+
+
+def test_a_released_bundle_asks_for_a_rerun_which_gives_the_covar_test(cli, tmp_path):
+    line = ("backtest", STORED / "study-1.tailrisk", "--workers", 1, "--out", tmp_path)
+    assert "A rerun gives the CoVaR test" in (run := cli(*line)).err
+    assert "CoVaR of study: An earlier Tailrisk" in run.out
+    old = finished_runs(study := open_bundle(line[1])).backtest
+    assert pit_verdicts(old) == {"needs a rerun"}
+    save_bundle(study, tmp_path / "passed-on.tailrisk")
+    assert "earlier Tailrisk" not in cli(*line, "--rerun").err
+    new = finished_runs(open_bundle(line[1])).backtest  # opening it again undoes nothing
+    assert "needs a rerun" not in pit_verdicts(new)
+    assert new.tracks["study"].covar == pytest.approx(old.tracks["study"].covar, rel=1e-4)
+    passed_on = open_bundle(tmp_path / "passed-on.tailrisk")
+    assert backtest(passed_on, workers=1).outdated_days == 50
+    assert backtest(passed_on, workers=1, rerun=True).outdated_days == 0
+
+
+def test_a_rerun_obeys_the_limit_on_work_and_a_cancelled_one_loses_nothing(monkeypatch):
+    study, queue = read_bundle(BUNDLE, "x"), JobQueue(Crew(1))
+    plan = plan_backtest(study, study_returns(study))
+    assert (plan.job().work_left, queue.recall(plan.job()).state) == (0, "done")
+    assert plan.rerun_job().work_left == sum(task.work for task in plan.tasks)
+    monkeypatch.setattr(queue, "_staff", lambda: None)
+    (rerun := queue.submit(plan.rerun_job())).cancel()
+    assert rerun.state == "cancelled"
+    assert plan.result(queue.recall(plan.job())).outdated_days == 50
+
+
 def altered(bundle=BUNDLE, method=zipfile.ZIP_STORED, **changes):
     source, buffer = zipfile.ZipFile(io.BytesIO(bundle)), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", method) as archive:

@@ -9,7 +9,7 @@ from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk import closed_form
 from tailrisk_core.risk.book import Book, weighted
-from tailrisk_core.risk.covar import asset_var, covar
+from tailrisk_core.risk.covar import asset_var, covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
 from tailrisk_core.risk.measures import NOISY_ES, TailRisk, tail_risk, thin_tail_warnings
 
@@ -72,6 +72,7 @@ def _measure(forecast: Forecast, request: Request, realised: Array) -> dict[str,
         "flag": np.array("; ".join(forecast.warnings + warnings)),
         "exact_var": exact.var + 0.0,
         "exact_es": exact.es + 0.0,
+        "covar_pit": covar_pit(forecast, request.distress_levels, realised),
     }
 
 

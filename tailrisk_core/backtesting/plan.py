@@ -14,6 +14,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.saving import as_used
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.evaluation.record import Track
+from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job, Progress, Task
 from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
@@ -46,8 +47,15 @@ class Plan:
             self.tasks, f"Backtest of {len(names)} markets", f"{self.returns.period}s", smaller
         )
 
-    def run(self, crew: Crew, progress: Progress | None = None) -> Backtest:
+    def rerun_job(self) -> Job:
+        """It also computes the blocks that an earlier Tailrisk stored with less in them."""
         job = self.job()
+        entries = ((key, cache.load(key)) for task in self.tasks for key in task.keys)
+        job.redo = {key for key, entry in entries if not entry or Track.of(entry).outdated.any()}
+        return job
+
+    def run(self, crew: Crew, progress: Progress | None = None, rerun: bool = False) -> Backtest:
+        job = self.rerun_job() if rerun else self.job()
         job.run(crew, progress)
         result = self.result(job)
         assert result is not None
@@ -81,10 +89,13 @@ def _caveats(result: Backtest) -> Iterator[str]:
     study, period, track = result.study, result.period, result.tracks["study"]
     if study.horizon > 1:
         yield f"The backtest tests one {period} at a time, and not the horizon of {study.horizon}"
-    if old := max(np.isnan(x.exact_var[:, 0]).sum() for x in result.tracks.values()):
+    old = any(x.without_money.any() for x in result.tracks.values())
+    if outdated := result.outdated_days:
+        gains = ["the CoVaR test"] * bool(result.pairs)
+        gains += ["VaR and ES in money", "each market's ES without simulation noise"] * old
         yield (
-            f"{old:,} {period}s were stored by an earlier Tailrisk, without VaR and ES in money "
-            "and with each market's ES simulated. Clear the stored results to compute them again"
+            f"{outdated:,} {period}s were stored by an earlier Tailrisk. A rerun gives "
+            f"{', '.join(gains)}: use the Backtest page's button, or tailrisk backtest --rerun"
         )
     exact = 100 * result.pnl / result.value
     gaps = np.fmax(
@@ -134,11 +145,12 @@ def backtest(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    rerun: bool = False,
 ) -> Backtest:
     """Forecast each test day from earlier rows only. Stored blocks are not computed again.
 
     `scheduler` is the address of a Dask scheduler. `progress` is given the days done, the days in
-    all, and the seconds left if known.
+    all, and the seconds left if known. `rerun` brings an earlier Tailrisk's blocks up to date.
     """
     plan = plan_backtest(study, study_returns(study, prices))
-    return plan.run(Crew(workers, scheduler), progress)
+    return plan.run(Crew(workers, scheduler), progress, rerun)

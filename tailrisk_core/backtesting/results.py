@@ -1,7 +1,6 @@
 """A backtest's results as tables."""
 
 from functools import cached_property
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -44,8 +43,8 @@ class Backtest(Record):
 
     @cached_property
     def covar(self) -> pd.DataFrame:
-        """CoVaR beyond the source's VaR, for every ordered pair and day."""
-        pairs = np.array(list(permutations(range(len(self.assets)), 2)), dtype=int).reshape(-1, 2)
+        """CoVaR beyond the source's VaR, for each ordered pair and day."""
+        pairs = np.array(self.pairs, dtype=int).reshape(-1, 2)
         pair, level, day = np.indices(
             (len(pairs), len(self.study.levels), len(self.dates))
         ).reshape(3, -1)
@@ -75,6 +74,16 @@ class Backtest(Record):
 
     def league(self, target: int = 0) -> pd.DataFrame:
         """Mean losses, best FZ0 first. Diebold–Mariano is positive where the study does better."""
-        return pd.DataFrame(league_rows(self, target)).sort_values(
-            ["level", "fz0_loss"], ignore_index=True
-        )
+        tables = [self.league_at(target, i) for i in range(len(self.study.levels))]
+        return pd.concat(tables).sort_values(["level", "fz0_loss"], ignore_index=True)
+
+    @cached_property
+    def _leagues(self) -> dict[tuple[int, int], pd.DataFrame]:
+        return {}
+
+    def league_at(self, target: int, level: int) -> pd.DataFrame:
+        """Indexed by the model's position. It is kept, since several views share it."""
+        if (target, level) not in self._leagues:
+            table = pd.DataFrame(league_rows(self, target, level))
+            self._leagues[target, level] = table.sort_values("fz0_loss", kind="stable")
+        return self._leagues[target, level]

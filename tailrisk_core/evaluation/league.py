@@ -11,6 +11,7 @@ from tailrisk_core.evaluation.coverage import UNTESTED
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.numerics.arrays import Array
 
+SET_SIZE = 0.1  # the confidence set holds the models whose p-value is above it
 _BLOCK = 10  # days that the bootstrap keeps together
 
 
@@ -25,18 +26,24 @@ def fz0_loss(returns: Array, var: Array, es: Array, p: float) -> Array:
     return np.asarray(np.maximum(-returns - var, 0) / (p * es) + var / es + np.log(es) - 1)
 
 
-def diebold_mariano(loss: Array, other: Array) -> Outcome:
-    """With Newey–West errors. The statistic is positive where `loss` is the larger."""
-    gaps, days = loss - other, len(loss)
-    if days < 2:
-        return UNTESTED
-    if np.abs(gaps).max() < 1e-9:
-        return Outcome(0.0, 1.0)
+def mean_error(gaps: Array) -> float:
+    """Newey and West's standard error of the mean."""
+    if (days := len(gaps)) < 2:
+        return np.nan
     centred, lags = gaps - gaps.mean(), int(4 * (days / 100) ** (2 / 9))
     variance = centred @ centred + sum(
         2 * (1 - lag / (lags + 1)) * centred[lag:] @ centred[:-lag] for lag in range(1, lags + 1)
     )
-    z = float(gaps.sum() / np.sqrt(max(variance, 1e-300)))
+    return float(np.sqrt(max(variance, 1e-300)) / days)
+
+
+def diebold_mariano(loss: Array, other: Array) -> Outcome:
+    """The statistic is positive where `loss` is the larger."""
+    if len(gaps := loss - other) < 2:
+        return UNTESTED
+    if np.abs(gaps).max() < 1e-9:
+        return Outcome(0.0, 1.0)
+    z = float(gaps.mean() / mean_error(gaps))
     return Outcome(z, float(2 * ndtr(-abs(z))))
 
 
@@ -50,35 +57,37 @@ def confidence_set_p(losses: Array) -> Array:
     distinct, twin = np.unique(losses[:, usable].round(9), axis=1, return_inverse=True)
     p[usable] = 1.0
     if distinct.shape[1] > 1:  # arch refuses identical columns
-        found = MCS(distinct, 0.1, reps=1000, block_size=_BLOCK, seed=0)
+        found = MCS(distinct, SET_SIZE, reps=1000, block_size=_BLOCK, seed=0)
         found.compute()
         p[usable] = found.pvalues.sort_index().to_numpy().ravel()[twin.ravel()]
     return p
 
 
-def league_rows(record: Record, target: int) -> Iterator[dict[str, Any]]:
-    days, names = record.days(target), list(record.tracks)
-    returns = record.realised[days, target]
-    for i, level in enumerate(record.study.levels):
-        forecasts = [
-            (x.var[days, target, i], x.es[days, target, i]) for x in record.tracks.values()
-        ]
-        losses = {
-            "quantile": np.array([quantile_loss(returns, var, 1 - level) for var, _ in forecasts]),
-            "fz0": np.array([fz0_loss(returns, var, es, 1 - level) for var, es in forecasts]),
+def daily_losses(record: Record, target: int, level: int) -> dict[str, Array]:
+    """Each kind as (models, days), with the study first."""
+    days, p = record.days(target), 1 - record.study.levels[level]
+    returns, tracks = record.realised[days, target], record.tracks.values()
+    forecasts = [(x.var[days, target, level], x.es[days, target, level]) for x in tracks]
+    return {
+        "quantile": np.array([quantile_loss(returns, var, p) for var, _ in forecasts]),
+        "fz0": np.array([fz0_loss(returns, var, es, p) for var, es in forecasts]),
+    }
+
+
+def league_rows(record: Record, target: int, level: int) -> Iterator[dict[str, Any]]:
+    losses = daily_losses(record, target, level)
+    kept = {kind: confidence_set_p(values.T) for kind, values in losses.items()}
+    for k, name in enumerate(record.tracks):
+        row = {
+            "model": name,
+            "level": record.study.levels[level],
+            "breaches": record.breaches(name, target, level).sum(),
         }
-        kept = {kind: confidence_set_p(values.T) for kind, values in losses.items()}
-        for k, name in enumerate(names):
-            row = {
-                "model": name,
-                "level": level,
-                "breaches": record.breaches(name, target, i).sum(),
-            }
-            for kind, values in losses.items():
-                row[f"{kind}_loss"] = values[k].mean() if len(days) else np.nan
-                row[f"{kind}_dm"], row[f"{kind}_dm_p"] = diebold_mariano(values[k], values[0])
-                row[f"{kind}_mcs_p"] = kept[kind][k]
-            yield row
+        for kind, values in losses.items():
+            row[f"{kind}_loss"] = values[k].mean() if values.size else np.nan
+            row[f"{kind}_dm"], row[f"{kind}_dm_p"] = diebold_mariano(values[k], values[0])
+            row[f"{kind}_mcs_p"] = kept[kind][k]
+        yield row
 
 
 def covar_scores(

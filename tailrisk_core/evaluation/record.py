@@ -27,6 +27,8 @@ class Track:
     # The revalued portfolio's, as (days, levels). NaN in blocks stored before money was kept.
     exact_var: Array
     exact_es: Array
+    # Shaped as `covar`, and of use on a source's distress days. NaN in blocks stored without it.
+    covar_pit: Array
 
     @staticmethod
     def shapes(assets: int, levels: int) -> dict[str, tuple[int, ...]]:
@@ -39,10 +41,28 @@ class Track:
             "flag": (),
         }
 
+    @staticmethod
+    def later_shapes(assets: int, levels: int) -> dict[str, tuple[int, ...]]:
+        """The same for the fields that older blocks lack."""
+        money = dict.fromkeys(("exact_var", "exact_es"), (levels,))
+        return {**money, "covar_pit": (assets, assets, levels)}
+
     @classmethod
     def of(cls, entry: dict[str, Array]) -> "Track":
-        unknown = np.full_like(entry["var"][:, 0], np.nan)
-        return cls(**({"exact_var": unknown, "exact_es": unknown} | entry))
+        days, assets, levels = entry["source_var"].shape
+        later = cls.later_shapes(assets, levels).items()
+        unknown = {name: np.full((days, *x), np.nan) for name, x in later if name not in entry}
+        return cls(**entry, **unknown)
+
+    @property
+    def without_money(self) -> Array:
+        return np.asarray(np.isnan(self.exact_var[:, 0]))
+
+    @property
+    def outdated(self) -> Array:
+        """For each day, whether computing it again would add something."""
+        no_pit = np.isnan(self.covar_pit).all(axis=(1, 2, 3)) & (self.covar.shape[1] > 1)
+        return np.asarray(self.without_money | no_pit)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +83,16 @@ class Record:
     @property
     def targets(self) -> tuple[str, ...]:
         return (PORTFOLIO, *self.assets)
+
+    @cached_property
+    def pairs(self) -> list[tuple[int, int]]:
+        """The (source, target) that have a CoVaR, which need not be all."""
+        known = np.isfinite(self.tracks["study"].covar).any(axis=(0, 3))
+        return [(s, t) for s, t in np.argwhere(known).tolist() if s != t]
+
+    @property
+    def outdated_days(self) -> int:
+        return int(np.any([x.outdated for x in self.tracks.values()], axis=0).sum())
 
     @cached_property
     def tested(self) -> slice:
@@ -98,3 +128,8 @@ class Record:
         return np.asarray(
             self.realised[days, 1 + target] < -track.covar[days, source, target, level]
         )
+
+    def distressed_pit(self, model: str, source: int, target: int, level: int) -> Array:
+        """One for each of the source's distress days. A right model makes them uniform."""
+        days = self.days(1 + source, 1 + target)[self.distress(model, source, level, target)]
+        return np.asarray(self.tracks[model].covar_pit[days, source, target, level])

@@ -3,11 +3,12 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import permutations
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from tailrisk_core.data.statistics import Outcome, exact_count
-from tailrisk_core.evaluation import coverage, shortfall_tests
+from tailrisk_core.evaluation import covar_tests, coverage, shortfall_tests
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.numerics.arrays import Array
 
@@ -17,9 +18,11 @@ SIGNIFICANCE = 0.05
 DECISIVE = 0.01
 # With fewer expected, even no event at all would not be rejected: e⁻³ is 5%.
 FEWEST_EVENTS = 3
+# With fewer, the mean PIT mostly misses even a correlation of 0.6 taken for 0.3.
+FEWEST_DISTRESS_DAYS = 10
 
 REJECTED, NOT_REJECTED, TOO_FEW = "rejected", "not rejected", "too few events"
-LOW_ES = "ES too low"
+LOW_ES, NEEDS_RERUN = "ES too low", "needs a rerun"
 
 Row = dict[str, Any]
 
@@ -141,13 +144,63 @@ def source_test(record: Record, model: str, source: int, level: int) -> Row:
     return _row("source-count", exact_count(distress, p), distress, p)
 
 
+def _joint_breaches(record: Record, model: str, source: int, target: int, level: int) -> Array:
+    """Whether the target was beyond its CoVaR, on each day when the source was in distress."""
+    beyond = record.beyond_covar(model, source, target, level)
+    return np.asarray(beyond[record.distress(model, source, level, target)])
+
+
 def covar_test(record: Record, model: str, source: int, target: int, level: int) -> Row:
-    """Count the target's breaches of CoVaR on the days when the source was in distress."""
-    breaches = record.beyond_covar(model, source, target, level)[
-        record.distress(model, source, level, target)
-    ]
+    breaches = _joint_breaches(record, model, source, target, level)
     p = 1 - record.study.levels[level]
     return _row("covar-count", exact_count(breaches, p), breaches, p)
+
+
+def _pit_verdict(days: int, p_value: float) -> str:
+    if days and math.isnan(p_value):
+        return NEEDS_RERUN
+    if p_value < SIGNIFICANCE:
+        return REJECTED
+    return NOT_REJECTED if days >= FEWEST_DISTRESS_DAYS else TOO_FEW
+
+
+def covar_pit_test(record: Record, model: str, source: int, target: int, level: int) -> Row:
+    """Every distress day counts here, so it judges the target's whole law on those days."""
+    outcome = covar_tests.mean_pit(record.distressed_pit(model, source, target, level))
+    breaches = _joint_breaches(record, model, source, target, level)
+    row = _row("covar-pit", outcome, breaches, 1 - record.study.levels[level])
+    return row | {"verdict": _pit_verdict(len(breaches), outcome.p_value)}
+
+
+class PairFinding(NamedTuple):
+    source: int
+    target: int
+    distress_level: float
+    days: int
+    mean: float  # of the PIT: below ½ where the target fared worse than forecast
+    p_value: float  # corrected for the number of tests
+
+    @property
+    def outcome(self) -> str:
+        return _pit_verdict(self.days, self.p_value)
+
+
+def covar_findings(record: Record, model: str) -> list[PairFinding]:
+    """The PIT test of every pair at each distinct level of distress, corrected as one family."""
+    levels = {x: i for i, x in enumerate(record.study.distress_levels)}
+    pits = {
+        (*pair, level): record.distressed_pit(model, *pair, i)
+        for level, i in levels.items()
+        for pair in record.pairs
+    }
+    found = [PairFinding(*x, len(w), *covar_tests.mean_pit(w)) for x, w in pits.items()]
+    corrected = covar_tests.holm(np.array([x.p_value for x in found])).tolist()
+    return [x._replace(p_value=p) for x, p in zip(found, corrected, strict=True)]
+
+
+def covar_overall(found: Iterable[PairFinding]) -> str:
+    order = (NEEDS_RERUN, REJECTED, NOT_REJECTED, TOO_FEW)
+    return min((x.outcome for x in found), key=order.index, default=TOO_FEW)
 
 
 def all_tests(record: Record) -> Iterator[Row]:
@@ -157,8 +210,10 @@ def all_tests(record: Record) -> Iterator[Row]:
             for t, target in enumerate(record.targets):
                 for row in (*var_tests(record, model, t, i), *es_tests(record, model, t, i)):
                     yield about | {"source": "", "target": target} | row
-            for s, source in enumerate(record.assets if len(record.assets) > 1 else ()):
-                yield about | {"source": source, "target": ""} | source_test(record, model, s, i)
-            for s, t in permutations(range(len(record.assets)), 2):
+            for s in sorted({source for source, _ in record.pairs}):
+                alone = {"source": record.assets[s], "target": ""}
+                yield about | alone | source_test(record, model, s, i)
+            for s, t in record.pairs:
                 pair = {"source": record.assets[s], "target": record.assets[t]}
                 yield about | pair | covar_test(record, model, s, t, i)
+                yield about | pair | covar_pit_test(record, model, s, t, i)

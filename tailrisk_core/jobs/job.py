@@ -54,6 +54,7 @@ class Job:
         self.tasks, self.title, self.unit, self.advice = tasks, title, unit, advice
         self.key = content_key([task.keys for task in tasks])
         self.owner = ""
+        self.redo: set[str] = set()  # keys to compute again; what they hold stays until replaced
         self.results: dict[str, cache.Entry] = {}
         self.pending: deque[Task] = deque()
         self.failure: Exception | None = None
@@ -66,6 +67,9 @@ class Job:
 
     def _missing(self, task: Task) -> dict[str, Any]:
         return {key: part for key, part in task.parts if key not in self.results}
+
+    def _is_stored(self, task: Task) -> bool:
+        return self.redo.isdisjoint(task.keys) and all(map(cache.contains, task.keys))
 
     @property
     def state(self) -> State:
@@ -82,11 +86,11 @@ class Job:
     @property
     def stored(self) -> int:
         """How much is on disk, without reading it."""
-        return sum(task.size for task in self.tasks if all(map(cache.contains, task.keys)))
+        return sum(task.size for task in self.tasks if self._is_stored(task))
 
     @property
     def work_left(self) -> float:
-        return sum(task.work for task in self.tasks if not all(map(cache.contains, task.keys)))
+        return sum(task.work for task in self.tasks if not self._is_stored(task))
 
     def check_work(self) -> None:
         RUN_WORK.check_work("This run", self.work_left, self.advice)
@@ -103,7 +107,7 @@ class Job:
         """Take what is stored, and leave the rest pending. Returns whether that is everything."""
         for task in self.tasks:
             for key in self._missing(task):
-                if (entry := cache.load(key)) is not None:
+                if key not in self.redo and (entry := cache.load(key)) is not None:
                     self.results[key] = entry
         self.pending = deque(task for task in self.tasks if self._missing(task))
         self.done = self.total - sum(task.size for task in self.pending)

@@ -42,7 +42,8 @@ class JobQueue:
 
     def recall(self, job: Job) -> Job | None:
         """The same work, if it is known here or wholly stored."""
-        if known := self.find(job.key):
+        known = self.find(job.key)
+        if known and not (known.redo and known.state == "cancelled"):  # that leaves all stored
             return known
         if job.stored < job.total or not job.load():
             return None
@@ -60,7 +61,7 @@ class JobQueue:
         job.load()
         with self._changed:
             known = self._jobs.get(job.key)
-            if known and (known.is_live or known.state == "done"):
+            if known and (known.is_live or (known.state == "done" and not job.redo)):
                 return known
             if len(live := self.live()) >= MAX_RUNS:
                 raise TailriskError(f"{MAX_RUNS} runs are already going. Try again shortly.")

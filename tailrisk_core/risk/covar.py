@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from tailrisk_core.dependence.pair import PairCopula
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.arrays import Array, inside_unit
 from tailrisk_core.risk.forecast import Forecast
 
 # "at": the source is exactly at its VaR (Adrian and Brunnermeier 2016).
@@ -82,3 +82,25 @@ def covar(
         shocks.memo[a, b, definition] = np.stack(quantiles, axis=1)
     standardised = shocks.memo[a, b, definition]
     return np.asarray(-forecast.mean[:, None] - forecast.volatility[:, None] * standardised)
+
+
+def covar_pit(forecast: Forecast, source_levels: Sequence[float], realised: Array) -> Array:
+    """Where each return fell in its law given a source beyond its VaR: w = C(a, v)/a.
+
+    As (sources, targets, levels), and zero unless the source was beyond its VaR.
+    """
+    shocks, a = forecast.shocks, np.array(tail_probabilities(source_levels))
+    distress = realised[:, None] < -asset_var(forecast, source_levels)
+    w = np.zeros((len(realised), *distress.shape), np.float32)
+    if not distress.any():
+        return w
+    z = (realised - forecast.mean) / np.maximum(forecast.volatility, 1e-12)
+    v = [inside_unit(law.cdf(np.full(len(a), x))) for law, x in zip(shocks.laws, z, strict=True)]
+    for source in np.flatnonzero(distress.any(axis=1)).tolist():
+        for target in range(len(v)):
+            # A pair is asked for in the order that `covar` uses, so that it is not fitted again.
+            if source < target:
+                w[source, target] = shocks.pair(source, target).cdf(a, v[target]) / a
+            elif target < source:
+                w[source, target] = shocks.pair(target, source).cdf(v[target], a) / a
+    return np.asarray(w.clip(0, 1) * distress[:, None])

@@ -5,7 +5,7 @@ import streamlit as st
 from tailrisk_core import Backtest, Study
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
-from tailrisk_core.evaluation.verdicts import LOW_ES, NOT_REJECTED, REJECTED, TOO_FEW
+from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 from tailrisk_ui.backtest import figures, tables, words
@@ -25,6 +25,7 @@ BADGES = {
     LOW_ES: ":orange-badge[:material/priority_high: ES too low]",
     NOT_REJECTED: ":green-badge[:material/check: Not rejected]",
     TOO_FEW: ":gray-badge[:material/question_mark: Too few events]",
+    NEEDS_RERUN: ":gray-badge[:material/replay: Needs a rerun]",
 }
 
 

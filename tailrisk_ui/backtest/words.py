@@ -1,10 +1,21 @@
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tailrisk_core import Backtest, Study
 from tailrisk_core.backtesting.plan import Plan
-from tailrisk_core.evaluation.verdicts import REJECTED, TOO_FEW, Finding, findings, overall
+from tailrisk_core.evaluation import verdicts
+from tailrisk_core.evaluation.verdicts import (
+    NEEDS_RERUN,
+    NOT_REJECTED,
+    REJECTED,
+    TOO_FEW,
+    Finding,
+    PairFinding,
+    findings,
+    overall,
+)
+from tailrisk_ui.backtest.names import model_in_sentence
 from tailrisk_ui.units import listing, percent
 
 
@@ -76,6 +87,61 @@ def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
     return Verdict(overall(found), " ".join(sentences))
 
 
+def _count_pairs(found: Iterable[PairFinding]) -> int:
+    return len({(x.source, x.target) for x in found})
+
+
+def _rejected_pairs(result: Backtest, rejected: list[PairFinding]) -> str:
+    clearest = min(rejected, key=lambda x: (x.p_value, -abs(x.mean - 0.5)))
+    source, target = result.assets[clearest.source], result.assets[clearest.target]
+    how = "worse" if clearest.mean < 0.5 else "better"
+    return (
+        f"Rejected for {_count_pairs(rejected)} of {len(result.pairs)} pairs. "
+        f"{'Most clearly, with' if _count_pairs(rejected) > 1 else 'With'} {source} beyond its "
+        f"{percent(clearest.distress_level)} VaR, {target} fared {how} than forecast."
+    )
+
+
+def covar_finding(result: Backtest, model: str) -> Verdict:
+    """The CoVaR verdict without the word on what it judges, for a list of models."""
+    found, pairs = verdicts.covar_findings(result, model), len(result.pairs)
+    outcome, periods = verdicts.covar_overall(found), f"distress {result.period}s"
+    alike = [x for x in found if x.outcome == outcome]
+    if not found:
+        text = "CoVaR needs two markets or more."
+    elif outcome == NEEDS_RERUN:
+        text = "An earlier Tailrisk stored these results without the CoVaR test. A rerun gives it."
+    elif outcome == REJECTED:
+        text = _rejected_pairs(result, alike)
+    elif outcome == NOT_REJECTED:
+        mildest = min(x.distress_level for x in alike)
+        days = [x.days for x in alike if x.distress_level == mildest]
+        span = " to ".join(f"{x:,}" for x in sorted({min(days), max(days)}))
+        which = f"any of {pairs}" if len(days) == pairs else f"{len(days)} of {pairs}"
+        text = f"Not rejected for {which} pairs, on {span} {periods} each at {percent(mildest)}."
+        text += " The rest have too few to tell." * (len(days) < pairs)
+    else:
+        text = (
+            f"Too few {periods} to tell: a pair needs {verdicts.FEWEST_DISTRESS_DAYS}, and the "
+            f"most is {max(x.days for x in found)}. Test a longer period or a milder level."
+        )
+    return Verdict(outcome, text)
+
+
+def describe_covar_test(result: Backtest) -> str:
+    return (
+        f"This judges a market's whole law on another's distress {result.period}s, not the CoVaR "
+        "quantile alone, and allows for the number of pairs."
+    )
+
+
+def covar_verdict(result: Backtest, model: str = "study") -> Verdict:
+    """Over all pairs and levels."""
+    outcome, text = covar_finding(result, model)
+    judged = outcome in (REJECTED, NOT_REJECTED)
+    return Verdict(outcome, f"{text} {describe_covar_test(result)}" if judged else text)
+
+
 def fallback_warnings(result: Backtest, only: Sequence[str] = ()) -> tuple[str, ...]:
     """Models that are flagged alike share a line."""
     models = defaultdict(list)
@@ -84,5 +150,6 @@ def fallback_warnings(result: Backtest, only: Sequence[str] = ()) -> tuple[str, 
         if len(flags := track.flag[track.flag != ""]):
             some = f"{len(flags):,} of {len(track.flag):,} forecasts are"
             count = "every forecast is" if len(flags) == len(track.flag) else some
-            models[f"{count} flagged. First: {flags[0]}."].append(model)
-    return tuple(f"{listing(names)}: {text}" for text, names in models.items())
+            models[f"{count} flagged. First: {flags[0]}."].append(model_in_sentence(model))
+    lines = (f"{listing(names)}: {text}" for text, names in models.items())
+    return tuple(line[0].upper() + line[1:] for line in lines)

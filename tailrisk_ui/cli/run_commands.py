@@ -30,6 +30,9 @@ def backtest(
     refresh: Refresh = False,
     workers: Workers = None,
     scheduler: Scheduler = None,
+    rerun: Annotated[
+        bool, typer.Option("--rerun", help="Compute again what an earlier Tailrisk stored.")
+    ] = False,
 ) -> None:
     """Forecast each test period from earlier ones, and test the forecasts."""
     with Crew(workers, scheduler) as crew, ExitStack() as stack:
@@ -39,12 +42,12 @@ def backtest(
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices
-        from tailrisk_ui.backtest.words import describe_test, fallback_warnings, model_verdict
+        from tailrisk_ui.backtest import words
         from tailrisk_ui.exports.csv_file import csv_bytes
 
         returns = study_returns(study, load_prices(study, refresh=refresh))
         progress = stack.enter_context(ProgressLine(f"{returns.period}s"))
-        result = plan_backtest(study, returns).run(crew, progress.show)
+        result = plan_backtest(study, returns).run(crew, progress.show, rerun)
     tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
     tables["assets"] = result.asset_forecasts
     if len(result.tracks) > 1 and study.compare != Study.model_fields["compare"].default:
@@ -53,9 +56,13 @@ def backtest(
         write_output(out / f"{name}.csv", csv_bytes(table))
     write_output(out / "study.toml", to_toml(result.study).encode())
     for model in result.tracks:
-        print(f"{model}: {model_verdict(result, model).text}")
-    print(describe_test(result))
-    warn(result.warnings + fallback_warnings(result))
+        print(f"{model}: {words.model_verdict(result, model).text}")
+    print(words.describe_test(result))
+    if result.pairs:
+        for model in result.tracks:
+            print(f"CoVaR of {model}: {words.covar_finding(result, model).text}")
+        print(words.describe_covar_test(result))
+    warn(result.warnings + words.fallback_warnings(result))
 
 
 @with_study

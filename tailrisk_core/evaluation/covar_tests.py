@@ -1,0 +1,36 @@
+"""Tests of CoVaR, which is seen only on the days when its source is in distress."""
+
+import math
+
+import numpy as np
+from scipy.special import ndtr
+
+from tailrisk_core.data.statistics import Outcome
+from tailrisk_core.evaluation.coverage import UNTESTED
+from tailrisk_core.numerics.arrays import Array
+
+_MOST_EXACT = 40  # beyond it the alternating sum loses digits, and the normal law is close
+
+
+def mean_pit(pit: Array) -> Outcome:
+    """Is the mean of these PITs ½? Two-sided, by Irwin and Hall's law of a sum of uniforms."""
+    days, total = len(pit), float(pit.sum(dtype=float))
+    if not days or math.isnan(total):
+        return UNTESTED
+    nearer = min(total, days - total)
+    if days > _MOST_EXACT:
+        tail = float(ndtr((nearer - days / 2) / math.sqrt(days / 12)))
+    else:
+        terms = (
+            (-1) ** k * math.comb(days, k) * (nearer - k) ** days for k in range(int(nearer) + 1)
+        )
+        tail = math.fsum(terms) / math.factorial(days)
+    return Outcome(total / days, min(2 * tail, 1.0))
+
+
+def holm(p_values: Array) -> Array:
+    """Holm's (1979) p-values, which hold however the tests depend on each other. NaN is no test."""
+    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
+    adjusted = np.full(len(p_values), np.nan)
+    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
+    return np.minimum(adjusted, 1)
