@@ -1,6 +1,6 @@
 """Find each of a study's series: in its files, in the sample, or at Yahoo."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -140,20 +140,25 @@ def _downloaded(name: str, study: Study, refresh: bool) -> Source:
     )
 
 
-def _series_for(signal: str, local: dict[str, Source]) -> str:
+def _series_for(signal: str, local: Collection[str]) -> str:
     """The VIX is also known by its vendors' names, such as ^VIX."""
     if signal in local or signal != FEAR:
         return signal
     return next((name for name in local if plain(name) in _FEAR_WORDS), signal)
 
 
+def only_signals(study: Study, series: Collection[str]) -> list[str]:
+    """The names of signals, which are not held unless the study says so."""
+    # The S&P 500 is a market too, unless it was named as a signal alone.
+    signals = [FEAR] if study.signals == USUAL_SIGNALS else study.signals
+    return [_series_for(name, series) for name in signals]
+
+
 def asset_names(study: Study, local: dict[str, Source]) -> tuple[str, ...]:
     """Those named or held; or else the uploaded series, or with no upload every local one."""
     if study.assets or study.holdings:
         return tuple(dict.fromkeys([*study.assets, *held_assets(study)]))
-    # The S&P 500 is a market too, unless it was named as a signal alone.
-    signals = [FEAR] if study.signals == USUAL_SIGNALS else study.signals
-    unheld = [_series_for(name, local) for name in signals]
+    unheld = only_signals(study, local)
     uploaded = [name for name, source in local.items() if source.uploaded and name not in unheld]
     names = dict.fromkeys([*(uploaded or local), *study.symbols])
     unheld += [name for name in names if study.currency and looks_like_rate(name, study.currency)]

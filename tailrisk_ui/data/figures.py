@@ -7,6 +7,7 @@ from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import asset_colour, figure, line, mark_x
+from tailrisk_ui.units import listing
 from tailrisk_ui.view import view
 
 
@@ -25,6 +26,11 @@ def describe_coverage(prices: pd.DataFrame, period: str = "day", align: str = ""
     if lasts.max() - lasts.min() > NOTABLE_GAP:
         study = "but the study goes on" if align == "every-day" else "and so does the study"
         text += f" {lasts.idxmin()} ends on {lasts.min():%Y-%m-%d}, {study}."
+    if signals := [
+        x for x in getattr(prices.attrs.get("beside"), "signals", ()) if x not in prices
+    ]:
+        role = "is a signal" if len(signals) == 1 else "are signals"
+        text += f" {listing(signals)} {role}, and not held."
     return text
 
 

@@ -13,7 +13,7 @@ from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
 from tailrisk_core.data.holdings import held_assets
 from tailrisk_core.data.reading.file import SUFFIXES
 from tailrisk_core.data.reading.positions import looks_like_holdings, read_holdings
-from tailrisk_core.data.sources import asset_names, local_sources
+from tailrisk_core.data.sources import asset_names, local_sources, only_signals
 from tailrisk_core.data.uploads import store_uploads, upload_name
 from tailrisk_core.study.base import MAX_ASSETS
 from tailrisk_core.study.data import DataSettings
@@ -31,13 +31,20 @@ def series_in(study: Study, keys: Sequence[str]) -> list[str]:
     return names
 
 
+def _markets_among(study: Study, names: list[str]) -> list[str]:
+    """Without the signals and the exchange rates."""
+    signals = only_signals(study, names)
+    rates = [name for name in names if study.currency and looks_like_rate(name, study.currency)]
+    return [name for name in names if name not in (*signals, *rates)]
+
+
 def taking_up(study: Study, names: list[str]) -> dict[str, Any]:
     """What changes when an upload brings these series."""
     if study.holdings:  # they name the markets
         return leaving_preset(study) if set(names) & set(held_assets(study)) else {}
-    if study.currency and names:
-        names = [name for name in names if not looks_like_rate(name, study.currency)]
-        if not (names or study.uploads):  # rates alone must not displace the markets
+    if names:
+        names = _markets_among(study, names)
+        if not (names or study.uploads):  # rates or signals alone must not displace the markets
             return {"assets": asset_names(study, local_sources(study))}
     if set(names) <= set(study.assets):  # none, or other prices for the same markets
         return {}
@@ -100,7 +107,8 @@ def _without(study: Study, key: str) -> dict[str, Any]:
 def _remove_upload(key: str) -> None:
     study, served = state.current(), state.served_study()
     gone, changes = series_in(study, [key]), _without(study, key)
-    left = [x for x in study.assets or series_in(study, changes["uploads"]) if x not in gone]
+    others = _markets_among(study, series_in(study, changes["uploads"]))
+    left = [x for x in study.assets or others if x not in gone]
     start = Study() if key in served.uploads else state.first_study()
     named = study.holdings or study.preset not in ("custom", "sample")
     if not gone or (named and not study.bundle):
