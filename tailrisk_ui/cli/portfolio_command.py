@@ -45,7 +45,7 @@ def portfolio(
     if as_json:
         names = ("portfolio", "contributions", "best_weights", "by_family")
         found = {name: getattr(result, name) for name in names}
-        found |= {"rolling": race[0].make()} if race else {}
+        found |= {"rolling": tables.race_outcomes(compared)} if compared else {}
         found |= {"what_if": result.what_if}
         found |= {x: tables.dates_as_text(getattr(result, x)) for x in ("replay", "worst_days")}
         found |= {"positions": tables.position_values(result)}

@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.portfolio.rebalancing import shares_now
 from tailrisk_ui.portfolio.words import span, whole
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, figure, line, text
@@ -19,7 +20,8 @@ def _share_bars(names: tuple[str, ...], *series: tuple[str, Array, str]) -> go.F
         for label, x, colour in series
     ]
     ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(text, names))}
-    return figure(bars, y="Percent", height=280).update_xaxes(**ticks)
+    slant = -25 if len(names) > 8 else None  # else a long last name overflows, and is dropped
+    return figure(bars, y="Percent", height=300).update_xaxes(**ticks, tickangle=slant)
 
 
 def describe_contributions(fit: Fit) -> str:
@@ -48,11 +50,12 @@ def weight_bars(fit: Fit) -> go.Figure:
 
 
 def describe_race(race: Race, period: str) -> str:
+    _, rival = map(model_in_sentence, race.returns)
     if abs(race.difference) < 5e-5:
-        return "The study's portfolio and its rival's earned the same."
+        return f"Your model's portfolio earned the same as that of {rival}."
     return (
-        f"The study's portfolio earned {abs(race.difference):.4f}% a {period} "
-        f"{'more' if race.difference >= 0 else 'less'} than its rival's, which is "
+        f"Your model's portfolio earned {abs(race.difference):.4f}% a {period} "
+        f"{'more' if race.difference >= 0 else 'less'} than that of {rival}, which is "
         f"{'more than' if race.p_value < 0.05 else 'no more than'} luck "
         f"(p = {race.p_value:.2f}). Trading costs are left out."
     )
@@ -61,7 +64,7 @@ def describe_race(race: Race, period: str) -> str:
 @view("race", "Best portfolios out of sample", sentence=describe_race)
 def race_chart(race: Race, period: str) -> go.Figure:
     traces = [
-        line(race.dates, x.cumsum(), name, colour)
+        line(race.dates, x.cumsum(), model_name(name), colour)
         for (name, x), colour in zip(race.returns.items(), (MODEL, NEUTRAL), strict=True)
     ]
     return figure(traces, y="Sum of returns (%)", height=300)

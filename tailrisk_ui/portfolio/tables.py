@@ -5,6 +5,7 @@ from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.measures import tail_risk
 from tailrisk_core.risk.replay import CRISES
+from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.formats import RISK, base_currency, relabel
 from tailrisk_ui.portfolio.rebalancing import invested, shares_now
 from tailrisk_ui.portfolio.words import amount, describe_book, in_money, span, whole
@@ -13,7 +14,7 @@ from tailrisk_ui.view import view
 
 RACE_NOTE = (
     "Each model's best weights are chosen at every refit, and held until the next. Returns are in "
-    "percent of the amount invested, with the study's currency and hedges; what is held today "
+    "percent of the amount invested, with your currency and hedges; what is held today "
     "plays no part."
 )
 
@@ -169,8 +170,8 @@ def by_family(fit: Fit) -> pd.DataFrame:
     return relabel(table.sort_values("level", kind="stable"), "family", *RISK)
 
 
-@view("race", "Portfolios out of sample", note=RACE_NOTE)
-def race(result: Race) -> pd.DataFrame:
+def race_outcomes(result: Race) -> pd.DataFrame:
+    """With the models' short values, as the command's JSON has them."""
     lead = {"Study's lead (%)": result.difference, "p-value": result.p_value}
     return pd.DataFrame(
         {"Model": name, "Mean return (%)": x.mean(), "Std dev (%)": x.std()}
@@ -178,3 +179,9 @@ def race(result: Race) -> pd.DataFrame:
         | (lead if name != "study" else {})
         for name, x in result.returns.items()
     )
+
+
+@view("race", "Portfolios out of sample", note=RACE_NOTE)
+def race(result: Race) -> pd.DataFrame:
+    table = race_outcomes(result).rename(columns={"Study's lead (%)": "Your model's lead (%)"})
+    return table.assign(Model=table["Model"].map(model_name))

@@ -24,7 +24,8 @@ def pick(
     format_func: Callable[[Option], str] = str,
 ) -> Option:
     key = state.widget_key(f"pick:{label}")
-    linked = (x for x in options if format_func(x) == state.view().get(label))
+    # A link may hold an option's own value, from before it had a plain name.
+    linked = (x for say in (format_func, str) for x in options if say(x) == state.view().get(label))
     wanted = next(linked, options[default])
     if st.session_state.get(key) != wanted:
         st.session_state[key] = wanted

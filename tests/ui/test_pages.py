@@ -72,6 +72,11 @@ def labelled(widgets, start):
     return next(widget for widget in widgets if widget.label.startswith(start))
 
 
+def test_a_link_may_hold_a_picks_own_value():
+    app = open_tab("Tails", "Choose a threshold", **{"show.Tail": "upper"})
+    assert labelled(app.selectbox, "Tail").value == "upper"
+
+
 def test_the_two_periods_travel_in_the_link():
     app = open_tab("Dependence", "Two periods")
     chosen = (date(2016, 3, 1), date(2017, 2, 1))
