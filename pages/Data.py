@@ -35,13 +35,11 @@ with page("Data") as study:
         ("First", str(returns.dates[0]), "The date of the first return."),
         ("Last", str(returns.dates[-1]), "The date of the last return."),
     )
-    show.say(figures.describe_coverage(prices, returns.period, study.align))
-    show.warnings(returns.warnings)
-    show.views(figures.price_chart(prices, returns, test_row))
-    panels.closing_hours(study, returns)
+    show.answer(figures.describe_coverage(prices, returns.period, study.align), returns.warnings)
     statistics = tables.summary(returns, test_row), tables.tests(returns, test_row)
     lost = tables.days_lost(prices, returns.period, study.align)
     tabs = {
+        "Prices": lambda: panels.price_paths(study, prices, returns, test_row),
         "Files": lambda: review.one_file(study),
         "Sources": lambda: panels.sources(study, returns),
         "Currencies": lambda: money.currencies(study, returns),

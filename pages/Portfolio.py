@@ -21,9 +21,10 @@ with page("Portfolio") as study:
 
     show.cards(*words.money_cards(result, result.portfolio, words.span(result)))
     show.note(words.describe_book(result))
-    show.views(figures.es_shares(result), warned=panels.warnings(result))
+    shares = figures.es_shares(result)
+    show.answer(shares.sentence, panels.warnings(result))
     tabs: dict[str, show.Tab] = {
-        "Parts of ES": tables.contributions(result),
+        "Parts of ES": lambda: show.views(shares.without_sentence(), tables.contributions(result)),
         "Holdings": lambda: holdings.tab(result),
         "What-if": lambda: show.views(tables.what_if(result)),
         "Replay": lambda: show.views(tables.replay(result), tables.worst_periods(result)),

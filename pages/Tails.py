@@ -17,11 +17,11 @@ with page("Tails") as study:
     show.note(describe_all_rows(result))
     if margin.tails:
         show.cards(*panels.cards(margin))
-    show.say(figures.describe_tails(margin, result.period))
-    show.views(figures.semi_parametric_cdf(margin))
-    show.warnings([*margin.warnings, *tail_warnings(margin)])
+    doubts = [*margin.warnings, *tail_warnings(margin)]
+    show.answer(figures.describe_tails(margin, result.period), doubts)
     show.tabs(
         {
+            "Distribution": figures.semi_parametric_cdf(margin),
             "All markets": tables.tails(result),
             "Log scale": figures.log_tails(margin),
             "Goodness of fit": lambda: panels.goodness_of_fit(result, margin),

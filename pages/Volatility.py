@@ -29,10 +29,12 @@ with page("Volatility") as study:
         ("Half-life", fades, "The time in which half of a shock to volatility fades."),
         ("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.label}. Lower is better."),
     )
-    show.views(figures.volatility_chart(result, asset), warned=fitted.warnings)
-    checks = tables.residual_tests(fitted), figures.residual_checks(margin)
+    path = figures.volatility_chart(result, asset)
+    show.answer(path.sentence, fitted.warnings)
+    checks = figures.residual_checks(margin), tables.residual_tests(fitted)
     show.tabs(
         {
+            "Over time": path.without_sentence(),
             "Estimates": tables.parameters(fitted, result.returns.series),
             "Residual checks": lambda: show.views(*checks),
             "News impact": figures.news_impact_chart(fitted),

@@ -41,6 +41,10 @@ class View(NamedTuple):
     def titled(self, title: str) -> "View":
         return self._replace(title=title)
 
+    def without_sentence(self) -> "View":
+        """For the tab of a view whose sentence is the page's answer."""
+        return self._replace(sentence="")
+
 
 Parts = Iterator[View | str]  # what a topic gives the report, in order
 

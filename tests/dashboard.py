@@ -92,6 +92,25 @@ def go_to(page, name):
     settle(page)
 
 
+def open_tab(page, label):
+    tab = page.get_by_role("tab", name=label, exact=True)
+    tab.click()
+    expect(tab).to_have_attribute("aria-selected", "true")
+    settle(page)
+
+
+def top_of_content(page):
+    """In pixels, of the open tab's first chart, or else its first table. None if it has neither."""
+    panel = page.get_by_role("tabpanel") if page.get_by_role("tab").count() else page
+    for kind in ("stPlotlyChart", "stDataFrame"):
+        if (found := panel.get_by_test_id(kind)).count():
+            return found.first.evaluate(
+                """x => x.getBoundingClientRect().top
+                    + x.closest('[data-testid="stMain"]').scrollTop"""
+            )
+    return None
+
+
 def card(page, label):
     return page.get_by_test_id("stMetric").filter(has_text=label).get_by_test_id("stMetricValue")
 

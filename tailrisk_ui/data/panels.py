@@ -1,5 +1,6 @@
 """The parts of the Data page that describe the returns."""
 
+import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Study, load_prices
@@ -9,6 +10,11 @@ from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_ui.data import figures, tables
 from tailrisk_ui.units import listing
 from tailrisk_ui.web import controls, picks, show, sign_in, state
+
+
+def price_paths(study: Study, prices: pd.DataFrame, returns: Returns, test_row: int | None) -> None:
+    show.views(figures.price_chart(prices, returns, test_row))
+    closing_hours(study, returns)
 
 
 def one_market(returns: Returns, test_row: int | None) -> None:

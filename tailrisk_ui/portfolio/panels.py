@@ -1,12 +1,16 @@
 """The parts of the Portfolio page."""
 
+from collections.abc import Sequence
+
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.holdings import holdings_of
 from tailrisk_core.risk.decisions import risk_warnings
+from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.panels import model_choices
 from tailrisk_ui.data import money, uploads
 from tailrisk_ui.portfolio import figures, tables
@@ -42,8 +46,8 @@ def sidebar(study: Study) -> None:
         controls.choice("align")
 
 
-def _aim(study: Study) -> None:
-    aim, low, high, aversion = st.columns(4)
+def _aim(study: Study, columns: Sequence[DeltaGenerator]) -> None:
+    aim, low, high, aversion = columns
     with aim:
         controls.choice("objective")
     for column, name, title in ((low, "min_weight", "Least"), (high, "max_weight", "Greatest")):
@@ -71,7 +75,7 @@ def _offer_best(fit: Fit) -> None:
 
 
 def best_weights(fit: Fit) -> None:
-    _aim(fit.study)
+    _aim(fit.study, st.columns(4))
     with st.spinner("Searching"):
         bars = figures.weight_bars(fit).make()
     if invested(fit):
@@ -83,17 +87,21 @@ def best_weights(fit: Fit) -> None:
 
 
 def out_of_sample(fit: Fit) -> None:
-    _aim(fit.study)
+    *aim, rival = st.columns([5, 4.5, 5, 4, 9], gap="xsmall", vertical_alignment="bottom")
+    _aim(fit.study, aim)
     choices = [name for name in model_choices(fit.study) if name != "garch-evt"]
     options = list(dict.fromkeys([*choices, fit.study.versus]))
-    controls.bound(st.selectbox, "versus", options=options, accept_new_options=True)
-    show.note(tables.RACE_NOTE)
+    with rival:
+        controls.bound(
+            st.selectbox, "versus", options=options, format_func=model_name, accept_new_options=True
+        )
     race = AllocationRace(fit.study, fit.returns)
     if not (job := jobs.run_on_request(race.job(), "the comparison")):
+        show.note(tables.RACE_NOTE)
         return
     result = race.result(job)
     show.views(figures.race_chart(result, fit.period), warned=result.warnings)
-    show.content(tables.race(result))
+    show.views(tables.race(result))
 
 
 def _weights(study: Study, assets: tuple[str, ...]) -> None:

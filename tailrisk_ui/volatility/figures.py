@@ -60,7 +60,7 @@ def news_impact_chart(fitted: Filter) -> go.Figure:
 
 @view()
 def residual_checks(margin: Margin) -> dict[str, go.Figure]:
-    fitted, unit = margin.filter, residual_unit(margin)
+    fitted, unit = margin.filter, residual_unit(margin).replace("standard deviations", "std dev")
     z, colour = fitted.residuals, asset_colour(fitted.column)
     return {
         "residual_qq": qq_chart(z, fitted.law.quantile, f"{fitted.spec.dist} law", unit, colour),

@@ -75,11 +75,12 @@ def search(fit: Fit, asset: str) -> None:
             "Rank by", get_args(Criterion), about, default=1, format_func=str.upper
         )
     wanted = GridSearch.of(fit.study, fit.returns, asset, grid)
-    show.note(
+    rows = (
         f"Models are compared on the {fit.period}s up to {wanted.training.dates[-1]}, before the "
         "test begins. If you move the test earlier, choose again."
     )
     if not (job := jobs.run_on_request(wanted.job(), "the search")):
+        show.note(rows)
         return
     show.warnings(job.warnings)
     found = wanted.ranking(job, criterion)
@@ -93,7 +94,6 @@ def search(fit: Fit, asset: str) -> None:
             )
             about = show.plain(f"Use this model for {asset}.")
             controls.offer(label, about, filter_settings(spec), asset, type=kind)
-    show.note(
-        f"{len(found) - len(sound)} of {len(found):,} fits failed. They are listed last, unranked."
-    )
     show.views(tables.ranking(found))
+    failed = f"{len(found) - len(sound)} of {len(found):,} fits failed."
+    show.note(f"{rows} {failed} They are listed last, unranked.")

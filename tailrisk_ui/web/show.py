@@ -57,6 +57,13 @@ def warnings(messages: Iterable[str]) -> None:
         st.caption(f":material/info: {plain(' '.join(notes))}")
 
 
+def answer(sentence: str, warned: Iterable[str] = ()) -> None:
+    """What stands above the tabs. It is one block, so a warning that appears redraws no tab."""
+    with st.container(gap="xsmall"):
+        say(sentence)
+        warnings(warned)
+
+
 def cards(*items: Card) -> None:
     per_row = len(items) if len(items) <= 6 else 4
     for first in range(0, len(items), per_row):

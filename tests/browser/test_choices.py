@@ -40,9 +40,9 @@ def test_back_and_forward_undo_and_redo(page, home):
         page.get_by_role("tab", name="Log scale").click()
         settle(page)
         for move, days, label in (
-            (page.go_back, 476, "All markets"),
-            (page.go_back, 501, "All markets"),
-            (page.go_forward, 476, "All markets"),
+            (page.go_back, 476, "Distribution"),
+            (page.go_back, 501, "Distribution"),
+            (page.go_forward, 476, "Distribution"),
             (page.go_forward, 476, "Log scale"),
         ):
             move()

@@ -2,7 +2,7 @@ import re
 
 from playwright.sync_api import expect
 
-from tests.dashboard import card, choose, go_to, new_page, server, settle, upload
+from tests.dashboard import card, choose, go_to, new_page, open_tab, server, settle, upload
 from tests.markets import simulated_prices
 
 NAME = "<b>x</b> [a](/b) ![c](/d)"
@@ -17,8 +17,11 @@ def test_an_upload_is_asked_about_renamed_and_kept_private(browser, page, home):
         expect(page.get_by_text("*mine*.csv: it seems to hold returns")).to_be_visible()
         choose(page, "Values", "simple-returns")
         expect(card(page, "Returns")).to_have_text("299")
+        open_tab(page, "Files")
         page.get_by_role("textbox", name="Call it").fill("Seoul")
         page.keyboard.press("Enter")
+        settle(page)
+        open_tab(page, "Prices")
         expect(page.locator(".legendtext")).to_have_text(["Seoul", NAME])
         page.reload()
         expect(page.locator(".legendtext")).to_have_text(["Seoul", NAME])
@@ -44,6 +47,7 @@ def test_an_unreadable_upload_changes_nothing_and_a_newer_file_replaces_its_name
         upload(page, "mine.csv", simulated_prices(300, 2).to_csv().encode())
         expect(card(page, "Returns")).to_have_text("299")
         page.goto(f"{page.url}&weights=0.7,0.3&stress=A=3&asset_models=A:vol=garch")
+        open_tab(page, "Files")
         name = page.get_by_role("textbox", name="Call it")
         name.fill("Seoul")
         name.press("Enter")
@@ -72,5 +76,6 @@ def test_an_unreadable_upload_changes_nothing_and_a_newer_file_replaces_its_name
             settle(page)
 
         go_to(page, "Data")
+        open_tab(page, "Prices")
         choose(page, "Preset", "Sample: US stocks and oil")
         expect(page.locator(".legendtext")).to_have_text(["SP500", "NASDAQ", "WTI"])

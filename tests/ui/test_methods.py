@@ -110,6 +110,32 @@ def test_neither_the_method_nor_the_signals_change_what_is_held(serve, with_vix)
         assert fit(app.session_state["study"]).assets == ("A", "SP500")
 
 
+def upload(app, name, table):
+    app.file_uploader[0].upload(name, table.to_csv().encode(), "text/csv").run()
+    assert errors(app) == []
+    return fit(app.session_state["study"]).assets
+
+
+@pytest.mark.parametrize("query", [{}, {"method": "recommended", "assets": "SP500,WTI"}])
+def test_an_uploaded_vix_is_a_signal_and_leaves_the_markets_alone(query, prices):
+    app = run_page("Data", **query)
+    held, vix = fit(app.session_state["study"]).assets, prices["C"].rename("Close")
+    assert upload(app, "VIX.csv", vix) == held
+    assert "VIX is a signal, and not held" in said(app)
+    app.session_state["tabs:data"] = "Sources"
+    sources = app.run().dataframe[0].value.set_index("Market")
+    assert sources.loc["VIX", ["Used as", "Source"]].tolist() == ["Signal", "VIX.csv"]
+    assert upload(app, "mine.csv", prices[["A", "B"]]) == ("A", "B")
+    labelled(app.button, "Remove mine").click().run()
+    assert fit(app.session_state["study"]).assets == ("SP500", "NASDAQ", "WTI")
+
+
+def test_under_classic_an_uploaded_vix_is_a_market(prices):
+    assert upload(run_page("Data", preset="sample"), "VIX.csv", prices["C"].rename("Close")) == (
+        "VIX",
+    )
+
+
 @pytest.mark.parametrize("name", PAGES)
 def test_every_tab_draws_under_recommended(name):
     app = run_page(name, method="recommended", **SHORT)
@@ -122,9 +148,10 @@ def test_every_tab_draws_under_recommended(name):
 
 def test_a_signal_is_named_wherever_its_lead_is_shown(cli, tmp_path):
     settings = SHORT | {"method": "recommended", "assets": "WTI"}
-    table = run_page("Volatility", **settings).dataframe[0].value.set_index("Parameter")
+    tabs = {"show.volatility tab": "Estimates", "show.data tab": "Sources"}
+    table = run_page("Volatility", **settings, **tabs).dataframe[0].value.set_index("Parameter")
     assert (table.loc[["Lead of SP500", "a (range)"], "Robust standard error"] > 0).all()
-    sources = run_page("Data", **settings).dataframe[0].value.set_index("Market")
+    sources = run_page("Data", **settings, **tabs).dataframe[0].value.set_index("Market")
     assert sources.loc[["WTI", "SP500"], "Used as"].tolist() == ["Market", "Signal"]
     (saved := tmp_path / "study.toml").write_text(to_toml(Study(**settings)))
     assert "lead_SP500" in cli("fit", saved, "--json").json()["margins"]["WTI"]["parameters"]
