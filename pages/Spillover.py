@@ -2,7 +2,7 @@ import streamlit as st
 
 from tailrisk_core import fit
 from tailrisk_ui.frame import need_two_markets, page
-from tailrisk_ui.spillover import figures, panels, tables
+from tailrisk_ui.spillover import figures, leads, panels, tables
 from tailrisk_ui.web import show
 
 with page("Spillover") as study:
@@ -12,11 +12,15 @@ with page("Spillover") as study:
         level, definition = panels.settings(study)
     rows = tables.covar_rows(result, level, definition)
 
-    show.views(figures.covar_matrix(rows, result.assets))
+    show.say(tables.describe_covar(result, rows))
+    show.say(leads.describe(result.lagged))
+    show.warnings(result.lagged.warnings)
     show.tabs(
         {
+            "CoVaR": figures.covar_matrix(result, rows),
+            "Network": lambda: panels.who_follows(result),
+            "By lag": lambda: panels.by_lag(result),
             "Stress test": lambda: panels.stress(result, level),
-            "Network": figures.spillover_network(rows, result.assets),
             "The portfolio": tables.with_marginal_es(result, level, definition),
             "All pairs": tables.covar(result, rows),
         }

@@ -11,6 +11,7 @@ from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.handover import to_pyvinecopulib
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
+from tailrisk_core.dependence.lagged import Lagged, lagged_dependence
 from tailrisk_core.dependence.tables import edge_table, tail_table
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
@@ -114,6 +115,20 @@ class Fit:
         if len(self.assets) == 1:
             return pd.DataFrame()
         return tail_table(tail_matrix(self.view(), self.study.crash_share), self.assets)
+
+    @cached_property
+    def lagged(self) -> Lagged:
+        self.check_work()
+        carried = self.study.align == "carry-forward"
+        return lagged_dependence(self.returns, self.study.crash_share, carried)
+
+    @cached_property
+    def lagged_dependence(self) -> pd.DataFrame:
+        """The `share` of a source's worst days that one of the target's follows, `lag` days later.
+
+        `p_value` is corrected for the number of pairs and lags.
+        """
+        return self.lagged.table.copy()
 
     @cached_property
     def basis(self) -> Returns:

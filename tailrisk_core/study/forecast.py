@@ -20,7 +20,7 @@ class ForecastSettings(Settings):
         max_length=6,
     )
     distress: Annotated[Level | None, OPTIONAL] = setting(
-        None, "Distress level", "The source's VaR level in CoVaR. Default: the target's level."
+        None, "Distress level", "The VaR level that marks distress in CoVaR. Default: CoVaR's own."
     )
     test_start: Day = setting(
         None, "Test from", "The first day to forecast. Default: about the last 500 days."

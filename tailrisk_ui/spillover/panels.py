@@ -9,19 +9,23 @@ from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_core.study.specs import PAIR_FAMILIES
-from tailrisk_ui.spillover import figures, tables
+from tailrisk_ui.spillover import figures, leads, tables
+from tailrisk_ui.spillover.network import network
 from tailrisk_ui.units import percent
-from tailrisk_ui.web import controls, picks, show
+from tailrisk_ui.web import controls, picks, show, state
 
 
 def settings(study: Study) -> tuple[float, Definition]:
     level = study.levels[picks.pick_level(study)]
+    if linked := state.view().pop("The source is", ""):  # its name in released links
+        state.view()["Distress is"] = linked
     definition = picks.pick(
-        "The source is",
+        "Distress is",
         get_args(Definition)[::-1],
         "Beyond its VaR follows Girardi and Ergün; at its VaR, Adrian and Brunnermeier.",
         format_func="{} its VaR".format,
     )
+    controls.share_slider("crash_share")
     with controls.expert():
         controls.choice(
             "covar_family",
@@ -33,9 +37,28 @@ def settings(study: Study) -> tuple[float, Definition]:
             options=[0.0, *sorted({0.8, 0.9, 0.95, 0.975, 0.99, study.distress or 0.9})],
             shown=lambda value: value or 0.0,
             changes=lambda value: {"distress": value or None},
-            format_func=lambda value: percent(value) if value else "Same as the target's",
+            format_func=lambda value: percent(value) if value else "Same as the level",
         )
     return level, definition
+
+
+def who_follows(fit: Fit) -> None:
+    sources = list(fit.lagged.leads["source"].unique())
+    if not sources:
+        show.say(leads.describe_no_arrow(fit.lagged))
+        show.views(leads.by_lag(fit.lagged, *leads.strongest_pair(fit.lagged)))
+        return
+    only = None
+    if len(sources) > 1:
+        about, options = "Follow one market's arrows alone.", [None, *sources]
+        only = picks.pick("Arrows from", options, about, format_func=lambda x: x or "Every leader")
+    show.views(network(fit.lagged, fit.assets, only), leads.table(fit.lagged))
+
+
+def by_lag(fit: Fit) -> None:
+    first, second = map(fit.assets.index, leads.strongest_pair(fit.lagged))
+    source, target = (fit.assets[i] for i in picks.pick_pair(fit.assets, (first, second)))
+    show.views(*(x(fit.lagged, source, target) for x in (leads.by_lag, leads.pair_table)))
 
 
 def _stress_controls(fit: Fit) -> None:

@@ -1,12 +1,21 @@
 from tailrisk_core import Fit
-from tailrisk_ui.spillover import tables
+from tailrisk_ui.spillover import leads, tables
 from tailrisk_ui.spillover.figures import covar_matrix, stress_chart
+from tailrisk_ui.spillover.network import network
 from tailrisk_ui.view import Parts
 
 
 def parts(fit: Fit) -> Parts:
     level, stressed = fit.study.levels[0], fit.with_a_stress()
-    yield covar_matrix(tables.covar_rows(fit, level, "beyond"), fit.assets)
+    beyond, lagged = tables.covar_rows(fit, level, "beyond"), fit.lagged
+    yield tables.describe_covar(fit, beyond)
+    yield covar_matrix(fit, beyond)
+    yield leads.describe(lagged)
+    yield from (f"{warning}." for warning in lagged.warnings)
+    if len(lagged.leads):
+        yield network(lagged, fit.assets)
+        yield leads.table(lagged)
+    yield leads.by_lag(lagged, *leads.strongest_pair(lagged))
     yield from (tables.covar(fit, rows) for _, rows in fit.covar.groupby("definition"))
     yield tables.portfolio_covar(fit)
     yield tables.describe_stress(stressed, level)

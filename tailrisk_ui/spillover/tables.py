@@ -17,6 +17,7 @@ _WHY_A_GAP = (
     "through other markets. A gap beyond the simulation error is doubt about the model."
 )
 _GAP = "Vine less pair"
+_IN_DISTRESS = "In distress"  # and not "Source", since same-day CoVaR has no direction
 
 
 def horizon_of(fit: Fit) -> str:
@@ -24,16 +25,34 @@ def horizon_of(fit: Fit) -> str:
 
 
 def covar_rows(fit: Fit, level: float, definition: str) -> pd.DataFrame:
-    rows = fit.covar[(fit.covar["level"] == level) & (fit.covar["definition"] == definition)]
-    return rows.assign(period=fit.period)
+    return fit.covar[(fit.covar["level"] == level) & (fit.covar["definition"] == definition)]
+
+
+def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
+    """Of the pair whose VaRs rise most, taken both ways: within a day there is no direction."""
+    rise = rows.pivot(index="source", columns="target", values="percent_covar")
+    pair = sorted((rise + rise.T).stack().fillna(-inf).idxmax(), key=fit.assets.index)
+    both = rows[rows["source"].isin(pair) & rows["target"].isin(pair)].set_index("target")
+    one, other = (both.loc[name] for name in pair)
+    if (both["delta_covar"] <= 0).all():
+        opening = f"Within a {fit.period}, no pair's VaRs rise together. Of {listing(pair)},"
+    elif len(fit.assets) > 2:
+        opening = f"Within a {fit.period}, {listing(pair)} are the most closely tied:"
+    else:
+        opening = f"Within a {fit.period},"
+    return (
+        f"{opening} with the other {one.definition} its {percent(one.source_level)} VaR, "
+        f"{pair[0]}'s {percent(one.level)} VaR is {one.covar:.2f}% (usually {one['var']:.2f}%), "
+        f"and {pair[1]}'s is {other.covar:.2f}% (usually {other['var']:.2f}%)."
+    )
 
 
 def _explain_covar(fit: Fit, _: pd.DataFrame) -> str:
     limited = " The vine's columns are left out if they exceed the work limit here."
     return (
         f"Every figure is for one {fit.period}. ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR "
-        "from median follows Adrian and Brunnermeier: it subtracts the CoVaR with the source at "
-        f"its median. {_WHY_A_GAP}{limited * (FIT_WORK.value < inf)}"
+        "from median follows Adrian and Brunnermeier: it subtracts the CoVaR with the market in "
+        f"distress at its median instead. {_WHY_A_GAP}{limited * (FIT_WORK.value < inf)}"
     )
 
 
@@ -54,7 +73,8 @@ def covar(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.merge(by_vine.drop(columns="covar"), on=["source", "target", "level"])
         rows["gap"] = rows["vine_covar"] - rows["covar"]
         own |= {"vine_covar": "By the vine (%)", "vine_covar_error": "Its error", "gap": _GAP}
-    return relabel(rows, "source", "target", "level", "var", "covar", "delta_covar", **own)
+    rows = rows.rename(columns={"source": _IN_DISTRESS, "target": "asset"})
+    return relabel(rows, _IN_DISTRESS, "asset", "level", "var", "covar", "delta_covar", **own)
 
 
 def _explain_portfolio(fit: Fit, *_: object) -> str:
@@ -63,8 +83,8 @@ def _explain_portfolio(fit: Fit, *_: object) -> str:
 
 @view("portfolio-covar", "CoVaR of the portfolio", note=_explain_portfolio)
 def portfolio_covar(fit: Fit, definition: Definition = "beyond") -> pd.DataFrame:
-    columns = ("source", "level", "var", "covar", "covar_error", "delta_covar")
-    rows = fit.portfolio_covar(definition)
+    columns = (_IN_DISTRESS, "level", "var", "covar", "covar_error", "delta_covar")
+    rows = fit.portfolio_covar(definition).rename(columns={"source": _IN_DISTRESS})
     return relabel(rows, *columns, var="Portfolio VaR (%)", covar_error="CoVaR error")
 
 
@@ -100,7 +120,7 @@ def _explain_stress(fit: Fit, _: float) -> str:
         return (
             f"The stress is in the first {fit.period}. Figures are summed over {horizon_of(fit)}."
         )
-    by_pair = f" The pair's figure is the CoVaR with the source at this fall. {_WHY_A_GAP}"
+    by_pair = f" The pair's figure is the CoVaR with the stressed market at this fall. {_WHY_A_GAP}"
     return f"Figures are for one {fit.period}.{by_pair * (len(fit.study.stress) == 1)}"
 
 

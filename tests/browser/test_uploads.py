@@ -26,7 +26,7 @@ def test_an_upload_is_asked_about_renamed_and_kept_private(browser, page, home):
         page.reload()
         expect(page.locator(".legendtext")).to_have_text(["Seoul", NAME])
         go_to(page, "Spillover")
-        expect(page.get_by_text("The strongest spillover")).to_contain_text(NAME)
+        expect(page.get_by_text("Within a day, ")).to_contain_text(NAME)
         expect(page.locator("a[href='/b'], img[src='/d']")).to_have_count(0)
 
         stranger = new_page(browser)

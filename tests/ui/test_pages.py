@@ -166,7 +166,7 @@ def test_the_stress_tab_takes_the_horizon():
     labelled(app.number_input, "Horizon").set_value(10).run()
     assert any("in the first day" in x.value and "over 10 days" in x.value for x in app.markdown)
     assert (app.dataframe[0].value["VaR (%)"] > 1.3 * one["VaR (%)"]).all()
-    assert "over 10 days" in app.get("plotly_chart")[1].proto.spec
+    assert "over 10 days" in app.get("plotly_chart")[0].proto.spec
 
 
 def test_a_tracker_in_a_link_is_passed_over():

@@ -63,7 +63,7 @@ def test_under_every_day_a_market_is_shown_on_its_own_days():
 def test_the_covar_and_stress_tables_show_one_gap(monkeypatch):
     result = fit(Study(start="2016-01-01", stress="WTI=q0.01"))
     shown = spillover.covar(result, spillover.covar_rows(result, 0.99, "at"))
-    covar = shown.make().query("Source == 'WTI'")
+    covar = shown.make().query("`In distress` == 'WTI'")
     stress = spillover.stress(result, 0.99).make().dropna()
     for ours, theirs in (("CoVaR (%)", "Pair's VaR (%)"), ("Vine less pair",) * 2):
         assert covar[ours].tolist() == pytest.approx(stress[theirs].tolist())
