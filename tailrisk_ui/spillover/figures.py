@@ -30,7 +30,8 @@ def covar_matrix(fit: Fit, rows: pd.DataFrame) -> go.Figure:
         labels[i][j] = f"<b>{row.covar:.2f}%</b><br>{row.percent_covar:+.0f}%{unit}"
     largest = max(1.15 * rows["percent_covar"].max(), 100)
     axes, order = ("CoVaR of", "In distress"), clustered_order(fit.returns.values.T)
-    return matrix_chart(rise, labels, names, "Rise over VaR (%)", largest, axes, order=order)
+    scale = "Rise over VaR (%)"
+    return matrix_chart(rise, labels, names, scale, largest, axes, order=order, symmetric=True)
 
 
 @view("stress", "The portfolio under stress")

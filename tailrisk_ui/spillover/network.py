@@ -44,8 +44,8 @@ def _explain(lagged: Lagged, _: tuple[str, ...], only: str | None = None) -> str
     dashed = " A dashed one looks like only closing hours."
     limit = f" The strongest {_MOST_ARROWS} of {len(arrows)} are drawn, and the table has all."
     return (
-        f"An arrow gives the share of the leader's worst {period}s that one of the follower's "
-        f"comes after, and is wider for a larger share."
+        f"An arrow says how often one of the leader's worst {period}s is followed by one of the "
+        f"follower's: the next {period}, unless it says otherwise."
         f"{dashed * bool(arrows['closing_hours'][:_MOST_ARROWS].any())}"
         f"{limit * (len(arrows) > _MOST_ARROWS)}"
     )

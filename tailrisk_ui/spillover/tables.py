@@ -34,16 +34,15 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
     pair = sorted((rise + rise.T).stack().fillna(-inf).idxmax(), key=fit.assets.index)
     both = rows[rows["source"].isin(pair) & rows["target"].isin(pair)].set_index("target")
     one, other = (both.loc[name] for name in pair)
+    opening = f"Within a {fit.period},"
     if (both["delta_covar"] <= 0).all():
-        opening = f"Within a {fit.period}, no pair's VaRs rise together. Of {listing(pair)},"
+        opening += " no pair's VaRs rise together:"
     elif len(fit.assets) > 2:
-        opening = f"Within a {fit.period}, {listing(pair)} are the most closely tied:"
-    else:
-        opening = f"Within a {fit.period},"
+        opening += f" the VaRs of {listing(pair)} rise most together:"
     return (
         f"{opening} with the other {one.definition} its {percent(one.source_level)} VaR, "
-        f"{pair[0]}'s {percent(one.level)} VaR is {one.covar:.2f}% (usually {one['var']:.2f}%), "
-        f"and {pair[1]}'s is {other.covar:.2f}% (usually {other['var']:.2f}%)."
+        f"{pair[0]}'s {percent(one.level)} VaR goes from {one['var']:.2f}% to {one.covar:.2f}%, "
+        f"and {pair[1]}'s from {other['var']:.2f}% to {other.covar:.2f}%."
     )
 
 
@@ -131,4 +130,4 @@ def stress(fit: Fit, level: float) -> pd.DataFrame:
     rows = rows.assign(case=case, gap=rows["var"] - rows["pair_var"])
     labels = {"mean": "Mean return (%)", "mean_error": "Mean error"}
     by_pair = {"pair_var": "Pair's VaR (%)", "gap": _GAP} if rows["pair_var"].count() else {}
-    return relabel(rows, "target", "case", *labels, *RISK, **labels, **by_pair)
+    return relabel(rows, "target", "case", *labels, *RISK, target="Of", **labels, **by_pair)
