@@ -1,6 +1,7 @@
 """How often each backtest rejects a true model, and wrong ones. The tests run a quick form.
 
-With the argument `verdict`, the same for the whole verdict that users see.
+With the argument `verdict`, the same for the whole verdict that users see. With `covar`, the same
+for CoVaR's two tests and its verdict.
 """
 
 import sys
@@ -11,9 +12,13 @@ from scipy import stats
 
 from tailrisk_core import Study
 from tailrisk_core.data.statistics import exact_count
+from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.evaluation import coverage, shortfall_tests, verdicts
 from tailrisk_core.evaluation.league import diebold_mariano, quantile_loss
 from tailrisk_core.evaluation.record import Record, Track
+from tailrisk_core.margins.laws import STANDARD_NORMAL
+from tailrisk_core.risk.covar import asset_var, covar, covar_pit
+from tailrisk_core.risk.forecast import Forecast, Shocks
 
 TRUTH = stats.t(5, scale=np.sqrt(3 / 5))
 # What each model assumes: the law of the residuals, and whether it follows the volatility.
@@ -86,6 +91,73 @@ def verdict_rate(model, days, runs, vast_loss=None):
     return faults / runs
 
 
+def gaussian(rho):
+    return PairCopula("gaussian", 0, (rho,))
+
+
+# The true copula, and the model's. Clayton's θ = 2 and the Gaussian's ρ = sin(π/4) have τ = ½.
+COPULAS = {
+    "The same": (gaussian(0.6), gaussian(0.6)),
+    "Gaussian 0.6, and 0.3": (gaussian(0.6), gaussian(0.3)),
+    "Gaussian 0.3, and 0.6": (gaussian(0.3), gaussian(0.6)),
+    "Clayton, and Gaussian of equal τ": (PairCopula("clayton", 0, (2.0,)), gaussian(0.5**0.5)),
+}
+
+
+def covar_record(returns, model, levels):
+    """A backtest of (days, markets) standard normal returns, with one copula for every pair."""
+    days, count = returns.shape
+    shocks = Shocks(np.zeros((count, 1)), [STANDARD_NORMAL] * count, lambda *_: model)
+    forecast, var = (
+        Forecast(np.zeros(count), np.ones(count), shocks),
+        -stats.norm.ppf(1 - min(levels)),
+    )
+    entry = {x: np.ones((days, *size)) for x, size in Track.shapes(count, len(levels)).items()}
+    entry["source_var"] *= asset_var(forecast, levels)
+    entry["covar"] *= covar(forecast, levels, levels, "beyond")
+    entry["covar_pit"] = np.zeros_like(entry["covar"])
+    for day in np.flatnonzero(returns.min(axis=1) < -var):
+        entry["covar_pit"][day] = covar_pit(forecast, levels, returns[day])
+    realised, names = np.c_[returns.mean(axis=1), returns], tuple(map(str, range(count)))
+    tracks = {"study": Track.of(entry)}
+    return Record(Study(levels=levels), names, 0, np.arange(days), realised, tracks)
+
+
+def covar_rates(case, runs, days=500, levels=(0.95, 0.99)):
+    """At each level, how often one pair's count and mean PIT reject; then the whole verdict."""
+    (truth, model), rng, rejections = COPULAS[case], np.random.default_rng(days), []
+    for u, noise in rng.random((runs, 2, days)):
+        record = covar_record(stats.norm.ppf([u, truth.h_inverse(u, noise)]).T, model, levels)
+        outcomes = [
+            test(record, "study", 0, 1, level)["verdict"]
+            for level in range(len(levels))
+            for test in (verdicts.covar_test, verdicts.covar_pit_test)
+        ]
+        outcomes.append(verdicts.covar_overall(verdicts.covar_findings(record, "study")))
+        rejections.append([x == verdicts.REJECTED for x in outcomes])
+    return np.mean(rejections, axis=0)
+
+
+def false_covar_verdicts(markets, runs, days=500):
+    """How often a true model of many markets, all correlated 0.6, is rejected for some pair."""
+    rng, rejections = np.random.default_rng(markets), 0
+    for _ in range(runs):
+        returns = 0.6**0.5 * rng.normal(size=(days, 1)) + 0.4**0.5 * rng.normal(
+            size=(days, markets)
+        )
+        found = verdicts.covar_findings(covar_record(returns, gaussian(0.6), (0.95, 0.99)), "study")
+        rejections += verdicts.covar_overall(found) == verdicts.REJECTED
+    return rejections / runs
+
+
+def print_covar():
+    print("| Truth, and model | Count, 95% | PIT, 95% | Count, 99% | PIT, 99% | Verdict |")
+    print("|---" * 6 + "|")
+    for case in COPULAS:
+        print(f"| {case} | {' | '.join(f'{100 * x:.0f}' for x in covar_rates(case, 600))} |")
+    print(f"A true model of four markets is rejected in {false_covar_verdicts(4, 300):.0%}.")
+
+
 def print_verdicts():
     print(f"| Days | {' | '.join(MODELS)} | One loss of 61 times ES |")
     print("|---" * 6 + "|")
@@ -110,4 +182,4 @@ def print_tests():
 
 
 if __name__ == "__main__":
-    print_verdicts() if sys.argv[1:] == ["verdict"] else print_tests()
+    {"verdict": print_verdicts, "covar": print_covar, "": print_tests}["".join(sys.argv[1:])]()

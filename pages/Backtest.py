@@ -2,7 +2,7 @@ import streamlit as st
 
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
-from tailrisk_ui.backtest import figures, panels, tables, words
+from tailrisk_ui.backtest import panels, tables
 from tailrisk_ui.frame import page
 from tailrisk_ui.web import picks, show
 
@@ -13,7 +13,6 @@ with page("Backtest") as study:
             level = picks.pick_level(study)
         panels.settings(study)
     plan = plan_backtest(study, study_returns(study))
-    show.note(words.describe_plan(plan))
 
     if found := panels.run(plan, level):
         result = found
@@ -21,14 +20,13 @@ with page("Backtest") as study:
         targets = ("Portfolio", *result.assets)
         with choice:
             target = picks.pick_position("Tested", targets, "The portfolio, or one market.")
-        panels.verdicts(result, target)
-        show.views(figures.breach_chart(result, target, level))
-        panels.suggest_recommended(plan)
+        panels.answer(result, target)
         show.tabs(
             {
+                "Breaches": lambda: panels.breaches(result, plan, target, level),
                 "VaR tests": tables.var_tests(result, target, level),
                 "ES tests": lambda: panels.es_tests(result, target, level),
-                "League": tables.league(result, target, level),
+                "League": lambda: panels.league(result, target, level),
                 "CoVaR": lambda: panels.covar(result, level),
                 panels.flags_tab(result): tables.flagged_days(result),
                 "Download": lambda: panels.downloads(result),

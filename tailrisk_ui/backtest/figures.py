@@ -3,6 +3,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
 from tailrisk_core.backtesting.plan import Plan
+from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.backtest.tables import at_level
 from tailrisk_ui.backtest.words import return_label
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, asset_colour, dots, figure, limits, line
@@ -46,13 +47,17 @@ def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
     traces, live = study_traces(result, target, level), ~result.idle[:, target]
     dates = result.dates[live]
     for i, (model, track) in enumerate(list(result.tracks.items())[1:]):
-        rival = line(dates, -track.var[live, target, level], model, asset_colour(i + 3), 1)
+        rival = line(
+            dates, -track.var[live, target, level], model_name(model), asset_colour(i + 3), 1
+        )
         traces.append(rival.update(visible="legendonly" if i else True))
     return figure(traces, y=return_label(result.study, target))
 
 
 @view(
-    "pit", lambda _, model, __: f"The {model}'s PIT", note="Under a right model the bars are level."
+    "pit",
+    lambda _, model, __: f"The PIT of {model_in_sentence(model)}",
+    note="Under a right model the bars are level.",
 )
 def pit_histogram(result: Backtest, model: str, target: int) -> go.Figure:
     pit = result.tracks[model].pit[result.days(target), target]
@@ -61,7 +66,7 @@ def pit_histogram(result: Backtest, model: str, target: int) -> go.Figure:
     periods = f"{result.period.title()}s"
     bars = go.Bar(x=edges[:-1] + 0.025, y=counts, name=periods, marker_color=FAINT)
     band = limits(0, 1, usual - reach, usual + reach, "95% band of a right model")
-    return figure([bars, band], "Forecast probability of a lower return (PIT)", periods, 280)
+    return figure([bars, band], "Forecast probability of a lower return (PIT)", periods, 240)
 
 
 @view("covar-through-time")

@@ -1,4 +1,4 @@
-"""What people read for a model. Flags, links and files keep its short value, such as `garch-evt`."""
+"""What people read for a model. Flags, links and files keep its value, such as `garch-evt`."""
 
 from tailrisk_ui.units import listing
 

@@ -1,5 +1,8 @@
 """The controls and tabs of the Backtest page."""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 
 from tailrisk_core import Backtest, Study
@@ -9,7 +12,9 @@ from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED,
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 from tailrisk_ui.backtest import figures, tables, words
-from tailrisk_ui.backtest.names import describe_model
+from tailrisk_ui.backtest.covar_grid import covar_grid
+from tailrisk_ui.backtest.league import league_chart, league_table
+from tailrisk_ui.backtest.names import describe_model, model_name
 from tailrisk_ui.data.method import with_method
 from tailrisk_ui.units import listing, percent
 from tailrisk_ui.web import controls, jobs, picks, show, state
@@ -35,7 +40,10 @@ def model_choices(study: Study) -> list[str]:
 
 def settings(study: Study) -> None:
     about = "Pick rivals, or type a variant of the study such as vol=egarch+families=frank."
-    controls.several("compare", model_choices(study), accept_new_options=True, help=about)
+    choices = model_choices(study)
+    controls.several(
+        "compare", choices, accept_new_options=True, help=about, format_func=model_name
+    )
     with st.container(horizontal=True, gap="xsmall"):
         for label, names, about in (
             ("All rivals", RIVALS, "The seven standard models."),
@@ -60,17 +68,21 @@ def run(plan: Plan, level: int) -> Backtest | None:
     """The plan's result, or else the last one that this visitor saw, marked as old."""
 
     def growing_chart(job: Job) -> None:
-        if partial := plan.result(job):
+        if so_far := plan.result(job):
             days = plan.returns.dates[[plan.schedule.first, -1]]
-            chart = figures.breach_chart(partial, 0, level).make()
+            chart = figures.breach_chart(so_far, 0, level).make()
             show.chart(chart.update_xaxes(range=days), "so-far")
 
     wanted = plan.job()
     finished = jobs.run_on_request(wanted, "backtest", growing_chart)
     if finished or jobs.queue().find(wanted.key) in jobs.queue().live():
         st.session_state["last backtest"] = plan
-        return plan.result(finished) if finished else None
+        result = plan.result(finished) if finished else None
+        if result and result.outdated_days:
+            jobs.rerun_button(plan.rerun_job)
+        return result
 
+    show.note(words.describe_plan(plan))
     old_plan: Plan | None = st.session_state.get("last backtest")
     old = old_plan and jobs.queue().find(old_plan.job().key)
     if old and old.is_live:
@@ -108,31 +120,83 @@ def suggest_recommended(plan: Plan) -> None:
         )
 
 
-def verdicts(result: Backtest, target: int) -> None:
-    with st.container(border=True, gap="xsmall"):
-        for model in result.tracks:
-            verdict = words.model_verdict(result, model, target)
-            name, text = st.columns([2.6 if state.presenting() else 2.2, 5.5], gap="xsmall")
-            about = show.plain(describe_model(model))
-            name.markdown(f"{BADGES[verdict.outcome]} **{show.plain(model)}**", help=about)
-            text.markdown(f":small[{show.plain(verdict.text)}]")
-    show.note(words.describe_test(result, target))
-    show.warnings(result.warnings + words.fallback_warnings(result))
+def _verdict_row(name: str, verdict: words.Verdict, about: str, width: float) -> None:
+    left, right = st.columns([width * (1.2 if state.presenting() else 1), 8], gap="xsmall")
+    left.markdown(f"{BADGES[verdict.outcome]} **{show.plain(name)}**", help=show.plain(about))
+    right.markdown(f":small[{show.plain(verdict.text)}]")
+
+
+def answer(result: Backtest, target: int) -> None:
+    """Your model's verdicts alone, so that no number of rivals pushes the tabs down."""
+    with st.container(border=True, gap="xsmall", key="verdicts"):
+        about = words.describe_test(result, target)
+        name = f"VaR of {result.targets[target]}" if target else "VaR"
+        _verdict_row(name, words.model_verdict(result, "study", target), about, 2.4)
+        if result.pairs:
+            about = "A market's VaR when another is beyond its own."
+            _verdict_row("CoVaR", words.covar_verdict(result), about, 2.4)
+    show.warnings(result.warnings + words.fallback_warnings(result, ["study"]))
+
+
+def _rivals(result: Backtest, judge: Callable[[str], words.Verdict]) -> None:
+    if rivals := list(result.tracks)[1:]:
+        with st.container(border=True, gap="xsmall"):
+            for model in rivals:
+                _verdict_row(model_name(model), judge(model), describe_model(model), 5)
+        show.warnings(words.fallback_warnings(result, rivals))
+
+
+def breaches(result: Backtest, plan: Plan, target: int, level: int) -> None:
+    show.views(figures.breach_chart(result, target, level))
+    _rivals(result, lambda model: words.model_verdict(result, model, target))
+    is_current = st.session_state.get("last backtest") is plan
+    show.note(f"{words.describe_plan(plan) * is_current} {words.describe_test(result, target)}")
+    suggest_recommended(plan)
 
 
 def es_tests(result: Backtest, target: int, level: int) -> None:
+    if (linked := state.view().get("Model", "")) in result.tracks:  # as older links name it
+        state.view()["Model"] = model_name(linked)
+    chart, choice = st.columns([3, 1])
+    with choice:
+        about = "The model whose PIT is shown."
+        model = picks.pick("Model", list(result.tracks), about, format_func=model_name)
+    with chart:
+        show.views(figures.pit_histogram(result, model, target))
     show.views(tables.es_tests(result, target, level))
-    model = picks.pick("Model", list(result.tracks), "The model whose PIT is shown.")
-    show.views(figures.pit_histogram(result, model, target))
+
+
+def league(result: Backtest, target: int, level: int) -> None:
+    if len(result.tracks) > 1:
+        with st.spinner("Finding the model confidence set"):
+            chart = league_chart(result, target, level)
+        show.views(chart)
+    else:
+        st.info("Choose rivals in the sidebar, and run the backtest again.")
+    show.views(league_table(result, target, level))
 
 
 def covar(result: Backtest, level: int) -> None:
-    if len(result.assets) == 1:
+    if not result.pairs:
         st.info("CoVaR needs two markets or more.")
         return
-    source, target = picks.pick_pair(result.assets)
-    show.views(figures.covar_chart(result, source, target, level))
+    if words.covar_finding(result, "study").outcome == NEEDS_RERUN:
+        one_pair = st.container()
+    else:
+        all_pairs, one_pair = st.columns(2)
+        with all_pairs:
+            show.content(
+                grid := covar_grid(result, level), partial(picks.choose_pair, result.assets)
+            )
+        show.note(f"{grid.note} Click a cell to see its pair.")
+    with one_pair:
+        source, target = picks.pick_pair(result.assets, result.pairs[0])
+        if (source, target) not in result.pairs:
+            st.info("This backtest has no CoVaR for that pair.")
+            return
+        show.views(figures.covar_chart(result, source, target, level))
     show.views(tables.covar_tests(result, source, target, level))
+    _rivals(result, partial(words.covar_finding, result))
     if min(result.study.levels) > 0.8:
         levels = [0.8, *result.study.levels[-5:]]
         controls.offer("Add the 80% level", "Then run again.", {"levels": levels})

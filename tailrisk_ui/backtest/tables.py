@@ -1,5 +1,4 @@
 from collections.abc import Callable, Iterator
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -8,7 +7,15 @@ from tailrisk_core import Backtest
 from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.evaluation import verdicts
 from tailrisk_core.evaluation.league import covar_scores, diebold_mariano
-from tailrisk_core.evaluation.verdicts import FEWEST_EVENTS, REJECTED, SIGNIFICANCE, TOO_FEW, Row
+from tailrisk_core.evaluation.verdicts import (
+    FEWEST_EVENTS,
+    NEEDS_RERUN,
+    REJECTED,
+    SIGNIFICANCE,
+    TOO_FEW,
+    Row,
+)
+from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
 
@@ -34,7 +41,9 @@ _TESTS = (
     "levels together, it faults a true model up to one time in ten."
 )
 _COVAR_COUNTS = (
-    "Both counts are tested exactly. Joint breaches are rare, so milder levels tell more."
+    "Tests show their p-value, with no correction for their number, and ✗ marks one under 5%. The "
+    "mean rank (covar-pit in files) uses every distress day; joint breaches are too rare to tell "
+    "much but at mild levels."
 )
 
 
@@ -44,7 +53,7 @@ def at_level(title: str) -> Callable[..., str]:
 
 
 def _cell(row: Row) -> str:
-    if row["verdict"] == TOO_FEW or row["test"] == "traffic-light":
+    if row["verdict"] in (TOO_FEW, NEEDS_RERUN) or row["test"] == "traffic-light":
         return str(row["verdict"])
     if row["test"] == "violation-ratio":
         return f"{row['statistic']:.2f}, {row['verdict']}"
@@ -54,7 +63,7 @@ def _cell(row: Row) -> str:
 def _by_model(result: Backtest, tests: Callable[[str], Iterator[Row]]) -> pd.DataFrame:
     found = {model: list(tests(model)) for model in result.tracks}
     return pd.DataFrame(
-        {"Model": model, "Breaches": f"{rows[0]['breaches']} of {rows[0]['days']:,}"}
+        {"Model": model_name(model), "Breaches": f"{rows[0]['breaches']} of {rows[0]['days']:,}"}
         | {_TITLES[row["test"]]: _cell(row) for row in rows}
         for model, rows in found.items()
     )
@@ -70,7 +79,7 @@ def es_tests(result: Backtest, target: int, level: int) -> pd.DataFrame:
     return _by_model(result, lambda model: verdicts.es_tests(result, model, target, level))
 
 
-def _against_study(outcome: Outcome, expected: float) -> str:
+def against_study(outcome: Outcome, expected: float) -> str:
     if expected < FEWEST_EVENTS or np.isnan(outcome.p_value):
         return TOO_FEW
     lead = "worse" if outcome.statistic > 0 else "better"
@@ -78,42 +87,23 @@ def _against_study(outcome: Outcome, expected: float) -> str:
     return f"{word} (p {outcome.p_value:.3f})"
 
 
-@view(
-    "league",
-    at_level("League"),
-    note="Lower loss is better: quantile loss scores VaR, and FZ0 scores VaR and ES together. "
-    "Models are set against the study by Diebold–Mariano. One in the 90% confidence set cannot "
-    "be told from the best.",
-    waiting="Finding the model confidence set",
-)
-def league(result: Backtest, target: int, level: int) -> pd.DataFrame:
-    chosen, rows = result.study.levels[level], []
-    expected = len(result.days(target)) * (1 - chosen)
-    for found in result.league(target).query(f"level == {chosen}").to_dict("records"):
-        row = {"Model": found["model"], "Breaches": found["breaches"]}
-        for kind, title in (("fz0", "FZ0"), ("quantile", "Quantile")):
-            outcome = Outcome(found[f"{kind}_dm"], found[f"{kind}_dm_p"])
-            loss, kept = found[f"{kind}_loss"], found[f"{kind}_mcs_p"]
-            row[f"{title} loss"] = "" if np.isnan(loss) else f"{loss:.4f}"
-            against = _against_study(outcome, expected) if found["model"] != "study" else ""
-            row[f"{title}: against the study"] = against
-            row[f"{title}: in the set"] = "" if np.isnan(kept) else "yes" if kept > 0.1 else "no"
-        rows.append(row)
-    return pd.DataFrame(rows)
-
-
-def _covar_counts(period: str, first: Row, second: Row) -> dict[str, str]:
+def _covar_cells(result: Backtest, model: str, source: int, target: int, level: int) -> Row:
+    first = verdicts.source_test(result, model, source, level)
+    second = verdicts.covar_test(result, model, source, target, level)
+    pit = verdicts.covar_pit_test(result, model, source, target, level)
     return {
-        f"Distress {period}s (expected)": f"{first['breaches']} ({first['expected']:.1f})",
+        f"Distress {result.period}s (expected)": f"{first['breaches']} ({first['expected']:.1f})",
         "Source test": _cell(first),
+        "Mean rank": "" if np.isnan(pit["statistic"]) else f"{pit['statistic']:.0%}",
+        "Rank test": _cell(pit),
         "Joint breaches (expected)": f"{second['breaches']} ({second['expected']:.1f})",
-        "CoVaR test": _cell(second),
+        "Count test": _cell(second),
     }
 
 
 @view(
     "covar-tests",
-    note=f"{_COVAR_COUNTS} Models are set against the study as Fissler and Hoga do: by the "
+    note=f"{_COVAR_COUNTS} Models are set against yours as Fissler and Hoga do: by the "
     "source's VaR, and if that ties, by CoVaR.",
 )
 def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.DataFrame:
@@ -125,13 +115,13 @@ def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.Da
         by_var, by_covar = map(
             diebold_mariano, covar_scores(result, model, source, target, level), own
         )
-        comparison = f"CoVaR: {_against_study(by_covar, second['expected'])}"
+        comparison = f"CoVaR: {against_study(by_covar, second['expected'])}"
         if by_var.p_value < SIGNIFICANCE:
-            comparison = f"VaR: {_against_study(by_var, first['expected'])}"
+            comparison = f"VaR: {against_study(by_var, first['expected'])}"
         rows.append(
-            {"Model": model}
-            | _covar_counts(result.period, first, second)
-            | {"Against the study": comparison * (model != "study")}
+            {"Model": model_name(model)}
+            | _covar_cells(result, model, source, target, level)
+            | {"Against yours": comparison * (model != "study")}
         )
     return pd.DataFrame(rows)
 
@@ -141,12 +131,8 @@ def covar_pairs(result: Backtest, level: int) -> pd.DataFrame:
     """Every pair under the study's model."""
     return pd.DataFrame(
         {"Source": result.assets[source], "Target": result.assets[target]}
-        | _covar_counts(
-            result.period,
-            verdicts.source_test(result, "study", source, level),
-            verdicts.covar_test(result, "study", source, target, level),
-        )
-        for source, target in permutations(range(len(result.assets)), 2)
+        | _covar_cells(result, "study", source, target, level)
+        for source, target in result.pairs
     )
 
 
@@ -161,5 +147,5 @@ def flagged_days(result: Backtest) -> pd.DataFrame:
         for first, end in zip(starts, [*starts[1:], len(track.flag)], strict=True):
             if flag := str(track.flag[first]):
                 begins, ends = str(result.dates[first]), str(result.dates[end - 1])
-                rows.append((model, begins, ends, end - first, flag))
+                rows.append((model_name(model), begins, ends, end - first, flag))
     return pd.DataFrame(rows, columns=["Model", "From", "To", f"{result.period.title()}s", "Flag"])

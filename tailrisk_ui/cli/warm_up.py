@@ -7,7 +7,13 @@ import time
 from importlib import import_module
 
 _LULL_SECONDS = 3
-_NEEDED_LATER = ("scipy.optimize", "scipy.stats", "scipy.cluster.hierarchy", "pyvinecopulib")
+_NEEDED_LATER = (
+    "scipy.optimize",
+    "scipy.stats",
+    "scipy.cluster.hierarchy",
+    "pyvinecopulib",
+    "arch.bootstrap",
+)
 
 
 def _wait_for_a_lull() -> None:

@@ -122,6 +122,15 @@ def run_on_request(
     return job if done else None
 
 
+def rerun_button(wanted: Callable[[], Job]) -> None:
+    st.button(
+        "Rerun backtest",
+        type="primary",
+        on_click=lambda: _submit(wanted()),
+        help="Compute again what an earlier Tailrisk stored. That is kept until it is replaced.",
+    )
+
+
 def _clear_results() -> None:
     if _is_administrator():
         results.trim(0)

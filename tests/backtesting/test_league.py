@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,6 +12,7 @@ from tailrisk_core.evaluation import coverage, league, verdicts
 from tailrisk_core.risk.book import Book
 from tailrisk_core.risk.dcc import fit_dcc
 from tailrisk_core.risk.models import model_named
+from tailrisk_ui.backtest.league import league_chart
 from tailrisk_ui.frame import PAGES
 from tests.markets import as_prices, as_returns, garch_returns
 from tests.ui.pages import errors, run_page
@@ -58,6 +61,23 @@ def test_diebold_mariano_equals_statsmodels_and_twins_share_the_confidence_set()
     losses[:, 1] += losses[:, 0].mean() - losses[:, 1].mean() + 0.02  # a third of a standard error
     p = league.confidence_set_p(losses[:, [2, 0, 0, 1]])
     assert (p > 0.1).tolist() == [False, True, True, True]
+
+
+def test_the_chart_has_the_tests_intervals_and_says_why_an_erratic_model_is_in_the_set():
+    study = Study(window=250, refit=250, draws=1000, levels=[0.95], compare="normal,ewma")
+    result = backtest(study, as_prices(garch_returns(750, 1)), workers=1)
+    own, returns = result.tracks["study"], result.realised[:, :, None]
+    # One is wider by a hair on quiet days alone. The other is the same but for one vast miss.
+    steady = replace(own, var=own.var + 0.01 * (returns > 0))
+    erratic = replace(own, var=np.where(np.arange(len(returns))[:, None, None] == 9, -40, own.var))
+    result = replace(result, tracks={"study": own, "normal": steady, "ewma": erratic})
+    shown = league_chart(result, 0, 0)
+    assert "RiskMetrics is in with" in shown.note
+    assert "normal distribution is out with" in shown.note
+    table = result.league_at(0, 0).reset_index()
+    for trace in shown.make().select_traces({"xaxis": "x2"}):
+        for row, gap, reach in zip(trace.y, trace.x, trace.error_x.array, strict=True):
+            assert gap == pytest.approx(table["quantile_dm"][row] * reach / 1.96)
 
 
 def test_fz0_is_least_at_the_true_var_and_es():
@@ -127,7 +147,7 @@ def test_every_tab_of_a_finished_league_draws(cli, tmp_path):
     assert cli("backtest", *flags, "--workers", 1, "--out", tmp_path).status == 0
     assert pd.read_csv(tmp_path / "league.csv")["model"].nunique() == 9
     app = run_page("Backtest", **settings)
-    assert (app.title[0].value, len(app.tabs)) == (PAGES["Backtest"].question, 6)
+    assert (app.title[0].value, len(app.tabs)) == (PAGES["Backtest"].question, 7)
     for label in [tab.label for tab in app.tabs]:
         app.session_state["tabs:backtest"] = label
         assert errors(app.run()) == [], label

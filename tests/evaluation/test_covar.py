@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
+from benchmarks.size_and_power import covar_rates
 from tailrisk_core import Study, backtest
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.evaluation import covar_tests, verdicts
@@ -12,6 +13,7 @@ from tailrisk_core.margins.laws import STANDARD_NORMAL
 from tailrisk_core.risk.covar import covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
 from tailrisk_ui.backtest import words
+from tailrisk_ui.backtest.covar_grid import covar_grid
 from tests.markets import simulated_prices
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -88,3 +90,22 @@ def test_pairs_that_have_no_covar_are_neither_tested_nor_counted(result):
     assert set(fewer.tests.query("test == 'covar-pit'")["target"]) == {"C"}
     assert set(fewer.covar["target"]) == {"C"}
     assert " of 2 pairs" in words.covar_verdict(fewer).text
+
+
+def test_the_mean_pit_has_its_size_and_the_power_that_the_count_lacks():
+    assert 0.01 < covar_rates("The same", 200, levels=(0.95,))[1] < 0.1
+    for case in ("Gaussian 0.6, and 0.3", "Gaussian 0.3, and 0.6"):
+        count, pit, _ = covar_rates(case, 40, levels=(0.95,))
+        assert count < 0.55
+        assert pit > 0.7
+
+
+def test_the_grid_puts_each_pair_in_its_own_cell_and_marks_the_rejected(result):
+    wrong = replace(result, tracks={"study": result.tracks["garch-independent"]})
+    chart = covar_grid(wrong, 0).make()
+    rows = wrong.tests.query("test == 'covar-pit' and level == 0.95")
+    names, heat = list(chart.layout.xaxis.ticktext), chart.data[0]
+    for row in rows.itertuples():
+        i, j = names.index(row.source), names.index(row.target)
+        assert heat.z[i][j] == pytest.approx(100 * row.statistic)
+        assert heat.text[i][j] == f"{row.statistic:.0%} ✗"

@@ -9,7 +9,7 @@ from scipy import stats
 from benchmarks.size_and_power import records, verdict_rate
 from tailrisk_core import Study, backtest
 from tailrisk_core.evaluation import coverage, verdicts
-from tailrisk_ui.backtest import figures, tables, words
+from tailrisk_ui.backtest import figures, league, tables, words
 from tests.markets import as_prices, garch_returns, simulated_prices
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -110,7 +110,7 @@ def test_a_flat_book_has_too_few_events(with_holidays, align, scale):
     result = replace(result, study=study, tracks=flat, realised=scale * result.realised)
     assert set(result.tests["verdict"]) == {verdicts.TOO_FEW}
     assert words.model_verdict(result, "study").outcome == verdicts.TOO_FEW
-    for shown in (tables.league(result, 0, 0), tables.covar_tests(result, 0, 1, 0)):
+    for shown in (league.league_table(result, 0, 0), tables.covar_tests(result, 0, 1, 0)):
         assert "nan" not in shown.make().to_csv().lower()
 
 

@@ -4,6 +4,7 @@ import threading
 
 import pytest
 
+from tailrisk_core import open_bundle
 from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job, Task
@@ -11,6 +12,7 @@ from tailrisk_core.jobs.job_queue import JobQueue
 from tailrisk_ui.access import Visitor
 from tailrisk_ui.web import jobs, sign_in
 from tests.backtesting.runs import until
+from tests.markets import ROOT
 from tests.ui.pages import errors, run_page
 
 
@@ -81,3 +83,17 @@ def test_a_refused_table_costs_only_its_own_place(monkeypatch, cli, tmp_path):
     report = (tmp_path / "x.html").read_text()
     assert "Vines compared is left out" in report
     assert "<caption>Tail dependence" in report
+
+
+def test_released_results_are_shown_and_one_click_adds_the_covar_test(monkeypatch):
+    queue = JobQueue(Crew(1))
+    monkeypatch.setattr(jobs, "queue", lambda: queue)
+    study = open_bundle(ROOT / "tests" / "stored" / "study-1.tailrisk")
+    app = run_page("Backtest", {"study": study, "view": {"backtest tab": "CoVaR"}})
+    assert any("Needs a rerun" in x.value for x in app.markdown)
+    assert (errors(app), len(app.get("plotly_chart"))) == ([], 1)
+    buttons(app, "Rerun backtest")[0].click().run()
+    until(lambda: not queue.live())
+    assert not any("rerun" in x.value for x in (*app.run().markdown, *app.warning))
+    assert (errors(app), len(app.get("plotly_chart"))) == ([], 2)
+    assert not buttons(app, "Rerun backtest")
