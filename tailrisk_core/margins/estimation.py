@@ -72,6 +72,11 @@ def _in_raw_units(fit: Filter) -> Filter:
     )
 
 
+def is_moving_average(fit: Filter) -> bool:
+    """Whether it is the last fallback, whose weights are not estimated."""
+    return bool(fit.warnings) and fit.spec == _AVERAGING
+
+
 @lru_cache(maxsize=256)
 def fit_filter(returns: Returns, column: int, spec: FilterSpec) -> Filter:
     """A usable filter: the one asked for, else plain GARCH, else a moving average, with warning."""

@@ -71,7 +71,7 @@ def serve(
 
 for command in (
     *(fit_commands.data, fit_commands.fit, run_commands.backtest, run_commands.report),
-    *(fit_commands.stress, portfolio_command.portfolio),
+    *(fit_commands.stress, portfolio_command.portfolio, fit_commands.verify),
     *(run_commands.select, run_commands.bundle, run_commands.cache),
 ):
     app.command()(command)

@@ -75,3 +75,25 @@ def stress(study: Study, as_json: Json = False) -> None:
             views.append(shown if level == study.levels[-1] else shown._replace(note=""))
         print(with_notes(views))
     warn(result.warnings)
+
+
+@with_study
+def verify(study: Study, as_json: Json = False) -> None:
+    """Refit with arch and pyvinecopulib, and print both results. Exits with 3 if they differ."""
+    from tailrisk_core.evaluation import verification
+    from tailrisk_core.risk import analysis
+    from tailrisk_ui.cli.printing import with_notes
+    from tailrisk_ui.cli.spelling import as_printed
+    from tailrisk_ui.verify import tables
+    from tailrisk_ui.verify.as_json import verification_as_json
+
+    result = analysis.fit(study)
+    found = verification.verify(result)
+    if as_json:
+        print(json.dumps(verification_as_json(found), indent=2))
+    else:
+        verdict = as_printed(tables.describe_verdict(found))
+        print(f"{with_notes(tables.all_views(found))}\n\n{verdict}")
+    warn((*result.returns.warnings, *(x for m in result.margins.values() for x in m.warnings)))
+    if found.differing:
+        raise typer.Exit(3)

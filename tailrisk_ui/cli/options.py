@@ -31,7 +31,7 @@ _DATA_FLAGS = {*DataSettings.model_fields, "weights", "portfolio_value"} - {
     "align",
     "signals",
 }
-_NO_FORECAST = ("data", "select", "serve")
+_NO_FORECAST = ("data", "select", "serve", "verify")
 _HINT = "Note: this is the papers' method. For our best tested forecast, add --method recommended."
 
 

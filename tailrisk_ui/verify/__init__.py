@@ -1,0 +1,1 @@
+"""Whether arch and pyvinecopulib find what we find."""
