@@ -1,109 +1,63 @@
-"""Time-varying pair copulas (Patton 2006): θ′ = link(ω + βθ + αm), with m the recent news."""
+"""A pair copula whose parameters move through time, by one of the recursions."""
 
-import math
-from dataclasses import dataclass, replace
-from typing import cast
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import logit
 
-from tailrisk_core.dependence.families.base import Parameters
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, PairFit
+from tailrisk_core.dependence.link import Link, moved
+from tailrisk_core.dependence.pair import PairCopula, PairFit, information
+from tailrisk_core.dependence.patton import Patton
+from tailrisk_core.dependence.score_driven import ScoreDriven
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.bounded_search import maximise_mean
-from tailrisk_core.numerics.compiled import kernel
+from tailrisk_core.study.specs import Dynamics, VineCriterion
 
-NEWS_DAYS = 10
+RECURSIONS: dict[Dynamics, type[Patton | ScoreDriven]] = {"patton": Patton, "score": ScoreDriven}
 
-
-@kernel
-def _path(
-    omega: float, beta: float, alpha: float, news: Array, start: float, low: float, high: float
-) -> Array:
-    """The link is logistic onto (low, high); onto (−1, 1) that is Patton's tanh(x/2)."""
-    out = np.empty(len(news))
-    for t in range(len(news)):
-        x = min(max(omega + beta * start + alpha * news[t], -25.0), 25.0)
-        start = out[t] = low + (high - low) / (1 + math.exp(-x))
-    return out
-
-
-def _ranges(family: str) -> Array:
-    return np.array(FAMILIES[family].moving, dtype=float)
-
-
-def _daily_news(copula: PairCopula, u: Array, v: Array) -> Array:
-    return copula.unrotated.news(*copula.scores(u, v))
+_MEASURED_DAYS = 40
 
 
 @dataclass(frozen=True)
 class DynamicPair:
     static: PairFit
-    coefficients: tuple[tuple[float, float, float], ...]  # (ω, β, α) of each moving parameter
-    usual_news: float  # stands in for the days before the sample
+    recursion: Patton | ScoreDriven | None  # None if no path was found that beats standing still
     loglik: float
+    parameter_count: int
 
-    @property
-    def parameter_count(self) -> int:
-        return len(self.static.copula.parameters) + 2 * len(self.coefficients)
+    def score(self, criterion: VineCriterion, days: int) -> float:
+        return information(criterion, self.loglik, self.parameter_count, days)
 
-    def news(self, u: Array, v: Array) -> Array:
-        """For each day and the one after them, from earlier days only."""
-        daily = _daily_news(self.static.copula, u, v)
-        padded = np.append(np.full(NEWS_DAYS, self.usual_news), daily)
-        return np.convolve(padded, np.ones(NEWS_DAYS) / NEWS_DAYS, "valid")
-
-    def paths(self, news: Array) -> list[Array]:
-        copula = self.static.copula
-        moving = zip(self.coefficients, copula.parameters, _ranges(copula.family), strict=False)
-        return [_path(*terms, news, start, low, high) for terms, start, (low, high) in moving]
+    def paths(self, u: Array, v: Array) -> list[Array]:
+        """Each moving parameter on each day and the one after them, from earlier days only."""
+        if self.recursion:
+            return self.recursion.paths(u, v)
+        return [np.full(len(u) + 1, level) for level in Link.of(self.static.copula).level]
 
     def copula(self, paths: list[Array], days: int | slice) -> PairCopula:
         """The copula of one day, or one whose parameters have a value for each of some days."""
-        static = self.static.copula
         values = [path[days] if isinstance(days, slice) else float(path[days]) for path in paths]
-        parameters = cast(Parameters, (*values, *static.parameters[len(paths) :]))
-        return replace(static, parameters=parameters)
+        return moved(self.recursion.base if self.recursion else self.static.copula, values)
+
+    def measured(self, measure: Callable[[PairCopula], float], u: Array, v: Array) -> Array:
+        """A measure of each day's copula. Along a single recursion it is interpolated."""
+        paths = [path[:-1] for path in self.paths(u, v)]
+        if self.recursion and len(self.recursion.coefficients) > 1:
+            return np.array([measure(self.copula(paths, day)) for day in range(len(u))])
+        along = np.sum(paths, axis=0)
+        values, days = np.unique(along, return_index=True)
+        even = np.linspace(values[0], values[-1], _MEASURED_DAYS)
+        chosen = np.unique(values.searchsorted(even))
+        known = [measure(self.copula(paths, day)) for day in days[chosen].tolist()]
+        return np.asarray(np.interp(along, values[chosen], known))
 
 
-def fit_dynamic(static: PairFit, u: Array, v: Array) -> DynamicPair:
-    copula = static.copula
-    pair = DynamicPair(static, (), float(_daily_news(copula, u, v).mean()), static.loglik)
-    news, (low, high) = pair.news(u, v)[:-1], _ranges(copula.family).T
-    level = np.array(copula.parameters[: len(low)])
-    share = ((level - low) / (high - low)).clip(1e-7, 1 - 1e-7)
-    slope = np.maximum((high - low) * share * (1 - share), 0.02)
-    step = 0.1 * np.maximum(np.abs(level), 0.3) / np.maximum(slope, 0.1)
-
-    def at(point: Array) -> DynamicPair:
-        # The search moves the level, the memory and the long-run effect of news, which are
-        # nearly uncorrelated; zeros give the static fit.
-        shift, slowness, effect = point.reshape(3, -1)
-        fading = np.exp(-slowness)
-        beta = (1 - fading) / slope
-        alpha = effect * np.sqrt(fading) * step / max(news.std(), 1e-9)
-        omega = logit(share) + shift * fading * step - beta * level - alpha * news.mean()
-        return replace(
-            pair, coefficients=tuple(map(tuple, np.array([omega, beta, alpha]).T.tolist()))
-        )
-
-    scores = copula.scores(u, v)
-
-    def mean_loglik(point: Array) -> float:
-        moving = pair.copula(at(point).paths(news), slice(None))
-        return float(moving.unrotated.log_density(*scores).mean())
-
-    starts = [
-        (0, 0, 0),
-        *((0, slow, effect) for slow in (0.5, 2.5, 4) for effect in (-1, -0.2, 0.2, 1)),
-    ]
+def fit_dynamic(static: PairFit, u: Array, v: Array, dynamics: Dynamics) -> DynamicPair:
+    """The likelihood is that of the path which is used, and never below the static one."""
     with np.errstate(all="ignore"):
-        best, mean = maximise_mean(
-            lambda points: np.nan_to_num(
-                [mean_loglik(x) for x in points], nan=-50, posinf=-50, neginf=-50
-            ),
-            np.repeat(np.array(starts, dtype=float), len(low), axis=1),
-            [bound for bound in ((-30.0, 30.0), (-0.5, 5.5), (-20.0, 20.0)) for _ in low],
-            iterations=60,
-        )
-    return replace(at(best), loglik=mean * len(u))
+        recursion = RECURSIONS[dynamics].fit(static.copula, u, v)
+        past = moved(recursion.base, [path[:-1] for path in recursion.paths(u, v)])
+        loglik = float(past.log_density(u, v).sum())
+    count = len(static.copula.parameters) + 2 * len(recursion.coefficients)
+    if static.loglik < loglik < np.inf:
+        return DynamicPair(static, recursion, loglik, count)
+    return DynamicPair(static, None, static.loglik, count)

@@ -1,8 +1,10 @@
 """Fit one edge as a spec asks: its family, and whether it moves through time."""
 
+from dataclasses import replace
+
 from tailrisk_core.dependence.dynamic import fit_dynamic
 from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.dependence.pair import PairCopula, PairFit, information, select_pair
+from tailrisk_core.dependence.pair import PairCopula, PairFit, select_pair
 from tailrisk_core.dependence.vine import Edge
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import VineSpec
@@ -22,9 +24,15 @@ def fit_edge(
         fit = PairFit(PairCopula(), 0.0)
     else:
         fit = select_pair(u, v, spec.families, spec.criterion)
-    if not (spec.dynamic and fit.copula.unrotated.moving):
-        return Edge(first, second, given, fit.copula, fit.loglik)
-    moving = fit_dynamic(fit, u, v)
-    score = information(spec.criterion, moving.loglik, moving.parameter_count, len(u))
-    kept = score < fit.score(spec.criterion, len(u))
-    return Edge(first, second, given, fit.copula, (moving if kept else fit).loglik, moving, kept)
+    edge = Edge(first, second, given, fit.copula, fit.loglik)
+    return with_dynamics(edge, u, v, spec) if spec.dynamic else edge
+
+
+def with_dynamics(edge: Edge, u: Array, v: Array, spec: VineSpec) -> Edge:
+    """A static edge with its moving fit, which it follows if the criterion prefers that."""
+    if not edge.copula.unrotated.moving:
+        return edge
+    static = PairFit(edge.copula, edge.loglik)
+    moving = fit_dynamic(static, u, v, spec.dynamics)
+    kept = moving.score(spec.criterion, len(u)) < static.score(spec.criterion, len(u))
+    return replace(edge, loglik=(moving if kept else static).loglik, dynamics=moving, moves=kept)

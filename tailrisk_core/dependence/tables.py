@@ -2,11 +2,24 @@
 
 from collections.abc import Sequence
 from itertools import combinations
+from math import nan
 
 import pandas as pd
 
+from tailrisk_core.dependence.joint import Dependence
+from tailrisk_core.dependence.pair import PairFit
 from tailrisk_core.dependence.tail_matrix import TailMatrix
+from tailrisk_core.dependence.time_variation import moving_vine
 from tailrisk_core.dependence.vine import Vine
+from tailrisk_core.study.specs import Dynamics
+
+
+def edge_labels(vine: Vine, names: Sequence[str]) -> list[str]:
+    return [
+        f"{names[edge.first]} – {names[edge.second]}"
+        + f", conditional on {', '.join(names[i] for i in sorted(edge.given))}" * bool(edge.given)
+        for edge in vine.edges
+    ]
 
 
 def edge_table(vine: Vine, names: Sequence[str]) -> pd.DataFrame:
@@ -18,6 +31,18 @@ def edge_table(vine: Vine, names: Sequence[str]) -> pd.DataFrame:
         | dict(zip(("lambda_lower", "lambda_upper"), edge.copula.tail_dependence, strict=True))
         for edge in vine.edges
     )
+
+
+def time_variation_table(
+    static: Dependence, dynamics: Dynamics, names: Sequence[str]
+) -> pd.DataFrame:
+    """For the edges of a static vine, in order. A family that cannot move has no `dynamic_aic`."""
+    vine, days, rows = moving_vine(static, dynamics), static.uniforms.shape[1], []
+    for label, edge in zip(edge_labels(vine, names), vine.edges, strict=True):
+        moving = edge.dynamics
+        still = moving.static if moving else PairFit(edge.copula, edge.loglik)
+        rows.append((label, still.score("aic", days), moving.score("aic", days) if moving else nan))
+    return pd.DataFrame(rows, columns=["edge", "static_aic", "dynamic_aic"])
 
 
 def tail_table(matrix: TailMatrix, names: Sequence[str]) -> pd.DataFrame:

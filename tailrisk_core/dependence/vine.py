@@ -33,7 +33,7 @@ class Edge:
         """The copula over these days, and on the day after them."""
         if not (self.dynamics and self.moves):
             return self.copula, self.copula
-        paths = self.dynamics.paths(self.dynamics.news(u, v))
+        paths = self.dynamics.paths(u, v)
         return self.dynamics.copula(paths, slice(-1)), self.dynamics.copula(paths, -1)
 
     @property

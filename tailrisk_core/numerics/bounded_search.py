@@ -25,16 +25,18 @@ def maximise_mean(
     """
     from scipy.optimize import minimize  # slow to import, and a usual backtest does without it
 
-    highs = np.array(bounds)[:, 1]
+    highs, tried = np.array(bounds)[:, 1], []
 
     def objective(x: Array) -> tuple[float, Array]:
         value, slopes = _with_slopes(function, x, highs)
+        tried.append((x.copy(), float(value)))
         return -float(value), -slopes
 
     options = {"ftol": 1e-10, "gtol": 1e-6, "maxiter": iterations}
     start = starts[np.nanargmax(function(starts))]
-    found = minimize(objective, start, jac=True, bounds=bounds, method="L-BFGS-B", options=options)
-    return found.x, -float(found.fun)
+    minimize(objective, start, jac=True, bounds=bounds, method="L-BFGS-B", options=options)
+    # When its line search fails at a cliff, SciPy gives one point with the value of another.
+    return max(reversed(tried), key=lambda trial: np.nan_to_num(trial[1], nan=-np.inf))
 
 
 def maximise_logliks(

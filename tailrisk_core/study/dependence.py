@@ -90,5 +90,5 @@ class DependenceSettings(Settings):
             self.dynamic,
             self.covar_family,
             self.vine_window,
-            self.dynamics,
+            self.dynamics if self.dynamic else VineSpec.dynamics,  # idle, it stays out of keys
         )

@@ -1,19 +1,31 @@
 import streamlit as st
 
 from tailrisk_core import Fit
+from tailrisk_core.dependence.tables import edge_labels
 from tailrisk_ui.dependence import time_views
-from tailrisk_ui.web import picks, show
+from tailrisk_ui.web import controls, picks, show
+
+_RECURSIONS = {"patton": "Patton's", "score": "Score-driven"}
 
 
-def through_time(fit: Fit, q: float) -> None:
-    with st.spinner("Fitting the time-varying vine"):
-        view = fit.view(dynamic=True)
-    labels = time_views.edge_labels(view.vine, fit.assets)
-    moving = next((i for i, edge in enumerate(view.vine.edges) if edge.moves), 0)
-    index = picks.pick_position("Edge", labels, "An edge of the vine.", moving)
-    edge, points = view.vine.edges[index], view.vine.through_time(view.uniforms)[0][index]
-    dates = fit.returns.dates[view.rows]
-    for name, chart in time_views.time_charts(dates, points, edge.dynamics, edge.copula, q).items():
-        show.chart(chart, name)
-    show.views(time_views.dynamics(view, fit.assets))
-    show.note("To forecast with the time-varying vine, turn it on in the expert settings.")
+def through_time(fit: Fit) -> None:
+    words, switch = st.columns((3, 1), vertical_alignment="center")
+    with switch:
+        controls.bound(
+            st.radio, "dynamics", label="Recursion", options=_RECURSIONS,
+            format_func=_RECURSIONS.get, horizontal=True,
+        )  # fmt: skip
+    with words:
+        with st.spinner("Fitting the time-varying vine"):
+            basket = time_views.basket(fit)
+        show.say(basket.sentence)
+    show.views(basket._replace(sentence=""))
+    labels = edge_labels(time_views.vine_of(fit), fit.assets)
+    usual = time_views.liveliest_edge(fit)
+    index = picks.pick_position("Edge", labels, "An edge of the vine.", usual)
+    tau, lower = time_views.tau_path(fit, index), time_views.lambda_path(fit, index)
+    show.say(tau.sentence)
+    show.charts(tau_path=tau.make(), lambda_path=lower.make())
+    show.views(time_views.dynamics(fit))
+    if not fit.study.dynamic:
+        show.note("To forecast with the time-varying vine, turn it on in the expert settings.")

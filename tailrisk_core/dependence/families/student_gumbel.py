@@ -153,6 +153,9 @@ class StudentGumbel(Family):
         gumbel = self.gumbel.log_density(1 - u, 1 - v)
         return np.asarray(np.log(self._mixed(np.exp(student), np.exp(gumbel)) + 1e-300))
 
+    def news(self, u: Array, v: Array) -> Array:
+        return self.student.news(self.student.scores(u), self.student.scores(v))
+
     def _gumbel_cdf(self, u: Array, v: Array) -> Array:
         return np.asarray(u + v - 1 + self.gumbel.cdf(inside_unit(1 - u), inside_unit(1 - v)))
 
