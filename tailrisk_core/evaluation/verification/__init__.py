@@ -18,7 +18,7 @@ from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study.specs import CLASSIC_FAMILIES, FilterSearch
 
 # Rough seconds for each row: of a filter in arch, and of one family on one edge in pyvinecopulib.
-_FILTER_ROW, _CLASSIC_ROW, _OTHER_ROW = 3e-5, 1e-5, 4e-5
+_FILTER_ROW, _CLASSIC_ROW, _OTHER_ROW = 3e-5, 2e-5, 4e-5
 
 
 @dataclass(frozen=True)

@@ -83,6 +83,7 @@ def _check_edge(
         at_ours = float(to_bicop(edge.copula).loglik(points))
         return Check("edge", subject, ours, theirs, at_ours, judge(ours, theirs, at_ours, cost))
     # All that can be said of a family of our own is whether one of the library's beats it.
+    cost *= copula.family in spec.families  # one that was no candidate must win on likelihood
     beaten = judge(ours, theirs, ours.loglik, cost) == "differs"
     return Check("edge", subject, ours, theirs, None, "differs" if beaten else "not-refitted")
 
