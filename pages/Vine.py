@@ -22,7 +22,7 @@ with page("Vine") as study:
     show.tabs(
         {
             "Trees": lambda: panels.trees(result),
-            "Edges": tables.edges(result),
+            "Edges": lambda: panels.edges(result),
             "Vines compared": tables.vines(result),
         }
     )

@@ -13,21 +13,26 @@ _STEP = 1e-4
 
 
 def standard_errors(copula: PairCopula, u: Array, v: Array) -> Array:
-    """From the outer product of the scores, taking the margins as known. NaN at a bound."""
+    """From the outer product of the scores, taking the margins as known. NaN at a bound.
+
+    Infinite where the likelihood is flat over a parameter's whole range, as in a part of a mixture
+    that has no weight. Such a parameter is held fixed, or it would inflate the others' errors.
+    """
     at, errors = np.array(copula.parameters), np.full(len(copula.parameters), np.nan)
-    bounds = FAMILIES[copula.family].bounds.values()
-    free = [i for i, (low, high) in enumerate(bounds) if low + 2 * _STEP < at[i] < high - 2 * _STEP]
 
     def logs(x: Array) -> Array:
         return replace(copula, parameters=tuple(x.tolist())).log_density(u, v)
 
+    free: dict[int, Array] = {}
+    for i, (low, high) in enumerate(FAMILIES[copula.family].bounds.values()):
+        if low + 2 * _STEP < at[i] < high - 2 * _STEP:
+            step = _STEP * np.eye(len(at))[i]
+            score, errors[i] = (logs(at + step) - logs(at - step)) / (2 * _STEP), np.inf
+            if np.linalg.norm(score) * (high - low) > 1:
+                free[i] = score
     if free:
-        scores = np.array([logs(at + h) - logs(at - h) for h in _STEP * np.eye(len(at))[free]])
-        # Unscaled, a parameter that hardly matters is dropped by pinv, and seems known exactly.
-        sizes = np.maximum(np.linalg.norm(scores, axis=1), 1e-100)
-        scaled = scores / sizes[:, None]
-        inflation = np.maximum(np.diag(np.linalg.pinv(scaled @ scaled.T)), 1)
-        errors[free] = 2 * _STEP * np.sqrt(inflation) / sizes
+        scores = np.array(list(free.values()))
+        errors[list(free)] = np.sqrt(np.abs(np.diag(np.linalg.pinv(scores @ scores.T))))
     return errors
 
 

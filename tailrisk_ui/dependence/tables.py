@@ -56,13 +56,12 @@ def describe_drawn(fit: Fit, q: float, ranked: list[PairCopula], drawn: PairCopu
     """A family fitted to one pair alone need not be the vine's."""
     place = ranked.index(drawn)
     rank = f"number {place + 1}" if place else "the best"
-    unused = ", and not among the vine's candidates" * (
-        drawn.family not in (*fit.study.families, "indep")
-    )
+    candidate = drawn.family in (*fit.study.families, "indep")
+    unused = "" if candidate else ", and is not among the vine's candidates"
     return (
-        f"The charts show {drawn.label}, which says {drawn.finite_tail_dependence(q)[0]:.0%}: "
-        f"{rank} of {len(ranked)} families by {fit.study.criterion.upper()} for this pair "
-        f"alone{unused}."
+        f"The charts show {drawn.label}, {rank} of {len(ranked)} families by "
+        f"{fit.study.criterion.upper()} for this pair alone; it says "
+        f"{drawn.finite_tail_dependence(q)[0]:.0%}{unused}."
     )
 
 
@@ -122,7 +121,6 @@ def criteria(loglik: float, parameters: int, days: int) -> dict[str, float]:
 
 
 def _error(error: float, bounds: tuple[float, float]) -> str:
-    """A part of a mixture that has next to no weight leaves its parameters free to be anything."""
     if np.isnan(error):
         return "bound"
     return "undetermined" if error > bounds[1] - bounds[0] else f"{error:.3f}"

@@ -2,7 +2,6 @@
 
 import html
 import re
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
@@ -13,7 +12,7 @@ from tailrisk_ui import style
 from tailrisk_ui.style import FAINT, INK, NEUTRAL, PAPER, line, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
-from tailrisk_ui.vine.layout import Drawing, Node, Point, arrange, ends
+from tailrisk_ui.vine.layout import Drawing, Node, Point, arrange, ends, stretched
 from tailrisk_ui.vine.tables import parameters
 from tailrisk_ui.vine.words import heavier_tail
 
@@ -68,15 +67,11 @@ def _hover(edge: Edge, names: tuple[str, ...], q: float) -> str:
     return "<br>".join([*rows, _edge_label(edge, q, True), parameters(edge.copula)])
 
 
-def _room(labels: Iterable[str]) -> Point:
-    """That the largest needs, judged by its letters: only a browser could measure it."""
-    blocks = [[html.unescape(re.sub("</?b>", "", x)) for x in y.split("<br>")] for y in labels]
-    ems = (
-        sum(1 if x > "\u2e7f" else 0.72 if x.isupper() else 0.56 for x in row)
-        for block in blocks
-        for row in block
-    )
-    return _FONT * max(ems) + 10, 1.3 * _FONT * max(map(len, blocks)) + 8
+def _size(label: str) -> Point:
+    """Judged by its letters, for the widest of the usual fonts: only a browser could measure it."""
+    rows = html.unescape(re.sub("</?b>", "", label).replace("<br>", "\n")).split("\n")
+    ems = (sum(1 if x > "\u2e7f" else 0.62 if x.islower() else 0.72 for x in row) for row in rows)
+    return _FONT * max(ems) + 10, 1.3 * _FONT * len(rows) + 8
 
 
 def _tree(fit: Fit, number: int) -> Tree:
@@ -89,7 +84,8 @@ def _tree(fit: Fit, number: int) -> Tree:
     def grown(across: bool) -> Tree:
         gap = " – " if across else "<br>"
         nodes = {x: _node_label(fit.assets, x, before.get(x), gap) for y in edges for x in ends(y)}
-        drawing = arrange(edges, _room(nodes.values()), _room(labels), across)
+        sizes = {node: _size(label) for node, label in nodes.items()}
+        drawing = arrange(edges, sizes, list(map(_size, labels)), across)
         return Tree(number, edges, nodes, labels, drawing)
 
     def cost(tree: Tree) -> tuple[float, float]:
@@ -138,20 +134,22 @@ def _explain(fit: Fit, _: list[Tree]) -> str:
 @view("trees", _title, note=_explain)
 def trees_chart(fit: Fit, trees: list[Tree]) -> go.Figure:
     names, q, width = fit.assets, fit.study.crash_share, _width(trees)
-    scale = min(_WIDTH / width, 1)
     height = max(tree.drawing.height for tree in trees)
+    scale = min(_WIDTH / width, max(_HEIGHT / height, _SMALLEST_FONT / _FONT), 1)
+    height = max(height, 0.85 * _HEIGHT / scale)
     font = {"color": INK, "size": _FONT * scale}
     box = {"showarrow": False, "borderpad": 2, "bgcolor": PAPER, "font": font}
     traces = [line([None], [None], name, colour, 5) for name, colour in _TAILS.values()]
     notes: list[dict[str, Any]] = []
     targets, rules, left = [], [], _GUTTER / 2
-    for number, edges, nodes, labels, drawing in trees:
+    for number, edges, nodes, labels, tight in trees:
+        drawing = stretched(tight, height)
         for edge, label, path, (x, y) in zip(
             edges, labels, drawing.paths, drawing.labels, strict=True
         ):
             tau, colour = edge.copula.tau, _TAILS[heavier_tail(edge.copula, q)][1]
             xs, ys = [left + point[0] for point in path], [point[1] for point in path]
-            look = colour, 1.2 + 11 * abs(tau), "dot" if tau < 0 else "solid"
+            look = colour, 1.2 + 11 * abs(tau), "dot" if round(tau, 2) < 0 else "solid"
             traces.append(line(xs, ys, "", *look, hoverinfo="skip", showlegend=False))
             notes.append(box | {"x": left + x, "y": y, "text": label, "bordercolor": colour})
             targets.append((left + x, y, [edge.first, edge.second], _hover(edge, names, q)))
@@ -175,7 +173,7 @@ def trees_chart(fit: Fit, trees: list[Tree]) -> go.Figure:
     )
     chart = style.figure(
         traces,
-        height=int(max(height * scale, 0.8 * _HEIGHT)) + 60,
+        height=int(height * scale) + 60,
         annotations=notes,
         shapes=rules[:-1],
         margin={"l": 0, "r": 0, "t": 24, "b": 28},

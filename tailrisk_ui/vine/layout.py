@@ -1,15 +1,15 @@
 """Where the nodes and labels of a vine's tree go, so that none covers another."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from tailrisk_core.dependence.vine import Edge
 
 Node = frozenset[int]
-Point = tuple[float, float]  # in pixels, from the top left
+Point = tuple[float, float]  # in pixels, from the top left; or a width and a height
 
-_FAN, _STEM, _GAP = 26, 8, 8
+_FAN, _STEM, _GAP = 18, 7, 8
 
 
 class Drawing(NamedTuple):
@@ -24,50 +24,84 @@ def ends(edge: Edge) -> tuple[Node, Node]:
     return edge.given | {edge.first}, edge.given | {edge.second}
 
 
-def tidy_layout(edges: Sequence[Edge]) -> dict[Node, tuple[int, float]]:
-    """(depth, lane) of each node, from the tree's centre. Each leaf has a lane to itself."""
+def _levels(edges: Sequence[Edge]) -> list[dict[Node, list[Node]]]:
+    """The nodes at each depth from the tree's centre, with their children."""
     neighbours = defaultdict(list)
     for one, other in map(ends, edges):
         neighbours[one].append(other)
         neighbours[other].append(one)
 
-    def laid_out_from(root: Node) -> dict[Node, tuple[int, float]]:
-        places: dict[Node, tuple[int, float]] = {}
-        leaves = 0
+    def hung_from(root: Node) -> list[dict[Node, list[Node]]]:
+        levels = [{root: neighbours[root]}]
+        while below := {
+            child: [x for x in neighbours[child] if x != parent]
+            for parent, children in levels[-1].items()
+            for child in children
+        }:
+            levels.append(below)
+        return levels
 
-        def place(node: Node, parent: Node | None, depth: int) -> float:
-            nonlocal leaves
-            lanes = [place(child, node, depth + 1) for child in neighbours[node] if child != parent]
-            if not lanes:
-                lanes, leaves = [leaves], leaves + 1
-            places[node] = depth, (lanes[0] + lanes[-1]) / 2
-            return places[node][1]
-
-        place(root, None, 0)
-        return places
-
-    return min(map(laid_out_from, neighbours), key=lambda places: max(places.values())[0])
+    return min(map(hung_from, neighbours), key=len)
 
 
-def arrange(edges: Sequence[Edge], node: Point, label: Point, across: bool) -> Drawing:
-    """A tree that grows downward or to the right, given the size of a node and of a label."""
-    way = -1 if across else 1
-    (node_side, node_length), (label_side, label_length) = node[::way], label[::way]
-    lane = max(node_side, label_side) + _GAP
-    level = node_length + _FAN + label_length + 2 * _STEM
+def arrange(
+    edges: Sequence[Edge], nodes: Mapping[Node, Point], labels: Sequence[Point], across: bool
+) -> Drawing:
+    """A tree that grows downward or to the right, given the sizes of its nodes and labels.
 
-    def point(side: float, length: float) -> Point:
-        return (length, side) if across else (side, length)
+    Each branch has a lane to itself. An edge turns into its child's lane before its label.
+    """
 
-    places = tidy_layout(edges)
-    at = {x: ((k + 0.5) * lane, node_length / 2 + d * level) for x, (d, k) in places.items()}
-    paths, labels = [], []
-    for edge in edges:
-        parent, child = (at[x] for x in sorted(ends(edge), key=places.__getitem__))
-        # An edge turns into its child's lane early, so no two labels can share a place.
-        turn = parent[1] + node_length / 2 + _FAN
-        paths.append((point(*parent), point(child[0], turn), point(*child)))
-        labels.append(point(child[0], turn + _STEM / 2 + label_length / 2))
-    side, length = map(max, zip(*at.values(), strict=True))
-    size = point(side + lane / 2, length + node_length / 2)
-    return Drawing(*size, {x: point(*place) for x, place in at.items()}, paths, labels)
+    def turned(x: float, y: float) -> Point:
+        return (y, x) if across else (x, y)
+
+    levels = _levels(edges)
+    depth = {node: d for d, level in enumerate(levels) for node in level}
+    links = [sorted(ends(edge), key=depth.__getitem__) for edge in edges]
+    own = {node: turned(*size) for node, size in nodes.items()}
+    above = {child: turned(*size) for (_, child), size in zip(links, labels, strict=True)}
+
+    lane: dict[Node, float] = {}
+    for level in reversed(levels):
+        for node, children in level.items():
+            widest = max(own[node][0], above.get(node, own[node])[0])
+            lane[node] = max(widest + _GAP, sum(lane[x] for x in children))
+
+    (root,) = levels[0]
+    side, length, turns, middles, rows = {root: lane[root] / 2}, 0.0, [], [], []
+    for level in levels:
+        room = max(own[node][1] for node in level)
+        rows.append(length + room / 2)
+        length += room
+        for node, children in level.items():
+            start = side[node] - sum(lane[x] for x in children) / 2
+            for child in children:
+                side[child], start = start + lane[child] / 2, start + lane[child]
+        if room := max((above[x][1] for children in level.values() for x in children), default=0):
+            turns.append(length + _FAN * any(len(children) > 1 for children in level.values()))
+            middles.append(turns[-1] + _STEM + room / 2)
+            length = turns[-1] + room + 2 * _STEM
+
+    at = {node: turned(side[node], rows[d]) for node, d in depth.items()}
+    return Drawing(
+        *turned(lane[root], length),
+        at,
+        [(at[a], turned(side[b], turns[depth[a]]), at[b]) for a, b in links],
+        [turned(side[b], middles[depth[a]]) for a, b in links],
+    )
+
+
+def stretched(drawing: Drawing, height: float) -> Drawing:
+    """To that height, unless its edges would then be absurdly long."""
+    ratio = min(height / drawing.height, 2)
+
+    def moved(point: Point) -> Point:
+        return point[0], point[1] * ratio
+
+    return Drawing(
+        drawing.width,
+        drawing.height * ratio,
+        {node: moved(point) for node, point in drawing.nodes.items()},
+        [(moved(a), moved(b), moved(c)) for a, b, c in drawing.paths],
+        list(map(moved, drawing.labels)),
+    )

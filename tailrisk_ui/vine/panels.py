@@ -12,7 +12,8 @@ from tailrisk_core.study.specs import (
     LOPSIDED_FAMILIES,
     VINE_FAMILIES,
 )
-from tailrisk_ui.vine import figures
+from tailrisk_ui.units import percent
+from tailrisk_ui.vine import figures, tables
 from tailrisk_ui.web import controls, picks, show, state
 
 _GROUPS = {
@@ -45,6 +46,7 @@ def settings(study: Study, assets: tuple[str, ...]) -> None:
         controls.bound(st.toggle, "independence_test")
         controls.bound(st.toggle, "dynamic", label="Forecast with a time-varying vine")
         controls.number("truncation", placeholder="All")
+        controls.number("vine_window", placeholder="All", step=50)
         controls.several("shift", assets, placeholder="None")
         _families(study)
 
@@ -64,3 +66,9 @@ def trees(fit: Fit) -> None:
     with place:
         show.content(shown, partial(_open_pair, fit))
         show.note(f"{shown.note} Click an edge's label to open its pair.")
+
+
+def edges(fit: Fit) -> None:
+    show.views(tables.edges(fit, long_texts_last=len(fit.assets) > 4))
+    q = percent(fit.study.crash_share)
+    show.note(f"Here λ is the limit as q goes to zero, and not the trees' λ({q}).")

@@ -18,7 +18,7 @@ def parameters(copula: PairCopula) -> str:
 
 
 @view("vine", "Vine")
-def edges(fit: Fit) -> pd.DataFrame:
+def edges(fit: Fit, long_texts_last: bool = False) -> pd.DataFrame:
     rows = []
     for edge in fit.view().vine.edges:
         copula = edge.copula
@@ -34,7 +34,8 @@ def edges(fit: Fit) -> pd.DataFrame:
                 "Upper λ": copula.tail_dependence[1],
             }
         )
-    return pd.DataFrame(rows)
+    table, last = pd.DataFrame(rows), ["Parameters", "Conditional on"] * long_texts_last
+    return table[[*table.columns.drop(last), *last]]
 
 
 def _winner(outcome: Outcome) -> str:

@@ -56,7 +56,7 @@ def describe_rows(fit: Fit) -> str:
     days = fit.study.vine_spec(fit.assets).days
     if days and days < len(fit.basis):
         return (
-            f"The trees here describe all {len(fit.returns):,} returns. The vine behind VaR and ES "
-            f"is chosen on the latest {days:,}, so its trees and families may differ."
+            f"The fits here describe all {len(fit.returns):,} returns. The vine behind VaR and ES "
+            f"is chosen on the latest {days:,}, so it may differ."
         )
     return describe_all_rows(fit)

@@ -146,7 +146,7 @@ def test_weekly_figures_are_not_called_daily(name):
     assert not re.search(r"\b(day|daily|tomorrow)", answers)
 
 
-@pytest.mark.parametrize("name", ["Data", "Volatility", "Tails", "Dependence", "Spillover"])
+@pytest.mark.parametrize("name", ["Data", "Volatility", "Tails", "Vine", "Dependence", "Spillover"])
 def test_no_tab_speaks_of_days_with_a_monthly_file(name, tmp_path):
     prices = simulated_prices(300, 2)
     prices.index = pd.date_range("1995-01-31", periods=300, freq="ME", name="Date")
