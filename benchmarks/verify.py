@@ -2,7 +2,7 @@
 
 import time
 
-from benchmarks.measure import PRICES, show, show_machine
+from benchmarks.measure import PRICES, seconds, show, show_machine
 from tailrisk_core import Study, fit
 from tailrisk_core.evaluation.verification import library_work, verify
 
@@ -14,6 +14,9 @@ if __name__ == "__main__":
         result = fit(study)
         result.view()
         began = time.process_time()
-        found = verify(result)
+        waited = seconds(verify, result)
         spent, expected = time.process_time() - began, library_work(result)
-        show(method, f"{spent:.2f} s of processor time (expected {expected:.2f}): {found.verdict}")
+        show(
+            method,
+            f"{waited:.2f} s, with {spent:.2f} s of processor time (guessed: {expected:.2f})",
+        )

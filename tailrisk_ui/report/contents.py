@@ -20,6 +20,7 @@ from tailrisk_ui.overview import report as overview
 from tailrisk_ui.portfolio import report as portfolio
 from tailrisk_ui.spillover import report as spillover
 from tailrisk_ui.tails import report as tails
+from tailrisk_ui.verify import report as verify
 from tailrisk_ui.view import View, view
 from tailrisk_ui.vine import report as vine
 from tailrisk_ui.volatility import report as volatility
@@ -93,5 +94,6 @@ def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
         parts |= {"Dependence": dependence.parts(fit), "Spillover": spillover.parts(fit)}
     parts["Backtest"] = backtest.parts(runs.backtest)
     parts["Portfolio"] = portfolio.parts(fit, runs.comparison)
+    parts["Verification"] = verify.parts(fit)
     parts["Record"] = [describe_digest(fit.returns), _settings(fit.study), _versions()]
     return map(_section, parts, parts.values())

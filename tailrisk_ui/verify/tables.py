@@ -27,8 +27,8 @@ _NAMED = 4
 TOLERANCES = (
     f"To agree, a refit must have our family, our log-likelihood within {checks.REFITTED} (for the "
     f"whole vine, that much an edge) and each parameter within {percent(checks.PARAMETER_SHARE)} "
-    f"or {checks.PARAMETER_FLOOR}. A result differs if the library fits better by more than that, "
-    f"joins other pairs, or misses our log-likelihood at our own estimates by more than "
+    f"or {checks.PARAMETER_FLOOR}. A result differs if the library fits better than that within "
+    f"our bounds, joins other pairs, or misses our log-likelihood at our own estimates by more than "
     f"{checks.SAME_ESTIMATES}."
 )
 
@@ -91,7 +91,7 @@ def _filter_note(found: Verification) -> str:
     return text
 
 
-@view("verify-filters", "Filters refitted with arch", note=_filter_note)
+@view("verify-filters", "Filters refitted by arch", note=_filter_note)
 def filters(found: Verification) -> pd.DataFrame:
     return pd.DataFrame(
         {"Market": _name(check), "Filter": check.ours.model} | _likelihoods(check)
@@ -99,7 +99,7 @@ def filters(found: Verification) -> pd.DataFrame:
     )
 
 
-@view("verify-parameters", "Filter parameters", if_empty="arch refitted no filter.")
+@view("verify-parameters", "Filter parameters, both ways")
 def parameters(found: Verification) -> pd.DataFrame:
     rows = [
         {"Market": _name(check), "Fitted by": side} | estimate.parameters
@@ -127,7 +127,7 @@ def _edge_note(found: Verification) -> str:
     )
 
 
-@view("verify-vine", "Vine refitted with pyvinecopulib", note=_edge_note)
+@view("verify-vine", "Vine refitted by pyvinecopulib", note=_edge_note)
 def edges(found: Verification) -> pd.DataFrame:
     return pd.DataFrame(
         {"Pair": x.subject, "Tailrisk": _copula(x.ours), "pyvinecopulib": _copula(x.theirs)}
@@ -136,7 +136,7 @@ def edges(found: Verification) -> pd.DataFrame:
     )
 
 
-@view("verify-unchecked", "What the libraries did not refit", note=TOLERANCES)
+@view("verify-unchecked", "What was not refitted", note=TOLERANCES)
 def unchecked(found: Verification) -> pd.DataFrame:
     parts = [part[0].upper() + part[1:] for part in found.unchecked]
     return pd.DataFrame({"Part": parts, "Why, and what was done": list(found.unchecked.values())})

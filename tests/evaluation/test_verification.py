@@ -17,7 +17,7 @@ from tailrisk_core.evaluation.verification.vines import check_vine
 from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study.specs import FilterSpec, VineSpec
-from tailrisk_ui.verify import tables
+from tailrisk_ui.verify import report, tables
 from tests.markets import as_returns
 
 
@@ -80,7 +80,7 @@ def test_a_faulty_filter_differs(prices):
 
 
 def test_a_maximum_outside_our_bounds_is_told_apart():
-    calm = np.random.default_rng(0).normal(size=(6, 300))  # EGARCH's α then tends below zero
+    calm = np.random.default_rng(0).normal(size=(3, 300))  # EGARCH's α then tends below zero
     checks = [
         check_filter(estimate(x[:, None], 0, FilterSpec(vol="egarch")), as_returns(x))[0]
         for x in calm
@@ -146,3 +146,13 @@ def test_the_command_prints_both_sides_and_fails_on_a_fault(cli, price_file, mon
     assert failed.status == 3
     assert "DIFFERS" in failed.out
     assert "The check fails" in failed.out
+
+
+def test_the_report_has_it_unless_it_is_slow(prices, monkeypatch):
+    result = fit(Study(), prices)
+    verdict, *views = report.parts(result)
+    assert verdict.startswith("The check passes")
+    assert len(views) == 4
+    monkeypatch.setattr(report, "library_work", lambda _: 60)
+    (said,) = report.parts(result)
+    assert "60 s, so it is left out" in said

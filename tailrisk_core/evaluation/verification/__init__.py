@@ -4,6 +4,7 @@ Each stage is given the same inputs as ours, and none of our estimates of that s
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from tailrisk_core.dependence.handover import their_family
@@ -18,7 +19,7 @@ from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study.specs import CLASSIC_FAMILIES, FilterSearch
 
 # Rough seconds for each row: of a filter in arch, and of one family on one edge in pyvinecopulib.
-_FILTER_ROW, _CLASSIC_ROW, _OTHER_ROW = 3e-5, 2e-5, 4e-5
+_FILTER_ROW, _CLASSIC_ROW, _OTHER_ROW = 8e-5, 2e-5, 4e-5
 
 
 @dataclass(frozen=True)
@@ -88,17 +89,16 @@ def _unchecked_in_vine(fit: Fit) -> Iterator[tuple[str, str]]:
 
 
 def verify(fit: Fit) -> Verification:
-    check_work(fit)
-    checks = [
-        x for margin in fit.margins.values() for x in check_filter(margin.filter, fit.returns)
-    ]
-    unchecked = dict(
-        x for margin in fit.margins.values() for x in _unchecked_in_margin(fit, margin)
-    )
-    if len(fit.assets) > 1:
-        from tailrisk_core.evaluation.verification.vines import check_vine  # slow to import
+    from tailrisk_core.evaluation.verification.vines import check_vine  # slow to import
 
-        checks += check_vine(fit.view(), fit.assets)
+    check_work(fit)
+    margins = fit.margins.values()
+    with ThreadPoolExecutor(1) as thread:  # pyvinecopulib releases the GIL, so arch runs meanwhile
+        vine = thread.submit(check_vine, fit.view(), fit.assets) if len(margins) > 1 else None
+        checks = [x for margin in margins for x in check_filter(margin.filter, fit.returns)]
+    unchecked = dict(x for margin in margins for x in _unchecked_in_margin(fit, margin))
+    if vine:
+        checks += vine.result()
         unchecked |= dict(_unchecked_in_vine(fit))
     unchecked["the forecasts"] = (
         "VaR, ES and CoVaR are simulated by our code. The fits checked are those of all rows."
