@@ -1,12 +1,11 @@
 from tailrisk_core import Backtest, Fit
 from tailrisk_ui.overview.figures import loss_distribution
-from tailrisk_ui.overview.record import recent_path
-from tailrisk_ui.overview.tables import forecast
-from tailrisk_ui.portfolio.words import describe_book
+from tailrisk_ui.overview.record import describe_standing
 from tailrisk_ui.view import Parts
 
 
 def parts(fit: Fit, result: Backtest | None) -> Parts:
-    yield from (loss_distribution(fit), forecast(fit), describe_book(fit))
+    """The rest of the Overview is on the report's first page."""
+    yield loss_distribution(fit).without_sentence()
     if result:
-        yield recent_path(result)
+        yield describe_standing(result)

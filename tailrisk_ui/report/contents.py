@@ -11,6 +11,7 @@ from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_core.study.formats import as_text
 from tailrisk_ui.backtest import report as backtest
+from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.words import fallback_warnings
 from tailrisk_ui.data import report as data
 from tailrisk_ui.data.tables import describe_digest
@@ -18,6 +19,7 @@ from tailrisk_ui.dependence import report as dependence
 from tailrisk_ui.notes import notes_and_warnings
 from tailrisk_ui.overview import report as overview
 from tailrisk_ui.portfolio import report as portfolio
+from tailrisk_ui.report import summary
 from tailrisk_ui.spillover import report as spillover
 from tailrisk_ui.tails import report as tails
 from tailrisk_ui.verify import report as verify
@@ -33,6 +35,7 @@ class Section(NamedTuple):
     findings: list[str]
     figures: list[tuple[View, go.Figure]]
     tables: list[tuple[View, pd.DataFrame]]
+    on_first_page: bool = False
 
 
 def _section(title: str, parts: Iterable[View | str]) -> Section:
@@ -76,12 +79,17 @@ def _settings(study: Study) -> pd.DataFrame:
     unshown = ["data", "uploads", "data_digest", "holdings"]
     unshown += ["portfolio_value"] * bool(study.holdings)
     unshown += ["frequency"] * (study.frequency == "daily")  # which means as the prices come
-    settings = [(k, as_text(x)) for k, x in study if k not in unshown and as_text(x)]
-    return pd.DataFrame(settings, columns=["Setting", "Value"])
+    texts = {k: as_text(x) for k, x in study if k not in unshown}
+    for key, models in (("compare", study.compare), ("versus", [study.versus])):
+        texts[key] = "; ".join(f"{model_name(x)} ({x})" for x in models)
+    return pd.DataFrame([x for x in texts.items() if x[1]], columns=["Setting", "Value"])
 
 
 def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
-    warnings = [*fit.warnings, *(fallback_warnings(runs.backtest) if runs.backtest else ())]
+    for title, opening in summary.parts(fit, runs.backtest).items():
+        yield _section(title, opening)._replace(on_first_page=True)
+    tested = (*runs.backtest.warnings, *fallback_warnings(runs.backtest)) if runs.backtest else ()
+    warnings = dict.fromkeys([*fit.warnings, *tested])
     parts: dict[str, Iterable[View | str]] = {
         "Overview": overview.parts(fit, runs.backtest),
         "Warnings": notes_and_warnings(warnings)[1] or ["No fit needed a fallback."],
@@ -96,4 +104,4 @@ def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     parts["Portfolio"] = portfolio.parts(fit, runs.comparison)
     parts["Verification"] = verify.parts(fit)
     parts["Record"] = [describe_digest(fit.returns), _settings(fit.study), _versions()]
-    return map(_section, parts, parts.values())
+    yield from map(_section, parts, parts.values())

@@ -9,10 +9,13 @@ from string import Template
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
+from tailrisk_core.data.reading.account import some
 from tailrisk_ui.exports.workbook import workbook_bytes
 from tailrisk_ui.formats import as_shown
 from tailrisk_ui.report.contents import Section
 from tailrisk_ui.view import View
+
+_MARKETS_NAMED = 12
 
 
 def _note(shown: View) -> str:
@@ -32,24 +35,27 @@ def _table(shown: View, table: pd.DataFrame) -> str:
     return f'<section class="{"short" * (len(table) < 30)}">{whole}{_note(shown)}</section>'
 
 
+def _section(section: Section) -> str:
+    parts = [f'<h2 id="{section.title}">{section.title}</h2>']
+    parts += [f"<p>{escape(finding)}</p>" for finding in section.findings]
+    parts += [
+        f'<figure data-chart="{escape(chart.to_json())}"><figcaption>{escape(shown.title)}'
+        f"<button>SVG</button><button>PNG</button></figcaption><div></div>{_note(shown)}</figure>"
+        for shown, chart in section.figures
+    ]
+    return "\n".join([*parts, *(_table(*table) for table in section.tables)])
+
+
 def report_html(sections: Iterable[Section], assets: tuple[str, ...]) -> bytes:
-    parts, links = [], []
-    for section in sections:
-        links.append(f'<a href="#{section.title}">{section.title}</a>')
-        parts.append(f'<h2 id="{section.title}">{section.title}</h2>')
-        parts += [f"<p>{escape(finding)}</p>" for finding in section.findings]
-        parts += [
-            f'<figure data-chart="{escape(chart.to_json())}"><figcaption>{escape(shown.title)}'
-            f"<button>SVG</button><button>PNG</button></figcaption><div></div>{_note(shown)}</figure>"
-            for shown, chart in section.figures
-        ]
-        parts += [_table(*table) for table in section.tables]
+    every = list(sections)
+    rest = [x for x in every if not x.on_first_page]
     page = Template(Path(__file__).with_name("page.html").read_text(encoding="utf-8"))
     return page.substitute(
-        assets=escape(", ".join(assets)),
+        assets=escape(some(list(assets), _MARKETS_NAMED)),
         date=date.today(),
-        links=" · ".join(links),
-        body="\n".join(parts),
+        summary="\n".join(_section(x) for x in every if x.on_first_page),
+        links=" · ".join(f'<a href="#{x.title}">{x.title}</a>' for x in rest),
+        body="\n".join(map(_section, rest)),
         plotly=get_plotlyjs(),
     ).encode()
 

@@ -12,6 +12,11 @@ def saved(page, button):
     return download.value.path()
 
 
+def sheets_of_summary(page):
+    page.add_style_tag(content="body > :not(header) { display: none; }")
+    return len(re.findall(rb"/Type /Page\b", page.pdf(format="A4")))
+
+
 def test_a_bundle_opens_and_everything_can_be_taken_away(page, home, tmp_path):
     with server(home) as app:
         page.goto(f"{app.url}/Backtest")
@@ -65,3 +70,13 @@ def test_a_bundle_opens_and_everything_can_be_taken_away(page, home, tmp_path):
         .startswith(b"\x89PNG")
     )
     assert page.pdf().startswith(b"%PDF")
+    for words in ("chance of losing", "VaR and ES:", "CoVaR", "Strongest crash pairs", "warnings"):
+        expect(page.locator("header")).to_contain_text(words)
+    assert sheets_of_summary(page) == 1
+
+    crowded = (
+        (tmp_path / "report.html").read_text().replace("</h1>", "</h1>" + "<p>More</p>" * 25, 1)
+    )
+    (tmp_path / "report.html").write_text(crowded)
+    page.reload()
+    assert sheets_of_summary(page) == 1

@@ -1,3 +1,5 @@
+import re
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -33,6 +35,8 @@ def test_users_text_stays_text_in_the_report_and_the_workbook(cli, price_file, t
         "Portfolios out of sample",
     ):
         assert part in report
+    assert "Your model with Gaussian copulas" in report
+    assert not re.search(r"(>|&quot;)(study|garch-[a-z]+|families=gaussian)(:|<|&quot;)", report)
     assert str(tmp_path) not in report
     assert "could not be made" not in report
     cells = [

@@ -36,6 +36,21 @@ def test_a_refused_view_costs_only_its_own_place(monkeypatch):
     assert [shown.title for shown, _ in section.tables] == ["Vine"]
 
 
+def test_the_first_page_has_the_strongest_pair_and_says_that_nothing_was_tested():
+    study = Study(start="2016-01-01")
+    first = {title: x for title, x in report(study).items() if x.on_first_page}
+    assert f"{fit(study).forecast['var'].iloc[-1]:.2f}%" in first["Risk"].findings[0]
+    assert first["Verdicts"].findings[0].startswith("No backtest was run")
+    assert first["Strongest crash pairs"].tables[0][1]["Pair"][0] == "SP500 and NASDAQ"
+
+
+def test_the_first_page_counts_the_warnings_that_it_has_no_room_for(monkeypatch):
+    monkeypatch.setattr(Fit, "warnings", tuple(f"Fault {i}" for i in range(9)))
+    found = report(Study(start="2016-01-01", assets="WTI"))
+    assert found["Main warnings"].findings[3:] == ["Fault 3.", "The Warnings section has 5 more."]
+    assert len(found["Warnings"].findings) == 9
+
+
 def test_fixed_words_take_the_period():
     text = "Days of tomorrow's one-day VaR, daily, under every-day on a holiday"
     wanted = "Weeks of next week's one-week VaR, weekly, under every-day on a holiday"

@@ -1,0 +1,90 @@
+"""The report's first page, which can be read alone."""
+
+from collections.abc import Iterable
+from itertools import accumulate, combinations
+from textwrap import shorten
+
+import pandas as pd
+
+from tailrisk_core import Backtest, Fit
+from tailrisk_core.dependence.tail_matrix import TailMatrix, tail_matrix
+from tailrisk_ui.backtest.words import covar_verdict, fallback_warnings, model_verdict
+from tailrisk_ui.notes import notes_and_warnings
+from tailrisk_ui.overview.figures import describe_forecast
+from tailrisk_ui.overview.record import recent_path
+from tailrisk_ui.overview.tables import forecast
+from tailrisk_ui.portfolio.words import describe_book, describe_positions
+from tailrisk_ui.units import percent
+from tailrisk_ui.view import Parts, View, view
+
+_PAIRS = 3
+_WARNINGS, _WARNING_LENGTH = 4, 560  # at most so many, in so many characters
+_CHART_HEIGHT = 170
+
+
+def _risk(fit: Fit) -> Parts:
+    yield describe_forecast(fit)
+    yield f"Held: {describe_positions(fit)}. {describe_book(fit)}"
+    yield forecast(fit)._replace(
+        note=f"At 99%, value at risk (VaR) is the loss exceeded in one {fit.period} of a hundred, "
+        "and expected shortfall (ES) the average of such losses. Errors are the simulation's alone."
+    )
+
+
+def _verdicts(result: Backtest | None) -> Parts:
+    if result is None:
+        yield "No backtest was run, so nothing here shows that these forecasts can be trusted."
+        return
+    path, verdict = recent_path(result), model_verdict(result, "study")
+    yield f"VaR and ES: {verdict.outcome}. {path.sentence}"
+    if len(result.assets) > 1:
+        yield f"CoVaR (a market's VaR when another is in distress): {covar_verdict(result).text}"
+    yield path.without_sentence()._replace(
+        make=lambda: path.make().update_layout(height=_CHART_HEIGHT, yaxis_title="Return (%)"),
+        note=f"A breach is a {result.period} that lost more than its VaR.",
+    )
+
+
+def _explain_pairs(fit: Fit, matrix: TailMatrix) -> str:
+    q, shifted = percent(matrix.q), " Late markets are shifted by a day." * bool(fit.study.shift)
+    return (
+        f"The share of one market's worst {q} of {fit.period}s that are also among the other's, "
+        f"after allowing for volatility. Chance gives {q}.{shifted}"
+    )
+
+
+@view(title="Strongest crash pairs", note=_explain_pairs)
+def _strongest_pairs(fit: Fit, matrix: TailMatrix) -> pd.DataFrame:
+    model, (seen, low, high) = matrix.model.value[0], (x[0] for x in matrix.data[:3])
+    pairs = sorted(combinations(range(len(fit.assets)), 2), key=lambda pair: -model[pair])
+    return pd.DataFrame(
+        {
+            "Pair": " and ".join(fit.assets[i] for i in pair),
+            "By the model": f"{model[pair]:.0%}"
+            + ", which misses the data" * bool(matrix.missed[0][pair]),
+            "In the data (95% interval)": f"{seen[pair]:.0%} ({low[pair]:.0%} to {high[pair]:.0%})",
+        }
+        for pair in pairs[:_PAIRS]
+    )
+
+
+def _pairs(fit: Fit) -> Parts:
+    yield _strongest_pairs(fit, tail_matrix(fit.view(), fit.study.crash_share))
+
+
+def _warnings(fit: Fit, result: Backtest | None) -> Parts:
+    """Those about the data come last."""
+    tested = (*result.warnings, *fallback_warnings(result, ["study"])) if result else ()
+    doubts = sorted(dict.fromkeys([*fit.warnings, *tested]), key=fit.returns.warnings.__contains__)
+    every = [shorten(x, _WARNING_LENGTH) for x in notes_and_warnings(doubts)[1]]
+    count = sum(total <= _WARNING_LENGTH for total in accumulate(map(len, every[:_WARNINGS])))
+    yield from every[:count] or ["None about your model or its data."]
+    if rest := len(every) - count:
+        yield f"The Warnings section has {rest} more."
+
+
+def parts(fit: Fit, result: Backtest | None) -> dict[str, Iterable[View | str]]:
+    found: dict[str, Iterable[View | str]] = {"Risk": _risk(fit), "Verdicts": _verdicts(result)}
+    if len(fit.assets) > 1:
+        found["Strongest crash pairs"] = _pairs(fit)
+    return found | {"Main warnings": _warnings(fit, result)}
