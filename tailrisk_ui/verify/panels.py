@@ -1,7 +1,8 @@
 import streamlit as st
 
 from tailrisk_core import Study, fit
-from tailrisk_core.evaluation.verification import check_work, verify
+from tailrisk_core.evaluation.verification import check_work, library_work, verify
+from tailrisk_core.limits import duration
 from tailrisk_ui.verify import tables
 from tailrisk_ui.web import show
 
@@ -25,7 +26,7 @@ def verify_panel(study: Study) -> None:
         st.button(
             "Refit with arch and pyvinecopulib",
             type="primary",
-            help="It takes a few seconds, or a minute for a dozen markets.",
+            help=f"It takes about {duration(max(round(library_work(result)), 1))}.",
             on_click=lambda: st.session_state.update(verified=study),
         )
         return

@@ -28,8 +28,8 @@ TOLERANCES = (
     f"To agree, a refit must have our family, our log-likelihood within {checks.REFITTED} (for the "
     f"whole vine, that much an edge) and each parameter within {percent(checks.PARAMETER_SHARE)} "
     f"or {checks.PARAMETER_FLOOR}. A result differs if the library fits better than that within "
-    f"our bounds, joins other pairs, or misses our log-likelihood at our own estimates by more than "
-    f"{checks.SAME_ESTIMATES}."
+    f"our bounds, joins other pairs, or misses our log-likelihood at our own estimates by more "
+    f"than {checks.SAME_ESTIMATES}."
 )
 
 
@@ -87,7 +87,10 @@ def _likelihoods(check: Check) -> dict[str, object]:
 def _filter_note(found: Verification) -> str:
     text = "Gap is the library's log-likelihood less ours: after its own fit, and at our estimates."
     if _of(found, "stand-in"):
-        text += " A stand-in is fitted by both sides to test our engine. No forecast uses it."
+        text += (
+            " For a filter that arch lacks, the second tests only the law of its shocks. A "
+            "stand-in is fitted by both sides to test our engine, and no forecast uses it."
+        )
     return text
 
 
@@ -110,11 +113,13 @@ def parameters(found: Verification) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _copula(estimate: Estimate | None) -> str:
+def _copula(estimate: Estimate | None, check: Check) -> str:
+    """With its parameters, where there are any to compare them with."""
     if estimate is None:
         return ""
     values = ", ".join(f"{x:.3f}" for x in estimate.parameters.values())
-    return f"{estimate.model} ({values})" if values else estimate.model
+    compared = values and check.result != "not-refitted"
+    return f"{estimate.model} ({values})" if compared else estimate.model
 
 
 def _edge_note(found: Verification) -> str:
@@ -130,7 +135,7 @@ def _edge_note(found: Verification) -> str:
 @view("verify-vine", "Vine refitted by pyvinecopulib", note=_edge_note)
 def edges(found: Verification) -> pd.DataFrame:
     return pd.DataFrame(
-        {"Pair": x.subject, "Tailrisk": _copula(x.ours), "pyvinecopulib": _copula(x.theirs)}
+        {"Pair": x.subject, "Tailrisk": _copula(x.ours, x), "pyvinecopulib": _copula(x.theirs, x)}
         | _likelihoods(x)
         for x in _of(found, "edge", "vine")
     )
