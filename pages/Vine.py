@@ -3,6 +3,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.frame import need_two_markets, page
+from tailrisk_ui.verify.panels import verify_panel
 from tailrisk_ui.vine import panels, tables, words
 from tailrisk_ui.web import show
 
@@ -24,5 +25,6 @@ with page("Vine") as study:
             "Trees": lambda: panels.trees(result),
             "Edges": lambda: panels.edges(result),
             "Vines compared": tables.vines(result),
+            "Verify": lambda: verify_panel(study),
         }
     )

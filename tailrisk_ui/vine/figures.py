@@ -104,12 +104,13 @@ def trees_from(fit: Fit, first: int = 1) -> list[Tree]:
     count = len(fit.assets)
     if count <= _ALL_SHOWN:
         return [_tree(fit, number) for number in range(1, count)]
-    trees = [_tree(fit, first)]
+    trees, shrunk = [_tree(fit, first)], _SMALLEST_FONT / _FONT
     for number in range(first + 1, count):
-        more = [*trees, _tree(fit, number)]
-        if _width(more) > _WIDTH * _FONT / _SMALLEST_FONT:
+        tree = _tree(fit, number)
+        too_tall = len(trees) > 1 and shrunk * tree.drawing.height > _HEIGHT
+        if too_tall or shrunk * _width([*trees, tree]) > _WIDTH:
             break
-        trees = more
+        trees.append(tree)
     return trees
 
 

@@ -53,10 +53,10 @@ def describe_vine(fit: Fit) -> str:
 
 def describe_rows(fit: Fit) -> str:
     """Where the vine that forecasts is not the one that is drawn."""
-    days = fit.study.vine_spec(fit.assets).days
-    if days and days < len(fit.basis):
+    window, days = fit.study.vine_window, fit.view().uniforms.shape[1]
+    if window and window < days and window <= len(fit.basis):
         return (
-            f"The fits here describe all {len(fit.returns):,} returns. The vine behind VaR and ES "
-            f"is chosen on the latest {days:,}, so it may differ."
+            f"The fits here describe all {days:,} {fit.period}s that the markets share. The vine "
+            f"behind VaR and ES is chosen on the latest {window:,} at most, so it may differ."
         )
     return describe_all_rows(fit)
