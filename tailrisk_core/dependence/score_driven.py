@@ -125,7 +125,7 @@ class ScoreDriven:
             table = model._table(u, v)
 
             def means(points: Array) -> Array:
-                return np.array([at(model, x)._filtered(table)[1] for x in points]) / len(u)
+                return np.array([at(model, x)._filtered(table)[1] / len(u) for x in points])
 
             found = (maximise_mean(means, starts, _BOUNDS, iterations=60) for starts in groups)
             return max(found, key=lambda x: x[1])

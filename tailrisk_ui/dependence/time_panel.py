@@ -23,9 +23,7 @@ def through_time(fit: Fit) -> None:
     labels = edge_labels(time_views.vine_of(fit), fit.assets)
     usual = time_views.liveliest_edge(fit)
     index = picks.pick_position("Edge", labels, "An edge of the vine.", usual)
-    tau, lower = time_views.tau_path(fit, index), time_views.lambda_path(fit, index)
-    show.say(tau.sentence)
-    show.charts(tau_path=tau.make(), lambda_path=lower.make())
-    show.views(time_views.dynamics(fit))
+    paths = time_views.tau_path(fit, index), time_views.lambda_path(fit, index)
+    show.views(*paths, time_views.dynamics(fit))
     if not fit.study.dynamic:
         show.note("To forecast with the time-varying vine, turn it on in the expert settings.")

@@ -98,7 +98,7 @@ def _lambda_chart(fit: Fit, points: Array, static: float, daily: Array | None) -
 
 def describe_basket(fit: Fit) -> str:
     path, window, period = _basket(fit), _window(fit), fit.period
-    subject = "The chance of crashing together"
+    subject = "The model's chance of crashing together"
     subject += f", as a mean of {path.pairs} pairs," * (path.pairs > 1)
     if not path.moving_pairs:
         criterion = fit.study.criterion.upper()
@@ -117,9 +117,10 @@ def describe_basket(fit: Fit) -> str:
 def _basket_note(fit: Fit) -> str:
     path, study, window = _basket(fit), fit.study, _window(fit)
     return (
-        f"Each pair has its own copula, which moves where {study.criterion.upper()} prefers that: "
-        f"{path.moving_pairs} of {path.pairs}, by {RECURSIONS[study.dynamics].label}. "
-        f"The grey line is rough, as it rests on each market's worst "
+        f"Each pair is fitted by itself here, so the static level can differ a little from the "
+        f"vine's. A pair moves, by {RECURSIONS[study.dynamics].label}, where "
+        f"{study.criterion.upper()} prefers that: {path.moving_pairs} of {path.pairs}. The grey "
+        f"line is rough, as it rests on each market's worst "
         f"{tail_days(window, study.crash_share)} of {window} {fit.period}s."
     )
 
