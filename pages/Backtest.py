@@ -20,7 +20,7 @@ with page("Backtest") as study:
         targets = ("Portfolio", *result.assets)
         with choice:
             target = picks.pick_position("Tested", targets, "The portfolio, or one market.")
-        panels.answer(result, target)
+        panels.answer(result, plan, target)
         show.tabs(
             {
                 "Breaches": lambda: panels.breaches(result, plan, target, level),

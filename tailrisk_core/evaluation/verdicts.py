@@ -18,7 +18,7 @@ SIGNIFICANCE = 0.05
 DECISIVE = 0.01
 # With fewer expected, even no event at all would not be rejected: e⁻³ is 5%.
 FEWEST_EVENTS = 3
-# With fewer, the mean PIT mostly misses even a correlation of 0.6 taken for 0.3.
+# On five, the mean PIT misses a correlation of 0.6 taken for 0.3 about half of the time.
 FEWEST_DISTRESS_DAYS = 10
 
 REJECTED, NOT_REJECTED, TOO_FEW = "rejected", "not rejected", "too few events"
@@ -196,6 +196,21 @@ def covar_findings(record: Record, model: str) -> list[PairFinding]:
     found = [PairFinding(*x, len(w), *covar_tests.mean_pit(w)) for x, w in pits.items()]
     corrected = covar_tests.holm(np.array([x.p_value for x in found])).tolist()
     return [x._replace(p_value=p) for x, p in zip(found, corrected, strict=True)]
+
+
+def overrun_pairs(record: Record, model: str) -> set[tuple[int, int]]:
+    """Those with too many joint breaches, by the counts corrected as one family.
+
+    A few days far beyond CoVaR hardly move the mean PIT.
+    """
+    cases = [(*pair, level) for pair in record.pairs for level in range(len(record.study.levels))]
+    rows = [covar_test(record, model, *x) for x in cases]
+    corrected = covar_tests.holm(np.array([row["p_value"] for row in rows]))
+    return {
+        (source, target)
+        for (source, target, _), row, p in zip(cases, rows, corrected, strict=True)
+        if p < SIGNIFICANCE and row["breaches"] > row["expected"]
+    }
 
 
 def covar_overall(found: Iterable[PairFinding]) -> str:

@@ -46,8 +46,8 @@ def _oddity(table: pd.DataFrame, expected: float) -> str:
         return ""
     _, kind, kept, out = max(cases, key=lambda x: x[0])
     return (
-        f" That is why, on {_SCORES[kind].partition(': ')[2]}, {model_in_sentence(kept['model'])} "
-        f"is in with {kept['breaches']} breaches and {model_in_sentence(out['model'])} is out with "
+        f" That is why, on {_SCORES[kind].partition(': ')[2]}, “{model_name(kept['model'])}” is in "
+        f"with {kept['breaches']} breaches and “{model_name(out['model'])}” is out with "
         f"{out['breaches']}."
     )
 
@@ -113,7 +113,7 @@ def league_chart(result: Backtest, target: int, level: int) -> go.Figure:
     for axis, domain, score in zip(
         ("xaxis", "xaxis2"), ((0, 0.47), (0.53, 1)), _SCORES.values(), strict=True
     ):
-        title = f"{score} less your model's<br>← better · worse →"
+        title = f"{score} minus your model's<br>← better · worse →"
         zero = {"zeroline": True, "zerolinecolor": NEUTRAL, "hoverformat": ".3~g"}
         chart.layout[axis] = {"domain": domain, "anchor": "y", "title": title, **zero}
     return chart.update_yaxes(tickvals=rows, ticktext=labels, range=[len(rows) - 0.5, -0.5])

@@ -126,7 +126,7 @@ def _verdict_row(name: str, verdict: words.Verdict, about: str, width: float) ->
     right.markdown(f":small[{show.plain(verdict.text)}]")
 
 
-def answer(result: Backtest, target: int) -> None:
+def answer(result: Backtest, plan: Plan, target: int) -> None:
     """Your model's verdicts alone, so that no number of rivals pushes the tabs down."""
     with st.container(border=True, gap="xsmall", key="verdicts"):
         about = words.describe_test(result, target)
@@ -135,7 +135,8 @@ def answer(result: Backtest, target: int) -> None:
         if result.pairs:
             about = "A market's VaR when another is beyond its own."
             _verdict_row("CoVaR", words.covar_verdict(result), about, 2.4)
-    show.warnings(result.warnings + words.fallback_warnings(result, ["study"]))
+    of_the_run = [x for x in result.warnings if x not in plan.returns.warnings]
+    show.warnings([*of_the_run, *words.fallback_warnings(result, ["study"])])
 
 
 def _rivals(result: Backtest, judge: Callable[[str], words.Verdict]) -> None:
@@ -149,6 +150,7 @@ def _rivals(result: Backtest, judge: Callable[[str], words.Verdict]) -> None:
 def breaches(result: Backtest, plan: Plan, target: int, level: int) -> None:
     show.views(figures.breach_chart(result, target, level))
     _rivals(result, lambda model: words.model_verdict(result, model, target))
+    show.warnings(x for x in result.warnings if x in plan.returns.warnings)
     is_current = st.session_state.get("last backtest") is plan
     show.note(f"{words.describe_plan(plan) * is_current} {words.describe_test(result, target)}")
     suggest_recommended(plan)

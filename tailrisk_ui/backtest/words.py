@@ -117,7 +117,7 @@ def covar_finding(result: Backtest, model: str) -> Verdict:
         mildest = min(x.distress_level for x in alike)
         days = [x.days for x in alike if x.distress_level == mildest]
         span = " to ".join(f"{x:,}" for x in sorted({min(days), max(days)}))
-        which = f"any of {pairs}" if len(days) == pairs else f"{len(days)} of {pairs}"
+        which = f"any of the {pairs}" if len(days) == pairs else f"{len(days)} of {pairs}"
         text = f"Not rejected for {which} pairs, on {span} {periods} each at {percent(mildest)}."
         text += " The rest have too few to tell." * (len(days) < pairs)
     else:
@@ -125,13 +125,15 @@ def covar_finding(result: Backtest, model: str) -> Verdict:
             f"Too few {periods} to tell: a pair needs {verdicts.FEWEST_DISTRESS_DAYS}, and the "
             f"most is {max(x.days for x in found)}. Test a longer period or a milder level."
         )
+    if outcome != REJECTED and (overrun := verdicts.overrun_pairs(result, model)):
+        text += f" But CoVaR itself was breached too often for {len(overrun)} of the pairs."
     return Verdict(outcome, text)
 
 
 def describe_covar_test(result: Backtest) -> str:
     return (
-        f"This judges a market's whole law on another's distress {result.period}s, not the CoVaR "
-        "quantile alone, and allows for the number of pairs."
+        f"The verdict judges a market's whole law on another's distress {result.period}s, not the "
+        "CoVaR quantile alone, and allows for the number of pairs."
     )
 
 

@@ -72,8 +72,8 @@ def test_the_chart_has_the_tests_intervals_and_says_why_an_erratic_model_is_in_t
     erratic = replace(own, var=np.where(np.arange(len(returns))[:, None, None] == 9, -40, own.var))
     result = replace(result, tracks={"study": own, "normal": steady, "ewma": erratic})
     shown = league_chart(result, 0, 0)
-    assert "RiskMetrics is in with" in shown.note
-    assert "normal distribution is out with" in shown.note
+    assert "“RiskMetrics” is in with" in shown.note
+    assert "“Normal distribution” is out with" in shown.note
     table = result.league_at(0, 0).reset_index()
     for trace in shown.make().select_traces({"xaxis": "x2"}):
         for row, gap, reach in zip(trace.y, trace.x, trace.error_x.array, strict=True):

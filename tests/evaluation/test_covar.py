@@ -77,7 +77,7 @@ def test_the_verdict_passes_the_vine_and_rejects_independence(result):
     assert (rows.loc["garch-independent", "statistic"] < 0.35).all()
     ours, theirs = (words.covar_verdict(result, x) for x in ("study", "garch-independent"))
     assert (ours.outcome, theirs.outcome) == (verdicts.NOT_REJECTED, verdicts.REJECTED)
-    assert "any of 6 pairs" in ours.text
+    assert "any of the 6 pairs" in ours.text
     assert "whole law" in ours.text
     assert "fared worse than forecast" in theirs.text
 
@@ -89,7 +89,7 @@ def test_pairs_that_have_no_covar_are_neither_tested_nor_counted(result):
     assert fewer.pairs == [(0, 2), (1, 2)]
     assert set(fewer.tests.query("test == 'covar-pit'")["target"]) == {"C"}
     assert set(fewer.covar["target"]) == {"C"}
-    assert " of 2 pairs" in words.covar_verdict(fewer).text
+    assert " 2 pairs" in words.covar_verdict(fewer).text
 
 
 def test_the_mean_pit_has_its_size_and_the_power_that_the_count_lacks():
@@ -109,3 +109,12 @@ def test_the_grid_puts_each_pair_in_its_own_cell_and_marks_the_rejected(result):
         i, j = names.index(row.source), names.index(row.target)
         assert heat.z[i][j] == pytest.approx(100 * row.statistic)
         assert heat.text[i][j] == f"{row.statistic:.0%} ✗"
+
+
+def test_a_right_mean_does_not_hide_too_many_joint_breaches(result):
+    track = result.tracks["study"]
+    too_low = track.covar.copy()
+    too_low[:, 0, 1] = 0
+    changed = replace(result, tracks={"study": replace(track, covar=too_low)})
+    assert "too often" not in words.covar_verdict(result).text
+    assert "breached too often for 1 of the pairs" in words.covar_verdict(changed).text
