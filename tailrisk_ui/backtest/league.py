@@ -92,7 +92,8 @@ def describe_league(result: Backtest, target: int, level: int) -> str:
 )
 def league_chart(result: Backtest, target: int, level: int) -> go.Figure:
     table, losses = result.league_at(target, level), daily_losses(result, target, level)
-    rows, traces = np.arange(len(table)), []
+    rows = np.arange(len(table))
+    traces: list[go.Scatter] = []
     for axis, kind in zip(("x", "x2"), _LOSSES, strict=True):
         gaps = (losses[kind] - losses[kind][0])[table.index]
         means = gaps.sum(axis=1) / max(gaps.shape[1], 1)
