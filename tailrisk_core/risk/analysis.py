@@ -12,7 +12,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.handover import to_pyvinecopulib
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
 from tailrisk_core.dependence.lagged import Lagged, lagged_dependence
-from tailrisk_core.dependence.tables import edge_table, tail_table
+from tailrisk_core.dependence.tables import edge_table, tail_table, time_variation_table
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.limits import FIT_WORK
@@ -248,6 +248,14 @@ class Fit:
     def edges(self) -> pd.DataFrame:
         """The vine, one row an edge. Above the first tree, τ and λ are conditional."""
         return edge_table(self.view().vine, self.assets) if len(self.assets) > 1 else pd.DataFrame()
+
+    @cached_property
+    def time_variation(self) -> pd.DataFrame:
+        """The AIC of each of `edges`, held still and moving by the study's `dynamics`."""
+        if len(self.assets) == 1:
+            return pd.DataFrame()
+        self.check_work(dynamic=True)
+        return time_variation_table(self.view(), self.study.dynamics, self.assets)
 
     def to_pyvinecopulib(self) -> Any:
         """The vine of `edges` as a `Vinecop`, whose variables are `assets`, counted from 1."""
