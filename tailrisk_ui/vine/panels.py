@@ -69,6 +69,6 @@ def trees(fit: Fit) -> None:
 
 
 def edges(fit: Fit) -> None:
-    show.views(tables.edges(fit, long_texts_last=len(fit.assets) > 4))
+    show.views(tables.edges_on_a_page(fit))
     q = percent(fit.study.crash_share)
     show.note(f"Here λ is the limit as q goes to zero, and not the trees' λ({q}).")

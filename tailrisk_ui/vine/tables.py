@@ -18,7 +18,7 @@ def parameters(copula: PairCopula) -> str:
 
 
 @view("vine", "Vine")
-def edges(fit: Fit, long_texts_last: bool = False) -> pd.DataFrame:
+def edges(fit: Fit) -> pd.DataFrame:
     rows = []
     for edge in fit.view().vine.edges:
         copula = edge.copula
@@ -34,8 +34,19 @@ def edges(fit: Fit, long_texts_last: bool = False) -> pd.DataFrame:
                 "Upper λ": copula.tail_dependence[1],
             }
         )
-    table, last = pd.DataFrame(rows), ["Parameters", "Conditional on"] * long_texts_last
-    return table[[*table.columns.drop(last), *last]]
+    return pd.DataFrame(rows)
+
+
+@view("vine", "Vine")
+def edges_on_a_page(fit: Fit) -> pd.DataFrame:
+    """A page cuts off a cell with a mixture's four parameters, and what follows a long list."""
+    table, copulas = edges(fit).make(), [edge.copula for edge in fit.view().vine.edges]
+    if any(len(copula.parameters) > 3 for copula in copulas):
+        named = (dict(zip(FAMILIES[x.family].bounds, x.parameters, strict=True)) for x in copulas)
+        table = table.drop(columns="Parameters").join(pd.DataFrame(named))
+    if len(fit.assets) > 4:
+        table["Conditional on"] = table.pop("Conditional on")
+    return table
 
 
 def _winner(outcome: Outcome) -> str:
@@ -46,7 +57,8 @@ def _winner(outcome: Outcome) -> str:
     "vines",
     "Vines compared",
     note="Vuong and Clarke compare each vine with the study's; a positive Vuong statistic favours "
-    "the study's. The last p-value tests the Rosenblatt transform, and errs toward passing.",
+    "the study's. Clarke counts only the days that each wins, so it can favour a vine that misses "
+    "the tails. The last p-value tests the Rosenblatt transform, and errs toward passing.",
     waiting="Fitting seven vines",
 )
 def vines(fit: Fit) -> pd.DataFrame:

@@ -166,3 +166,10 @@ def test_the_report_has_the_trees_and_both_matrices():
     assert [shown.title for shown, _ in found["Vine"].figures] == ["Trees 1 to 2"]
     titles = [shown.title for shown, _ in found["Dependence"].figures]
     assert titles[:2] == ["The lower λ(5%)", "The upper λ(5%)"]
+
+
+def test_each_of_a_mixtures_parameters_has_a_column():
+    app = run_page("Vine", start=START, families="student-gumbel", **{"show.vine tab": "Edges"})
+    edges = fit(app.session_state["study"]).view().vine.edges
+    shown = app.dataframe[0].value[["ρ", "ν", "θ", "w"]].to_numpy()
+    assert shown == pytest.approx(np.array([x.copula.parameters for x in edges]), abs=1e-3)
