@@ -126,7 +126,9 @@ def covar_finding(result: Backtest, model: str) -> Verdict:
             f"most is {max(x.days for x in found)}. Test a longer period or a milder level."
         )
     if outcome != REJECTED and (overrun := verdicts.overrun_pairs(result, model)):
-        text += f" But CoVaR itself was breached too often for {len(overrun)} of the pairs."
+        source, target = (result.assets[i] for i in min(overrun))
+        more = f", and for {len(overrun) - 1} more" * (len(overrun) > 1)
+        text += f" But CoVaR itself was breached too often for {target} given {source}{more}."
     return Verdict(outcome, text)
 
 

@@ -46,6 +46,8 @@ def test_a_bundle_opens_and_everything_can_be_taken_away(page, home, tmp_path):
         page.locator(".js-plotly-plot").first.hover()
         camera = page.locator(".modebar-btn").first
         assert saved(page, camera).read_text().startswith("<svg")
+        page.get_by_role("tab", name="VaR tests").click()
+        settle(page)
         assert r"\toprule" in saved(page, page.get_by_role("button", name="LaTeX")).read_text()
         page.get_by_test_id("stDataFrame").hover()
         expect(page.get_by_label("Download as CSV")).to_have_count(1)

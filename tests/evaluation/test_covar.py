@@ -117,4 +117,4 @@ def test_a_right_mean_does_not_hide_too_many_joint_breaches(result):
     too_low[:, 0, 1] = 0
     changed = replace(result, tracks={"study": replace(track, covar=too_low)})
     assert "too often" not in words.covar_verdict(result).text
-    assert "breached too often for 1 of the pairs" in words.covar_verdict(changed).text
+    assert "breached too often for B given A." in words.covar_verdict(changed).text
