@@ -57,15 +57,15 @@ def _open_pair(fit: Fit, pair: list[int]) -> None:
 
 
 def trees(fit: Fit) -> None:
-    place, drawn, count = st.container(), figures.trees_from(fit), len(fit.assets)
+    drawn, count = figures.trees_from(fit), len(fit.assets)
     if len(drawn) < count - 1:
         later = (f"{i}: conditional, so no pair's own τ or λ" for i in range(2, count))
-        first = 1 + picks.pick_position("Tree", ["1", *later], "The first of the trees drawn.")
+        with st.sidebar:  # above the chart it would push the trees off the screen
+            first = 1 + picks.pick_position("Tree", ["1", *later], "The first of the trees drawn.")
         drawn = figures.trees_from(fit, first)
     shown = figures.trees_chart(fit, drawn)
-    with place:
-        show.content(shown, partial(_open_pair, fit))
-        show.note(f"{shown.note} Click an edge's label to open its pair.")
+    show.content(shown, partial(_open_pair, fit))
+    show.note(f"{shown.note} Click an edge's label to open its pair.")
 
 
 def edges(fit: Fit) -> None:

@@ -49,6 +49,7 @@ def test_a_cell_or_an_edge_opens_its_pair_and_no_labels_overlap(page, home, tmp_
         click_point(page, "lower-matrix", 11)
         expect(page.get_by_text("On MARKET_C's worst 5% of days, MARKET_B is")).to_be_visible()
         go_to(page, "Vine")
+        expect(chart.get_by_text("Tree 1", exact=True)).to_be_visible()
         choose(page, "Tree", "5: conditional, so no pair's own τ or λ")
         expect(chart.get_by_text("Tree 1", exact=True)).to_have_count(0)
         expect(chart.get_by_text("Tree 5", exact=True)).to_be_visible()
