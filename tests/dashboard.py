@@ -99,16 +99,15 @@ def open_tab(page, label):
     settle(page)
 
 
-def top_of_content(page):
-    """In pixels, of the open tab's first chart, or else its first table. None if it has neither."""
+def top_of_content(page, patience=LONG):
+    """In pixels, of the open tab's first chart, or else its first table, once that is drawn."""
     panel = page.get_by_role("tabpanel") if page.get_by_role("tab").count() else page
-    for kind in ("stPlotlyChart", "stDataFrame"):
-        if (found := panel.get_by_test_id(kind)).count():
-            return found.first.evaluate(
-                """x => x.getBoundingClientRect().top
-                    + x.closest('[data-testid="stMain"]').scrollTop"""
-            )
-    return None
+    charts, tables = (panel.get_by_test_id(x) for x in ("stPlotlyChart", "stDataFrame"))
+    charts.or_(tables).first.wait_for(timeout=patience)
+    page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+    return (charts if charts.count() else tables).first.evaluate(
+        """x => x.getBoundingClientRect().top + x.closest('[data-testid="stMain"]').scrollTop"""
+    )
 
 
 def card(page, label):
