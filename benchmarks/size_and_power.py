@@ -133,7 +133,7 @@ def covar_rates(case, runs, days=500, levels=(0.95, 0.99)):
             for level in range(len(levels))
             for test in (verdicts.covar_test, verdicts.covar_pit_test)
         ]
-        outcomes.append(verdicts.covar_overall(verdicts.covar_findings(record, "study")))
+        outcomes.append(verdicts.covar_overall(record, "study"))
         rejections.append([x == verdicts.REJECTED for x in outcomes])
     return np.mean(rejections, axis=0)
 
@@ -145,8 +145,8 @@ def false_covar_verdicts(markets, runs, days=500):
         returns = 0.6**0.5 * rng.normal(size=(days, 1)) + 0.4**0.5 * rng.normal(
             size=(days, markets)
         )
-        found = verdicts.covar_findings(covar_record(returns, gaussian(0.6), (0.95, 0.99)), "study")
-        rejections += verdicts.covar_overall(found) == verdicts.REJECTED
+        record = covar_record(returns, gaussian(0.6), (0.95, 0.99))
+        rejections += verdicts.covar_overall(record, "study") == verdicts.REJECTED
     return rejections / runs
 
 

@@ -213,9 +213,13 @@ def overrun_pairs(record: Record, model: str) -> set[tuple[int, int]]:
     }
 
 
-def covar_overall(found: Iterable[PairFinding]) -> str:
-    order = (NEEDS_RERUN, REJECTED, NOT_REJECTED, TOO_FEW)
-    return min((x.outcome for x in found), key=order.index, default=TOO_FEW)
+def covar_overall(record: Record, model: str) -> str:
+    outcomes = [x.outcome for x in covar_findings(record, model)]
+    outcomes += [REJECTED] * bool(overrun_pairs(record, model))
+    order = (REJECTED, NOT_REJECTED, TOO_FEW)
+    return (
+        NEEDS_RERUN if NEEDS_RERUN in outcomes else min(outcomes, key=order.index, default=TOO_FEW)
+    )
 
 
 def all_tests(record: Record) -> Iterator[Row]:

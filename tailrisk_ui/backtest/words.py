@@ -102,17 +102,26 @@ def _rejected_pairs(result: Backtest, rejected: list[PairFinding]) -> str:
     )
 
 
+def _overrun(result: Backtest, model: str) -> str:
+    overrun = verdicts.overrun_pairs(result, model)
+    source, target = (result.assets[i] for i in min(overrun))
+    more = f", and for {len(overrun) - 1} more" * (len(overrun) > 1)
+    return (
+        f"No mean rank is off, but CoVaR was breached too often for {target} given {source}{more}."
+    )
+
+
 def covar_finding(result: Backtest, model: str) -> Verdict:
     """The CoVaR verdict without the word on what it judges, for a list of models."""
     found, pairs = verdicts.covar_findings(result, model), len(result.pairs)
-    outcome, periods = verdicts.covar_overall(found), f"distress {result.period}s"
+    outcome, periods = verdicts.covar_overall(result, model), f"distress {result.period}s"
     alike = [x for x in found if x.outcome == outcome]
     if not found:
         text = "CoVaR needs two markets or more."
     elif outcome == NEEDS_RERUN:
         text = "An earlier Tailrisk stored these results without the CoVaR test. A rerun gives it."
     elif outcome == REJECTED:
-        text = _rejected_pairs(result, alike)
+        text = _rejected_pairs(result, alike) if alike else _overrun(result, model)
     elif outcome == NOT_REJECTED:
         mildest = min(x.distress_level for x in alike)
         days = [x.days for x in alike if x.distress_level == mildest]
@@ -125,17 +134,13 @@ def covar_finding(result: Backtest, model: str) -> Verdict:
             f"Too few {periods} to tell: a pair needs {verdicts.FEWEST_DISTRESS_DAYS}, and the "
             f"most is {max(x.days for x in found)}. Test a longer period or a milder level."
         )
-    if outcome != REJECTED and (overrun := verdicts.overrun_pairs(result, model)):
-        source, target = (result.assets[i] for i in min(overrun))
-        more = f", and for {len(overrun) - 1} more" * (len(overrun) > 1)
-        text += f" But CoVaR itself was breached too often for {target} given {source}{more}."
     return Verdict(outcome, text)
 
 
 def describe_covar_test(result: Backtest) -> str:
     return (
-        f"The verdict judges a market's whole law on another's distress {result.period}s, not the "
-        "CoVaR quantile alone, and allows for the number of pairs."
+        f"The verdict judges a market's whole law on another's distress {result.period}s, and not "
+        "only the breaches of CoVaR. It allows for the number of pairs."
     )
 
 

@@ -117,4 +117,6 @@ def test_a_right_mean_does_not_hide_too_many_joint_breaches(result):
     too_low[:, 0, 1] = 0
     changed = replace(result, tracks={"study": replace(track, covar=too_low)})
     assert "too often" not in words.covar_verdict(result).text
-    assert "breached too often for B given A." in words.covar_verdict(changed).text
+    outcome, text = words.covar_verdict(changed)
+    assert outcome == verdicts.REJECTED
+    assert "breached too often for B given A." in text
