@@ -92,8 +92,8 @@ def unfitted_model(fitted: Filter, returns: Returns) -> Any:
     y = table[name].iloc[spec.first_row - spec.ar :]
     if spec.lagged(column):
         leaders = table.iloc[:, list(spec.leaders)].shift(fill_value=0.0).loc[y.index]
-        x = leaders if spec.leaders else None
-        return univariate.ARX(y, x, spec.ar, constant=spec.has_constant, **parts)
+        others = leaders if spec.leaders else None
+        return univariate.ARX(y, others, spec.ar, constant=spec.has_constant, **parts)
     return (univariate.ConstantMean if spec.has_constant else univariate.ZeroMean)(y, **parts)
 
 

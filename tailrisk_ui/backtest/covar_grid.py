@@ -52,5 +52,6 @@ def covar_grid(result: Backtest, level: int) -> go.Figure:
     cells = click_targets(columns, rows, pairs, min(40, 260 / count), hovers)
     if count > MOST_LABELLED:  # numbers no longer fit, but a verdict must not rest on colour
         cells.update(mode="markers+text", text=marks, textfont={"color": INK, "size": 14})
+        chart.update_layout(height=460).update_xaxes(tickangle=-90)
     chart.add_trace(cells).update_xaxes(range=[-0.5, count - 0.5], side="top")
     return chart.update_yaxes(autorange=False, range=[count - 0.5, -0.5])

@@ -18,10 +18,9 @@ def matrix_chart(
     axes: tuple[str, str] = ("", ""),
     colour: str = LOWER,
     order: Sequence[int] | None = None,
-    symmetric: bool = False,
 ) -> go.Figure:
     """A heat map of assets against assets. Labels go in the cells while they fit, and on hover."""
-    count, link = len(names), "–" if symmetric else "→"
+    count = len(names)
     if order is not None:
         values, names = values[np.ix_(order, order)], tuple(names[i] for i in order)
         labels = [[labels[i][j] for j in order] for i in order]
@@ -31,7 +30,7 @@ def matrix_chart(
         texttemplate="%{text}" if count <= MOST_LABELLED else None,
         textfont={"color": INK, "size": 13 if count <= 6 else 10},
         hovertext=[
-            [f"{text(row)} {link} {text(x)}<br>{labels[i][j]}" for j, x in enumerate(names)]
+            [f"{text(row)} – {text(x)}<br>{labels[i][j]}" for j, x in enumerate(names)]
             for i, row in enumerate(names)
         ],
         hoverinfo="text",

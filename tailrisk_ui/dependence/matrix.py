@@ -56,9 +56,7 @@ def tail_matrix_chart(fit: Fit, matrix: TailMatrix, side: str) -> go.Figure:
     strongest = matrix.model.value[:, others].max()
     largest = max(1.25 * strongest if label else strongest, 0.35)  # weak pairs stay pale
     values, colour = np.where(others, model, np.nan), side_colour(side)
-    chart = matrix_chart(
-        values, labels, names, "", largest, colour=colour, order=order, symmetric=True
-    )
+    chart = matrix_chart(values, labels, names, "", largest, colour=colour, order=order)
     chart.update_traces(
         texttemplate="%{text}", showscale=not label, colorbar_tickformat=".0%", hoverinfo="skip"
     )

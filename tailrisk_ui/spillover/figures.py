@@ -31,7 +31,7 @@ def covar_matrix(fit: Fit, rows: pd.DataFrame) -> go.Figure:
     largest = max(1.15 * rows["percent_covar"].max(), 100)
     axes, order = ("CoVaR of", "In distress"), clustered_order(fit.returns.values.T)
     scale = "Rise over VaR (%)"
-    return matrix_chart(rise, labels, names, scale, largest, axes, order=order, symmetric=True)
+    return matrix_chart(rise, labels, names, scale, largest, axes, order=order)
 
 
 @view("stress", "The portfolio under stress")
