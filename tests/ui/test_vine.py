@@ -145,10 +145,9 @@ def test_regions_are_blocks_and_a_cell_keeps_its_pair():
         assert hover.startswith(f"M{i} – M{j}<br>Model <b>{heat.z[y][x]:.0%}")
 
 
-@pytest.mark.parametrize(("symmetric", "hover"), [(True, "A – B<br>x"), (False, "A → B<br>x")])
-def test_only_a_directed_matrix_has_arrows(symmetric, hover):
-    chart = matrix_chart(np.eye(2), [["x"] * 2] * 2, ("A", "B"), "", 1, symmetric=symmetric)
-    assert chart.data[0].hovertext[0][1] == hover
+def test_a_matrix_of_one_day_has_no_arrows():
+    chart = matrix_chart(np.eye(2), [["x"] * 2] * 2, ("A", "B"), "", 1)
+    assert chart.data[0].hovertext[0][1] == "A – B<br>x"
 
 
 def test_the_idle_part_of_a_mixture_is_not_called_well_known():
