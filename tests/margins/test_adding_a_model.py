@@ -27,6 +27,8 @@ def test_a_model_in_one_file_is_fitted_backtested_and_shown(toy, prices):
     assert list(ours.parameters.values()) == pytest.approx(list(theirs.params), rel=0.01, abs=1e-3)
     assert ours.loglik == pytest.approx(theirs.loglikelihood, abs=1e-3)
     assert_no_look_ahead(vol=toy)
-    app = run_page("Volatility", tab="Estimates", vol=toy, start="2017-01-01")
+    app = run_page(
+        "Volatility", vol=toy, start="2017-01-01", **{"show.volatility tab": "Estimates"}
+    )
     assert errors(app) == []
     assert any("ARCH-t: log-likelihood" in x.value.replace("\\", "") for x in app.caption)
