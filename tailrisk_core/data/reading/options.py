@@ -24,6 +24,7 @@ class ReadOptions:
     date_order: str = ""
     values: str = ""
     sheet: str = ""
+    table: str = ""
     date_column: str = ""
     name_column: str = ""
     columns: tuple[str, ...] = ()
