@@ -2,6 +2,7 @@ import streamlit as st
 
 from tailrisk_core import fit
 from tailrisk_ui.frame import need_two_markets, page
+from tailrisk_ui.notes import of_ended_prices
 from tailrisk_ui.spillover import figures, leads, panels, tables
 from tailrisk_ui.web import show
 
@@ -14,7 +15,7 @@ with page("Spillover") as study:
 
     show.say(tables.describe_covar(result, rows))
     show.say(leads.describe(result.lagged))
-    show.warnings(result.lagged.warnings)
+    show.warnings([*of_ended_prices(result.returns.warnings), *result.lagged.warnings])
     show.tabs(
         {
             "CoVaR": figures.covar_matrix(result, rows),

@@ -8,6 +8,11 @@ _DONE_WITHOUT = re.compile(
 )
 
 
+def of_ended_prices(messages: Iterable[str]) -> list[str]:
+    """Those that say a forecast spans far more than a day, and so belong beside every forecast."""
+    return [x for x in messages if "the forecast covers its whole move" in x]
+
+
 def notes_and_warnings(messages: Iterable[str]) -> tuple[list[str], list[str]]:
     """Each as a whole sentence."""
     sentences = [f"{message.rstrip('.')}." for message in messages]

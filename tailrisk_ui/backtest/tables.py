@@ -93,7 +93,7 @@ def _covar_cells(result: Backtest, model: str, source: int, target: int, level: 
     pit = verdicts.covar_pit_test(result, model, source, target, level)
     return {
         f"Distress {result.period}s (expected)": f"{first['breaches']} ({first['expected']:.1f})",
-        "Source test": _cell(first),
+        "Distress test": _cell(first),
         "Mean rank": "" if np.isnan(pit["statistic"]) else f"{pit['statistic']:.0%}",
         "Rank test": _cell(pit),
         "Joint breaches (expected)": f"{second['breaches']} ({second['expected']:.1f})",
@@ -104,7 +104,7 @@ def _covar_cells(result: Backtest, model: str, source: int, target: int, level: 
 @view(
     "covar-tests",
     note=f"{_COVAR_COUNTS} Models are set against yours as Fissler and Hoga do: by the "
-    "source's VaR, and if that ties, by CoVaR.",
+    "VaR of the market in distress, and if that ties, by CoVaR.",
 )
 def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.DataFrame:
     """One pair under every model."""
@@ -130,7 +130,7 @@ def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.Da
 def covar_pairs(result: Backtest, level: int) -> pd.DataFrame:
     """Every pair under the study's model."""
     return pd.DataFrame(
-        {"Source": result.assets[source], "Target": result.assets[target]}
+        {"In distress": result.assets[source], "Market": result.assets[target]}
         | _covar_cells(result, "study", source, target, level)
         for source, target in result.pairs
     )

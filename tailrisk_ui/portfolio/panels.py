@@ -13,6 +13,7 @@ from tailrisk_core.risk.decisions import risk_warnings
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.panels import model_choices
 from tailrisk_ui.data import money, uploads
+from tailrisk_ui.notes import of_ended_prices
 from tailrisk_ui.portfolio import figures, tables
 from tailrisk_ui.portfolio.rebalancing import invested, with_best_weights
 from tailrisk_ui.portfolio.words import amount, span, whole
@@ -24,7 +25,7 @@ def warnings(fit: Fit) -> list[str]:
     """Those about the holdings and the figures here. The Overview has the rest."""
     book, levels = fit.book, fit.study.levels
     doubts = risk_warnings(fit.horizon_scenarios, book, levels, span(fit))
-    return [*holdings_of(fit.study).warnings, *doubts]
+    return [*of_ended_prices(fit.returns.warnings), *holdings_of(fit.study).warnings, *doubts]
 
 
 def sidebar(study: Study) -> None:

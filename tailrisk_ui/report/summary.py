@@ -9,7 +9,7 @@ import pandas as pd
 from tailrisk_core import Backtest, Fit
 from tailrisk_core.dependence.tail_matrix import TailMatrix, tail_matrix
 from tailrisk_ui.backtest.words import covar_verdict, fallback_warnings, model_verdict
-from tailrisk_ui.notes import notes_and_warnings
+from tailrisk_ui.notes import notes_and_warnings, of_ended_prices
 from tailrisk_ui.overview.figures import describe_forecast
 from tailrisk_ui.overview.record import recent_path
 from tailrisk_ui.overview.tables import forecast
@@ -20,6 +20,7 @@ from tailrisk_ui.view import Parts, View, view
 _PAIRS = 3
 _WARNINGS, _WARNING_LENGTH = 4, 560  # at most so many, in so many characters
 _CHART_HEIGHT = 170
+_NO_WARNING = "None from the data or the fitting. Tests of fit are in the later sections."
 
 
 def _risk(fit: Fit) -> Parts:
@@ -73,12 +74,13 @@ def _pairs(fit: Fit) -> Parts:
 
 
 def _warnings(fit: Fit, result: Backtest | None) -> Parts:
-    """Those about the data come last."""
+    """Those about the data come last, unless they change what the forecast means."""
     tested = (*result.warnings, *fallback_warnings(result, ["study"])) if result else ()
     doubts = sorted(dict.fromkeys([*fit.warnings, *tested]), key=fit.returns.warnings.__contains__)
+    doubts = list(dict.fromkeys([*of_ended_prices(doubts), *doubts]))
     every = [shorten(x, _WARNING_LENGTH) for x in notes_and_warnings(doubts)[1]]
     count = sum(total <= _WARNING_LENGTH for total in accumulate(map(len, every[:_WARNINGS])))
-    yield from every[:count] or ["None about your model or its data."]
+    yield from every[:count] or [_NO_WARNING]
     if rest := len(every) - count:
         yield f"The Warnings section has {rest} more."
 

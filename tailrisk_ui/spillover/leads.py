@@ -28,8 +28,11 @@ def _closing_hours(leads: pd.DataFrame) -> str:
         return f" This looks like {cause}"
     if by_hours == count:
         return f" {'Both' if count == 2 else f'All {count}'} leads look like {cause}"
-    this = "this among them" if leads["closing_hours"].iloc[0] else "but not this"
-    return f" Of {count} leads, {by_hours}, {this}, look{'s' * (by_hours == 1)} like {cause}"
+    if not leads["closing_hours"].iloc[0]:
+        which = "one other looks" if by_hours == 1 else f"{by_hours} others look"
+    else:
+        which = "this one looks" if by_hours == 1 else f"this and {by_hours - 1} more look"
+    return f" Of {count} leads, {which} like {cause}"
 
 
 def describe(lagged: Lagged) -> str:

@@ -60,12 +60,14 @@ def pick_side() -> str:
 
 
 def _pair_text(assets: Sequence[str], pair: Sequence[int]) -> str:
-    return " → ".join(assets[i] for i in pair)
+    return " and ".join(assets[i] for i in pair)
 
 
 def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple[int, int]:
     pairs = list(permutations(range(len(assets)), 2))
-    about, text = "The source, then the target.", partial(_pair_text, assets)
+    if linked := state.view().get("Pair"):  # released links join the two by an arrow
+        state.view()["Pair"] = linked.replace(" → ", " and ")
+    about, text = "The second is read on the first one's worst days.", partial(_pair_text, assets)
     return pick("Pair", pairs, about, default=pairs.index(default), format_func=text)
 
 

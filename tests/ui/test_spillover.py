@@ -35,7 +35,7 @@ def test_arrows_are_the_leads_and_only_one_is_of_closing_hours(led):
     assert [bool(x.line.dash) for x in drawn] == [True, False]
     said = leads.describe(result.lagged)
     assert said.startswith("A leads B")
-    assert "Of 2 leads, 1, this among them, looks like only closing hours" in said
+    assert "Of 2 leads, this one looks like only closing hours" in said
     names = {part.name for part in report.parts(result) if not isinstance(part, str)}
     assert {"network", "leads", "by-lag"} <= names
 
@@ -70,3 +70,20 @@ def test_the_page_says_when_there_is_no_arrow():
 def test_a_released_link_still_picks_the_definition():
     app = run_page("Spillover", start="2016-01-01", **{"show.The source is": "at its VaR"})
     assert any("with the other at its" in x.value for x in app.markdown)
+
+
+@pytest.mark.parametrize("page", ["Spillover", "Portfolio"])
+def test_a_forecast_that_spans_months_of_missing_prices_says_so(led, tmp_path, page):
+    ended = led.iloc[:, :2].copy()
+    ended.iloc[-100:, 1] = float("nan")
+    ended.to_csv(tmp_path / "ended.csv")
+    study = Study(data=tmp_path / "ended.csv", families="gaussian", align="every-day", draws=1000)
+    app = run_page(page, {"study": study})
+    assert any("B has no price after" in x.value for x in app.warning)
+
+
+def test_a_released_link_still_picks_its_pair_which_is_shown_without_an_arrow():
+    view = {"show.spillover tab": "By lag", "show.Pair": "WTI → NASDAQ"}
+    app = run_page("Spillover", start="2016-01-01", **view)
+    pair = next(x for x in app.selectbox if x.label == "Pair")
+    assert pair.options[pair.index] == "WTI and NASDAQ"
