@@ -107,7 +107,7 @@ def _members(content: bytes) -> dict[str, bytes]:
             if any(x.compress_type > zipfile.ZIP_DEFLATED for x in listed):  # these have no bound
                 raise TailriskError("it was packed again by another method.")
             members = {x.filename: archive.open(x).read(x.file_size + 1) for x in listed}
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, UnicodeError):
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError):
         raise TailriskError("it is damaged, or is no bundle.") from None
     if not {"format", "study.toml", _PRICES} <= members.keys():
         raise TailriskError("it lacks a study or its prices.")

@@ -9,8 +9,8 @@ from streamlit.typing import UploadedFile
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
 from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.data.saving import as_used
-from tailrisk_core.study.data import is_path
-from tailrisk_core.study.formats import from_visitor, parse_toml, to_toml
+from tailrisk_core.data.study_file import uploaded_study
+from tailrisk_core.study.formats import to_toml
 from tailrisk_ui.report.contents import sections
 from tailrisk_ui.report.files import report_html, report_workbook
 from tailrisk_ui.web import controls, jobs, picks, show, sign_in, state
@@ -50,14 +50,7 @@ def _open(file: UploadedFile) -> None:
     if bundle.is_bundle(content := file.getvalue()):
         state.adopt(bundle.read_bundle(content, file.name))
     else:
-        settings = parse_toml(content, file.name)
-        settings.pop("data", None)  # paths are of the machine that it was saved on
-        if is_path(str(settings.get("holdings", ""))):
-            raise TailriskError(
-                f"{file.name} names a file of holdings, which a page may not open. Delete that "
-                "line, and drop the holdings on the Portfolio page."
-            )
-        state.adopt(from_visitor({"preset": None} | settings, state.served_study()))
+        state.adopt(uploaded_study(content, file.name, state.served_study()))
 
 
 def save_and_open(study: Study) -> None:

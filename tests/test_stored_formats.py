@@ -22,10 +22,10 @@ from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.bundle import read_bundle
 from tailrisk_core.data import price_store
 from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.study_file import read_settings
 from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job_queue import JobQueue
-from tailrisk_core.study.formats import read_settings
 from tests.backtesting.runs import until
 from tests.data.test_ranges import bars, parkinson, scaled
 from tests.markets import ROOT

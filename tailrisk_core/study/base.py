@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 from tailrisk_core.errors import TailriskError
 
 MAX_ASSETS = 50
+DATE_FORM = "write a real date as YYYY-MM-DD, such as 2020-01-31"
 
 
 def split_list(value: Any) -> Any:
@@ -81,4 +82,5 @@ def explain(error: ValidationError) -> str:
         return f"Bad {name}: it cannot be empty."
     if first["type"] == "value_error":
         return f"Bad {name}: {cause}."
+    cause = DATE_FORM if first["type"].startswith("date_") else cause
     return f"Bad {name} {str(first['input'])[:60]!r}: {cause.replace('Input', 'it')}."

@@ -6,16 +6,18 @@ the symbol. So the symbol is written as JCI:JCI, and a bare JCI is read as JCI:^
 
 import csv
 import io
+import re
 import tomllib
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import tomli_w
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
-from tailrisk_core.study.base import split_list
+from tailrisk_core.study.base import DATE_FORM, split_list
 from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.study.data import is_path, is_upload_key
 
@@ -81,28 +83,35 @@ def to_toml(study: Study) -> str:
     return tomli_w.dumps({"format": FORMAT} | _for_writing(settings), multiline_strings=True)
 
 
-def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
+def check_study_size(content: bytes, file_name: str) -> None:
     if len(content) > _LARGEST_FILE:
         raise TailriskError(f"{file_name} is far too large to be a TOML study.")
+
+
+def _check_date(text: str, error: Exception, file_name: str) -> None:
+    """TOML's own words for a date that it cannot parse say nothing of dates."""
+    lines, place = text.split("\n"), re.search(r"at line (\d+)", str(error))
+    number = int(place[1]) if place else len(lines)
+    name, _, value = (x.strip() for x in lines[number - 1].partition("#")[0].partition("="))
+    field = Study.model_fields.get(name.replace("-", "_"))
+    if field and date in get_args(field.annotation) and "overwrite" not in str(error):
+        raise TailriskError(
+            f"Bad {name} {value[:60]!r} on line {number} of {file_name}: {DATE_FORM}."
+        ) from None
+
+
+def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
+    """Of UTF-8, as Tailrisk writes it. `data.study_file` opens what a user may have edited."""
+    check_study_size(content, file_name)
     try:
-        settings = tomllib.loads(content.decode("utf-8-sig"))
+        settings = tomllib.loads(text := content.decode("utf-8-sig"))
+        repr(settings)  # fails here, and in no later message, on thousands of hexadecimal digits
     except (tomllib.TOMLDecodeError, UnicodeDecodeError, RecursionError) as error:
+        if isinstance(error, tomllib.TOMLDecodeError):
+            _check_date(text, error, file_name)
         raise TailriskError(f"{file_name} is not a TOML study: {error}.") from None
+    except ValueError:
+        raise TailriskError(f"{file_name} has a number with far too many digits.") from None
     if (version := settings.pop("format", FORMAT)) != FORMAT:
         raise TailriskError(f"{file_name} has format {version}; a newer Tailrisk is needed.")
     return _as_read({name.replace("-", "_"): value for name, value in settings.items()})
-
-
-def read_settings(path: Path) -> dict[str, Any]:
-    """The settings in a study file. Its files are found relative to it."""
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise TailriskError(f"Could not read {path}: {error.strerror}.") from None
-    settings = parse_toml(content, path.name)
-    if "data" in settings:
-        paths = settings["data"] if isinstance(settings["data"], list) else [settings["data"]]
-        settings["data"] = [path.parent / str(name) for name in paths]
-    if is_path(holdings := str(settings.get("holdings", ""))):
-        settings["holdings"] = path.parent / holdings
-    return settings

@@ -11,7 +11,7 @@ import typer
 
 from tailrisk_core.study import Study
 from tailrisk_core.study.data import DataSettings
-from tailrisk_core.study.formats import as_text, read_settings
+from tailrisk_core.study.formats import as_text
 from tailrisk_core.study.model import overridden
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -59,9 +59,11 @@ def _setting_parameters() -> list[inspect.Parameter]:
     return parameters
 
 
-def _stored_settings(path: Path) -> dict[str, Any]:
+def _stored_settings(path: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
     if path.suffix != ".tailrisk" and not zipfile.is_zipfile(path):
-        return read_settings(path)
+        from tailrisk_core.data.study_file import read_settings
+
+        return read_settings(path, flags)
     from tailrisk_core import open_bundle
 
     return dict(open_bundle(path))
@@ -96,7 +98,7 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
 
     def run(study_file: Path | None, **options: Any) -> None:
         flags = {p.name: value for p in settings if (value := options.pop(p.name)) is not None}
-        stored = _stored_settings(study_file) if study_file else {}
+        stored = _stored_settings(study_file, flags) if study_file else {}
         if flags.keys() & DataSettings.model_fields.keys():
             stored.pop("data_digest", None)
         if "data" in flags and not stored.get("bundle"):
