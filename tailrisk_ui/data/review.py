@@ -1,20 +1,27 @@
 """Showing how each price file was understood, and correcting that."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
+from functools import lru_cache
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.data.files import StudyFile, renamed, study_files
+from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed, study_files
 from tailrisk_core.data.holdings import as_csv, holdings_of
+from tailrisk_core.data.reading.confinement import TooCostlyError
 from tailrisk_core.data.reading.file import PriceFile
-from tailrisk_core.data.reading.options import AmbiguousFileError
+from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
+from tailrisk_core.data.reading.preview import Preview, Sheet, first_rows
 from tailrisk_core.study.data import READING_CHOICES
 from tailrisk_ui.data.markets import MARKET_THEN_MARK, with_assets
 from tailrisk_ui.data.uploads import series_in, taking_up
 from tailrisk_ui.web import controls, picks, show, state
+
+_SIX_ROWS = 248  # pixels
+_DECIDE_THE_SERIES = ("sheet", "table", "date_column", "name_column", "columns")
 
 
 def _override(setting: str, entry: StudyFile, picked: Sequence[str]) -> dict[str, Any]:
@@ -23,7 +30,7 @@ def _override(setting: str, entry: StudyFile, picked: Sequence[str]) -> dict[str
     changes = {setting: others + [prefix + value for value in picked if value]}
     if isinstance(entry.place, str) and _problem(entry, study):  # it may now be read at last
         return changes | taking_up(study, series_in(study.replace(**changes), [entry.place]))
-    return changes | (with_assets([]) if setting in ("columns", "name_column", "sheet") else {})
+    return changes | (with_assets([]) if setting in _DECIDE_THE_SERIES else {})
 
 
 def _choice(entry: StudyFile, setting: str, choices: Sequence[str]) -> None:
@@ -96,32 +103,88 @@ def files_to_review(study: Study) -> list[StudyFile]:
     return [entry for entry in study_files(study) if entry.place != study.bundle_upload]
 
 
+@lru_cache(maxsize=16)
+def _preview(entry: StudyFile, encoding: str, separator: str) -> Preview:
+    try:
+        return first_rows(entry.content(), ReadOptions(encoding=encoding, separator=separator))
+    except TailriskError:  # it is gone, or too large, as the page has said
+        return Preview("", [])
+
+
+def _shown_sheet(sheets: list[Sheet], wanted: str, problem: TailriskError | None) -> Sheet:
+    """At first the one that the settings or the problem name, and else the fullest."""
+    if len(sheets) == 1:
+        return sheets[0]
+    named = [
+        i
+        for i, sheet in enumerate(sheets)
+        if wanted in (sheet.name, str(sheet.number)) or f"sheet {sheet.name}," in str(problem)
+    ]
+    first = named[0] if named else max(range(len(sheets)), key=lambda i: len(sheets[i].rows))
+    names, about = [sheet.name for sheet in sheets], "The sheet whose first rows are shown."
+    return sheets[picks.pick_position("Look at", names, about, first)]
+
+
+def _show_rows(sheet: Sheet, kind: str) -> None:
+    headers = [str(i + 1) for i in range(len(sheet.columns))]
+    lines = pd.Index(list(sheet.rows), name="Line")
+    cells = pd.DataFrame(list(sheet.rows.values()), lines, headers, "str")
+    cut = f", in {len(headers)} of its {sheet.width:,} columns" * (sheet.width > len(headers))
+    show.note(f"The file's first rows{cut} ({kind}):")
+    st.dataframe(cells, height=_SIX_ROWS if len(cells) > 6 else "content")
+
+
+def _choices(entry: StudyFile, choices: Mapping[str, Sequence[str]]) -> None:
+    settings = list(choices)
+    for first in range(0, len(settings), 3):
+        for column, setting in zip(st.columns(3), settings[first:], strict=False):
+            with column:
+                _choice(entry, setting, choices[setting])
+
+
+def _correct(entry: StudyFile, study: Study, problem: TailriskError | None) -> None:
+    """The question if there is one, the choice of columns, the rows to choose by, and the rest."""
+    options = entry.options(study)
+    costly = isinstance(problem, TooCostlyError)  # a second try would cost as much
+    kind, sheets = ("", []) if costly else _preview(entry, options.encoding, options.separator)
+    first: dict[str, Sequence[str]] = {}
+    if sheets:
+        sheet = _shown_sheet(sheets, options.sheet, problem)
+        first = dict.fromkeys(("date_column", "name_column", "columns"), sheet.columns)
+    if not problem:
+        first["columns"] = entry.read(study).account.columns
+    if isinstance(problem, AmbiguousFileError):
+        if problem.setting in first:
+            first[problem.setting] = problem.choices
+        else:
+            _choices(entry, {problem.setting: problem.choices})
+    _choices(entry, first)
+    if sheets:
+        _show_rows(sheet, kind)
+    rest: dict[str, Sequence[str]] = {x: () for x in OVERRIDES if getattr(options, x)}
+    rest |= READING_CHOICES
+    if len(sheets) > 1:
+        rest["sheet"] = [x.name for x in sheets]
+    drawn = {*first, getattr(problem, "setting", "")}
+    with st.expander("Correct the reading", key="correct-more") if problem else nullcontext():
+        _choices(entry, {x: rest[x] for x in OVERRIDES if x in rest.keys() - drawn})
+
+
 def one_file(study: Study) -> None:
     if not (entries := files_to_review(study)):
         return
     entry = _pick_file(entries, study)
-    problem = _problem(entry, study)
-    file = None if problem else entry.read(study)
-    asked = problem.setting if isinstance(problem, AmbiguousFileError) else ""
-    found, correct = st.columns([3, 2], gap="medium")
+    if problem := _problem(entry, study):
+        _correct(entry, study, problem)
+        return
+    file = entry.read(study)
+    correction = st.expander("Correct the reading", key="correct-reading", on_change="rerun")
+    if correction.open:  # the file is unpacked again only for those who ask
+        with correction:
+            _correct(entry, study, None)
+    found, rename = st.columns([3, 2], gap="medium")
     with found:
-        if isinstance(problem, AmbiguousFileError):
-            _choice(entry, asked, problem.choices)
-        elif file:
-            rows = [
-                *file.account.understood.items(),
-                *(("Left out", x) for x in file.account.left_out),
-            ]
-            show.table(pd.DataFrame(rows, columns=["What was understood", "Detail"]), "reading")
-    choices: dict[str, Sequence[str]] = dict(READING_CHOICES)
-    if file or entry.options(study).columns:
-        choices = {"columns": file.account.columns if file else ()} | choices
-    for setting in ("sheet", "date_column", "name_column"):
-        if getattr(entry.options(study), setting):
-            choices[setting] = ()
-    with correct:
-        if file:
-            _rename(file)
-        with st.expander("Correct the reading", key="correct-reading"):
-            for setting in [name for name in choices if name != asked]:
-                _choice(entry, setting, choices[setting])
+        rows = [*file.account.understood.items(), *(("Left out", x) for x in file.account.left_out)]
+        show.table(pd.DataFrame(rows, columns=["What was understood", "Detail"]), "reading")
+    with rename:
+        _rename(file)

@@ -79,3 +79,31 @@ def test_an_unreadable_upload_changes_nothing_and_a_newer_file_replaces_its_name
         open_tab(page, "Prices")
         choose(page, "Preset", "Sample: US stocks and oil")
         expect(page.locator(".legendtext")).to_have_text(["SP500", "NASDAQ", "WTI"])
+
+
+def test_columns_are_picked_beside_the_first_rows_and_a_study_opens_in_utf_16(page, home):
+    table = simulated_prices(300, 3).round(2).set_axis([NAME, "Mine", "Other"], axis=1)
+    table = table.rename_axis("Traded").assign(Code="007")
+    table.insert(0, "Settled", table.index.shift(2, "B"))
+    with server(home) as app:
+        page.goto(f"{app.url}/Data")
+        settle(page)
+        upload(page, "mine.csv", table.to_csv().encode())
+        expect(page.get_by_text("several columns of dates")).to_be_visible()
+        rows = page.get_by_test_id("stDataFrame").first
+        expect(rows).to_be_in_viewport()
+        for cell in (NAME, "007"):
+            expect(rows.locator("td").get_by_text(cell, exact=True).first).to_be_attached()
+        choose(page, "Date column", "Traded")
+        open_tab(page, "Files")
+        page.get_by_text("Correct the reading").click()
+        expect(rows.locator("td").get_by_text("007", exact=True).first).to_be_attached()
+        choose(page, "Value columns", "Mine")
+        expect(card(page, "Markets")).to_have_text("1")
+        expect(page.locator("a[href='/b'], img[src='/d']")).to_have_count(0)
+
+        page.keyboard.press("Escape")
+        page.get_by_role("button", name="Save and share").click()
+        study = {"name": "x.toml", "mimeType": "text/plain", "buffer": "refit = 7".encode("utf-16")}
+        page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(study)
+        expect(page).to_have_url(re.compile("refit=7"))
