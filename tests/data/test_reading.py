@@ -137,7 +137,6 @@ def swelling_workbook():
         ("Date,A|13/01/2024,1|14/01/2024,2|01/15/2024,3", "line 4 has '01/15/2024'"),
         ("Date,Close|2024-01-15,999.5|2024-01-16,1,002.5", "line 3 has more cells"),
         ("Date,A,A|2024-01-15,1,2", "both named 'A'"),
-        ("Date,A|2024-01-15,1|2024-01-16,1|Date,B|2024-01-17,7|2024-01-18,7", "another table"),
         ("<html><table>", "web page"),
         (b"PK\x03\x04 cut off", "damaged"),
         (b"PAR1 cut off", "damaged"),

@@ -11,6 +11,16 @@ class Account:
     left_out: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
+    tables: list[str] = field(default_factory=list)  # the choices, where several are stacked
+
+    def include(self, table: "Account", sheet: str) -> None:
+        """One table's account, under its sheet's name if that is given."""
+        before, after = (f"Sheet {sheet}: ", f" (sheet {sheet})") if sheet else ("", "")
+        self.understood |= {before + topic: text for topic, text in table.understood.items()}
+        self.left_out += [line + after for line in table.left_out]
+        self.warnings += [f"in sheet {sheet}, " * bool(sheet) + x for x in table.warnings]
+        self.columns += table.columns
+        self.tables = max(self.tables, table.tables, key=len)
 
 
 def some(items: list[str], most: int = 5) -> str:

@@ -36,6 +36,11 @@ _NAMED = (
     (re.compile(f"{_WORD}{_GAP}{_DAY}[-/., ]+{_YEAR}"), (3, 1, 2)),
     (re.compile(rf"(\d{{4}}){_GAP}{_WORD}{_GAP}{_DAY}"), (1, 2, 3)),
 )
+ERA, ERA_FORM = 1911, "Taiwan's era years"
+_IN_ERA = re.compile(
+    r"(?:(?:中華)?民[國国] ?(\d{2,3})|(1[0-4]\d|0[5-9]\d))"
+    r" ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?\*?"
+)
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+)?")
 _SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
@@ -49,6 +54,11 @@ class _Parts(NamedTuple):
     numbers: tuple[int, int, int]
 
 
+def month_number(name: str) -> int:
+    """Of a name in lower case, or 0."""
+    return _MONTHS.get(name[:4]) or _MONTHS.get(name[:3], 0)
+
+
 def _split(text: str, bare_numbers: bool) -> _Parts | None:
     if len(text) > 60:
         return None
@@ -56,10 +66,12 @@ def _split(text: str, bare_numbers: bool) -> _Parts | None:
     if found := _FIGURES.fullmatch(text):
         form = "year first" if len(found[1]) == 4 or "年" in text or "년" in text else "figures"
         return _Parts(form, (int(found[1]), int(found[2]), int(found[3])))
+    if found := _IN_ERA.fullmatch(text):
+        return _Parts(ERA_FORM, (int(found[1] or found[2]) + ERA, int(found[3]), int(found[4])))
     for pattern, groups in _NAMED:
         if found := pattern.fullmatch(text.lower()):
             year, name, day = found.group(*groups)
-            if month := _MONTHS.get(name[:4]) or _MONTHS.get(name[:3]):
+            if month := month_number(name):
                 return _Parts("with month names", (int(year), month, int(day)))
     if bare_numbers and (found := _COMPACT.fullmatch(text)):
         return _Parts("yyyymmdd", (int(found[1]), int(found[2]), int(found[3])))
@@ -75,7 +87,7 @@ def looks_like_date(text: str, bare_numbers: bool = False) -> bool:
     return _split(text, bare_numbers) is not None
 
 
-def _assemble(numbers: Array, order: str) -> Array:
+def assemble(numbers: Array, order: str) -> Array:
     """NaT where there is no such day. A two-digit year is the latest that is not far ahead."""
     year, month, day = (numbers[:, order.index(part)] for part in "ymd")
     year = year + np.where(year > 99, 0, np.where(year + 2000 > date.today().year + 1, 1900, 2000))
@@ -90,7 +102,7 @@ def _usual_step(days: Array) -> float:
 
 
 def _choose_order(numbers: Array, texts: list[str]) -> str:
-    readings = {order: _assemble(numbers, order) for order in ORDERS}
+    readings = {order: assemble(numbers, order) for order in ORDERS}
     failures = {order: np.isnat(days) for order, days in readings.items()}
     fewest = min(failed.sum() for failed in failures.values())
     possible = [order for order in ORDERS if failures[order].sum() == fewest]
@@ -124,11 +136,15 @@ def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
     if serial.sum() < 3 < len(forms):
         forms[serial] = ""
     numbers = np.array([part.numbers for part in parts]).reshape(-1, 3)
-    days = np.where(forms == "", _NOT_A_DATE, _assemble(numbers, "ymd"))
+    if (forms == ERA_FORM).any():  # the year 99 came before 100
+        early = (forms != "") & (numbers[:, 0] >= 50) & (numbers[:, 0] < 100)
+        numbers[early, 0] += ERA
+        forms = np.where(early, ERA_FORM, forms)
+    days = np.where(forms == "", _NOT_A_DATE, assemble(numbers, "ymd"))
     names = sorted(set(forms.tolist()) - {"", "figures"})
     if (unordered := np.flatnonzero(forms == "figures")).size:
         order = order or _choose_order(numbers[unordered], [texts[i] for i in unordered])
-        days[unordered] = _assemble(numbers[unordered], order)
+        days[unordered] = assemble(numbers[unordered], order)
         names.append(ORDERS[order])
     for bad in np.flatnonzero(np.isnat(days) & (forms != "")):
         how = f" when read {ORDERS[order]}, as the others are" if forms[bad] == "figures" else ""

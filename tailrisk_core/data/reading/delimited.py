@@ -18,6 +18,8 @@ SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space":
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == "space":
+        lines = (line.replace("\t", " ") for line in lines)
     return csv.reader(lines, delimiter=SEPARATORS[separator], skipinitialspace=True)
 
 
@@ -43,6 +45,12 @@ def _detect(text: str) -> str:
     fitness["space"] //= 2  # dates and numbers may hold spaces of their own
     if max(fitness.values()):
         return max(fitness, key=fitness.__getitem__)
+    # With no date to go by, it is the first that most rows of figures hold.
+    rows = [line.strip() for line in lines if re.match(r'\s*"?[-+.]?\d', line)]
+    for name in ("tab", "semicolon", "pipe", "comma", "space"):
+        if 2 * sum(SEPARATORS[name] in row for row in rows) > len(rows):
+            mixed = name == "tab" and any(re.search(r"\.\d+ +-?\d", row) for row in rows)
+            return "space" if mixed else name
     return max(list(SEPARATORS)[:-1], key=lambda name: text.count(SEPARATORS[name], 0, 20_000))
 
 

@@ -11,16 +11,13 @@ from tailrisk_core.data.reading.confinement import TooCostlyError, confined
 from tailrisk_core.data.reading.delimited import text_grid
 from tailrisk_core.data.reading.encodings import decode
 from tailrisk_core.data.reading.grid import Grid
-from tailrisk_core.data.reading.layout import NoTableError, find_layout
 from tailrisk_core.data.reading.options import (
     MAX_BYTES,
     AmbiguousFileError,
     ReadOptions,
-    check_series_count,
     quoted,
 )
-from tailrisk_core.data.reading.series import Dated
-from tailrisk_core.data.reading.table import read_table
+from tailrisk_core.data.reading.sheets import read_sheets
 from tailrisk_core.errors import TailriskError
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")
@@ -57,6 +54,7 @@ def grids_of(content: bytes, options: ReadOptions, account: Account) -> list[Gri
         account.understood["Format"] = "Excel workbook"
         grids = workbook_grids(content)
         chosen = [grid for grid in grids if options.sheet in ("", grid.sheet)]
+        chosen = chosen or [x for i, x in enumerate(grids, 1) if options.sheet == str(i)]
         if not chosen:
             sheets = [grid.sheet for grid in grids]
             raise AmbiguousFileError(f"it has no sheet {quoted(options.sheet)}", "sheet", sheets)
@@ -67,38 +65,10 @@ def grids_of(content: bytes, options: ReadOptions, account: Account) -> list[Gri
     return [grid]
 
 
-def _with_tables(grids: list[Grid], options: ReadOptions, account: Account) -> list[Grid]:
-    if len(grids) == 1:
-        return grids
-    kept = []
-    for grid in grids:
-        try:
-            find_layout(grid, options)
-        except NoTableError:
-            account.left_out += [f"Sheet {grid.sheet}: no table of dates"] * bool(len(grid))
-        else:
-            kept.append(grid)
-    return kept or grids[:1]
-
-
 def _interpret(
     grids: list[Grid], file_name: str, options: ReadOptions, account: Account
 ) -> PriceFile:
-    series: dict[str, Dated] = {}
-    grids = _with_tables(grids, options, account)
-    for grid in grids:
-        default_name = grid.sheet if len(grids) > 1 else PurePath(file_name).stem
-        try:
-            found = read_table(grid, options, default_name, account)
-        except TailriskError as error:
-            if len(grids) > 1:
-                error.args = (f"in sheet {grid.sheet}, {error}",)
-            raise
-        for name in found.keys() & series.keys():
-            sheets = [grid.sheet for grid in grids]
-            raise AmbiguousFileError(f"several sheets hold a series {name}", "sheet", sheets)
-        series |= found
-        check_series_count(len(series))
+    series = read_sheets(grids, options, PurePath(file_name).stem, account)
     ranges = {name: x.ranges for name, x in series.items() if x.ranges is not None}
     return PriceFile(file_name, {name: x.values for name, x in series.items()}, ranges, account)
 
