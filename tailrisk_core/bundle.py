@@ -18,6 +18,7 @@ from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
+from tailrisk_core.data.numbered import is_numbered, table_in_rows
 from tailrisk_core.data.reading.confinement import confined
 from tailrisk_core.data.reading.file import PriceFile, read_prices
 from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
@@ -63,7 +64,7 @@ def _price_table(study: Study, prices: pd.DataFrame, used: Study) -> pd.DataFram
             columns |= {f"{column}.{x}": ranges[x].reindex(prices.index) for x in ranges}
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
     table.attrs.clear()
-    return table
+    return table_in_rows(table.reset_index()) if is_numbered(table.index) else table
 
 
 def bundle_bytes(study: Study, runs: Finished) -> bytes:

@@ -5,14 +5,16 @@ seen. Whatever is shown or written turns those days back into numbers.
 """
 
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study import Study
+
+if TYPE_CHECKING:  # the command line starts without it
+    import pandas as pd
 
 MOST_ROWS = 250_000
 _ROW_ZERO, _END = np.datetime64("5000-01-06"), np.datetime64("6000-01-01")
@@ -44,7 +46,7 @@ def text_in_rows(text: str) -> str:
     return _IN_TEXT.sub(as_row, text)
 
 
-def table_in_rows(table: pd.DataFrame) -> pd.DataFrame:
+def table_in_rows(table: "pd.DataFrame") -> "pd.DataFrame":
     shown, labels = table.copy(deep=False), list(table.columns)
     for i, (label, cells) in enumerate(table.items()):
         if cells.dtype.kind == "M" and is_numbered(cells):
@@ -56,14 +58,15 @@ def table_in_rows(table: pd.DataFrame) -> pd.DataFrame:
         else:
             continue
         labels[i] = {"date": "row", "Date": "Row"}.get(label, label)
-    return table if shown.equals(table) else shown.set_axis(labels, axis=1)
+    shown.columns = labels
+    return shown
 
 
-def _texts(cells: pd.Series) -> list[str]:
+def _texts(cells: "pd.Series") -> list[str]:
     return [x for x in (cells if cells.dtype == object else cells.unique()) if isinstance(x, str)]
 
 
-def check_numbered(study: Study, series: dict[str, pd.Series]) -> None:
+def check_numbered(study: Study, series: dict[str, "pd.Series"]) -> None:
     """Refuse whatever would need the dates that these series lack."""
     ends = {name: x.index[-1] for name, x in series.items() if is_numbered(x.index)}
     if not ends:

@@ -15,6 +15,7 @@ from tailrisk_core.data.currencies import dollar_rate, looks_like_rate, money_of
 from tailrisk_core.data.evidence import Beside, needs_evidence, uses
 from tailrisk_core.data.files import renamed, study_files
 from tailrisk_core.data.holdings import held_assets
+from tailrisk_core.data.numbered import check_numbered, is_numbered
 from tailrisk_core.data.periods import days_of
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.reading.vocabulary import plain
@@ -281,7 +282,8 @@ def gather_signals(
             source := _yahoo_signal("^VIX" if symbol == FEAR else symbol, study, online, refresh)
         ):
             found[name] = source
-    return found
+    numbered = any(is_numbered(x.prices.index) for x in markets.values())
+    return {name: x for name, x in found.items() if is_numbered(x.prices.index) == numbered}
 
 
 def _in_range(series: pd.Series, study: Study) -> Array:
@@ -304,6 +306,7 @@ def _beside(study: Study, sources: dict[str, Source], signals: dict[str, Source]
 
 def _table(study: Study, sources: dict[str, Source], signals: dict[str, Source]) -> pd.DataFrame:
     series = {name: source.prices for name, source in sources.items()}
+    check_numbered(study, series)
     prices = pd.concat(series, axis=1, sort=True).rename_axis("date")
     prices = prices[_in_range(prices, study)]
     prices.attrs = {

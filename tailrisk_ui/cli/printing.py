@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from tailrisk_core.data.numbered import is_numbered, row_numbers, table_in_rows
 from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.formats import RISK, as_shown, base_currency, percent_of, relabel
 from tailrisk_ui.view import View, in_period, view
@@ -27,7 +28,11 @@ def tables_as_json(tables: dict[str, pd.DataFrame]) -> str:
 
 def tables_as_text(views: Iterable[View]) -> str:
     def aligned(table: pd.DataFrame) -> str:
-        cells = as_shown(table).map(as_printed).rename(columns=lambda name: as_printed(str(name)))
+        cells = (
+            as_shown(table_in_rows(table))
+            .map(as_printed)
+            .rename(columns=lambda name: as_printed(str(name)))
+        )
         return str(cells.to_string(index=False))
 
     return "\n\n".join(f"{shown.title}\n{aligned(shown.make())}" for shown in views)
@@ -44,6 +49,8 @@ def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
         summary: dict[str, Any] = {"count": len(known)}
         for end, row in (("first", 0), ("last", -1)):
             summary[f"{end}_date"] = f"{known.index[row]:%Y-%m-%d}" if len(known) else None
+            if is_numbered(known.index):
+                summary |= {f"{end}_date": None, f"{end}_row": int(row_numbers(known.index)[row])}
             summary[end] = float(known.iloc[row]) if len(known) else None
         summaries[name] = summary
     return {"series": summaries}

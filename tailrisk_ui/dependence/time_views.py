@@ -7,6 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit, TailriskError
+from tailrisk_core.data.numbered import is_numbered
 from tailrisk_core.dependence.dynamic import RECURSIONS
 from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.pair import PairCopula
@@ -104,8 +105,9 @@ def describe_basket(fit: Fit) -> str:
         criterion = fit.study.criterion.upper()
         return f"{subject} is {path.static:.0%} throughout: {criterion} prefers no moving fit."
     means = _trailing_mean(path.daily, window)
+    form = "%Y-%m-%d" if is_numbered(_dates(fit)) else "%B %Y"
     low, high = (
-        f"{means[i]:.0%} (to {pd.Timestamp(_dates(fit)[i + window - 1]):%B %Y})"
+        f"{means[i]:.0%} (to {pd.Timestamp(_dates(fit)[i + window - 1]):{form}})"
         for i in (means.argmin(), means.argmax())
     )
     return (

@@ -2,6 +2,8 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
+from tailrisk_core.data.numbered import table_in_rows
+
 # A spreadsheet would run a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -24,7 +26,7 @@ def _unquoted_rows(table: pd.DataFrame) -> bytes:
 
 def csv_bytes(table: pd.DataFrame) -> bytes:
     """Numbers keep every digit, so that a breach recomputed from the file is the same breach."""
-    safe = table.rename(columns=_as_plain_text)
+    safe = table_in_rows(table).rename(columns=_as_plain_text)
     for position, dtype in enumerate(safe.dtypes):
         if pd.api.types.is_string_dtype(dtype):
             column = safe.iloc[:, position]

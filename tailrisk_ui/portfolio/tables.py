@@ -2,6 +2,7 @@ import pandas as pd
 
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
+from tailrisk_core.data.numbered import is_numbered
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.measures import tail_risk
 from tailrisk_core.risk.replay import CRISES
@@ -100,6 +101,8 @@ def uncovered_crises(fit: Fit) -> list[str]:
 
 
 def _describe_replay(fit: Fit) -> str:
+    if is_numbered(fit.returns.dates):
+        return "The data have no dates, so no named crisis can be replayed."
     if fit.replay.empty:
         return f"The data cover none of the named crises: {listing(list(CRISES))}."
     worst, missing = fit.replay.loc[fit.replay["worst_pnl"].idxmin()], uncovered_crises(fit)

@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.finished import Finished
+from tailrisk_core.data.numbered import table_in_rows, text_in_rows
 from tailrisk_core.study.formats import as_text
 from tailrisk_ui.backtest import report as backtest
 from tailrisk_ui.backtest.names import model_name
@@ -17,6 +18,7 @@ from tailrisk_ui.data import report as data
 from tailrisk_ui.data.tables import describe_digest
 from tailrisk_ui.dependence import report as dependence
 from tailrisk_ui.notes import notes_and_warnings
+from tailrisk_ui.numbered import figure_in_rows
 from tailrisk_ui.overview import report as overview
 from tailrisk_ui.portfolio import report as portfolio
 from tailrisk_ui.report import summary
@@ -47,17 +49,18 @@ def _section(title: str, parts: Iterable[View | str]) -> Section:
         listed = [f"This section could not be made. {error}"]
     for part in listed:
         if sentence := part if isinstance(part, str) else part.sentence:
-            section.findings.append(sentence)
+            section.findings.append(text_in_rows(sentence))
         if isinstance(part, View):
+            part = part._replace(title=text_in_rows(part.title), note=text_in_rows(part.note))
             try:
                 made = part.make()
             except TailriskError as refusal:
-                section.findings.append(f"{part.title} is left out. {refusal}")
+                section.findings.append(text_in_rows(f"{part.title} is left out. {refusal}"))
                 continue
             if isinstance(made, go.Figure):
-                section.figures.append((part, made))
+                section.figures.append((part, figure_in_rows(made)))
             elif len(made):
-                section.tables.append((part, made))
+                section.tables.append((part, table_in_rows(made)))
     return section
 
 

@@ -6,9 +6,11 @@ from functools import partial
 from itertools import permutations
 from typing import TypeVar
 
+import numpy as np
 import streamlit as st
 
 from tailrisk_core import Study
+from tailrisk_core.data.numbered import is_numbered, row_numbers, stand_in_days
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import state
 
@@ -79,6 +81,11 @@ def pick_period(
     label: str, usual: tuple[date, date], within: tuple[date, date], help: str
 ) -> tuple[date, date]:
     key = state.widget_key(f"pick:{label}")
+    if is_numbered(np.array(within, "datetime64[D]")):
+        (low, high), rows = row_numbers(within).tolist(), tuple(row_numbers(usual).tolist())
+        picked = st.slider(label, low, high, rows, format="row %d", help=help)
+        begin, end = stand_in_days(np.array(picked)).tolist()
+        return begin, end
     try:
         begin, end = map(date.fromisoformat, state.view().get(label, "").split("/"))
     except ValueError:

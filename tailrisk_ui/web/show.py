@@ -10,10 +10,12 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailrisk_core import TailriskError
+from tailrisk_core.data.numbered import table_in_rows, text_in_rows
 from tailrisk_ui.exports.csv_file import csv_bytes
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero
 from tailrisk_ui.notes import notes_and_warnings
+from tailrisk_ui.numbered import figure_in_rows
 from tailrisk_ui.view import View
 from tailrisk_ui.web import state
 
@@ -27,7 +29,7 @@ _WARNINGS_IN_FULL = 3
 def plain(text: str) -> str:
     """Text that Streamlit's Markdown shows as it is."""
     # Links and emoji are spotted after escapes are removed, so an invisible joiner breaks them up.
-    text = re.sub(r"(?i)(:(?=\S)|@|www)", "\\1\u2060", text)
+    text = re.sub(r"(?i)(:(?=\S)|@|www)", "\\1\u2060", text_in_rows(text))
     return re.sub(r"([\\`*_\[\]<>#~$|&:]|^[-+=]|(?<=\d)[.)](?= ))", r"\\\1", text, flags=re.M)
 
 
@@ -74,7 +76,7 @@ def cards(*items: Card) -> None:
 
 def chart(figure: go.Figure, name: str, on_click: Callable[[Any], None] | None = None) -> None:
     """`on_click` is given the custom data of the point that was clicked."""
-    key = f"chart:{name}"
+    figure, key = figure_in_rows(figure), f"chart:{name}"
     config = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
     kind = state.view().get("Figures as", "png").lower()
     saved = {"format": "svg", "scale": 1} if kind == "svg" else {"format": "png", "scale": 3}
@@ -105,6 +107,7 @@ def table(frame: pd.DataFrame, name: str, if_empty: str = "") -> None:
     if frame.empty:
         st.caption(if_empty or "There is nothing to list.")
         return
+    frame = table_in_rows(frame)
     formats = {
         column: st.column_config.NumberColumn(format=number_format(values).replace("%.0f", "%,.0f"))
         for column, values in frame.select_dtypes("float").items()

@@ -227,6 +227,8 @@ class _Search:
     def _choose(self, readings: list[_Reading]) -> _Reading | None:
         """Of those that date the most rows, the first; but day and month are never guessed."""
         held = [x for x in readings if self._holds(x)]
+        # Read with year and day exchanged, consecutive rows lie a year apart.
+        held = [x for x in held if _step(x.days) < 300] or held
         fewest = min((np.isnat(x.days).sum() for x in held), default=0)
         held = [x for x in held if np.isnat(x.days).sum() == fewest]
         if not held:
@@ -237,10 +239,8 @@ class _Search:
             few = len(np.unique(best.days[~np.isnat(best.days)])) <= 12
             return (asked or [best._replace(warning=doubt)])[0] if few else best
         rivals = [x for x in held if x.order and x.days.tobytes() != best.days.tobytes()]
-        rivals = [x for x in rivals if _step(x.days) < 300 and x.order != best.order]
+        rivals = [x for x in rivals if x.order != best.order]
         if best.order and rivals and not asked:
-            if _step(best.days) >= 300 and len(rivals) == 1:
-                return rivals[0]
             row = int((~np.isnat(best.days) & (best.days != rivals[0].days)).argmax())
             cause = (
                 f"the date on line {self.grid.lines[row]} could be {best.days[row]} or "
@@ -305,7 +305,8 @@ class _Search:
 
 
 def _step(days: Array) -> float:
-    return float(np.median(np.diff(np.unique(days[~np.isnat(days)])).astype(int)))
+    steps = np.abs(np.diff(days[~np.isnat(days)]).astype(int))
+    return float(np.median(steps[steps > 0]))
 
 
 def written_out(days: Array, otherwise: pa.Array) -> pa.Array:
