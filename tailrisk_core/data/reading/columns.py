@@ -1,7 +1,6 @@
 """What each column of a table holds: dates, numbers, or the names of series."""
 
 import numpy as np
-import pandas as pd
 
 from tailrisk_core.data.reading.dates import looks_like_date, parse_dates
 from tailrisk_core.data.reading.grid import Grid
@@ -9,10 +8,11 @@ from tailrisk_core.data.reading.headers import Header
 from tailrisk_core.data.reading.layout import find_layout
 from tailrisk_core.data.reading.numbers import NumberColumn
 from tailrisk_core.data.reading.options import ReadOptions
-from tailrisk_core.data.reading.vocabulary import NAME_WORDS, field_of, plain
+from tailrisk_core.data.reading.vocabulary import field_of, plain
 from tailrisk_core.numerics.arrays import Array
 
 _COUNTERS = ("", "no", "index", "row", "unnamed0", "번호", "序号")
+_UNTITLED = ("", "unnamed0", "unnamed01")
 
 
 class Columns:
@@ -28,6 +28,7 @@ class Columns:
         }
         self.others = [c for c in range(len(grid.columns)) if c not in self.dates]
         self.text: list[int] = []
+        self.counters: list[int] = []
         self.header = Header(layout, self._numeric_columns())
 
     def rows(self, column: int) -> Array:
@@ -48,10 +49,11 @@ class Columns:
             sample = self.cells(column, most=40)
             cells = sample.cells.to_pylist()
             titles = [row[column] for row in self.layout.head[:3]] or [""]
-            counts = plain(titles[0]) in _COUNTERS and self._counts_rows(column)
-            if counts or not cells or looks_like_date(cells[-1]):
+            if not cells or looks_like_date(cells[-1]):
                 continue
-            if sample.numeric_share > 0 or any(map(field_of, titles)):
+            if self._counts_rows(column, titles):
+                self.counters.append(column)
+            elif sample.numeric_share > 0 or any(map(field_of, titles)):
                 numeric.append(column)
             elif np.isnan(sample.numeric_share):  # its few numbers may all have been skipped
                 numeric += [column] * (self.cells(column).numeric_share > 0)
@@ -59,37 +61,19 @@ class Columns:
                 self.text.append(column)
         return numeric
 
-    def _counts_rows(self, column: int) -> bool:
+    def _counts_rows(self, column: int, titles: list[str]) -> bool:
+        """A row index. One that leads the table may have gaps, or begin again with each series."""
+        title, leads = plain(titles[0]), column < self.layout.date_columns[0]
+        if not (leads or title in _COUNTERS):
+            return False
         cells = self.cells(column).cells[:30].to_pylist()
-        whole = len(cells) > 1 and all(cell.isdecimal() and len(cell) < 9 for cell in cells)
-        return whole and set(np.diff(list(map(int, cells)))) in ({1}, {-1})
-
-    def find_name_column(self) -> int | None:
-        """In a long table, the column that says which series each row belongs to."""
-        if self.options.name_column:
-            titles = {c: self.header.title(c) for c in self.others}
-            return self.layout.find(self.options.name_column, "name_column", titles)[0]
-        if len(self.dates) > 1:
-            return None
-        days = self.days(self.layout.date_columns[0])
-        repeats = len(days) - len(pd.unique(days))
-        named = [c for c in self.others if plain(self.header.row[c]) in NAME_WORDS]
-        for column in named + (self.text if repeats else []):
-            labels = self.cells(column).cells.dictionary_encode()
-            if (
-                len(labels.dictionary) == 1
-                and repeats == 0
-                and len(self.header.numeric) > (column in self.header.numeric)
-            ):
-                return column
-            pairs = days.astype(int) * len(labels.dictionary) + labels.indices.to_numpy()
-            separates = len(days) - len(pd.unique(pairs)) < repeats / 2
-            few = len(labels.dictionary) <= len(days) / 20
-            if separates and (column in named or few):
-                return column
-            if column in named and column in self.text and not repeats and few:
-                return column
-        return None
+        if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 9 for cell in cells):
+            return False
+        if set(np.diff(list(map(int, cells)))) in ({1}, {-1}):
+            return title in _COUNTERS or len(cells) >= 5
+        untitled = all(plain(x) in _UNTITLED for x in titles) and bool(self.layout.head)
+        steps = np.diff(list(map(int, cells)))
+        return leads and (untitled or (len(cells) >= 8 and (steps == 1).mean() > 0.7))
 
     def days(self, column: int) -> Array:
         return np.asarray(self.dates[self.layout.date_column_of(column)].days[self.rows(column)])

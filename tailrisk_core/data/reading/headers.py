@@ -1,7 +1,7 @@
 """Which columns hold the prices, and what their series are called."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, field as dataclass_field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,6 +14,7 @@ from tailrisk_core.data.reading.vocabulary import (
     cut_compound,
     extreme_of,
     field_of,
+    is_common,
     plain,
     split_compound,
 )
@@ -33,6 +34,10 @@ class Header:
 
     layout: Layout
     numeric: list[int]
+    of_fields: bool = False  # the columns are known to be one instrument's
+    roles: dict[int, str] = dataclass_field(
+        default_factory=dict
+    )  # a close, high and low that the rows show
 
     @cached_property
     def row(self) -> list[str]:
@@ -87,17 +92,36 @@ class Header:
             names = self._names_above(chosen)
             if names and len({names[c] for c in chosen}) == len(chosen):
                 return [Pick(c, names[c]) for c in chosen]
-            alone = len(chosen) == 1 and (
-                not row[chosen[0]] or field_of(row[chosen[0]]) is not None
-            )
+            alone = len(chosen) == 1 and (not row[chosen[0]] or is_common(row[chosen[0]]))
             return [Pick(c, "" if alone else titles[c]) for c in chosen]
+        if self.roles:
+            return [Pick(c, "") for c, role in self.roles.items() if role == "close"]
         if len(self.numeric) > 1 and not any(row[c] for c in self.numeric):
-            raise self._which("it has no header to say which column holds the closing prices")
-        fields = {c: field for c in self.numeric if (field := field_of(row[c])) is not None}
-        return self._by_field(fields) or self._by_compound() or self._wide(fields)
+            raise self.which("it has no header to say which column holds the closing prices")
+        return self._by_field() or self._by_compound() or self._wide()
 
-    def _which(self, cause: str) -> AmbiguousFileError:
-        return AmbiguousFileError(cause, "columns", list(map(self.title, self.numeric)))
+    @cached_property
+    def _fields(self) -> dict[int, Field]:
+        return {c: kind for c in self.numeric if (kind := field_of(self.row[c])) is not None}
+
+    def has_field(self, column: int) -> bool:
+        return column in self._fields or column in self._compounds
+
+    @property
+    def names_its_prices(self) -> bool:
+        try:
+            return bool(self._by_field() or self._by_compound())
+        except AmbiguousFileError:
+            return False
+
+    def choice(self, column: int) -> str:
+        """What a setting can call a column: its header, unless that is shared or would be split."""
+        title = self.title(column)
+        usable = self.row.count(title) == 1 and not {",", "="} & set(title)
+        return title if usable else str(column + 1)
+
+    def which(self, cause: str, columns: list[int] | None = None) -> AmbiguousFileError:
+        return AmbiguousFileError(cause, "columns", list(map(self.choice, columns or self.numeric)))
 
     def _best(self, labelled: dict[int, tuple[str, Field]]) -> list[Pick]:
         """Each series' best field."""
@@ -108,8 +132,9 @@ class Header:
         for name, members in groups.items():
             best = max(members)[0]
             columns = [column for field, column in members if field == best]
+            columns = [c for c in columns if is_common(self.row[c])] or columns
             if best == Field.OTHER:
-                raise self._which(f"it has no closing price{f' for {name}' if name else ''}")
+                raise self.which(f"it has no closing price{f' for {name}' if name else ''}")
             if len(columns) > 1:
                 numbers = [str(column + 1) for column in columns]
                 cause = (
@@ -119,12 +144,17 @@ class Header:
             picks.append(Pick(columns[0], name))
         return picks
 
-    def _by_field(self, fields: dict[int, Field]) -> list[Pick]:
+    def _by_field(self) -> list[Pick]:
         """For headers such as Open, Close and Volume. LOW or PRICE among tickers is a ticker."""
-        row = self.row
-        mostly = 2 * len(fields) > len(self.numeric) and (
-            len(fields) > 1 or row[min(fields)] != "LOW"
-        )
+        row, fields = self.row, self._fields
+        if self.of_fields and any(fields.values()):
+            mostly = True
+        elif len(self.numeric) == 1 and not is_common(row[self.numeric[0]]):
+            return []
+        else:
+            mostly = 2 * len(fields) > len(self.numeric) and (
+                len(fields) > 1 or row[min(fields)] != "LOW"
+            )
         if not (mostly or max(fields.values(), default=0) >= Field.CLOSE):
             return []
         names = self._names_above(list(fields)) or [""] * len(row)
@@ -141,6 +171,8 @@ class Header:
 
     def by_series(self) -> list[dict[int, str]]:
         """For each series, its columns with their fields' words. A bare name heads a close."""
+        if self.roles:
+            return [self.roles]
         row = self.row
         fields = {c for c in self.numeric if field_of(row[c]) is not None or extreme_of(row[c])}
         names = (self._names_above(sorted(fields)) if fields else None) or [""] * len(row)
@@ -162,8 +194,8 @@ class Header:
         parts = {c: part for c, part in parts.items() if part[0] in priced or part[0] not in named}
         return self._best(parts) + [Pick(c, row[c]) for c in self.numeric if row[c] in named]
 
-    def _wide(self, fields: dict[int, Field]) -> list[Pick]:
-        row = self.row
+    def _wide(self) -> list[Pick]:
+        row, fields = self.row, self._fields
         names = (
             self._names_above(self.numeric)
             if len({row[c] for c in self.numeric}) == 1 < len(self.numeric)
@@ -182,7 +214,7 @@ class Header:
                 title = title or row[date]
             picks.append(Pick(column, names[column] if names else title))
         if not picks:
-            raise self._which("it has no closing price")
+            raise self.which("it has no closing price")
         if len(picks) > 1:
             for pick in picks:
                 if not pick.name:

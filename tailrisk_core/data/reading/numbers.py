@@ -17,6 +17,7 @@ _MISSING = (
     r"(?i)^(|null|none|nan|nil|n[./]?[acd]\.?|<na>|n/a n/a|\.+|[-–—]+|#.*|\$\$er.*|missing|holiday"
     r"|closed|no data|휴장|休場|休市|停牌)$"
 )
+_LETTER_CODE = r"^(\.[A-Z]|[A-EPST])$"  # why a value is missing, as CRSP and SAS write it
 _CURRENCY = (
     r"[A-Z]{0,2}[$€£¥₩₹₽₺¢]|USD|EUR|GBP|GBp|GBX|JPY|KRW|CNY|RMB|HKD|CHF|CAD|AUD|kr\.?|zł|원|円|元"
 )
@@ -59,6 +60,11 @@ class NumberColumn:
     @cached_property
     def missing(self) -> Array:
         return ~self._simple if self._simple.all() else _matches(self.cells, _MISSING)
+
+    @cached_property
+    def lettered(self) -> Array:
+        plain = self._simple | self.missing
+        return ~plain if plain.all() else _matches(self.cells, _LETTER_CODE)
 
     @cached_property
     def _bare(self) -> pa.Array:
@@ -133,7 +139,10 @@ class NumberColumn:
     def values(self, decimal: str) -> Array:
         """NaN where a value is marked as missing. Anything else that is no number is an error."""
         values = self._read(decimal)
-        for row in np.flatnonzero(~np.isfinite(values) & ~self.missing):
+        unread = ~np.isfinite(values) & ~self.missing
+        if unread.any() and np.isfinite(values).any():
+            unread &= ~self.lettered
+        for row in np.flatnonzero(unread):
             other = self._valid["point" if decimal == "comma" else "comma"][row]
             raise TailriskError(
                 f"line {self.lines[row]} has {quoted(self.cells[int(row)].as_py())} under "

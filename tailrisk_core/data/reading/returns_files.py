@@ -30,19 +30,23 @@ def recognise(series: dict[str, pd.Series], labels: str, percent_signs: bool) ->
     returns = [name for name, x in arrays.items() if _are_returns(x) or _are_gross(x)]
     if not returns and not percent_signs:
         return "prices"
-    if 0 < len(returns) < len(series):
-        prices = [name for name in series if name not in returns]
+    # A riskless return is smooth, as a price is, but no larger than the other returns' swings.
+    swing = max((float(arrays[name].std()) for name in returns), default=0)
+    riskless = [name for name, x in arrays.items() if name not in returns and abs(x).max() < swing]
+    prices = [name for name in series if name not in returns and name not in riskless]
+    if returns and prices:
         raise AmbiguousFileError(
             f"{returns[0]} holds returns, but {prices[0]} holds prices", "columns", prices + returns
         )
-    spreads = [float(x.std()) for x in arrays.values()]
+    spreads = [float(x.std()) for name, x in arrays.items() if name not in riskless]
     unit = "percent" if percent_signs or min(spreads) > 0.25 else "returns" * (max(spreads) < 0.05)
     words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", labels).lower()))
     log, simple = (
         words & {"log", "ln", "logret", "logreturn", "logreturns"},
         words & {"simple", "pct", "change", "arithmetic"},
     )
-    if unit and bool(log) != bool(simple) and not any(map(_are_gross, arrays.values())):
+    plain = not riskless and not any(map(_are_gross, arrays.values()))
+    if unit and bool(log) != bool(simple) and plain:
         return f"{'log' if log else 'simple'}-{unit}"
     cause = (
         f"it seems to hold returns{' in percent' * (unit == 'percent')} rather than prices, "

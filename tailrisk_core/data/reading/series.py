@@ -50,7 +50,7 @@ def by_name(labels: NumberColumn, days: Array, values: Array, account: Account) 
     check_series_count(len(encoded.dictionary))
     codes = encoded.indices.to_numpy()
     groups = np.split(codes.argsort(kind="stable"), np.bincount(codes).cumsum()[:-1])
-    names = encoded.dictionary.to_pylist()
+    names = [name.removeprefix("'") for name in encoded.dictionary.to_pylist()]  # Excel's text mark
     spellings = Counter(map(plain, names))
     if alike := [name for name in names if spellings[plain(name)] > 1]:
         account.warnings.append(f"{some(alike)} look alike, but are read as separate series")

@@ -1,13 +1,15 @@
 """One grid to dated series, with an account of everything that was left out."""
 
 from tailrisk_core.data.reading.account import Account, some
+from tailrisk_core.data.reading.codes import decoded
 from tailrisk_core.data.reading.columns import Columns
 from tailrisk_core.data.reading.grid import Grid
 from tailrisk_core.data.reading.headers import Header, Pick
+from tailrisk_core.data.reading.instrument import narrowed
+from tailrisk_core.data.reading.labels import find_name_column
 from tailrisk_core.data.reading.layout import NoTableError
 from tailrisk_core.data.reading.numbers import NumberColumn, decimal_marks
 from tailrisk_core.data.reading.options import (
-    AmbiguousFileError,
     ReadOptions,
     check_series_count,
     quoted,
@@ -16,12 +18,13 @@ from tailrisk_core.data.reading.ranges import range_columns, with_ranges
 from tailrisk_core.data.reading.returns_files import as_prices, recognise
 from tailrisk_core.data.reading.row_checks import check_overflow, check_undated_rows, note_utc
 from tailrisk_core.data.reading.series import Dated, Found, by_name, dated_series
+from tailrisk_core.data.reading.vocabulary import CRSP_PRICES, field_of, plain
 from tailrisk_core.errors import TailriskError
 
 
 def _choose_columns(table: Columns, account: Account) -> tuple[list[Pick], int | None]:
     """The columns of values, and in a long table the column of names."""
-    name_column = table.find_name_column()
+    name_column = find_name_column(table)
     table.header = header = Header(
         table.layout, [c for c in table.header.numeric if c != name_column]
     )
@@ -31,11 +34,11 @@ def _choose_columns(table: Columns, account: Account) -> tuple[list[Pick], int |
         raise NoTableError(f"it has dates, but no column of numbers beside them{such_as}.")
     account.columns += map(header.title, header.numeric)
     check_overflow(table)
+    table.header = header = narrowed(table, name_column, account)
     picks = header.picks(table.options.columns)
     if name_column is not None and len(picks) > 1:
         if len(table.cells(name_column).cells.unique()) > 1:
-            choices = [header.title(pick.column) for pick in picks]
-            raise AmbiguousFileError("several columns could hold the prices", "columns", choices)
+            raise header.which("several columns could hold the prices", [x.column for x in picks])
         name_column = None
     check_series_count(len(picks))
     check_undated_rows(table, picks, account)
@@ -52,13 +55,32 @@ def _decimal_marks(
     return decimal_marks(chosen, evidence, table.grid.separator)
 
 
+def _without_codes(
+    table: Columns, chosen: list[NumberColumn], found: Found, account: Account
+) -> Found:
+    lettered = [x.cells.filter(x.lettered) for x in chosen if x.lettered.any()]
+    if lettered:
+        letters = sorted({letter for cells in lettered for letter in cells.unique().to_pylist()})
+        account.warnings.append(
+            f"{some(letters)} was read as a code for no value, and left out "
+            f"({sum(map(len, lettered)):,} in all)"
+        )
+    titles = {plain(column.title) for column in chosen}
+    by_permno = "permno" in map(plain, table.header.row)
+    crsp_prices = titles <= CRSP_PRICES or (by_permno and all(map(field_of, titles)))
+    return decoded(found, table.options.values in ("", "prices"), crsp_prices, account)
+
+
 def _by_distinct_name(found: Found, account: Account) -> dict[str, Dated]:
     series: dict[str, Dated] = {}
     for name, days, values in found:
         name = " ".join(name.split())[:80]
-        if name in series:
+        if name not in series:
+            series[name] = dated_series(name, days, values, account)
+        elif series[name].values.equals(dated_series(name, days, values, Account()).values):
+            account.left_out.append(f"{name}: an exact repeat of its column")
+        else:
             raise TailriskError(f"two columns are both named {quoted(name)}.")
-        series[name] = dated_series(name, days, values, account)
     return {name: dated for name, dated in series.items() if len(dated.values)}
 
 
@@ -105,6 +127,7 @@ def read_table(
         ]
     else:
         found = by_name(table.cells(name_column), table.days(used[0]), columns[0], account)
+    found = _without_codes(table, chosen, found, account)
     if not (dated := _by_distinct_name(found, account)):
         raise NoTableError(f"it has no values under {chosen[0].title}.")
     series = {name: x.values for name, x in dated.items()}

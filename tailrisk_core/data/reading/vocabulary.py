@@ -48,14 +48,39 @@ _FIELDS = {
         涨跌 涨跌额 涨跌幅 换手率""",
 }
 _FIELD_OF = {word: field for field, words in _FIELDS.items() for word in words.split()}
+# Words of one vendor or language. None that is OTHER may be a ticker, or a wide table would lose it.
+_DIALECTS = {
+    Field.ADJUSTED: """adjprcwd adjclpr1 复权价1 sdqadjclose 考虑现金红利再投资的收盘价的可比价格
+        giáđiềuchỉnh""",
+    Field.CLOSE: """clsprc clsindex mclsprc wclsprc idxtrd05 clpr sdqclose prccd prccm dlyclose
+        priceclose tradeclose trpriceclose trcloseprice trdprc1 cfclose clspric tddclsprc clsprcidx
+        closeindexvalue closingindexvalue закрытие ценазакрытия kapanış kapanışfiyatı đóngcửa
+        giáđóngcửa preçodefechamento preciodecierre coursdeclôture penutupan 日收盘价 收盘指数
+        收盘点位 收盤指數""",
+    Field.LAST: """şimdi lầncuối terakhir ostatnio laatste senaste последняя последн últimopreço
+        últimoprecio derniercours letzterkurs lasttraded""",
+    Field.PRICE: "prc dlyprc mthprc цена значение preço fiyat giá",
+    Field.OTHER: """opnprc hiprc loprc opnindex hiindex loindex oppr hipr lopr dnshrtrd dnvaltrd
+        trdvol trdsum idxtrd02 idxtrd03 idxtrd04 openprc bidlo askhi shrout cfacpr cfacshr prcod
+        prchd prcld cshtrd ajexdi priceopen pricehigh pricelow tradeopen tradehigh tradelow
+        tradevolume high1 low1 acvoluns abertura máxima mínima eröffn plushaut plusbas откр макс мин
+        объём объем изм открытие açılış yüksek düşük hacim mở thấp thayđổi 日开盘价 日最高价
+        日最低价 開盤指數 最高指數 最低指數 成交股數 成交金額 成交筆數 漲跌價差""",
+}
+_ANY_FIELD_OF = _FIELD_OF | {w: field for field, words in _DIALECTS.items() for w in words.split()}
+CRSP_PRICES = _words("prc altprc dlyprc mthprc")
+TIME_WORDS = _words("time hour minute period per heure hora zeit время 时间 時間 시간")
+_CODE = re.compile(r"(code|..cd|gvkey|secid|permco|cusip|sedol|код)$|代码|代碼|代號|코드|コード")
 # Some of these are no fields, since they can also name a series of a wide table.
 _EXTREMES = {
     "high": """high pxhigh highest dayhigh max maximum hoch tageshoch höchst höchstkurs haut
         plushaut máximo maximo máxima máx massimo hoog hoogste najwyzszy najwyższy 고가 최고가 高値
-        最高 最高价 最高價""",
+        最高 最高价 最高價 hiprc hiindex hipr idxtrd03 askhi dlyhigh prchd pricehigh tradehigh high1
+        sdqhigh макс максимум yüksek cao 日最高价 最高指數""",
     "low": """low pxlow lowest daylow min minimum tief tagestief tiefst tiefstkurs bas plusbas
         mínimo minimo mínima mín laag laagste najnizszy najniższy 저가 최저가 安値 最低 最低价
-        最低價""",
+        最低價 loprc loindex lopr idxtrd04 bidlo dlylow prcld pricelow tradelow low1 sdqlow мин
+        минимум düşük thấp 日最低价 最低指數""",
     "adjhigh": "adjhigh adjustedhigh highadj 수정고가 調整後高値",
     "adjlow": "adjlow adjustedlow lowadj 수정저가 調整後安値",
 }
@@ -73,18 +98,38 @@ def plain(header: str) -> str:
     return re.sub(r"[\W_]", "", re.sub(r"(?<=.)[(\[].*?[)\]]", "", text))
 
 
-def field_of(header: str) -> Field | None:
+def _word(header: str) -> str:
+    """A header that names its field in two scripts, as `收盘Close` does, is its Latin half."""
     word = plain(header)
+    halves = re.fullmatch(r"([^ -~]+\d?)([a-z][a-z\d]*)|([a-z]+)([^ -~]+)", word)
+    if halves and all(half in _ANY_FIELD_OF for half in halves.groups() if half):
+        return halves[2] or halves[3]
+    return word
+
+
+def field_of(header: str) -> Field | None:
+    word = _word(header)
     if _PREVIOUS.search(re.sub(r"[\W_]", "", header[:200].casefold())):
         return Field.OTHER
-    if re.search(r"(?i)\(adj", header) and word in _FIELD_OF:
-        return Field.ADJUSTED if _FIELD_OF[word] else Field.OTHER
-    return _FIELD_OF.get(word, _FIELD_OF.get(word.removesuffix("price")))
+    if re.search(r"(?i)\(adj", header) and word in _ANY_FIELD_OF:
+        return Field.ADJUSTED if _ANY_FIELD_OF[word] else Field.OTHER
+    return _ANY_FIELD_OF.get(word, _ANY_FIELD_OF.get(word.removesuffix("price")))
+
+
+def is_common(header: str) -> bool:
+    """Whether a field goes by an everyday word. Any other header, read alone, names its series."""
+    word = plain(header)
+    known = word in _FIELD_OF or word.removesuffix("price") in _FIELD_OF
+    return known or (field_of(header) == Field.OTHER and word not in _ANY_FIELD_OF)
+
+
+def heads_codes(header: str) -> bool:
+    return bool(_CODE.search(plain(header)))
 
 
 def extreme_of(header: str) -> str | None:
     """`high`, `low`, `adjhigh` or `adjlow`, if the header is one of those."""
-    kind = _EXTREME_OF.get(plain(header).removesuffix("price"))
+    kind = _EXTREME_OF.get(_word(header).removesuffix("price"))
     return f"adj{kind}" if kind in ("high", "low") and re.search(r"(?i)\(adj", header) else kind
 
 

@@ -1,0 +1,124 @@
+"""What columns are, judged by how a run of their rows behaves. Rows are in order of date."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tailrisk_core.numerics.arrays import Array
+
+_FEWEST_ROWS = 5
+
+
+class Bar(NamedTuple):
+    """A high, a low, and the columns that stay between them."""
+
+    high: int
+    low: int
+    inner: list[int]
+
+
+def _typical(values: Array) -> float:
+    """The median size, or NaN, which fails every test, if too few rows are known."""
+    known = np.abs(values[np.isfinite(values)])
+    return float(np.median(known)) if len(known) >= _FEWEST_ROWS - 1 else np.nan
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    values: dict[int, Array]  # by column
+    daily: bool
+
+    @cached_property
+    def _moves(self) -> dict[int, Array]:
+        with np.errstate(all="ignore"):
+            return {c: np.diff(np.log(np.abs(x))) for c, x in self.values.items()}
+
+    @cached_property
+    def _pace(self) -> dict[int, float]:
+        return {c: _typical(moves[moves != 0]) for c, moves in self._moves.items()}
+
+    @cached_property
+    def volumes(self) -> list[int]:
+        """Large numbers that leap from row to row as no price does, and yet go nowhere."""
+        calmest = min((pace for pace in self._pace.values() if pace > 0), default=np.inf)
+        return [
+            c
+            for c, x in self.values.items()
+            if _typical(x) >= (1e4 if self.daily else 1e6)
+            and not (x < 0).any()
+            and self._pace[c] > max(0.08, 4 * calmest)
+            and np.diff(np.log(x[x > 0])).std() > 0.4 * np.log(x[x > 0]).std()
+        ]
+
+    @cached_property
+    def levels(self) -> list[int]:
+        """The columns that move as prices do."""
+        return [c for c, pace in self._pace.items() if pace < 0.2 and c not in self.volumes]
+
+    @cached_property
+    def changes(self) -> dict[int, int]:
+        """Each column that is another's difference, return or return in percent, and that other."""
+        signed = [c for c, x in self.values.items() if (x < 0).any() and c not in self.levels]
+        found: dict[int, int] = {}
+        for level in self.levels if signed else []:
+            with np.errstate(all="ignore"):
+                sizes = np.abs(self.values[level])
+                returns = np.diff(sizes) / sizes[:-1]
+                for form in (np.diff(sizes), returns, 100 * returns):
+                    slack = 0.15 * _typical(form)
+                    for c in signed:
+                        if _typical(self.values[c][1:] - form) < slack:
+                            found.setdefault(c, level)
+        return found
+
+    def _caps(self, upper: int, lower: int) -> bool:
+        """Whether one is never below the other, and within a few days' moves of it."""
+        gaps = self.values[upper] - self.values[lower]
+        gaps = gaps[np.isfinite(gaps)]
+        if len(gaps) < _FEWEST_ROWS or (gaps < 0).mean() > 0.02 or (gaps > 0).mean() < 0.3:
+            return False
+        return _typical(gaps) < 6 * self._pace[lower] * _typical(self.values[lower])
+
+    @cached_property
+    def bar(self) -> Bar | None:
+        """Similar markets can lie so too, so this alone does not show one instrument."""
+        caps = {pair for pair in permutations(self.levels, 2) if self._caps(*pair)}
+        bars = [
+            Bar(high, low, [c for c in self.levels if (high, c) in caps and (c, low) in caps])
+            for high in sorted({upper for upper, _ in caps})
+            for low in sorted({lower for _, lower in caps})
+        ]
+        return max((bar for bar in bars if bar.inner), key=lambda x: len(x.inner), default=None)
+
+    def close_among(self, inner: list[int]) -> int | None:
+        """A day opens near the last close, but does not close near the last open."""
+
+        def step(before: int, after: int) -> float:
+            return _typical(self.values[after][1:] - self.values[before][:-1])
+
+        pairs = [(step(a, b), a) for a, b in permutations(inner, 2) if step(a, b) < step(b, a) / 2]
+        return min(pairs)[1] if pairs else None
+
+    def strangers(self, bar: Bar) -> list[int]:
+        """Prices beside a bar that are no multiple of one of its own, today's or yesterday's."""
+        own = [bar.high, bar.low, *bar.inner]
+
+        def follows(column: int, leader: int) -> bool:
+            moves, led = self._moves[column], self._moves[leader]
+            with np.errstate(all="ignore"):
+                misses = (_typical(moves - led), _typical(moves[1:] - led[:-1]))
+            return min(misses) < 0.05 * self._pace[leader]
+
+        return [c for c in self.levels if c not in own and not any(follows(c, x) for x in own)]
+
+
+def behaviour_of(columns: list[int], values: Array, days: Array) -> Behaviour:
+    """`values` has a row for each column. Of rows with one date, the first is taken."""
+    days, order = np.unique(days, return_index=True)
+    daily = bool(pd.Series(days).diff().median() <= pd.Timedelta(days=4))
+    known = np.where(np.abs(values) < 1e100, values, np.nan)
+    return Behaviour(dict(zip(columns, known[:, order], strict=True)), daily)

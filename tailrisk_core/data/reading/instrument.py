@@ -1,0 +1,106 @@
+"""Tell one instrument's columns from several markets, where the headers do not."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tailrisk_core.data.reading.account import Account, some
+from tailrisk_core.data.reading.behaviour import Bar, Behaviour, behaviour_of
+from tailrisk_core.data.reading.columns import Columns
+from tailrisk_core.data.reading.headers import Header
+from tailrisk_core.data.reading.numbers import NumberColumn
+from tailrisk_core.data.reading.vocabulary import Field, field_of, is_common, plain
+
+_MOST_COLUMNS = 80  # no vendor gives one instrument more
+_SAMPLED = 200
+
+
+def _sample(table: Columns, name_column: int | None) -> Behaviour:
+    """The last rows, and in a long table those of its longest series."""
+    columns = table.header.numeric
+    rows, days = table.rows(columns[0]), table.days(columns[0])
+    if name_column is not None:
+        labels = table.cells(name_column).cells.dictionary_encode().indices.to_numpy()
+        own = labels == np.bincount(labels).argmax()
+        rows, days = rows[own], days[own]
+    rows, days = rows[-_SAMPLED:] + table.layout.start, days[-_SAMPLED:]
+    cells = pa.concat_arrays([table.grid.columns[c].take(rows) for c in columns])
+    numbers = NumberColumn("", pc.utf8_slice_codeunits(cells, 0, 60), rows)
+    values = numbers.readable(table.options.decimal or numbers.needed_decimal or "point")
+    return behaviour_of(columns, values.reshape(len(columns), len(rows)), days)
+
+
+def _with_bar(header: Header, bar: Bar, close: int) -> Header:
+    return replace(header, roles={close: "close", bar.high: "high", bar.low: "low"})
+
+
+def _by_bar(header: Header, seen: Behaviour, coded: bool, account: Account) -> Header | None:
+    """The header with its close found, or None if the columns may well be several markets."""
+    if not (bar := seen.bar):
+        return None
+    fields = {c: field_of(header.row[c]) for c in bar.inner}
+    if len(worded := [c for c in bar.inner if fields[c]]) == 1 and len(seen.levels) < 12:
+        return _with_bar(header, bar, worded[0])
+    close, strangers = seen.close_among(bar.inner), seen.strangers(bar)
+    if close is None:
+        one_instrument = (seen.volumes or (coded and len(bar.inner) > 1)) and not strangers
+    else:
+        one_instrument = coded or len(strangers) <= len(bar.inner) + 2
+    candidates = [c for c in bar.inner if fields[c] != Field.OTHER]
+    if not one_instrument or not candidates:
+        return None
+    high, low = header.title(bar.high), header.title(bar.low)
+    shape = f"its columns behave as one instrument's, with {high} as the high and {low} as the low"
+    if close is None or close not in candidates or (strangers and not coded):
+        raise header.which(f"{shape}, but do not show which to read", candidates + strangers)
+    account.warnings.append(
+        f"{shape}, so {header.title(close)} was read as the close. Set columns to read others"
+    )
+    return _with_bar(header, bar, close)
+
+
+def _without_companions(header: Header, seen: Behaviour, account: Account) -> Header:
+    """Changes and volumes are no markets. Those that their headers name are dealt with there."""
+    volumes = [c for c in seen.volumes if not header.has_field(c)]
+    changes = {c: level for c, level in seen.changes.items() if not header.has_field(c)}
+    for column, level in changes.items():
+        account.left_out.append(f"{header.title(column)}: the change of {header.title(level)}")
+    if volumes:
+        account.warnings.append(
+            f"{some(list(map(header.title, volumes)))} left out, for moving as a volume does and "
+            "not as a price. Set columns to choose what is read"
+        )
+    kept = [c for c in header.numeric if c not in changes and c not in volumes]
+    if kept == header.numeric:
+        return header
+    return replace(header, numeric=kept, of_fields=header.of_fields or len(kept) == 1)
+
+
+def narrowed(table: Columns, name_column: int | None, account: Account) -> Header:
+    """The table's header, with what the rows add to it."""
+    header, options = table.header, table.options
+    fields = {c: field for c in header.numeric if (field := field_of(header.row[c]))}
+    if (
+        not 1 < len(header.numeric) <= _MOST_COLUMNS
+        or len(table.dates) > 1
+        or max(fields.values(), default=0) >= Field.CLOSE
+    ):
+        return header
+    seen, coded = _sample(table, name_column), name_column is not None
+    if options.columns:
+        picks, bar = header.picks(options.columns), seen.bar
+        if bar and len(picks) == 1 and picks[0].column == seen.close_among(bar.inner):
+            return _with_bar(header, bar, picks[0].column)
+        return header
+    if options.values.endswith(("returns", "percent")) and seen.changes:
+        raise header.which("it holds both prices and their returns", list(seen.changes))
+    if name_column is not None:
+        # Beside a column of names, the others are fields. A "value" may be the turnover.
+        long = len(table.cells(name_column).cells.unique()) > 1
+        titles = [header.row[c] for c in fields if plain(header.row[c]) != "value"]
+        header = replace(header, of_fields=any(long or not is_common(x) for x in titles))
+    if not header.names_its_prices and (found := _by_bar(header, seen, coded, account)):
+        return found
+    return _without_companions(header, seen, account)
