@@ -64,10 +64,18 @@ VENDORS = [
     (INVESTING, "Date,A - PRICE,A - OPENING,A - PRICE HIGH,A - PRICE LOW,A - TURNOVER,A - R", "X"),
     ("date open high low close", "日期,開盤指數,最高指數,最低指數,收盤指數", "X"),
     ("code date high low close ret", "Indexcd,Trddt,Hiindex,Loindex,Clsindex,Retindex", "600901"),
-    ("code date close high low", "股票代码_Stkcd,日期_Date,收盘价(元)_Clpr,最高价_Hipr,最低价_Lopr", "600901"),
-    ("code date one low high close ret noise", "PERMNO,date,SHRCD,BIDLO,ASKHI,PRC,RET,vwretd", "600901"),
+    (
+        "code date close high low",
+        "代码_Stkcd,日期_Date,收盘价(元)_Clpr,最高价_Hipr,最低价_Lopr",
+        "600901",
+    ),
+    (
+        "code date one low high close ret noise",
+        "PERMNO,date,SHRCD,BIDLO,ASKHI,PRC,RET,vwretd",
+        "600901",
+    ),
     ("code date volume close high low", "gvkey,datadate,cshtrd,prccd,prchd,prcld", "600901"),
-]  # fmt: skip
+]
 
 
 @pytest.mark.parametrize(("fields", "titles", "name"), VENDORS)
@@ -196,6 +204,12 @@ def test_crsps_minus_sign_marks_an_average_of_bid_and_ask(title, rows):
 def test_a_true_negative_value_stays(prices):
     table = pd.DataFrame({"date": bars(days=len(prices))["date"], "Crude": prices})
     assert closes(read(table, values="prices")) == {"Crude": prices}
+
+
+def test_prices_stored_in_a_bundle_come_back_whole():
+    table = headed(bars(), "date open high low close volume", "date,S0,S1,S2,S3,S4")
+    file = read_prices(table.to_parquet(), "prices.parquet", ReadOptions(values="prices"))
+    assert closes(file) == table.drop(columns="date").to_dict("list")
 
 
 def test_series_keep_the_names_that_studies_already_use():

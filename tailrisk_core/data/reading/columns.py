@@ -31,6 +31,11 @@ class Columns:
         self.counters: list[int] = []
         self.header = Header(layout, self._numeric_columns())
 
+    @property
+    def verbatim(self) -> bool:
+        """Parquet that is declared to hold prices, as a bundle's is, is not second-guessed."""
+        return self.options.values == "prices" and not (self.grid.separator or self.grid.sheet)
+
     def rows(self, column: int) -> Array:
         """The rows, counted from the first of the data, in which a column has a date."""
         return np.flatnonzero(~np.isnat(self.dates[self.layout.date_column_of(column)].days))

@@ -1,5 +1,6 @@
 """Tell one instrument's columns from several markets, where the headers do not."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -11,10 +12,11 @@ from tailrisk_core.data.reading.behaviour import Bar, Behaviour, behaviour_of
 from tailrisk_core.data.reading.columns import Columns
 from tailrisk_core.data.reading.headers import Header
 from tailrisk_core.data.reading.numbers import NumberColumn
-from tailrisk_core.data.reading.vocabulary import Field, field_of, is_common, plain
+from tailrisk_core.data.reading.vocabulary import Field, extreme_of, field_of, is_common, plain
 
 _MOST_COLUMNS = 80  # no vendor gives one instrument more
 _SAMPLED = 200
+_TICKER = re.compile("[A-Z]{1,4}")
 
 
 def _sample(table: Columns, name_column: int | None) -> Behaviour:
@@ -41,7 +43,9 @@ def _by_bar(header: Header, seen: Behaviour, coded: bool, account: Account) -> H
     if not (bar := seen.bar):
         return None
     fields = {c: field_of(header.row[c]) for c in bar.inner}
-    if len(worded := [c for c in bar.inner if fields[c]]) == 1 and len(seen.levels) < 12:
+    worded = [c for c in bar.inner if fields[c]]
+    words = [header.row[c] for c in header.numeric if not _TICKER.fullmatch(header.row[c])]
+    if len(worded) == 1 and any(extreme_of(x) or field_of(x) == Field.OTHER for x in words):
         return _with_bar(header, bar, worded[0])
     close, strangers = seen.close_among(bar.inner), seen.strangers(bar)
     if close is None:
@@ -84,6 +88,7 @@ def narrowed(table: Columns, name_column: int | None, account: Account) -> Heade
     fields = {c: field for c in header.numeric if (field := field_of(header.row[c]))}
     if (
         not 1 < len(header.numeric) <= _MOST_COLUMNS
+        or table.verbatim
         or len(table.dates) > 1
         or max(fields.values(), default=0) >= Field.CLOSE
     ):

@@ -65,6 +65,8 @@ def _without_codes(
             f"{some(letters)} was read as a code for no value, and left out "
             f"({sum(map(len, lettered)):,} in all)"
         )
+    if table.verbatim:
+        return found
     titles = {plain(column.title) for column in chosen}
     by_permno = "permno" in map(plain, table.header.row)
     crsp_prices = titles <= CRSP_PRICES or (by_permno and all(map(field_of, titles)))

@@ -48,7 +48,7 @@ _FIELDS = {
         涨跌 涨跌额 涨跌幅 换手率""",
 }
 _FIELD_OF = {word: field for field, words in _FIELDS.items() for word in words.split()}
-# Words of one vendor or language. None that is OTHER may be a ticker, or a wide table would lose it.
+# Words of one vendor or language. No ticker may be OTHER here, or a wide table would lose it.
 _DIALECTS = {
     Field.ADJUSTED: """adjprcwd adjclpr1 复权价1 sdqadjclose 考虑现金红利再投资的收盘价的可比价格
         giáđiềuchỉnh""",
@@ -102,9 +102,10 @@ def _word(header: str) -> str:
     """A header that names its field in two scripts, as `收盘Close` does, is its Latin half."""
     word = plain(header)
     halves = re.fullmatch(r"([^ -~]+\d?)([a-z][a-z\d]*)|([a-z]+)([^ -~]+)", word)
-    if halves and all(half in _ANY_FIELD_OF for half in halves.groups() if half):
-        return halves[2] or halves[3]
-    return word
+    if not halves or header.startswith("LOW"):  # the share, as in `LOW_收盘`
+        return word
+    known = all(half in _ANY_FIELD_OF for half in halves.groups() if half)
+    return (halves[2] or halves[3]) if known else word
 
 
 def field_of(header: str) -> Field | None:
