@@ -100,7 +100,13 @@ class Behaviour:
         def step(before: int, after: int) -> float:
             return _typical(self.values[after][1:] - self.values[before][:-1])
 
-        pairs = [(step(a, b), a) for a, b in permutations(inner, 2) if step(a, b) < step(b, a) / 2]
+        def opens_at(close: int, opening: int) -> bool:
+            rows = np.isfinite(self.values[close] + self.values[opening]).sum()
+            share = min(0.5, 0.08 * np.sqrt(rows))  # few rows can lean one way by chance
+            gap = step(close, opening)
+            return bool(gap < share * step(opening, close) and gap < 0.7 * step(close, close))
+
+        pairs = [(step(a, b), a) for a, b in permutations(inner, 2) if opens_at(a, b)]
         return min(pairs)[1] if pairs else None
 
     def strangers(self, bar: Bar) -> list[int]:
