@@ -3,7 +3,7 @@ import streamlit as st
 from tailrisk_core import TailriskError, load_prices
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.risk.schedule import first_test_row
-from tailrisk_ui.data import figures, markets, money, panels, review, tables, uploads
+from tailrisk_ui.data import figures, markets, mending, money, panels, review, tables, uploads
 from tailrisk_ui.frame import EndOfPage, page
 from tailrisk_ui.web import controls, show
 
@@ -17,6 +17,7 @@ with page("Data") as study:
         with controls.expert():
             controls.choice("align")
             controls.choice("frequency")
+            mending.settings(study)
     try:
         with chooser:
             markets.choose(study)
@@ -24,6 +25,7 @@ with page("Data") as study:
         returns = study_returns(study, prices)
     except TailriskError as error:
         show.error(str(error))
+        mending.offer_remedies(error)
         money.remedy(study)
         review.one_file(study)
         raise EndOfPage from None

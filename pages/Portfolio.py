@@ -1,7 +1,7 @@
 import streamlit as st
 
 from tailrisk_core import TailriskError, fit
-from tailrisk_ui.data import money
+from tailrisk_ui.data import mending, money
 from tailrisk_ui.frame import EndOfPage, page
 from tailrisk_ui.portfolio import figures, holdings, panels, tables, words
 from tailrisk_ui.web import show
@@ -15,6 +15,7 @@ with page("Portfolio") as study:
         if not study.holdings:
             raise
         show.error(str(error))
+        mending.offer_remedies(error)
         money.remedy(study)
         holdings.editor(study, None)
         raise EndOfPage from None

@@ -1,6 +1,7 @@
 import streamlit as st
 
 from tailrisk_core import fit
+from tailrisk_core.risk.positions import NO_PORTFOLIO
 from tailrisk_ui.frame import need_two_markets, page
 from tailrisk_ui.notes import of_ended_prices
 from tailrisk_ui.spillover import figures, leads, panels, tables
@@ -16,13 +17,15 @@ with page("Spillover") as study:
     show.say(tables.describe_covar(result, rows))
     show.say(leads.describe(result.lagged))
     show.warnings([*of_ended_prices(result.returns.warnings), *result.lagged.warnings])
-    show.tabs(
-        {
-            "CoVaR": figures.covar_matrix(result, rows),
-            "Network": lambda: panels.who_follows(result),
-            "By lag": lambda: panels.by_lag(result),
-            "Stress test": lambda: panels.stress(result, level),
-            "The portfolio": tables.with_marginal_es(result, level, definition),
-            "All pairs": tables.covar(result, rows),
-        }
-    )
+    tabs: dict[str, show.Tab] = {
+        "CoVaR": figures.covar_matrix(result, rows),
+        "Network": lambda: panels.who_follows(result),
+        "By lag": lambda: panels.by_lag(result),
+        "Stress test": lambda: panels.stress(result, level),
+        "The portfolio": tables.with_marginal_es(result, level, definition),
+        "All pairs": tables.covar(result, rows),
+    }
+    if not result.has_portfolio:
+        show.note(f"{NO_PORTFOLIO}.")
+        del tabs["Stress test"], tabs["The portfolio"]
+    show.tabs(tabs)

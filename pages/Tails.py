@@ -18,7 +18,9 @@ with page("Tails") as study:
     if margin.tails:
         show.cards(*panels.cards(margin))
     doubts = [*margin.warnings, *tail_warnings(margin)]
-    show.answer(figures.describe_tails(margin, result.period), doubts)
+    show.answer(
+        figures.describe_tails(margin, result.period, asset in result.returns.changes), doubts
+    )
     show.tabs(
         {
             "Distribution": figures.semi_parametric_cdf(margin),

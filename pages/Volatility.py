@@ -4,6 +4,7 @@ from tailrisk_core import fit
 from tailrisk_core.margins.dynamics import half_life
 from tailrisk_ui.frame import page
 from tailrisk_ui.overview.words import describe_all_rows
+from tailrisk_ui.units import sized, unit_of
 from tailrisk_ui.volatility import figures, panels, tables
 from tailrisk_ui.web import picks, show
 
@@ -20,7 +21,7 @@ with page("Volatility") as study:
 
     show.note(describe_all_rows(result))
     show.cards(
-        (f"Next {period}", f"{forecast:.2f}%", "Forecast volatility."),
+        (f"Next {period}", sized(forecast, result.returns, asset), "Forecast volatility."),
         (
             "Persistence",
             f"{fitted.persistence:.3f}",
@@ -37,7 +38,7 @@ with page("Volatility") as study:
             "Over time": path.without_sentence(),
             "Estimates": tables.parameters(fitted, result.returns.series),
             "Residual checks": lambda: show.views(*checks),
-            "News impact": figures.news_impact_chart(fitted),
+            "News impact": figures.news_impact_chart(fitted, unit_of(result.returns, asset)),
             "Side by side": tables.side_by_side(result, asset),
             "Choose a model": lambda: panels.search(result, asset),
             "All markets": tables.estimates(result),

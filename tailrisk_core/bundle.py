@@ -23,7 +23,7 @@ from tailrisk_core.data.reading.confinement import confined
 from tailrisk_core.data.reading.file import PriceFile, read_prices
 from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.data.saving import as_used
+from tailrisk_core.data.saving import as_used, changes_named
 from tailrisk_core.data.sources import gather, load_prices
 from tailrisk_core.data.uploads import store_upload
 from tailrisk_core.errors import TailriskError
@@ -71,14 +71,17 @@ def bundle_bytes(study: Study, runs: Finished) -> bytes:
     backtest, comparison = runs
     prices = load_prices(study)
     returns = study_returns(study, prices)
-    sources = dict.fromkeys(("data", "uploads", "tickers", "rename", *OVERRIDES), ())
+    sources: dict[str, tuple[str, ...]] = dict.fromkeys(
+        ("data", "uploads", "tickers", "rename", *OVERRIDES), ()
+    )
+    sources["values"] = tuple(changes_named(returns))
     quoted = (
         returns.quotes.currencies if returns.quotes and (study.holdings or study.currency) else {}
     )
     alone = as_used(study, returns).replace(
         **sources,
         bundle="",
-        assets=returns.assets,
+        assets=returns.chosen,
         data_digest="",
         currencies=[f"{x}={quoted[x]}" for x in quoted],
     )
@@ -178,7 +181,8 @@ def _open(content: bytes) -> Study:
     """Everything is checked before anything is stored."""
     members, digest = _members(content), hashlib.sha256(content).hexdigest()[:32]
     settings = parse_toml(members["study.toml"], "its study")
-    study = Study(**(settings | dict.fromkeys(("data", "uploads", "tickers", *OVERRIDES), ())))
+    unread = ("data", "uploads", "tickers", *(x for x in OVERRIDES if x != "values"))
+    study = Study(**(settings | dict.fromkeys(unread, ())))
     file = read_prices(members[_PRICES], _PRICES, ReadOptions(values="prices"))
     assets = _numbered("S", study.assets)
     rates = [name for name in file.series if study.currency and name[3:] == study.currency]
@@ -190,7 +194,8 @@ def _open(content: bytes) -> Study:
     if is_path(study.holdings) or is_upload_key(study.holdings):
         raise TailriskError("its holdings are not inside it.")
     rename = [f"{_PRICES}/{old}={new}" for old, new in names.items()]
-    study = study.replace(rename=rename, values=[f"{_PRICES}=prices"], bundle=digest)
+    changes = [f"{x}=changes" for x in names.values() if study.levels_named.get(x) == "changes"]
+    study = study.replace(rename=rename, values=[*changes, f"{_PRICES}=prices"], bundle=digest)
     entries = _results(members, study, study_returns(study, _as_given(file, names)))
     upload = store_upload(_PRICES, members[_PRICES])
     for key, entry in entries.items():

@@ -9,7 +9,9 @@ from typing import NamedTuple
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
+from tailrisk_core.errors import NoPortfolioError
 from tailrisk_ui.data import method
+from tailrisk_ui.data.mending import offer_remedies
 from tailrisk_ui.data.money import remedy
 from tailrisk_ui.hosts import forbid_address_lookups
 from tailrisk_ui.view import Guide, in_period
@@ -151,8 +153,13 @@ def page(name: str) -> Iterator[Study]:
         yield state.current()
     except EndOfPage:
         pass
+    except NoPortfolioError as error:
+        st.info(str(error))
+        for other in (x for x in ("Dependence", "Spillover", "Data") if x != name):
+            st.page_link(PAGES[other].script, label=f"Go to {other}", query_params=state.link())
     except TailriskError as error:
         show.error(str(error))
+        offer_remedies(error)
         if name != "Data":
             remedy(state.current())
             st.page_link(PAGES["Data"].script, label="Go to the data", query_params=state.link())

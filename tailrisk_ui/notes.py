@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 _DONE_WITHOUT = re.compile(
-    "^There are no recent highs and lows |^The signal | stored without highs"
+    "^There are no recent highs and lows |^The signal | stored without highs|^Taken as changes"
 )
 
 

@@ -10,6 +10,7 @@ from tailrisk_core.data.calendars import every_day
 from tailrisk_core.data.currencies import money_of
 from tailrisk_core.data.evidence import evidence_for, evidence_warnings
 from tailrisk_core.data.holdings import holdings_of
+from tailrisk_core.data.mending import check_possible
 from tailrisk_core.data.periods import (
     DAYS_IN,
     asked_period,
@@ -18,8 +19,10 @@ from tailrisk_core.data.periods import (
     period_ends,
     period_of,
 )
+from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.returns import Quotes, Returns
 from tailrisk_core.data.sources import given_prices, load_prices
+from tailrisk_core.data.yields import log_levels
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_core.study.base import MAX_ASSETS
@@ -31,7 +34,9 @@ def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
     """The study's returns, from its own sources or from the prices given."""
     prices = load_prices(study) if prices is None else given_prices(study, prices)
     _check_prices(prices)
-    returns = align(prices, study)
+    check_possible(prices, study)
+    changes = tuple(name for name in prices.attrs.get("changes", ()) if name in prices)
+    returns = replace(align(prices, study), changes=changes)
     _check_length(returns, prices)
     _check_returns(returns)
     if "beside" in prices.attrs:
@@ -40,21 +45,25 @@ def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
     warnings = [*prices.attrs["warnings"], *holdings_of(study).warnings, *doubts]
     warnings += calendar_warnings(prices, returns, study.align)
     warnings += evidence_warnings(prices, replace(returns, quotes=quotes), study)
+    if changes:
+        warnings.append(
+            "Taken as changes, in their own unit and not in percent, and not held: "
+            f"{some(list(changes), 20)}"
+        )
     if not returns.digest.startswith(study.data_digest):
         warnings.append("These are not the prices that the study was saved with")
     return replace(returns, warnings=tuple(warnings), quotes=quotes)
 
 
 def _quotes(study: Study, prices: pd.DataFrame) -> tuple[Quotes, tuple[str, ...]]:
-    money = money_of(
-        study, list(prices.columns[: prices.attrs["assets"]]), prices.attrs["currencies"]
-    )
+    markets, changes = prices.columns[: prices.attrs["assets"]], prices.attrs.get("changes", ())
+    money = money_of(study, [x for x in markets if x not in changes], prices.attrs["currencies"])
     rates = {code: code + money.base for code in money.foreign}
     return Quotes(prices, money.quoted, money.base, rates), money.warnings
 
 
 def align(prices: pd.DataFrame, study: Study) -> Returns:
-    logs, period = 100 * np.log(prices), asked_period(study.frequency)
+    logs, period = log_levels(prices), asked_period(study.frequency)
     finest = min(own_periods(prices).values(), key=DAYS_IN.__getitem__)
     if study.align == "every-day":
         period = max(period, finest, key=DAYS_IN.__getitem__)
@@ -104,12 +113,6 @@ def _check_prices(prices: pd.DataFrame) -> None:
     for name, column in prices.items():
         if column.isna().all():
             raise TailriskError(f"{name} has no prices between the chosen dates.")
-        bad = column[(column <= 0) | np.isinf(column)]
-        if len(bad):
-            raise TailriskError(
-                f"{name} has the price {bad.iloc[0]:g} on {bad.index[0]:%Y-%m-%d}, and log returns "
-                "need positive prices. Mend the value, or choose dates that leave it out."
-            )
 
 
 def _check_returns(returns: Returns) -> None:

@@ -100,7 +100,12 @@ def evidence_for(prices: pd.DataFrame, returns: Returns, study: Study) -> Eviden
     ]
     fear = _as_of(_fear(beside.signals[FEAR]), returns) if FEAR in beside.signals else 0 * ranges[0]
     names = tuple(name for name in beside.signals if name != FEAR and name not in prices)
-    logs = [100 * _as_of(_mended_logs(name, beside.signals[name]), returns) for name in names]
+    logs = [
+        _as_of(beside.signals[name], returns)
+        if name in prices.attrs.get("changes", ())
+        else 100 * _as_of(_mended_logs(name, beside.signals[name]), returns)
+        for name in names
+    ]
     moves = np.diff(np.reshape(logs, (len(names), len(returns))), prepend=np.nan).T
     return Evidence(
         np.column_stack(ranges), np.nan_to_num(fear), np.nan_to_num(moves, copy=True), names
@@ -115,7 +120,9 @@ def evidence_warnings(prices: pd.DataFrame, returns: Returns, study: Study) -> I
         return
     recent = [np.isnan(column[-_RECENT_ROWS:]).all() for column in returns.evidence.ranges.T]
     if uses(study, "vol=range") and (
-        bare := [x for x, no in zip(returns.assets, recent, strict=False) if no]
+        bare := [
+            x for x, no in zip(returns.names, recent, strict=True) if no and x in returns.assets
+        ]
     ):
         yield (
             f"There are no recent highs and lows for {some(bare)}, so closes stand in, and "
@@ -131,6 +138,9 @@ def evidence_warnings(prices: pd.DataFrame, returns: Returns, study: Study) -> I
             known = series[days_of(series) <= returns.dates[-1]]
             end = f"ends on {known.index[-1]:%Y-%m-%d}" if len(known) else "begins after the data"
             yield f"The signal {name} {end}, so from then on {lost} is not seen"
-        elif name not in prices and (bad := _bad_ticks(name, series)).any():
+        elif (
+            name not in (*prices, *prices.attrs.get("changes", ()))
+            and (bad := _bad_ticks(name, series)).any()
+        ):
             day = series.index[bad][-1]
             yield f"{name} has an impossible move on {day:%Y-%m-%d}, which the forecast passes over"

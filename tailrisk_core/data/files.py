@@ -1,17 +1,20 @@
 """A study's price files, from paths and from uploads, each read with its own overrides."""
 
-from dataclasses import dataclass, fields
+from collections import defaultdict
+from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from pathlib import Path
 
 from tailrisk_core.data.reading.file import SUFFIXES, PriceFile, check_file_size, read_prices
-from tailrisk_core.data.reading.options import ReadOptions
+from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
 from tailrisk_core.data.reading.positions import looks_like_holdings
 from tailrisk_core.data.uploads import open_upload, upload_name
+from tailrisk_core.data.weekends import without_filled_weekends
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 
-OVERRIDES = tuple(field.name for field in fields(ReadOptions))
+OVERRIDES = tuple(x.name for x in fields(ReadOptions))
+_OF_KINDS = ("values", "columns")
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,11 @@ class StudyFile:
     name: str
     place: Path | str  # a path, or an upload's key
     version: tuple[int, int] = (0, 0)  # size and time, so that an edited file is read again
+    within: str = field(default="", compare=False)  # tells it from another file of its name
+
+    @property
+    def label(self) -> str:
+        return f"{self.within}/{self.name}" if self.within else self.name
 
     @property
     def is_upload(self) -> bool:
@@ -35,11 +43,18 @@ class StudyFile:
 
     def options(self, study: Study) -> ReadOptions:
         """An item `FILE=VALUE` wins over a plain `VALUE`, which holds for every file."""
-        prefix, others = f"{self.name}=", tuple(f"{x}=" for x in (*SUFFIXES, ".txt"))
+        others = tuple(f"{x}=" for x in (*SUFFIXES, ".txt"))
         chosen = {}
         for setting in OVERRIDES:
             items = getattr(study, setting)
-            own = [item.removeprefix(prefix) for item in items if item.startswith(prefix)]
+            own = [
+                item.removeprefix(prefix)
+                for prefix in dict.fromkeys((f"{self.name}=", f"{self.label}="))
+                for item in items
+                if item.startswith(prefix)
+            ]
+            if setting == "values":  # the others name a series
+                items = [x for x in items if x.rpartition("=")[0] not in study.levels_named]
             chosen[setting] = own or [x for x in items if not any(s in x.lower() for s in others)]
         columns = tuple(chosen.pop("columns"))
         return ReadOptions(
@@ -47,12 +62,25 @@ class StudyFile:
         )
 
     def read(self, study: Study) -> PriceFile:
-        return _read(self, self.options(study))
+        """A bundle's prices stay as they were stored, since its results rest on them."""
+        options, whole = (
+            self.options(study),
+            study.keep_weekends or self.place == study.bundle_upload,
+        )
+        try:
+            return _read(self, options, whole)
+        except AmbiguousFileError as question:
+            if study.levels_named and not options.values and question.setting in _OF_KINDS:
+                file = _read(self, replace(options, values="prices"), whole)
+                if any(renamed(study, self.label, x) in study.levels_named for x in file.series):
+                    return file  # what looked like returns was named as levels
+            raise
 
 
 @lru_cache(maxsize=64)
-def _read(file: StudyFile, options: ReadOptions) -> PriceFile:
-    return read_prices(file.content(), file.name, options)
+def _read(file: StudyFile, options: ReadOptions, whole: bool) -> PriceFile:
+    found = read_prices(file.content(), file.name, options)
+    return found if whole else without_filled_weekends(found)
 
 
 @lru_cache(maxsize=1024)
@@ -78,16 +106,35 @@ def _files_in(path: Path) -> list[StudyFile]:
     return files
 
 
+def _told_apart(files: list[StudyFile]) -> list[StudyFile]:
+    """Namesakes get their folder's own name, or a number. No more of a path is ever shown."""
+    namesakes = defaultdict(list)
+    for file in files:
+        namesakes[file.name].append(file)
+
+    def within(file: StudyFile) -> str:
+        group = namesakes[file.name]
+        if len(group) == 1:
+            return ""
+        folders = ["upload" if x.is_upload else Path(x.place).absolute().parent.name for x in group]
+        own = folders[place := group.index(file)]
+        return own if own and folders.count(own) == 1 else f"{own}-{place + 1}"
+
+    return [replace(file, within=within(file)) for file in files]
+
+
 def study_files(study: Study) -> list[StudyFile]:
     try:
         named = [file for path in study.data for file in _files_in(Path(path))]
     except OSError as error:
         raise TailriskError(f"Could not read {error.filename}: {error.strerror}.") from None
-    return named + [StudyFile(upload_name(key), key) for key in study.uploads]
+    uploaded = [StudyFile(upload_name(key), key) for key in study.uploads]
+    return _told_apart(list(dict.fromkeys(named))) + _told_apart(uploaded)
 
 
 def renamed(study: Study, file_name: str, series: str) -> str:
-    for prefix in (f"{file_name}/{series}=", f"{series}="):
+    """`file_name` may be a file's label."""
+    for prefix in (f"{file_name}/{series}=", f"{file_name.split('/')[-1]}/{series}=", f"{series}="):
         for item in study.rename:
             if item.startswith(prefix):
                 return item.removeprefix(prefix).strip()[:80] or series

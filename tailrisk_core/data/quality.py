@@ -24,21 +24,25 @@ class Flag(NamedTuple):
     length: int = 1  # in days
 
 
+def _is_level(prices: pd.DataFrame, name: str) -> bool:
+    return name in prices.attrs.get("changes", ())
+
+
 def _known(prices: pd.DataFrame) -> Iterator[tuple[str, Array, Array]]:
     days = prices.index.to_numpy().astype("datetime64[D]")
     for name, values in zip(prices.columns, prices.to_numpy().T, strict=True):
-        if (usable := values > 0).sum() > 2:
+        if (usable := np.isfinite(values) if _is_level(prices, name) else values > 0).sum() > 2:
             yield name, days[usable], values[usable]
 
 
-def _jumps(name: str, days: Array, values: Array) -> Iterator[Flag]:
-    moves = np.diff(np.log(values))
+def _jumps(name: str, days: Array, values: Array, level: bool) -> Iterator[Flag]:
+    moves = np.diff(values if level else np.log(values))
     usual = np.quantile(np.abs(moves), 0.68) or np.abs(moves).sum() / max((moves != 0).sum(), 1)
     for i in np.flatnonzero(np.abs(moves) > max(LARGE_MOVE * usual, 0.02)):
         size, kind = abs(moves[i]), "large move"
-        if np.abs(size - _UNITS).min() < 0.15:
+        if not level and np.abs(size - _UNITS).min() < 0.15:
             kind = "likely change of unit"
-        elif np.abs(size - _SPLITS).min() < 0.05:
+        elif not level and np.abs(size - _SPLITS).min() < 0.05:
             kind = "likely split"
         yield Flag(name, days[i + 1], kind, f"from {values[i]:.6g} to {values[i + 1]:.6g}")
 
@@ -47,7 +51,11 @@ def jump_warnings(prices: pd.DataFrame) -> list[str]:
     """The first of each market's likely splits and changes of unit, which would ruin a fit."""
     warnings = []
     for series in _known(prices):
-        if found := [flag for flag in _jumps(*series) if flag.kind != "large move"]:
+        if found := [
+            flag
+            for flag in _jumps(*series, _is_level(prices, series[0]))
+            if flag.kind != "large move"
+        ]:
             name, day, kind, detail, _ = found[0]
             more = f", and {len(found) - 1} more" * (len(found) > 1)
             warnings.append(f"{name} has a {kind} on {day} ({detail}){more}; it is used as it is")
@@ -57,7 +65,7 @@ def jump_warnings(prices: pd.DataFrame) -> list[str]:
 def flags(prices: pd.DataFrame) -> list[Flag]:
     found: list[Flag] = []
     for name, days, values in _known(prices):
-        found += _jumps(name, days, values)
+        found += _jumps(name, days, values, _is_level(prices, name))
         steps = np.diff(days).astype(int)
         for i in np.flatnonzero(steps > max(LONGEST_HOLIDAY, 3 * np.median(steps))):
             found.append(Flag(name, days[i], "gap", f"no price until {days[i + 1]}", steps[i]))

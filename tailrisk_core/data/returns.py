@@ -1,6 +1,7 @@
 """Aligned returns, the input of every model. It needs no pandas, so that workers start quickly."""
 
 import hashlib
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -72,6 +73,7 @@ class Returns:
     evidence: Evidence | None = None
     warnings: tuple[str, ...] = ()  # about where they came from
     quotes: Quotes | None = None  # a slice has none
+    changes: tuple[str, ...] = ()  # the markets whose values are plain changes of a level
 
     @cached_property
     def digest(self) -> str:
@@ -101,11 +103,22 @@ class Returns:
             days,
             self.period,
             _rows_of(self.evidence, rows),
+            changes=self.changes,
         )
 
     @property
     def assets(self) -> tuple[str, ...]:
-        """The markets that can be held, which currencies' rates are not."""
+        """The markets that can be held, which rates of exchange and yields are not."""
+        return tuple(name for name in self.chosen if name not in self.changes)
+
+    def as_weights(self, shares: Iterable[float]) -> list[float]:
+        """From one for each of `assets` to the setting, which has one for each of `chosen`."""
+        held = dict(zip(self.assets, shares, strict=True))
+        return [float(held.get(name, 0)) for name in self.chosen]
+
+    @property
+    def chosen(self) -> tuple[str, ...]:
+        """The study's own markets, without the rates that their currencies bring."""
         return self.names[: len(self.names) - len(self.quotes.rates)] if self.quotes else self.names
 
     @property

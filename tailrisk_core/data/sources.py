@@ -1,6 +1,6 @@
 """Find each of a study's series: in its files, in the sample, or at Yahoo."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,12 +15,15 @@ from tailrisk_core.data.currencies import dollar_rate, looks_like_rate, money_of
 from tailrisk_core.data.evidence import Beside, needs_evidence, uses
 from tailrisk_core.data.files import renamed, study_files
 from tailrisk_core.data.holdings import held_assets
+from tailrisk_core.data.mending import clash, days_left_out, left_out_notes, yield_warning
 from tailrisk_core.data.numbered import check_numbered, is_numbered
 from tailrisk_core.data.periods import days_of
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.reading.vocabulary import plain
 from tailrisk_core.data.sample import sample_prices, sample_ranges, sample_vix
-from tailrisk_core.errors import TailriskError
+from tailrisk_core.data.weekends import describe_filled, filled_rows
+from tailrisk_core.data.yields import like_yields
+from tailrisk_core.errors import MendableError, TailriskError
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study import Study
 from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
@@ -42,6 +45,25 @@ class Source:
     currency: str = ""
     is_rate: bool = False
     ranges: pd.DataFrame | None = None  # `high` and `low`, scaled as the prices are
+    kind: str = ""  # what `values` says of it
+    left_out: tuple[str, ...] = ()  # the items of `leave_out` that took a price from it
+    clash: MendableError | None = None  # raised only if the series is used
+
+
+def _in_use(name: str, source: Source, study: Study) -> Source:
+    """As the study takes it: of its kind, and without the days that are left out."""
+    if source.clash:
+        raise source.clash
+    kind = study.levels_named.get(name, source.kind)
+    source = replace(source, kind=kind, ranges=None if kind == "changes" else source.ranges)
+    items, gone = days_left_out(study, name, source.prices)
+    if not items:
+        return source
+    prices = source.prices[~gone]
+    if prices.empty:
+        raise TailriskError(f"Every price of {name} is left out. Narrow leave-out.")
+    ranges = None if source.ranges is None else source.ranges.reindex(prices.index)
+    return replace(source, prices=prices, ranges=ranges, left_out=(*source.left_out, *items))
 
 
 def _symbol(name: str, study: Study) -> str:
@@ -55,19 +77,25 @@ def _symbol(name: str, study: Study) -> str:
 def local_sources(study: Study) -> dict[str, Source]:
     """Every series that needs no download. An upload wins over a file on the server."""
     found: dict[str, Source] = {}
+    holders: dict[str, tuple[str, str]] = {}  # the file of each series, and its name there
     for entry in study_files(study):
-        file = entry.read(study)
-        warnings = tuple(f"{file.name}: {warning}" for warning in file.account.warnings)
-        origin = "the bundle" if entry.place == study.bundle_upload else file.name
+        file, kind = entry.read(study), entry.options(study).values
+        warnings = tuple(f"{entry.label}: {warning}" for warning in file.account.warnings)
+        origin = "the bundle" if entry.place == study.bundle_upload else entry.label
         for old, prices in file.series.items():
-            name = renamed(study, file.name, old)
+            name = renamed(study, entry.label, old)
             if name in found and found[name].uploaded == entry.is_upload:
-                raise TailriskError(
-                    f"Both {found[name].origin} and {file.name} hold a series {name}. "
-                    f"Rename one on the Data page, or with --rename {file.name}/{old}=NEW."
-                )
+                error = clash(study, name, holders[name], (entry.label, old))
+                found[name] = replace(found[name], clash=error)
+                continue
+            holders[name] = entry.label, old
             found[name] = Source(
-                prices, origin, warnings, uploaded=entry.is_upload, ranges=file.ranges.get(old)
+                prices,
+                origin,
+                warnings,
+                uploaded=entry.is_upload,
+                ranges=file.ranges.get(old),
+                kind=kind,
             )
     if study.preset == "sample" and set(held_assets(study)) <= {*SAMPLE_SERIES, *found}:
         sample = {
@@ -186,7 +214,9 @@ def _asset(name: str, study: Study, local: dict[str, Source], refresh: bool) -> 
     )
 
 
-def _rate(code: str, base: str, local: dict[str, Source], fetch: Callable[[str], Source]) -> Source:
+def _rate(
+    study: Study, code: str, base: str, local: dict[str, Source], fetch: Callable[[str], Source]
+) -> Source:
     """From the local series, with Yahoo's dollar rates where those do not reach."""
     known = dict(local)
 
@@ -203,6 +233,8 @@ def _rate(code: str, base: str, local: dict[str, Source], fetch: Callable[[str],
             f"The rate of {code} in {base} is missing. Give a series named {code}{base} or "
             f"{base}{code}. {error}".strip()
         ) from None
+    chain = (found(code, base) or (None, []))[1]
+    known |= {name: _in_use(name, known[name], study) for name in chain}
     prices, names = found(code, base) or (pd.Series(), [])
     if prices.empty:
         raise TailriskError(
@@ -211,7 +243,9 @@ def _rate(code: str, base: str, local: dict[str, Source], fetch: Callable[[str],
     legs = [known[name] for name in names]
     origin, warnings = " and ".join(x.origin for x in legs), (w for x in legs for w in x.warnings)
     downloaded = min((x.downloaded for x in legs if x.downloaded), default=None)
-    return Source(prices, origin, tuple(warnings), downloaded, currency=base, is_rate=True)
+    left_out = tuple(item for x in legs for item in x.left_out)
+    rate = Source(prices, origin, tuple(warnings), downloaded, currency=base, is_rate=True)
+    return replace(_in_use(code + base, replace(rate, left_out=left_out), study), kind="prices")
 
 
 def _with_rates(
@@ -223,7 +257,7 @@ def _with_rates(
     """The assets with their currencies, then each foreign one's rate over their dates."""
     listed = {x: CATALOGUE[x].currency for x in assets if x in CATALOGUE and _symbol(x, study) != x}
     told = {name: source.currency for name, source in assets.items() if source.currency}
-    money = money_of(study, list(assets), listed | told)
+    money = money_of(study, [x for x in assets if assets[x].kind != "changes"], listed | told)
     sources = {x: replace(assets[x], currency=money.quoted.get(x, "")) for x in assets}
     first = min((x.prices.index[0] for x in assets.values() if len(x.prices)), default=None)
     last = max((x.prices.index[-1] for x in assets.values() if len(x.prices)), default=None)
@@ -233,7 +267,7 @@ def _with_rates(
                 f"{code}{money.base} is the rate of a currency of this study, and cannot also be "
                 f"one of its assets. To hold {code}, hold cash in it."
             )
-        rate = _rate(code, money.base, local, fetch)
+        rate = _rate(study, code, money.base, local, fetch)
         sources[code + money.base] = replace(rate, prices=rate.prices.loc[first:last])
     if not sources:
         raise TailriskError(
@@ -246,9 +280,11 @@ def _with_rates(
 
 def gather(study: Study, refresh: bool = False) -> dict[str, Source]:
     local = local_sources(study)
-    assets = {name: _asset(name, study, local, refresh) for name in asset_names(study, local)}
+    names = asset_names(study, local)
+    assets = {name: _in_use(name, _asset(name, study, local, refresh), study) for name in names}
     for name, source in assets.items():
-        if source.downloaded and source.ranges is None and uses(study, "vol=range"):
+        bare = source.ranges is None and source.kind != "changes"
+        if source.downloaded and bare and uses(study, "vol=range"):
             note = f"{name} was stored without highs and lows; a refresh brings them"
             assets[name] = _noted(source, note)
     return _with_rates(study, assets, local | assets, lambda x: _from_yahoo(x, study, refresh))
@@ -275,13 +311,14 @@ def gather_signals(
     for name in wanted:
         symbol = _symbol(name, study)
         if (known := _series_for(name, local)) in local:
-            found[name] = local[known]
+            found[name] = _in_use(known, local[known], study)
         elif symbol == FEAR and study.preset == "sample" and not online:
             found[name] = Source(sample_vix(), _SAMPLE)
         elif not study.bundle and (
             source := _yahoo_signal("^VIX" if symbol == FEAR else symbol, study, online, refresh)
         ):
             found[name] = source
+    found = {name: _in_use(name, source, study) for name, source in found.items()}
     numbered = any(is_numbered(x.prices.index) for x in markets.values())
     return {name: x for name, x in found.items() if is_numbered(x.prices.index) == numbered}
 
@@ -296,24 +333,53 @@ def _beside(study: Study, sources: dict[str, Source], signals: dict[str, Source]
     beside.ranges = {
         name: x.ranges.div(x.prices, axis=0) for name, x in sources.items() if x.ranges is not None
     }
-    usable = {
-        name: x.prices[_in_range(x.prices, study) & (x.prices > 0) & np.isfinite(x.prices)]
-        for name, x in signals.items()
-    }
+    usable = {}
+    for name, x in signals.items():
+        possible = (x.prices > 0) | (x.kind == "changes" and name != FEAR)
+        usable[name] = x.prices[_in_range(x.prices, study) & possible & np.isfinite(x.prices)]
     beside.signals = {name: prices for name, prices in usable.items() if len(prices)}
     return beside
 
 
-def _table(study: Study, sources: dict[str, Source], signals: dict[str, Source]) -> pd.DataFrame:
+def _doubts(study: Study, used: dict[str, Source]) -> Iterator[str]:
+    """What was left out on request, and what may not be a price."""
+    yield from left_out_notes(study, {item for x in used.values() for item in x.left_out})
+    untold = {name: x for name, x in used.items() if not x.kind and name != FEAR}
+    yields = []
+    for origin in dict.fromkeys(x.origin for x in untold.values()):
+        yields += like_yields(
+            {k: x.prices for k, x in untold.items() if x.origin == origin}, origin
+        )
+    if yields:
+        yield yield_warning(study, yields)
+    if unknown := study.levels_named.keys() - used.keys():
+        files = {name for x in study_files(study) for name in (x.name, x.label)}
+        for name in sorted(unknown - files - local_sources(study).keys() - set(study.signals)):
+            if study.levels_named[name] == "changes":
+                yield f"The setting values names {name}, which is no series or file here"
+
+
+def _table(
+    study: Study, sources: dict[str, Source], signals: dict[str, Source], judged: bool = False
+) -> pd.DataFrame:
+    """`judged` sources come from such a table, and carry its warnings."""
+    used = signals | sources
+    warnings = [w for x in sources.values() for w in x.warnings]
+    if not judged:
+        warnings += _doubts(study, used)
+    elif taken := tuple(item for x in used.values() for item in x.left_out):
+        warnings += left_out_notes(study.model_copy(update={"leave_out": taken}), taken)
     series = {name: source.prices for name, source in sources.items()}
     check_numbered(study, series)
     prices = pd.concat(series, axis=1, sort=True).rename_axis("date")
     prices = prices[_in_range(prices, study)]
     prices.attrs = {
-        "warnings": tuple(dict.fromkeys(w for x in sources.values() for w in x.warnings)),
+        "warnings": tuple(dict.fromkeys(warnings)),
         "assets": sum(not source.is_rate for source in sources.values()),
         "currencies": {name: x.currency for name, x in sources.items() if x.currency},
     }
+    if changes := tuple(name for name, x in used.items() if x.kind == "changes"):
+        prices.attrs["changes"] = changes
     if needs_evidence(study):
         prices.attrs["beside"] = _beside(study, sources, signals)
     return prices
@@ -357,9 +423,27 @@ def _given_sources(prices: pd.DataFrame) -> dict[str, Source]:
     }  # fmt: skip
 
 
+def _without_filled(local: dict[str, Source]) -> dict[str, Source]:
+    filled = filled_rows({name: x.prices for name, x in local.items()})
+    return local | {
+        name: _noted(
+            replace(local[name], prices=local[name].prices[~rows]), describe_filled(filled)
+        )
+        for name, rows in filled.items()
+    }
+
+
 def given_prices(study: Study, prices: pd.DataFrame) -> pd.DataFrame:
     """As `load_prices`, from the caller's own table alone."""
-    local = _given_sources(prices)
+    local, judged = _given_sources(prices), "assets" in prices.attrs
+    if not (judged or study.bundle or study.keep_weekends):
+        local = _without_filled(local)
+    plain_kind = next((x for x in reversed(study.values) if "=" not in x), "")
+
+    def taken(name: str, source: Source) -> Source:
+        kind = "changes" if name in prices.attrs.get("changes", ()) else plain_kind * (not judged)
+        return _in_use(name, replace(source, kind=kind), study)
+
     names = asset_names(study.model_copy(update={"tickers": ()}), local)
     for name in (name for name in names if name not in local):
         raise TailriskError(f"The prices have no column {name}.")
@@ -371,6 +455,9 @@ def given_prices(study: Study, prices: pd.DataFrame) -> pd.DataFrame:
         prices.attrs["beside"].signals if isinstance(prices.attrs.get("beside"), Beside) else {}
     )
     signals = {name: Source(series, "") for name, series in carried.items()} | local
-    sources = _with_rates(study, {name: local[name] for name in names}, local, no_download)
+    sources = _with_rates(
+        study, {name: taken(name, local[name]) for name in names}, local, no_download
+    )
     known = {name: _series_for(name, signals) for name in study.signals}
-    return _table(study, sources, {name: signals[x] for name, x in known.items() if x in signals})
+    found = {name: taken(name, signals[x]) for name, x in known.items() if x in signals}
+    return _table(study, sources, found, judged)

@@ -14,7 +14,7 @@ from tailrisk_core.dependence.joint import Dependence, fit_dependence
 from tailrisk_core.dependence.lagged import Lagged, lagged_dependence
 from tailrisk_core.dependence.tables import edge_table, tail_table, time_variation_table
 from tailrisk_core.dependence.tail_matrix import tail_matrix
-from tailrisk_core.errors import TailriskError
+from tailrisk_core.errors import NoPortfolioError, TailriskError
 from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.margins.handover import to_arch
 from tailrisk_core.margins.margin import Margin, tail_warnings
@@ -26,7 +26,7 @@ from tailrisk_core.risk.covar import Definition
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.horizon import horizon_scenarios
 from tailrisk_core.risk.measures import thin_tail_warnings
-from tailrisk_core.risk.positions import book_of
+from tailrisk_core.risk.positions import NO_PORTFOLIO, book_of, has_portfolio
 from tailrisk_core.risk.schedule import tomorrows_rows
 from tailrisk_core.risk.stress import stress_chances, stressed
 from tailrisk_core.risk.vine_model import VineModel
@@ -60,6 +60,10 @@ class Fit:
     @cached_property
     def book(self) -> Book:
         return book_of(self.study, self.returns)
+
+    @property
+    def has_portfolio(self) -> bool:
+        return has_portfolio(self.returns)
 
     @property
     def weights(self) -> tuple[float, ...]:
@@ -225,7 +229,7 @@ class Fit:
 
     @cached_property
     def _stress_chances(self) -> dict[int, float]:
-        return stress_chances(self.next_day, self.assets, self.study.stress)
+        return stress_chances(self.next_day, self.assets, self.study.stress, self.returns.changes)
 
     @cached_property
     def stress_scenarios(self) -> dict[str, Array]:
@@ -275,6 +279,8 @@ class Fit:
         found = [*self.returns.warnings, *self.next_day.warnings]
         for margin in self.model.margins(self.basis):
             found += tail_warnings(margin)
+        if not self.has_portfolio:
+            return (*found, NO_PORTFOLIO)
         found += thin_tail_warnings(len(self.portfolio_scenarios), self.study.levels)
         levels, horizon = self.study.levels, self.study.horizon
         found += decisions.risk_warnings(
@@ -290,7 +296,8 @@ class Fit:
 def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:
     """Fit a study to its own sources, or to `prices`: one column an asset, indexed by date."""
     returns = study_returns(study, prices)
-    book_of(study, returns)  # refuse now what the lazy stages would refuse later
+    with suppress(NoPortfolioError):
+        book_of(study, returns)  # refuse now what the lazy stages would refuse later
     VineModel.of(study, returns.names)
     positions(study.shift, returns.names, "shift")
     return Fit(study, returns)

@@ -29,6 +29,7 @@ class Book:
     exact: bool = False
     value: float = 100.0
     names: tuple[str, ...] = ()
+    unheld: tuple[int, ...] = ()  # markets of changes, which have no price to revalue
 
     @property
     def in_keys(self) -> object:

@@ -28,7 +28,7 @@ def _batches(scenarios: Array) -> list[Array]:
 
 
 def contributions(scenarios: Array, names: Sequence[str], book: Book, level: float) -> pd.DataFrame:
-    """A row for each market, currencies among them. The parts sum to ES."""
+    """A row for each market with a price, currencies among them. The parts sum to ES."""
 
     def losses(x: Array) -> Array:
         own, result = simple(x) if book.exact else x, book.result(x)
@@ -45,7 +45,7 @@ def contributions(scenarios: Array, names: Sequence[str], book: Book, level: flo
     columns |= {"mes_error": errors[0], "es_part": parts, "es_part_error": errors[1]}
     return pd.DataFrame(
         columns | {"es_share": parts / (parts.sum() or np.nan), "es_part_money": money}
-    )
+    ).drop(index=list(book.unheld))
 
 
 def what_if(scenarios: Array, book: Book, level: float) -> pd.DataFrame:

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from dataclasses import replace
 
-from tailrisk_core.data.holdings import holdings_of
+from tailrisk_core.data.holdings import held_assets, holdings_of
 from tailrisk_core.data.reading.positions import CASH
 from tailrisk_core.data.returns import Quotes, Returns
-from tailrisk_core.errors import TailriskError
+from tailrisk_core.errors import NoPortfolioError, TailriskError
 from tailrisk_core.risk.book import NONE, Book
 from tailrisk_core.study import Study
 from tailrisk_core.study.data import major_unit
@@ -33,6 +33,28 @@ def _currency(quoted: str | None) -> str:
     return major_unit(quoted)[0] if quoted else ""
 
 
+NO_PORTFOLIO = (
+    "This study has no portfolio: all its series are taken as changes, and cannot be held. Their "
+    "volatility, tails, dependence and CoVaR need none"
+)
+
+
+def has_portfolio(returns: Returns) -> bool:
+    return len(returns.changes) < len(returns.names)
+
+
+def _weights(study: Study, returns: Returns) -> tuple[float, ...]:
+    """One for each market that can be held. Only zero may be given to another."""
+    if not study.weights:
+        return study.weights_for(returns.assets) if returns.assets else ()
+    given = dict(zip(returns.chosen, study.weights_for(returns.chosen), strict=True))
+    for name in (name for name in returns.changes if given[name]):
+        raise TailriskError(
+            f"{name} is taken as changes, and cannot be held. Give it the weight 0."
+        )
+    return tuple(given[name] for name in returns.assets)
+
+
 def book_of(study: Study, returns: Returns) -> Book:
     """Percent figures are of the holdings' gross value: longs, shorts and cash, all as positive."""
     assets, quotes, value = returns.assets, returns.quotes, study.portfolio_value
@@ -44,6 +66,14 @@ def book_of(study: Study, returns: Returns) -> Book:
         raise TailriskError(
             f"{code} cannot be hedged, as it is no foreign currency here: {foreign}."
         )
+    for name in (name for name in returns.changes if name in held_assets(study)):
+        raise TailriskError(
+            f"{name} is taken as changes, and cannot be held. Take it out of the holdings; it "
+            "can stay among the assets."
+        )
+    weights = _weights(study, returns)
+    if not has_portfolio(returns):
+        raise NoPortfolioError(f"{NO_PORTFOLIO}.")
     if study.holdings and quotes:
         values = _values(study, assets, quotes)
         if not (value := sum(map(abs, values.values()))):
@@ -51,16 +81,16 @@ def book_of(study: Study, returns: Returns) -> Book:
         held, weights = list(values), tuple(x / value for x in values.values())
     else:
         held = [(name, _currency(currencies.get(name))) for name in assets]
-        weights = study.weights_for(assets)
     names = tuple(
         f"Cash {code}".strip() if i >= len(assets) else x for i, (x, code) in enumerate(held)
     )
     book = Book(weights, exact=study.pnl == "exact", value=value, names=names)
-    if len(held) == len(assets) and not rates:
+    if len(held) == len(assets) and not (rates or returns.changes):
         return book
     exposed = {} if "all" in study.hedge else {x: rates[x] for x in rates if x not in study.hedge}
     return replace(
         book,
-        markets=tuple(i if i < len(assets) else NONE for i in range(len(held))),
+        markets=(*map(returns.names.index, assets), *[NONE] * (len(held) - len(assets))),
+        unheld=tuple(map(returns.names.index, returns.changes)),
         rates=tuple(returns.names.index(exposed[x]) if x in exposed else NONE for _, x in held),
     )

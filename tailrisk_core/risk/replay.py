@@ -5,6 +5,7 @@ import pandas as pd
 
 from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.data.yields import log_levels
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.book import Book
 
@@ -23,7 +24,7 @@ WORST_DAYS = 10
 def _logs(book: Book, returns: Returns) -> pd.DataFrame:
     """Over the dates that every held market's prices reach. A closed one keeps its last."""
     assert returns.quotes
-    logs = 100 * np.log(returns.quotes.prices).ffill(limit_area="inside")
+    logs = log_levels(returns.quotes.prices).ffill(limit_area="inside")
     gross = Book(tuple(map(abs, book.weights)), book.markets, book.rates)
     logs.loc[:, gross.exposures(len(returns.names)) == 0] = 0.0
     if returns.period == "month":  # a month's last price is often dated by its first day

@@ -43,7 +43,9 @@ def in_distress(
     return _returns_at(forecast, _draw(forecast, points, (source,)))
 
 
-def chance_of_fall(forecast: Forecast, asset: int, name: str, fall: float) -> float:
+def chance_of_fall(
+    forecast: Forecast, asset: int, name: str, fall: float, unit: str = "%"
+) -> float:
     law, mean, volatility = (
         forecast.shocks.laws[asset],
         forecast.mean[asset],
@@ -53,15 +55,15 @@ def chance_of_fall(forecast: Forecast, asset: int, name: str, fall: float) -> fl
     if not RAREST <= chance <= 1 - RAREST:
         low, high = mean + volatility * law.quantile(np.array([RAREST, 1 - RAREST]))
         raise TailriskError(
-            f"A fall of {fall:g}% in {name} is beyond the model's range for a single return, "
-            f"from a fall of {-low:.1f}% to a rise of {high:.1f}%: the chance of more is under one "
-            "in a million."
+            f"A fall of {fall:g}{unit} in {name} is beyond the model's range for a single return, "
+            f"from a fall of {-low:.1f}{unit} to a rise of {high:.1f}{unit}: the chance of more "
+            "is under one in a million."
         )
     return chance
 
 
 def stress_chances(
-    forecast: Forecast, names: tuple[str, ...], stress: Sequence[str]
+    forecast: Forecast, names: tuple[str, ...], stress: Sequence[str], changes: Sequence[str] = ()
 ) -> dict[int, float]:
     """The probability that each stressed market is taken to."""
     if not stress:
@@ -69,7 +71,11 @@ def stress_chances(
     chances = {}
     for name, quantile, number in map(parse_stress, stress):
         (i,) = positions([name], names, "stress")
-        chances[i] = number if quantile else chance_of_fall(forecast, i, name, number)
+        chances[i] = (
+            number
+            if quantile
+            else chance_of_fall(forecast, i, name, number, "%" * (name not in changes))
+        )
     return chances
 
 

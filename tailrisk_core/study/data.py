@@ -1,4 +1,5 @@
 import re
+from contextlib import suppress
 from datetime import date
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
@@ -23,7 +24,7 @@ READING_CHOICES = {
     "date_order": ("dmy", "mdy", "ymd"),
     "values": (
         *("prices", "simple-returns", "simple-percent"),
-        *("log-returns", "log-percent", "gross-returns"),
+        *("log-returns", "log-percent", "gross-returns", "changes"),
     ),
 }
 
@@ -57,6 +58,17 @@ def split_ticker(item: str) -> tuple[str, str]:
     return (name if colon else symbol).strip(), symbol.strip()
 
 
+def split_days(item: str) -> tuple[str, date, date]:
+    """The series, first day and last day of `WTI=2020-04-20` or `WTI=2020-04-20..2020-04-21`."""
+    name, _, days = item.rpartition("=")
+    first, _, last = days.strip().partition("..")
+    with suppress(ValueError):
+        span = date.fromisoformat(first), date.fromisoformat(last or first)
+        if name.strip() and span[0] <= span[1]:
+            return name.strip(), *span
+    raise ValueError(f"{item[:60]} is not of the form SERIES=YYYY-MM-DD, or SERIES=FIRST..LAST")
+
+
 class DataSettings(Settings):
     preset: str = setting("sample", "Preset", f"A named study: {', '.join(PRESETS)}.")
     method: Literal["classic", "recommended"] = setting(
@@ -75,6 +87,12 @@ class DataSettings(Settings):
     )
     start: Day = setting(None, "From", "The first date to use.")
     end: Day = setting(None, "To", "The last date to use.")
+    leave_out: Texts = setting(
+        (), "Days left out", "SERIES=YYYY-MM-DD for a price not to use, or SERIES=FIRST..LAST."
+    )
+    keep_weekends: bool = setting(
+        False, "Keep filled weekends", "Keep a file's weekend rows that repeat the last price."
+    )
     align: Literal["common-dates", "own-calendar", "carry-forward", "every-day"] = setting(
         "common-dates",
         "Alignment",
@@ -104,7 +122,12 @@ class DataSettings(Settings):
     separator: Texts = _override("Separator", "What separates cells.", "separator")
     decimal: Texts = _override("Decimal mark", "The decimal mark.", "decimal")
     date_order: Texts = _override("Date order", "How to read 01/02/2024.", "date_order")
-    values: Texts = _override("Values", "What the numbers are.", "values")
+    values: Texts = _override(
+        "Values",
+        "What the numbers are. Yields and spreads are taken as changes, in their own unit, and "
+        "cannot be held; SERIES=changes says so of one series, from any source.",
+        "values",
+    )
     sheet: Texts = _override("Sheet", "The one sheet of a workbook to read, by name or number.")
     table: Texts = _override("Table", "Which of a file's stacked tables to read, by number.")
     date_column: Texts = _override("Date column", "The column of dates, by header or number.")
@@ -163,6 +186,13 @@ class DataSettings(Settings):
                 raise ValueError(f"{item[:60]} is not among {', '.join(choices)}")
         return items
 
+    @field_validator("leave_out")
+    @classmethod
+    def _days_of_series(cls, items: tuple[str, ...]) -> tuple[str, ...]:
+        for item in items:
+            split_days(item)
+        return tuple(dict.fromkeys(items))
+
     @field_validator("rename")
     @classmethod
     def _pairs(cls, items: tuple[str, ...]) -> tuple[str, ...]:
@@ -181,6 +211,12 @@ class DataSettings(Settings):
     def symbols(self) -> dict[str, str]:
         """Yahoo's symbol for each series named in `tickers`."""
         return dict(map(split_ticker, self.tickers))
+
+    @property
+    def levels_named(self) -> dict[str, str]:
+        """`prices` or `changes`, for each series or file that `values` names as such."""
+        parts = (item.rpartition("=") for item in self.values)
+        return {name: kind for name, _, kind in parts if name and kind in ("prices", "changes")}
 
     @property
     def bundle_upload(self) -> str | None:

@@ -5,7 +5,7 @@ from tailrisk_core import Backtest
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.backtest.tables import at_level
-from tailrisk_ui.backtest.words import return_label
+from tailrisk_ui.backtest.words import return_label, target_label
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, asset_colour, dots, figure, limits, line
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -51,7 +51,7 @@ def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
             dates, -track.var[live, target, level], model_name(model), asset_colour(i + 3), 1
         )
         traces.append(rival.update(visible="legendonly" if i else True))
-    return figure(traces, y=return_label(result.study, target))
+    return figure(traces, y=target_label(result, target))
 
 
 @view(
@@ -88,4 +88,4 @@ def covar_chart(result: Backtest, source: int, target: int, level: int) -> go.Fi
         dots(days[distress], returns[distress], in_distress, MODEL, 7),
         dots(days[joint], returns[joint], f"Joint breach ({joint.sum()})", LOWER, 11, "x"),
     ]
-    return figure(traces, y="Log return (%)", height=320)
+    return figure(traces, y=target_label(result, 1 + target), height=320)

@@ -16,7 +16,7 @@ from tailrisk_core.evaluation.verdicts import (
     overall,
 )
 from tailrisk_ui.backtest.names import model_in_sentence
-from tailrisk_ui.units import listing, percent
+from tailrisk_ui.units import listing, move_label, percent
 
 
 def describe_plan(plan: Plan) -> str:
@@ -29,9 +29,15 @@ def describe_plan(plan: Plan) -> str:
     )
 
 
-def return_label(study: Study, target: int = 0) -> str:
-    if target:
-        return "Log return (%)"
+def _is_changes(result: Backtest, target: int) -> bool:
+    return result.study.levels_named.get(result.targets[target]) == "changes"
+
+
+def target_label(result: Backtest, target: int) -> str:
+    return move_label(_is_changes(result, target)) if target else return_label(result.study)
+
+
+def return_label(study: Study) -> str:
     kind = "Revalued return" if study.pnl == "exact" else "Sum of log returns"
     return f"{kind} (%{' of gross value' * bool(study.holdings)})"
 
@@ -40,7 +46,8 @@ def describe_test(result: Backtest, target: int = 0) -> str:
     """What the verdicts are about."""
     study, period = result.study, result.period
     if target:
-        what = f"the log return of {result.targets[target]}"
+        move = "change in" if _is_changes(result, target) else "log return of"
+        what = f"the {move} {result.targets[target]}"
     else:
         kind = "revalued exactly" if study.pnl == "exact" else "as a weighted sum of log returns"
         what = f"the portfolio's return, {kind}"

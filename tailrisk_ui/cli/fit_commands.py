@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
@@ -23,16 +24,23 @@ def data(
 ) -> None:
     """Print the prices as read, before alignment."""
     from tailrisk_core.data.files import study_files
+    from tailrisk_core.data.mending import check_possible
     from tailrisk_core.data.quality import jump_warnings
     from tailrisk_core.data.sources import load_prices
     from tailrisk_ui.cli.printing import prices_as_json, reading_notes
     from tailrisk_ui.exports.csv_file import csv_bytes
 
     prices = load_prices(study, refresh=refresh)
-    unusable = prices.columns[(prices <= 0).any()]
-    warn(
-        prices.attrs["warnings"] + tuple(f"{x} has a price that is not positive" for x in unusable)
-    )
+    warn(prices.attrs["warnings"])
+    try:
+        check_possible(prices, study)
+    except TailriskError as error:
+        unusable = [
+            x
+            for x in prices.columns[(prices <= 0).any()]
+            if x not in prices.attrs.get("changes", ())
+        ]
+        warn((*(f"{x} has a price that is not positive" for x in unusable), str(error)))
     warn(tuple(jump_warnings(prices)))
     for entry in study_files(study):
         for line in reading_notes(entry.read(study), in_full=explain):

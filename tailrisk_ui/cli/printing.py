@@ -9,6 +9,7 @@ import pandas as pd
 from tailrisk_core.data.numbered import is_numbered, row_numbers, table_in_rows
 from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.formats import RISK, as_shown, base_currency, percent_of, relabel
+from tailrisk_ui.units import describe_units
 from tailrisk_ui.view import View, in_period, view
 
 if TYPE_CHECKING:
@@ -85,6 +86,8 @@ def _margin_as_json(margin: "Margin", series: tuple[str, ...]) -> dict[str, Any]
 def _next_risk(fit: "Fit") -> pd.DataFrame:
     from tailrisk_core.risk.decisions import with_money
 
+    if not fit.has_portfolio:
+        return pd.DataFrame()
     if not fit.study.holdings:
         return fit.forecast
     return with_money(fit.next_day.scenarios, fit.book, fit.study.levels)
@@ -93,7 +96,7 @@ def _next_risk(fit: "Fit") -> pd.DataFrame:
 def _forecast_notes(fit: "Fit") -> str:
     from tailrisk_ui.overview.words import describe_basis
 
-    text = percent_of(fit)
+    text = percent_of(fit) + describe_units(fit.returns)
     if fit.study.basis == "window":
         text += f" {describe_basis(fit)} The estimates describe all rows."
     if fit.returns.calendar:
@@ -133,11 +136,14 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
 
 
 def units_as_json(fit: "Fit") -> dict[str, Any]:
-    money = {"gross_value": fit.book.value, "currency": base_currency(fit) or None}
-    return {"period": fit.period} | (money if fit.study.holdings else {})
+    units: dict[str, Any] = {"period": fit.period}
+    if fit.study.holdings:
+        units |= {"gross_value": fit.book.value, "currency": base_currency(fit) or None}
+    return units | ({"changes": list(fit.returns.changes)} if fit.returns.changes else {})
 
 
 def fit_as_text(fit: "Fit") -> str:
+    from tailrisk_ui.spillover.tables import covar, covar_rows
     from tailrisk_ui.tails.tables import tails
     from tailrisk_ui.vine.tables import edges
     from tailrisk_ui.volatility.tables import estimates
@@ -147,7 +153,11 @@ def fit_as_text(fit: "Fit") -> str:
         sections.append(tails(fit))
     if fit.dependence:
         sections.append(edges(fit))
-    sections.append(_forecast(fit))
+    if fit.has_portfolio:
+        sections.append(_forecast(fit))
+    elif fit.dependence:
+        sections.append(covar(fit, covar_rows(fit, fit.study.levels[-1], "beyond")))
     dates = fit.returns.dates
-    count = f"{len(dates):,} {in_period('daily', fit.period)} returns"
+    moves = "returns" if fit.has_portfolio else "changes"
+    count = f"{len(dates):,} {in_period('daily', fit.period)} {moves}"
     return f"{count} from {dates[0]} to {dates[-1]}\n\n{with_notes(sections)}"

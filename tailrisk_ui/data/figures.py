@@ -1,3 +1,5 @@
+from typing import Any
+
 import pandas as pd
 import plotly.graph_objects as go
 from scipy.special import ndtri
@@ -7,7 +9,7 @@ from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import asset_colour, figure, line, mark_x
-from tailrisk_ui.units import listing
+from tailrisk_ui.units import OWN_UNIT, listing, move_label, unit_of
 from tailrisk_ui.view import view
 
 
@@ -43,29 +45,47 @@ def _with_split(chart: go.Figure, returns: Returns, test_row: int | None) -> go.
 
 @view("prices", "Prices")
 def price_chart(prices: pd.DataFrame, returns: Returns, test_row: int | None) -> go.Figure:
-    traces = []
+    traces, only_levels = [], returns.changes == returns.names
+    beside: dict[str, Any] = {} if only_levels else {"yaxis": "y2"}
     for i, (name, column) in enumerate(prices.items()):
         known = column.dropna()
         days = known.index.to_numpy().astype("datetime64[D]")
+        if name in returns.changes:  # a level may be negative, so it has an axis of its own
+            traces.append(line(days, known.to_numpy(), name, asset_colour(i), 1.4, **beside))
+            continue
         rebased = 100 * known.to_numpy() / known.iloc[0]
         traces.append(line(days, rebased, name, asset_colour(i), 1.4))
     chart = figure(traces, y="Price (first = 100, log scale)", yaxis_type="log", showlegend=True)
+    chart.update_yaxes(minorloglabels="complete")
+    if only_levels:
+        chart.update_yaxes(type="linear", title_text=f"Level ({OWN_UNIT})")
+    elif returns.changes:
+        right = {"overlaying": "y", "side": "right", "showgrid": False, "zeroline": False}
+        chart.update_layout(yaxis2=right | {"title": f"Yields and spreads ({OWN_UNIT})"})
     if prices.index[-1] - pd.Timestamp(returns.dates[-1]) > NOTABLE_GAP:
         mark_x(chart, str(returns.dates[-1]), " not used", row=1)
-    return _with_split(chart.update_yaxes(minorloglabels="complete"), returns, test_row)
+    return _with_split(chart, returns, test_row)
 
 
 @view("returns")
 def return_chart(returns: Returns, column: int, test_row: int | None) -> go.Figure:
     own = returns.alone(column)
     trace = line(own.dates, own.values[:, 0], own.names[0], asset_colour(column), 0.8)
-    chart = figure([trace], y="Log return (%)", height=300, showlegend=True)
+    chart = figure(
+        [trace], y=move_label(own.names[0] in returns.changes), height=300, showlegend=True
+    )
     return _with_split(chart, returns, test_row)
 
 
 @view()
 def return_checks(returns: Returns, column: int) -> dict[str, go.Figure]:
     x, colour = returns.alone(column).values[:, 0], asset_colour(column)
-    qq = qq_chart(x, lambda p: x.mean() + x.std() * ndtri(p), "normal law", "%", colour)
+    qq = qq_chart(
+        x,
+        lambda p: x.mean() + x.std() * ndtri(p),
+        "normal law",
+        unit_of(returns, returns.names[column]),
+        colour,
+    )
     squares = autocorrelation_chart(x * x, "Squared returns", colour)
     return {"returns_qq": qq, "squared_returns": squares}

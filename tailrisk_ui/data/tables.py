@@ -5,6 +5,7 @@ from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import Source
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_ui.units import describe_units, in_own_units
 from tailrisk_ui.view import view
 
 _FEWEST_FOR_TESTS = 3 * statistics.LAGS
@@ -17,7 +18,8 @@ def describe_digest(returns: Returns) -> str:
 def _role(name: str, markets: dict[str, Source], signals: dict[str, Source]) -> str:
     if name not in markets:
         return "Signal"
-    return ("Exchange rate" if markets[name].is_rate else "Market") + " and signal" * (
+    market = "Changes, not held" if markets[name].kind == "changes" else "Market"
+    return ("Exchange rate" if markets[name].is_rate else market) + " and signal" * (
         name in signals
     )
 
@@ -62,7 +64,7 @@ def _periods(returns: Returns, test_row: int | None) -> list[tuple[dict[str, str
     return found
 
 
-@view("summary-statistics", "Summary statistics")
+@view("summary-statistics", "Summary statistics", note=lambda x, _: describe_units(x).strip())
 def summary(returns: Returns, test_row: int | None) -> pd.DataFrame:
     measures = {"Mean (%)": "mean", "Std dev (%)": "std", "Skewness": "skew"}
     measures |= {"Excess kurtosis": "kurt", "Min (%)": "min", "Max (%)": "max"}
@@ -71,7 +73,7 @@ def summary(returns: Returns, test_row: int | None) -> pd.DataFrame:
         | {"Returns": len(x)}
         | {label: pd.Series(x).agg(how) for label, how in measures.items()}
         for about, x in _periods(returns, test_row)
-    )
+    ).pipe(in_own_units, returns)
 
 
 @view(

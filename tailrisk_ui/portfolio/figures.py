@@ -40,7 +40,7 @@ def describe_contributions(fit: Fit) -> str:
 def es_shares(fit: Fit) -> go.Figure:
     weight, share = fit.contributions["weight"], fit.contributions["es_share"]
     weights = (f"Share of {whole(fit)}", weight, FAINT)
-    return _share_bars(fit.assets, weights, ("Share of ES", share, LOWER))
+    return _share_bars(tuple(fit.contributions["asset"]), weights, ("Share of ES", share, LOWER))
 
 
 @view("best-weights")

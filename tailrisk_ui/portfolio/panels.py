@@ -9,6 +9,7 @@ from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.holdings import holdings_of
+from tailrisk_core.data.returns import Returns
 from tailrisk_core.risk.decisions import risk_warnings
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.panels import model_choices
@@ -39,9 +40,9 @@ def sidebar(study: Study) -> None:
     money.hedges(study, list(returns.quotes.rates) if returns.quotes else [])
     label = f"Horizon ({returns.period}s)"
     controls.bound(st.slider, "horizon", min_value=1, max_value=20, label=label)
-    if not study.holdings:
+    if returns.assets and not study.holdings:
         controls.number("portfolio_value", step=100_000.0, format="%.0f")
-        _weights(study, returns.assets)
+        _weights(study, returns)
     with controls.expert():
         controls.choice("pnl")
         controls.choice("align")
@@ -105,15 +106,18 @@ def out_of_sample(fit: Fit) -> None:
     show.views(tables.race(result))
 
 
-def _weights(study: Study, assets: tuple[str, ...]) -> None:
-    fits = len(study.weights) == len(assets)
-    now = study.weights if fits else (1 / len(assets),) * len(assets)
+def _weights(study: Study, returns: Returns) -> None:
+    assets, given = returns.assets, dict(zip(returns.chosen, study.weights, strict=False))
+    fits = len(study.weights) == len(returns.chosen)
+    now = tuple(given[name] if fits else 1 / len(assets) for name in assets)
     # Only new keys make a form drop what was typed.
     version = hash((assets, now, st.session_state.get("weight resets")))
     keys = [f"weight:{version}:{i}" for i in range(len(assets))]
 
     def apply() -> None:
-        state.change(weights=[round(st.session_state[key] / 100, 8) for key in keys])
+        state.change(
+            weights=returns.as_weights(round(st.session_state[key] / 100, 8) for key in keys)
+        )
 
     def reset() -> None:
         st.session_state["weight resets"] = version

@@ -38,14 +38,17 @@ def with_best_weights(fit: Fit) -> Study:
     best = fit.best_weights["weight"].to_numpy()
     if fit.study.holdings:
         return fit.study.replace(holdings=as_csv(as_holdings(fit, best)))
-    return fit.study.replace(weights=best.round(4).tolist())
+    return fit.study.replace(weights=fit.returns.as_weights(best.round(4)))
 
 
 def as_weights(fit: Fit) -> dict[str, Any]:
     """The settings that put weights in the place of holdings; equal, if nothing is invested."""
     quoted = fit.returns.quotes.currencies if fit.returns.quotes else {}
-    changes: dict[str, Any] = {"holdings": "", "assets": fit.returns.assets}
+    changes: dict[str, Any] = {"holdings": "", "assets": fit.returns.chosen}
     changes["currencies"] = [f"{name}={code}" for name, code in quoted.items()]
     if value := invested(fit):
-        changes |= {"weights": shares_now(fit).round(8).tolist(), "portfolio_value": value}
+        changes |= {
+            "weights": fit.returns.as_weights(shares_now(fit).round(8)),
+            "portfolio_value": value,
+        }
     return changes

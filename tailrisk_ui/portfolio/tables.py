@@ -52,7 +52,7 @@ def _about_parts(fit: Fit) -> str:
         "in the portfolio's worst scenarios, in percent of its price."
     )
     rates = " A rate's weight is the unhedged value held in that currency."
-    return text + rates * (fit.assets != fit.returns.assets)
+    return text + rates * (fit.assets != fit.returns.chosen)
 
 
 @view("es-shares", "Parts of ES", note=_about_parts)

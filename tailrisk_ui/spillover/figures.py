@@ -8,7 +8,7 @@ from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.charts.matrix import matrix_chart
 from tailrisk_ui.spillover.tables import horizon_of
 from tailrisk_ui.style import LOWER, NEUTRAL, figure, line
-from tailrisk_ui.units import percent
+from tailrisk_ui.units import OWN_UNIT, percent, sized
 from tailrisk_ui.view import view
 
 
@@ -27,7 +27,9 @@ def covar_matrix(fit: Fit, rows: pd.DataFrame) -> go.Figure:
     for row in rows.itertuples():
         i, j = names.index(row.source), names.index(row.target)
         rise[i, j] = row.percent_covar
-        labels[i][j] = f"<b>{row.covar:.2f}%</b><br>{row.percent_covar:+.0f}%{unit}"
+        labels[i][j] = (
+            f"<b>{sized(row.covar, fit.returns, row.target)}</b><br>{row.percent_covar:+.0f}%{unit}"
+        )
     largest = max(1.15 * rows["percent_covar"].max(), 100)
     axes, order = ("CoVaR of", "In distress"), clustered_order(fit.returns.values.T)
     scale = "Rise over VaR (%)"
@@ -43,4 +45,6 @@ def stress_chart(fit: Fit, name: str) -> go.Figure:
         for label, colour, x in (("Unstressed", NEUTRAL, usual), ("Stressed", LOWER, stressed))
     ]
     axis = f"Return of {name} over {horizon_of(fit)} (%)"
+    if name in fit.returns.changes:
+        axis = f"Change in {name} over {horizon_of(fit)} ({OWN_UNIT})"
     return figure(traces, axis, "Share of scenarios (%)", 300)

@@ -11,7 +11,7 @@ from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_core.study.specs import PAIR_FAMILIES
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network
-from tailrisk_ui.units import percent
+from tailrisk_ui.units import percent, unit_of
 from tailrisk_ui.web import controls, picks, show, state
 
 
@@ -107,9 +107,9 @@ def _stress_controls(fit: Fit) -> None:
             key=f"stress:size:{name}",
             shown=lambda _: round(number * (100 if quantile else 1), 6),
             changes=lambda x: setting(sizes | {name: f"q{x / 100:g}" if quantile else f"{x:g}"}),
-            label=show.plain(f"{name} ({'worst ' * quantile}%)"),
+            label=show.plain(f"{name} ({'worst %' if quantile else unit_of(fit.returns, name)})"),
             step=0.5,
-            help="In percent.",
+            help="In percent, or for the fall of a yield in its own unit.",
         )
 
     for column, (name, text) in zip(numbers, sizes.items(), strict=False):

@@ -17,6 +17,8 @@ def parts(fit: Fit) -> Parts:
         yield leads.table(lagged)
     yield leads.by_lag(lagged, *leads.strongest_pair(lagged))
     yield from (tables.covar(fit, rows) for _, rows in fit.covar.groupby("definition"))
+    if not fit.has_portfolio:
+        return
     yield tables.portfolio_covar(fit)
     yield tables.describe_stress(stressed, level)
     yield stress_chart(stressed, next(iter(stressed.stress_scenarios)))

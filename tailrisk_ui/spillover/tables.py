@@ -9,7 +9,7 @@ from tailrisk_core.risk import decisions
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.study.portfolio import parse_stress
 from tailrisk_ui.formats import RISK, percent_of, relabel
-from tailrisk_ui.units import listing, percent
+from tailrisk_ui.units import describe_units, in_own_units, listing, percent, sized
 from tailrisk_ui.view import view
 
 _WHY_A_GAP = (
@@ -34,6 +34,10 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
     pair = sorted((rise + rise.T).stack().fillna(-inf).idxmax(), key=fit.assets.index)
     both = rows[rows["source"].isin(pair) & rows["target"].isin(pair)].set_index("target")
     one, other = (both.loc[name] for name in pair)
+    rises = [
+        f"from {sized(row['var'], fit.returns, x)} to {sized(row.covar, fit.returns, x)}"
+        for x, row in zip(pair, (one, other), strict=True)
+    ]
     opening = f"Within a {fit.period},"
     if (both["delta_covar"] <= 0).all():
         opening += " no pair's VaRs rise together:"
@@ -41,8 +45,8 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
         opening += f" the VaRs of {listing(pair)} rise most together:"
     return (
         f"{opening} with the other {one.definition} its {percent(one.source_level)} VaR, "
-        f"{pair[0]}'s {percent(one.level)} VaR goes from {one['var']:.2f}% to {one.covar:.2f}%, "
-        f"and {pair[1]}'s from {other['var']:.2f}% to {other.covar:.2f}%."
+        f"{pair[0]}'s {percent(one.level)} VaR goes {rises[0]}, "
+        f"and {pair[1]}'s {rises[1]}.{describe_units(fit.returns)}"
     )
 
 
@@ -52,6 +56,7 @@ def _explain_covar(fit: Fit, _: pd.DataFrame) -> str:
         f"Every figure is for one {fit.period}. ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR "
         "from median follows Adrian and Brunnermeier: it subtracts the CoVaR with the market in "
         f"distress at its median instead. {_WHY_A_GAP}{limited * (FIT_WORK.value < inf)}"
+        f"{describe_units(fit.returns)}"
     )
 
 
@@ -73,7 +78,9 @@ def covar(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
         rows["gap"] = rows["vine_covar"] - rows["covar"]
         own |= {"vine_covar": "By the vine (%)", "vine_covar_error": "Its error", "gap": _GAP}
     rows = rows.rename(columns={"source": _IN_DISTRESS, "target": "asset"})
-    return relabel(rows, _IN_DISTRESS, "asset", "level", "var", "covar", "delta_covar", **own)
+    return relabel(rows, _IN_DISTRESS, "asset", "level", "var", "covar", "delta_covar", **own).pipe(
+        in_own_units, fit.returns
+    )
 
 
 def _explain_portfolio(fit: Fit, *_: object) -> str:
@@ -103,7 +110,12 @@ def with_marginal_es(fit: Fit, level: float, definition: Definition) -> pd.DataF
 def describe_stress(fit: Fit, level: float) -> str:
     usual, stressed = fit.stress[fit.stress["level"] == level][:2].to_dict("records")
     falls = [
-        f"{name} falls " + (f"to its worst {percent(x)}" if quantile else f"by {x:g}%")
+        f"{name} falls "
+        + (
+            f"to its worst {percent(x)}"
+            if quantile
+            else f"by {x:g}{'%' * (name not in fit.returns.changes)}"
+        )
         for name, quantile, x in map(parse_stress, fit.study.stress)
     ]
     when = f"in the {'first' if fit.study.horizon > 1 else 'next'} {fit.period}"
@@ -128,6 +140,11 @@ def stress(fit: Fit, level: float) -> pd.DataFrame:
     rows = fit.stress[fit.stress["level"] == level]
     case = rows["stressed"].map({False: "Unstressed", True: "Stressed"})
     rows = rows.assign(case=case, gap=rows["var"] - rows["pair_var"])
-    labels = {"mean": "Mean return (%)", "mean_error": "Mean error"}
+    labels = {
+        "mean": f"Mean {'move' if fit.returns.changes else 'return'} (%)",
+        "mean_error": "Mean error",
+    }
     by_pair = {"pair_var": "Pair's VaR (%)", "gap": _GAP} if rows["pair_var"].count() else {}
-    return relabel(rows, "target", "case", *labels, *RISK, target="Of", **labels, **by_pair)
+    return relabel(rows, "target", "case", *labels, *RISK, target="Of", **labels, **by_pair).pipe(
+        in_own_units, fit.returns
+    )

@@ -25,7 +25,7 @@ from tailrisk_ui.view import view
 from tailrisk_ui.volatility.figures import residual_unit
 
 
-def describe_tails(margin: Margin, period: str) -> str:
+def describe_tails(margin: Margin, period: str, changes: bool = False) -> str:
     if margin.tails is None:
         law = f"its {margin.filter.spec.dist} law"
         if isinstance(margin.law, Empirical):
@@ -35,7 +35,7 @@ def describe_tails(margin: Margin, period: str) -> str:
     rare = float(margin.tails.quantile(np.array([0.001]))[0])
     size = f"{-rare:.1f} standard deviations or more; a normal law would say 3.1"
     if margin.filter.raw_centre is not None:
-        size = f"{-rare:.1f}% or more"
+        size = f"{-rare:.3g} or more, in its own unit" if changes else f"{-rare:.1f}% or more"
     return (
         f"{margin.name}'s lower tail holds {len(lower.excesses)} {period}s. One {period} in a "
         f"thousand brings a fall of {size}."

@@ -8,5 +8,8 @@ from tailrisk_ui.view import Parts
 def parts(fit: Fit) -> Parts:
     yield describe_all_rows(fit)
     for margin in fit.margins.values():
-        yield from (describe_tails(margin, fit.period), log_tails(margin))
+        yield from (
+            describe_tails(margin, fit.period, margin.name in fit.returns.changes),
+            log_tails(margin),
+        )
     yield from (tables.tails(fit), tables.tail_tests(fit.margins.values()))

@@ -38,6 +38,11 @@ def recognise(series: dict[str, pd.Series], labels: str, percent_signs: bool) ->
         raise AmbiguousFileError(
             f"{returns[0]} holds returns, but {prices[0]} holds prices", "columns", prices + returns
         )
+    if not returns and all(
+        len(x) > 5 and np.diff(x).std() < 0.7 * x.std() for x in arrays.values()
+    ):
+        cause = "its percentages move like yields rather than returns"
+        raise AmbiguousFileError(cause, "values", ["changes", *_KINDS, "prices"])
     spreads = [float(x.std()) for name, x in arrays.items() if name not in riskless]
     unit = "percent" if percent_signs or min(spreads) > 0.25 else "returns" * (max(spreads) < 0.05)
     words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", labels).lower()))
@@ -53,11 +58,13 @@ def recognise(series: dict[str, pd.Series], labels: str, percent_signs: bool) ->
         "and does not say of which kind"
     )
     likely = sorted(_KINDS, key=lambda kind: not kind.endswith(unit))
-    raise AmbiguousFileError(cause, "values", [*likely, "prices"])
+    raise AmbiguousFileError(cause, "values", [*likely, "prices", "changes"])
 
 
 def as_prices(name: str, values: pd.Series, kind: str) -> pd.Series:
     """The index is 100 on the weekday before the first return, so that no return is lost."""
+    if kind == "changes":  # they are taken once the series are aligned
+        return values
     moves = values / 100 if kind.endswith("percent") else values
     if not kind.startswith("log"):
         ratios = moves if kind == "gross-returns" else 1 + moves
