@@ -42,7 +42,7 @@ def clash(study: Study, name: str, *holders: tuple[str, str]) -> MendableError:
 
 def yield_warning(study: Study, names: list[str]) -> str:
     return (
-        f"{some(names)} look{'s' * (len(names) == 1)} like yields or spreads, but "
+        f"{some(names)} {'looks' if len(names) == 1 else 'each look'} like a yield or spread, but "
         f"{'is' if len(names) == 1 else 'are'} taken as prices. To take changes, set values to "
         f"changes: {_flag('values', _as_changes(study, names))}. If they are prices, values set "
         "to prices ends this warning"

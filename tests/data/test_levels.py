@@ -153,7 +153,7 @@ def test_yields_alone_have_no_portfolio(mixed, cli):
 )
 def test_what_looks_like_yields_is_warned_of(name, series, warned, tmp_path):
     study = Study(data=written(series.rename(name), tmp_path / "a.csv"))
-    assert ("like yields" in said(study)) == warned
+    assert ("like a yield" in said(study)) == warned
     assert not said(study.replace(values="prices"))
     if warned:
         assert study_returns(study.replace(values=advised(said(study), "values"))).changes
