@@ -165,6 +165,8 @@ def _correct(entry: StudyFile, study: Study, problem: TailriskError | None) -> N
     rest |= READING_CHOICES
     if len(sheets) > 1:
         rest["sheet"] = [x.name for x in sheets]
+    if not problem and (tables := entry.read(study).account.tables):
+        rest["table"] = tables
     drawn = {*first, getattr(problem, "setting", "")}
     with st.expander("Correct the reading", key="correct-more") if problem else nullcontext():
         _choices(entry, {x: rest[x] for x in OVERRIDES if x in rest.keys() - drawn})

@@ -152,3 +152,21 @@ def test_sheets_of_notes_are_passed_over_and_the_others_explained_apart():
     assert file.account.understood["Sheet Oil: Data begin on line"] == "4"
     assert file.account.understood["Sheet Gas: Date column"] == "Day"
     assert_read(read(content, sheet="2"), DAYS)
+
+
+@pytest.mark.parametrize(
+    "side",
+    [
+        [("Date", "Version", "Note"), (DAYS[0], 1, "fix"), (DAYS[9], 2, "fix")],
+        [("Start", "End"), (DAYS[0], DAYS[3]), (DAYS[9], DAYS[12])],
+        [("Series", "From", "Rows"), *((f"Share {i}", DAYS[0], 70) for i in range(90))],
+    ],
+)
+def test_a_few_dates_make_no_sheet_of_prices(side):
+    assert_read(read(workbook(N=side, P=[("Date", "A"), *zip(DAYS, PRICES, strict=True)])), DAYS)
+
+
+def test_remarks_and_names_do_not_hide_a_sheet_of_prices():
+    remarks = [("Date", "News", "B"), *((x, f"story {i}", 5.5) for i, x in enumerate(DAYS))]
+    long = [("Date", "Ticker", "Close"), *((x, f"T{i}", 2.5) for x in DAYS[:3] for i in range(40))]
+    assert len(read(workbook(R=remarks, L=long)).series) == 41

@@ -32,22 +32,40 @@ def is_word(cell: str) -> bool:
     )
 
 
-def is_notes(grid: Grid) -> bool:
-    """Contents, episodes or a log: most rows that hold a date or a number have words of their own.
+def is_notes(grid: Grid, longest: int) -> bool:
+    """Contents, episodes or a log, beside a sheet of `longest` rows.
 
-    A long table's names repeat, or else its dates do.
+    Its rows have words of their own, whereas a long table's names repeat.
     """
-    rows = [grid.row(row) for row in range(len(grid))[-60:]]
-    rows = [row for row in rows if any(map(looks_like_date, row))] or rows
-    words = (len(set(filter(is_word, cells))) for cells in zip(*rows, strict=True))
-    days = {next(filter(looks_like_date, row), "") for row in rows}
-    panel = len(grid) > 60 and 2 * len(days) < len(rows)
-    return not panel and max(words, default=0) >= 0.6 * len(rows)
+    figures = (x for row in range(len(grid))[-30:] for x in grid.row(row) if re.search(r"\d", x))
+    if not (any(map(looks_like_number, figures)) or rows_with_numbers(grid).any()):
+        return True
+    rows = [grid.row(row)[:_COLUMNS_SEEN] for row in range(len(grid))[-30:]]
+    dated = [row for row in rows if any(map(looks_like_date, row))]
+    if len({next(filter(looks_like_date, row)) for row in dated}) >= 20:  # prices with remarks
+        return False
+    rows = dated or rows
+    slight = bool(dated) and len(grid) <= 12 and 4 * len(grid) < longest
+    for column, cells in enumerate(zip(*rows, strict=True)):
+        words = list(filter(is_word, cells))
+        if len(words) >= 0.6 * len(rows):
+            whole = len(grid) > 30
+            distinct = len(grid.columns[column].unique()) if whole else len(set(words))
+            if slight or distinct >= 0.6 * (len(grid) if whole else len(rows)):
+                return True
+    return False
 
 
 def _part(grid: Grid, first: int, end: int) -> Grid:
     columns = [cells[first:end] for cells in grid.columns]
     return replace(grid, columns=columns, lines=grid.lines[first:end])
+
+
+def _data_rows(grid: Grid) -> Array:
+    """A header may hold numbers, as of deciles, but then lacks the date that rows begin with."""
+    numeric = rows_with_numbers(grid, 1)
+    keyed = numeric & grid.filled(0) if grid.columns else numeric
+    return keyed if keyed.sum() > 0.8 * numeric.sum() else numeric
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -64,7 +82,7 @@ def _goes_on(grid: Grid, before: tuple[int, int], after: tuple[int, int]) -> boo
 
 def stacked_tables(grid: Grid) -> list[Grid]:
     """Each with the titles above it. A table begins at a header that follows rows of numbers."""
-    numeric = rows_with_numbers(grid, 1)
+    numeric = _data_rows(grid)
     edges = np.flatnonzero(np.diff(np.concatenate([[False], numeric, [False]]))).tolist()
     runs = list(zip(edges[::2], edges[1::2], strict=True))
     if len(runs) > _MOST_BREAKS:
@@ -83,7 +101,7 @@ def stacked_tables(grid: Grid) -> list[Grid]:
 
 def title_of(table: Grid) -> str:
     """The line above its header, if there is one."""
-    numeric = rows_with_numbers(table, 1)
+    numeric = _data_rows(table)
     steady = numeric & np.append(numeric[1:], True)
     row = int(steady.argmax()) - 2
     return " ".join(filter(None, table.row(row))) if row >= 0 else ""

@@ -104,12 +104,10 @@ def _read_sheet(grid: Grid, options: ReadOptions, name: str, may_number: bool) -
 
 def _has_dates(grid: Grid, options: ReadOptions) -> bool:
     try:
-        _dated(stacked_tables(grid)[0], options, Account(), may_number=False)
+        _dated(grid, options, Account(), may_number=False)
     except NoTableError:
-        try:
-            _dated(grid, options, Account(), may_number=False)
-        except TailriskError as error:
-            return not isinstance(error, NoTableError)
+        tables = stacked_tables(grid)
+        return len(tables) > 1 and _has_dates(tables[0], options)
     except TailriskError:  # it is raised again when the sheet is read
         pass
     return True
@@ -119,13 +117,15 @@ def _with_prices(grids: list[Grid], options: ReadOptions) -> list[Grid]:
     filled = [grid for grid in grids if len(grid)] or grids[:1]
     if len(filled) < 2:
         return filled
-    tables = [grid for grid in filled if not is_notes(grid)]
-    dated = [grid for grid in tables if _has_dates(grid, options)]
-    return (
-        dated
-        or [grid for grid in filled if _has_dates(grid, options) and not tables]
-        or (tables or filled[:1])
-    )
+    longest = max(map(len, filled))
+    tables = [grid for grid in filled if not is_notes(grid, longest)] or filled
+    if dated := [grid for grid in tables if _has_dates(grid, options)]:
+        return dated
+    undated = [grid for grid in tables if with_rows_numbered(grid, Account())]
+    if len(undated) > 1:
+        sheets = [grid.sheet for grid in undated]
+        raise AmbiguousFileError("several sheets hold numbers, and none dates", "sheet", sheets)
+    return undated or tables[:1]
 
 
 def _read_each(grids: list[Grid], options: ReadOptions, stem: str) -> list[tuple[Grid, Read]]:

@@ -327,7 +327,7 @@ def with_dates_written(grid: Grid, options: ReadOptions, account: Account) -> Gr
         gaps = np.abs(reading.days - first.days)
         same_rows = (np.isnat(reading.days) == np.isnat(first.days)).all()
         if reading is first or not same_rows or (gaps > np.timedelta64(1, "D")).any():
-            joined = pc.utf8_trim(pc.binary_join_element_wise(*cells, "|"), "|")
+            joined = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*cells, " "))
             rest = pc.if_else(search.numeric, joined, cells[0])
             columns[min(reading.columns)] = written_out(reading.days, rest)
     titles = (search.titles[c] or str(c + 1) for c in first.columns)
