@@ -206,6 +206,28 @@ def test_a_true_negative_value_stays(prices):
     assert closes(read(table, values="prices")) == {"Crude": prices}
 
 
+def test_crsps_price_is_said_to_be_unadjusted_and_the_advice_works():
+    known = bars()
+    table = headed(known, "code date close ret", "PERMNO,date,PRC,RET")
+    assert "set columns to RET and values to simple-returns" in read(table).account.warnings[0]
+    index = read(table, columns=("RET",), values="simple-returns").series["600901"]
+    expected = 100 * known["close"] / known["before"][0]
+    assert index[1:].tolist() == pytest.approx(expected.tolist(), abs=0.01)
+
+
+def test_real_bars_are_read_or_asked_about_without_their_headers(shared):
+    for path in sorted((shared / "data" / "ohlc").glob("*.csv")):
+        known = pd.read_csv(path).dropna().tail(300)
+        table = known.set_axis(["date", *"ABCDE"[: known.shape[1] - 1]], axis=1)
+        try:
+            assert closes(read(table)) == {"X": known["Close"].tolist()}, path.name
+        except AmbiguousFileError as asked:
+            choices = asked.choices
+        else:
+            continue
+        assert "D" in choices, path.name
+
+
 def test_prices_stored_in_a_bundle_come_back_whole():
     table = headed(bars(), "date open high low close volume", "date,S0,S1,S2,S3,S4")
     file = read_prices(table.to_parquet(), "prices.parquet", ReadOptions(values="prices"))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations
+from itertools import combinations, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -108,6 +108,25 @@ class Behaviour:
 
         pairs = [(step(a, b), a) for a, b in permutations(inner, 2) if opens_at(a, b)]
         return min(pairs)[1] if pairs else None
+
+    def is_traded(self, bar: Bar) -> bool:
+        """Whether two inner columns swap places, a day's move apart, and press on both bounds."""
+
+        def presses(gaps: Array) -> bool:
+            return bool(gaps.min() >= 0 and np.quantile(gaps, 0.1) < 0.4 * gaps.mean())
+
+        for pair in combinations(bar.inner, 2):
+            rows = np.array([self.values[c] for c in (bar.high, bar.low, *pair)])
+            high, low, one, other = rows[:, np.isfinite(rows).all(axis=0)]
+            if (
+                len(one) >= 10
+                and min((one > other).mean(), (one < other).mean()) > 0.15
+                and _typical(one - other) > 0.4 * _typical(np.diff(one))
+                and presses(high - np.maximum(one, other))
+                and presses(np.minimum(one, other) - low)
+            ):
+                return True
+        return False
 
     def strangers(self, bar: Bar) -> list[int]:
         """Prices beside a bar that are no multiple of one of its own, today's or yesterday's."""

@@ -49,7 +49,8 @@ def _by_bar(header: Header, seen: Behaviour, coded: bool, account: Account) -> H
         return _with_bar(header, bar, worded[0])
     close, strangers = seen.close_among(bar.inner), seen.strangers(bar)
     if close is None:
-        one_instrument = (seen.volumes or (coded and len(bar.inner) > 1)) and not strangers
+        shown = seen.volumes or (coded and len(bar.inner) > 1) or seen.is_traded(bar)
+        one_instrument = bool(shown) and not strangers
     else:
         one_instrument = coded or len(strangers) <= len(bar.inner) + 2
     candidates = [c for c in bar.inner if fields[c] != Field.OTHER]

@@ -70,6 +70,12 @@ def _without_codes(
     titles = {plain(column.title) for column in chosen}
     by_permno = "permno" in map(plain, table.header.row)
     crsp_prices = titles <= CRSP_PRICES or (by_permno and all(map(field_of, titles)))
+    if crsp_prices and any(plain(title) in ("ret", "dlyret") for title in table.header.row):
+        returns = next(title for title in table.header.row if plain(title) in ("ret", "dlyret"))
+        account.warnings.append(
+            f"{chosen[0].title} is not adjusted for splits or dividends. For returns that are, "
+            f"set columns to {returns} and values to simple-returns"
+        )
     return decoded(found, table.options.values in ("", "prices"), crsp_prices, account)
 
 
