@@ -162,6 +162,12 @@ def test_a_long_table_is_split_by_its_numeric_codes(titles, index):
     assert found == {code: part["close"].tolist() for code, part in parts.items()}
 
 
+def test_a_code_is_not_taken_for_a_spreadsheets_date():
+    parts = {code: bars(seed, 20, code) for seed, code in enumerate(["40001", "40002"])}
+    table = headed(pd.concat(parts.values()), "code one date close", "K,Board,T,Clsprc")
+    assert closes(read(table)) == {code: part["close"].tolist() for code, part in parts.items()}
+
+
 def test_numbers_that_may_be_codes_are_asked_about_and_times_are_not():
     table = headed(pd.concat([bars(0, 9, 1), bars(1, 9, 2)]), "date code close", "date,firm,close")
     with pytest.raises(AmbiguousFileError, match="Set name-column to one of: firm"):

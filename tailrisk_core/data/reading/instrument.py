@@ -52,7 +52,8 @@ def _by_bar(header: Header, seen: Behaviour, coded: bool, account: Account) -> H
         shown = seen.volumes or (coded and len(bar.inner) > 1) or seen.is_traded(bar)
         one_instrument = bool(shown) and not strangers
     else:
-        one_instrument = coded or len(strangers) <= len(bar.inner) + 2
+        few = len(strangers) <= len(bar.inner) + 2
+        one_instrument = coded or not strangers or (few and seen.is_traded(bar))
     candidates = [c for c in bar.inner if fields[c] != Field.OTHER]
     if not one_instrument or not candidates:
         return None

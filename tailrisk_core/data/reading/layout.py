@@ -97,11 +97,19 @@ def _title(grid: Grid, column: int) -> str:
     return grid.cell(start - 1, column) if start else ""
 
 
+def _holds_codes(grid: Grid, column: int) -> bool:
+    """A share's number can pass for a spreadsheet's date, but stays the same from row to row."""
+    numbers = [cell for cell in _top(grid, column) if cell.isdecimal() and len(cell) < 8]
+    return 0 < 2 * len(set(numbers)) <= len(numbers) and not _is_titled_date(grid, column)
+
+
 def _choose_date_columns(grid: Grid, dated: list[int], wanted: str) -> list[int]:
     titles = {column: _title(grid, column) for column in dated}
     named = {column: title or str(column + 1) for column, title in titles.items()}
     if wanted:
         return Layout(grid, _first_row(grid, dated[0]), dated).find(wanted, "date_column", named)
+    if len(dated) > 1 and _holds_codes(grid, dated[0]):
+        dated = dated[1:]
     ends = [*dated[1:], len(grid.columns)]
     side_by_side = all(end - column > 1 for column, end in zip(dated, ends, strict=True))
     kinds = {plain(title).rstrip("0123456789") for title in titles.values()}

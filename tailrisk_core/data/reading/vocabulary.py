@@ -23,7 +23,7 @@ DATE_WORDS = _words("""
     date dates day datetime time timestamp tradedate tradingdate tradingday observationdate
     pricedate exchangedate asofdate caldt dt datum fecha data jour séance 날짜 일자 일시 기준일
     기준일자 거래일 거래일자 년월일 日付 日付け 年月日 取引日 データ日付 日期 交易日期 交易日
-    时间 時間
+    时间 時間 trddt datadate dlycaldt
 """)
 NAME_WORDS = _words("""
     ticker tickers symbol symbols name security asset market stock instrument series code ric isin
