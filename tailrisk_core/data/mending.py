@@ -31,8 +31,8 @@ def clash(study: Study, name: str, *holders: tuple[str, str]) -> MendableError:
     renames = [[f"{file}/{old}={name[:78]}_2", *study.rename] for file, old in holders]
     (first, _), (second, _) = holders
     return MendableError(
-        f"Both {first} and {second} hold a series {name}. Rename one, as with "
-        f"{_flag('rename', renames[1])}.",
+        f"Both {first} and {second} hold a series {name}. Rename one: "
+        f"{_flag('rename', renames[1])} keeps the name for the first.",
         {
             f"Take {name} from {first}": {"rename": renames[1]},
             f"Take {name} from {second}": {"rename": renames[0]},
@@ -43,9 +43,9 @@ def clash(study: Study, name: str, *holders: tuple[str, str]) -> MendableError:
 def yield_warning(study: Study, names: list[str]) -> str:
     return (
         f"{some(names)} {'looks' if len(names) == 1 else 'each look'} like a yield or spread, but "
-        f"{'is' if len(names) == 1 else 'are'} taken as prices. To take changes, set values to "
-        f"changes: {_flag('values', _as_changes(study, names))}. If they are prices, values set "
-        "to prices ends this warning"
+        f"{'is' if len(names) == 1 else 'are'} taken as prices. The setting "
+        f"{_flag('values', _as_changes(study, names))} takes changes instead, and prices in place "
+        "of changes ends this warning"
     )
 
 
@@ -103,14 +103,14 @@ def check_possible(prices: pd.DataFrame, study: Study) -> None:
         x for x in names if stays_below_zero(known[x].to_numpy()) or len(spells) > _MOST_SPELLS
     ]:
         values = _as_changes(study, levels)
-        message += f" For yields or spreads, take changes with {_flag('values', values)}."
+        message += f" For yields or spreads, {_flag('values', values)} takes changes."
         remedies[f"Take the changes of {some(levels)}"] = {"values": values}
     count, days = sum(int(bad[x].sum()) for x in names), [*study.leave_out, *spells]
     if len(spells) > _MOST_SPELLS:
         message += f" Else mend the {count:,} such prices, or name their days in leave-out."
     else:
         which = "that day" if count == 1 else f"all {count:,} such prices"
-        message += f" Mend the value, or leave out {which} with {_flag('leave-out', days)}."
+        message += f" Mend the value, or use {_flag('leave-out', days)} to leave out {which}."
         label = f"{names[0]} on {first.index[0]:%Y-%m-%d}" if count == 1 else which
         remedies[f"Leave out {label}"] = {"leave_out": days}
     raise MendableError(message, remedies)

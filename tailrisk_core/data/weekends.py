@@ -31,7 +31,7 @@ def _filled(weekday: Array, same: Array) -> Array:
     moves = np.cumsum(working & ~same)
     for day, chance in _REST_DAYS.items():
         rows = 1 + np.flatnonzero(weekday[1:] == day)
-        if not (count := same[rows].sum()):
+        if (count := same[rows].sum()) < 2:  # one stray row is no pattern
             continue
         if count >= _NEARLY_ALL * len(rows) and bdtrc(count - 1, len(rows), usual) < chance:
             found[rows] = same[rows]

@@ -40,9 +40,12 @@ def _moves_ignore_level(values: Array) -> bool:
     if len(values) < 250:
         return False
     levels, moves = values[:-1], np.abs(np.diff(values))
-    low, high = levels <= np.quantile(levels, 0.25), levels >= np.quantile(levels, 0.75)
-    ratio = levels[high].mean() / max(levels[low].mean(), 0.01)
-    return bool(ratio > 2 and moves[high].mean() < ratio**0.35 * moves[low].mean())
+    thirds = np.array_split(np.argsort(levels), 3)
+    heights = np.log([max(levels[rows].mean(), 0.01) for rows in thirds])
+    sizes = np.log([max(moves[rows].mean(), 1e-9) for rows in thirds])
+    # A share that crashed moves far at its lows, but a yield moves alike at every level.
+    alike = np.abs(np.diff(sizes)) < 0.4 * np.diff(heights)
+    return bool(heights[2] - heights[0] > np.log(2.2) and alike.all())
 
 
 def _curve(series: Mapping[str, pd.Series]) -> list[str]:

@@ -60,7 +60,7 @@ def price_chart(prices: pd.DataFrame, returns: Returns, test_row: int | None) ->
     if only_levels:
         chart.update_yaxes(type="linear", title_text=f"Level ({OWN_UNIT})")
     elif returns.changes:
-        right = {"overlaying": "y", "side": "right", "showgrid": False, "zeroline": False}
+        right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
         chart.update_layout(yaxis2=right | {"title": f"Yields and spreads ({OWN_UNIT})"})
     if prices.index[-1] - pd.Timestamp(returns.dates[-1]) > NOTABLE_GAP:
         mark_x(chart, str(returns.dates[-1]), " not used", row=1)

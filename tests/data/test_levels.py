@@ -38,7 +38,7 @@ def said(study):
 
 
 def advised(message, flag):
-    return shlex.split(message.partition(f"--{flag} ")[2])[0].removesuffix(".")
+    return shlex.split(message.partition(f"--{flag} ")[2])[0]
 
 
 def test_each_series_loses_only_its_own_filled_days(tmp_path):
@@ -61,7 +61,8 @@ def test_a_weekend_that_moved_is_followed():
 def test_a_thin_or_suspended_market_keeps_its_weekends():
     thin = walk(1).where(np.random.default_rng(5).random(420) < 0.4).ffill().dropna()
     suspended = walk(2).mask((DAYS > "2021-03") & (DAYS < "2021-09")).ffill()
-    assert not filled_rows({"thin": thin, "suspended": suspended})
+    stray = filled(walk(3))[(DAYS.day_of_week < 5) | (DAYS == DAYS[-1])]
+    assert not filled_rows({"thin": thin, "suspended": suspended, "stray": stray})
 
 
 def test_zero_returns_at_weekends_are_dropped(tmp_path):
