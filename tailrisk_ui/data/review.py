@@ -11,6 +11,7 @@ import streamlit as st
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed, study_files
 from tailrisk_core.data.holdings import as_csv, holdings_of
+from tailrisk_core.data.reading.account import Account
 from tailrisk_core.data.reading.confinement import TooCostlyError
 from tailrisk_core.data.reading.file import PriceFile
 from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
@@ -147,12 +148,13 @@ def _correct(entry: StudyFile, study: Study, problem: TailriskError | None) -> N
     options = entry.options(study)
     costly = isinstance(problem, TooCostlyError)  # a second try would cost as much
     kind, sheets = ("", []) if costly else _preview(entry, options.encoding, options.separator)
+    account = Account() if problem else entry.read(study).account
     first: dict[str, Sequence[str]] = {}
     if sheets:
-        sheet = _shown_sheet(sheets, options.sheet, problem)
+        sheet = _shown_sheet(sheets, account.understood.get("Sheet", options.sheet), problem)
         first = dict.fromkeys(("date_column", "name_column", "columns"), sheet.columns)
     if not problem:
-        first["columns"] = entry.read(study).account.columns
+        first["columns"] = account.columns
     if isinstance(problem, AmbiguousFileError):
         if problem.setting in first:
             first[problem.setting] = problem.choices
@@ -165,8 +167,8 @@ def _correct(entry: StudyFile, study: Study, problem: TailriskError | None) -> N
     rest |= READING_CHOICES
     if len(sheets) > 1:
         rest["sheet"] = [x.name for x in sheets]
-    if not problem and (tables := entry.read(study).account.tables):
-        rest["table"] = tables
+    if account.tables:
+        rest["table"] = account.tables
     drawn = {*first, getattr(problem, "setting", "")}
     with st.expander("Correct the reading", key="correct-more") if problem else nullcontext():
         _choices(entry, {x: rest[x] for x in OVERRIDES if x in rest.keys() - drawn})
