@@ -1,4 +1,4 @@
-"""What `python -m benchmarks.fuzz` has found, each cut down to its cause."""
+"""What `python -m benchmarks.fuzz` and random layouts have found, each cut down to its cause."""
 
 import io
 import zipfile
@@ -7,6 +7,8 @@ import pytest
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.bundle import read_bundle
+from tailrisk_core.data.reading.file import read_prices
+from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
 from tailrisk_core.data.study_file import uploaded_study
 
 
@@ -23,3 +25,31 @@ def test_an_archive_whose_member_lies_before_its_start():
         archive.writestr("format", "1")
     with pytest.raises(TailriskError, match="damaged"):
         read_bundle(buffer.getvalue()[1:], "x.tailrisk")
+
+
+def read(text, **options):
+    found = read_prices(text.replace("|", "\n").encode(), "X.csv", ReadOptions(**options))
+    return {name: series.tolist() for name, series in found.series.items()}
+
+
+def test_names_from_a_block_with_other_dates():
+    text = "Date,A,Date,B|2024-01-15,1,2024-01-15,3|2024-01-16,2,2024-01-16,4|2024-01-17,2,,"
+    with pytest.raises(TailriskError, match="names under B have other dates"):
+        read(text, name_column="B")
+
+
+def test_dates_that_agree_day_first_and_year_first_may_be_month_first():
+    with pytest.raises(AmbiguousFileError, match="2009-01-09 or 2009-09-01"):
+        read("Date,A|09/01/09,1|09/02/09,2|09/03/09,3")
+
+
+def test_a_note_below_a_short_table_is_no_code():
+    rows = [f"{code},2024-01-1{day},{day}" for code in (600901, 600902) for day in (5, 6)]
+    found = read("|".join(["Stkcd,Date,Close", *rows, "Source: a vendor"]))
+    assert found == {"600901": [5, 6], "600902": [5, 6]}
+
+
+def test_blocks_with_the_same_unix_times():
+    rows = [f"{t},1.5,{t},2.5" for t in range(1678060800, 1678400000, 86400)]
+    found = read("|".join(["A Index,,B Index,", "Date,PX_LAST,Date,PX_LAST", *rows]))
+    assert found == {"A Index": [1.5] * 4, "B Index": [2.5] * 4}

@@ -109,7 +109,8 @@ def _choose_order(numbers: Array, texts: list[str]) -> str:
     # Read with year and day exchanged, consecutive rows lie a year apart.
     near = [order for order in possible if _usual_step(readings[order]) < 300]
     possible = near if near and len(numbers) > 4 else possible
-    first, last = readings[possible[0]], readings[possible[-1]]
+    first = readings[possible[0]]
+    last = next((readings[x] for x in possible[::-1] if (readings[x] != first).any()), first)
     if fewest == 0 and (first != last).any():
         row = int((first != last).argmax())
         cause = f"the date {quoted(texts[row])} could be {first[row]} or {last[row]}"

@@ -23,12 +23,17 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=SEPARATORS[separator], skipinitialspace=True)
 
 
+def _could_be_date(cell: str) -> bool:
+    unix_time = cell.isdecimal() and 9 <= len(cell) <= 19
+    return unix_time or looks_like_date(cell, bare_numbers=True)
+
+
 def _fitness(lines: list[str], separator: str) -> int:
     """How many lines split into a date and a number."""
     count = 0
     for line in (line for line in lines if SEPARATORS[separator] in line):
         cells = [cell.strip() for cell in next(_rows([line], separator), [])[:12]]
-        date = next((cell for cell in cells if looks_like_date(cell, bare_numbers=True)), None)
+        date = next((cell for cell in cells if _could_be_date(cell)), None)
         if date:
             cells.remove(date)
             count += any(not cell or looks_like_number(cell) for cell in cells)

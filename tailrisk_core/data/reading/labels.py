@@ -28,7 +28,9 @@ def _separates(labels: pa.DictionaryArray, days: Array, repeats: int) -> bool:
 
 
 def _first_cells(table: Columns, column: int) -> list[str]:
-    cells = table.grid.columns[column][table.layout.start :][:20].to_pylist()
+    cells = (
+        table.grid.columns[column].take(table.rows(column)[:20] + table.layout.start).to_pylist()
+    )
     return [cell for cell in cells if cell]
 
 

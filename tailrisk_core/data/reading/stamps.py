@@ -326,7 +326,9 @@ def with_dates_written(grid: Grid, options: ReadOptions, account: Account) -> Gr
             columns[c] = pa.repeat("", len(grid))
         gaps = np.abs(reading.days - first.days)
         same_rows = (np.isnat(reading.days) == np.isnat(first.days)).all()
-        if reading is first or not same_rows or (gaps > np.timedelta64(1, "D")).any():
+        # Under the same header it dates another series; under another it is the bar's end.
+        block = search.titles[reading.columns[0]] == search.titles[first.columns[0]] != ""
+        if reading is first or block or not same_rows or (gaps > np.timedelta64(1, "D")).any():
             joined = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*cells, " "))
             rest = pc.if_else(search.numeric, joined, cells[0])
             columns[min(reading.columns)] = written_out(reading.days, rest)

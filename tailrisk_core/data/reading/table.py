@@ -1,5 +1,7 @@
 """One grid to dated series, with an account of everything that was left out."""
 
+import numpy as np
+
 from tailrisk_core.data.reading.account import Account, some
 from tailrisk_core.data.reading.codes import decoded
 from tailrisk_core.data.reading.columns import Columns
@@ -40,6 +42,13 @@ def _choose_columns(table: Columns, account: Account) -> tuple[list[Pick], int |
         if len(table.cells(name_column).cells.unique()) > 1:
             raise header.which("several columns could hold the prices", [x.column for x in picks])
         name_column = None
+    if name_column is not None and not np.array_equal(
+        table.rows(name_column), table.rows(picks[0].column)
+    ):
+        raise TailriskError(
+            f"the names under {header.title(name_column)} have other dates than the prices. "
+            "Leave name-column unset."
+        )
     check_series_count(len(picks))
     check_undated_rows(table, picks, account)
     return picks, name_column
