@@ -51,8 +51,8 @@ def originals(reader):
         return [x.read_bytes() for x in sorted(TESTS.rglob("*")) if x.suffix in suffixes]
 
     if reader == "prices":
-        rngs = map(np.random.default_rng, range(60))
-        written = [layouts.write(layouts.known_prices(rng), rng)[0] for rng in rngs]
+        rngs = map(np.random.default_rng, range(100))
+        written = [layouts.write(rng, awkward=True).content for rng in rngs]
         return written + [x for x in stored(*SUFFIXES, ".txt") if b"sha256" not in x]
     if reader == "holdings":
         table, buffer = pd.read_csv(io.StringIO(BOOKS[0])), io.BytesIO()

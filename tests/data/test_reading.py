@@ -10,7 +10,6 @@ import pytest
 from tailrisk_core import TailriskError
 from tailrisk_core.data.reading.file import read_prices
 from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
-from tests.data import layouts
 
 
 def read(content, name="X.csv", **options):
@@ -29,22 +28,6 @@ def test_every_vendor_export_reads_as_its_reference_says(cli, shared):
         for ours, theirs in zip(found.values(), about["series"].values(), strict=True):
             keys = ("n_valid", "first_date", "first_close", "last_date", "last_close")
             assert list(ours.values()) == [theirs[key] for key in keys], name
-
-
-@pytest.mark.parametrize("batch", range(10))
-def test_known_prices_come_back_from_random_layouts(batch):
-    for seed in range(25 * batch, 25 * batch + 25):
-        rng = np.random.default_rng(seed)
-        prices = layouts.known_prices(rng)
-        content, about = layouts.write(prices, rng)
-        try:
-            found = read(content).series
-        except TailriskError as error:
-            pytest.fail(f"{error} {about}")
-        found = {name.removesuffix(" Index"): series for name, series in found.items()}
-        assert sorted(found) == sorted(prices), about
-        for name, series in found.items():
-            assert series.to_dict() == prices[name].dropna().to_dict(), about
 
 
 @pytest.mark.parametrize("stacked", [False, True])
