@@ -5,6 +5,7 @@ import plotly.graph_objects as go
 from scipy.special import ndtri
 
 from tailrisk_core.data.calendar_warnings import NOTABLE_GAP
+from tailrisk_core.data.numbered import is_numbered
 from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
@@ -15,6 +16,7 @@ from tailrisk_ui.view import view
 
 def describe_coverage(prices: pd.DataFrame, period: str = "day", align: str = "") -> str:
     rows, unit = period_ends(prices, period), "date" if period == "day" else period
+    unit = "row" if is_numbered(prices.index) else unit
     text = f"{len(rows.dropna()):,} of {len(rows):,} {unit}s have a price for every market."
     text += {
         "every-day": " The vine is fitted on those, and each market's filter on all of its own.",
