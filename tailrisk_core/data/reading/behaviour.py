@@ -1,5 +1,6 @@
 """What columns are, judged by how a run of their rows behaves. Rows are in order of date."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, permutations
@@ -86,13 +87,21 @@ class Behaviour:
     @cached_property
     def bar(self) -> Bar | None:
         """Similar markets can lie so too, so this alone does not show one instrument."""
-        caps = {pair for pair in permutations(self.levels, 2) if self._caps(*pair)}
-        bars = [
-            Bar(high, low, [c for c in self.levels if (high, c) in caps and (c, low) in caps])
-            for high in sorted({upper for upper, _ in caps})
-            for low in sorted({lower for _, lower in caps})
-        ]
-        return max((bar for bar in bars if bar.inner), key=lambda x: len(x.inner), default=None)
+        if len(self.levels) < 3:
+            return None
+        # A glance at the sizes rules out most pairs, which are too many to compare row by row.
+        sizes = np.array([_typical(self.values[c]) for c in self.levels])
+        reach = 10 * sizes * [self._pace[c] for c in self.levels]
+        gaps = sizes[:, None] - sizes
+        near = np.array(self.levels)[np.argwhere((gaps >= 0) & (gaps < reach))].tolist()
+        caps = {(upper, lower) for upper, lower in near if self._caps(upper, lower)}
+        inner = defaultdict(list)
+        for high, column in sorted(caps):
+            for low in self.levels:
+                if (column, low) in caps:
+                    inner[high, low].append(column)
+        bars = [Bar(*bounds, columns) for bounds, columns in sorted(inner.items())]
+        return max(bars, key=lambda bar: len(bar.inner), default=None)
 
     def close_among(self, inner: list[int]) -> int | None:
         """A day opens near the last close, but does not close near the last open."""

@@ -27,7 +27,7 @@ def _sign_is_a_flag(values: Array) -> bool:
     flips = np.flatnonzero(np.diff(np.sign(values)))
     if (values < 0).sum() < 3 or len(flips) < 2:
         return False
-    sizes = np.abs(values)
+    sizes = np.abs(values).clip(1e-100, 1e100)
     steps = np.abs(np.diff(sizes))
     smooth = np.quantile(steps[flips] / sizes[flips], 0.75) < 0.15
     return bool(smooth and 0 < 8 * steps.mean() < np.median(sizes[flips]))
