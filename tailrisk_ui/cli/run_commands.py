@@ -102,10 +102,10 @@ def select(
 def _runs(study: Study, with_backtest: bool, workers: int | None) -> "Finished":
     from tailrisk_core.backtesting import finished, plan
     from tailrisk_core.data.alignment import study_returns
+    from tailrisk_core.risk.positions import has_portfolio
 
-    if not with_backtest:
+    if not (with_backtest and has_portfolio(returns := study_returns(study))):
         return finished.Finished(None, None)
-    returns = study_returns(study)
     with ProgressLine(f"{returns.period}s") as progress:
         result = plan.plan_backtest(study, returns).run(Crew(workers), progress.show)
     return finished.finished_runs(study)._replace(backtest=result)

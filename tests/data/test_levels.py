@@ -61,7 +61,7 @@ def test_a_weekend_that_moved_is_followed():
 def test_a_thin_or_suspended_market_keeps_its_weekends():
     thin = walk(1).where(np.random.default_rng(5).random(420) < 0.4).ffill().dropna()
     suspended = walk(2).mask((DAYS > "2021-03") & (DAYS < "2021-09")).ffill()
-    stray = filled(walk(3))[(DAYS.day_of_week < 5) | (DAYS == DAYS[-1])]
+    stray = filled(walk(3))[(DAYS.day_of_week < 5) | (DAYS[-1] == DAYS)]
     assert not filled_rows({"thin": thin, "suspended": suspended, "stray": stray})
 
 
