@@ -111,6 +111,8 @@ def _members(content: bytes) -> dict[str, bytes]:
             if any(x.compress_type > zipfile.ZIP_DEFLATED for x in listed):  # these have no bound
                 raise TailriskError("it was packed again by another method.")
             members = {x.filename: archive.open(x).read(x.file_size + 1) for x in listed}
+    except TailriskError:  # it is a ValueError too
+        raise
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError):
         raise TailriskError("it is damaged, or is no bundle.") from None
     if not {"format", "study.toml", _PRICES} <= members.keys():
