@@ -29,7 +29,7 @@ from tailrisk_core.bundle import read_bundle
 from tailrisk_core.data.reading.confinement import BASE_SECONDS, MAX_MEMORY
 from tailrisk_core.data.reading.file import SUFFIXES, read_prices
 from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
-from tailrisk_core.data.reading.positions import read_holdings
+from tailrisk_core.data.reading.positions import looks_like_holdings, read_holdings
 from tailrisk_core.data.reading.preview import first_rows
 from tailrisk_core.data.study_file import uploaded_study
 from tailrisk_core.study.data import READING_CHOICES
@@ -63,6 +63,7 @@ def originals(reader):
 
 def prices(content, rng):
     """As a user would: with a setting now and then, and with an answer to each question."""
+    looks_like_holdings(content, "x.csv")
     choices = READING_CHOICES | dict.fromkeys(vars(ReadOptions()).keys() - READING_CHOICES, "0123²")
     name = rng.choice(sorted(choices))
     given = {name: rng.choice(choices[name])} if rng.random() < 0.25 else {}
@@ -156,6 +157,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("seconds", type=float, nargs="?", default=60, help="of processor time")
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--reader", choices=READERS, help="spend all the time on this one")
     parser.add_argument("--replay", metavar="CASE", nargs="+")
     asked = parser.parse_args()
     signal.signal(signal.SIGPROF, too_slow)
@@ -165,6 +167,6 @@ if __name__ == "__main__":
         for case in asked.replay or ():
             print(case, spoilt(case)[0][:600])
             print(outcome(case))
-        shares = {} if asked.replay else SHARES
+        shares = {} if asked.replay else {asked.reader: 1} if asked.reader else SHARES
         faults = sum(fuzz(x, asked.seed, asked.seconds * share) for x, share in shares.items())
     sys.exit(faults > 0)

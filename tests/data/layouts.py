@@ -163,12 +163,15 @@ def write(rng, awkward=False):
     ]
     sign, typed = rng.choice(["{}", "{}", "${}", "{} EUR"]), kind != "text" and rng.random() < 0.7
 
+    if awkward and rng.random() < 0.15:
+        missing = -99.99 if typed else f"-99{mark}99"
+
     def date(day):
         return day if typed and pattern not in ("serial", *ODD_DATES) else _as_text(day, pattern)
 
     def number(x):
         if np.isnan(x):
-            return str(missing)
+            return missing if isinstance(missing, float) else str(missing)
         return float(x) if typed else sign.format(f"{x:,.2f}".translate({44: group, 46: mark}))
 
     answers = {"decimal": "point" if mark == "." else "comma", "values": "prices"}
@@ -191,7 +194,10 @@ def write(rng, awkward=False):
         body.reverse()
     elif awkward and pattern not in ("serial", "%Y%m%d", *ODD_DATES) and shape != "indexed":
         body = [body[i] for i in rng.permutation(len(body))] if rng.random() < 0.3 else body
-    body.insert(rng.integers(len(body)), [])
+    if awkward and shape == "wide" and rng.random() < 0.5:  # only the first table is read
+        _, others = _rows(prices + 1, shape, WORDS[encoding], date, number)
+        body += [] if pattern == "%Y|%m|%d" else [[], ["Equal weighted"], *head, *others]
+    body.insert(rng.integers(min(len(body), length - 1)), [])
     titles = [[WORDS[encoding][4]], ["Exported", "2024-03-01"], []][: rng.integers(4)]
     rows = [*titles, *head, *body, *[[], ["Source: a vendor, 2024"]][: rng.integers(3)]]
     about = f"{kind} {shape} {encoding} {pattern} {length} {rows[:6]}"

@@ -38,3 +38,12 @@ def test_usual_layouts_need_no_question():
 def test_most_awkward_layouts_need_no_question():
     asked = [questions_asked(seed, awkward=True) for seed in range(300)]
     assert 0 < sum(map(bool, asked)) < 0.2 * len(asked)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_rows_without_dates_keep_their_order(seed):
+    rng = np.random.default_rng(seed)
+    prices = layouts.known_prices(rng).dropna()
+    text = prices.to_csv(index=False, sep=rng.choice(list(",;\t ")), float_format="%.2f")
+    found = read_prices(text.encode(), "X.csv").series
+    assert {name: x.tolist() for name, x in found.items()} == prices.to_dict("list")
