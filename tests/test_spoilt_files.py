@@ -53,3 +53,8 @@ def test_blocks_with_the_same_unix_times():
     rows = [f"{t},1.5,{t},2.5" for t in range(1678060800, 1678400000, 86400)]
     found = read("|".join(["A Index,,B Index,", "Date,PX_LAST,Date,PX_LAST", *rows]))
     assert found == {"A Index": [1.5] * 4, "B Index": [2.5] * 4}
+
+
+def test_stacked_tables_of_prices_with_their_currency():
+    table = "Date,A|2024-01-15,{0} EUR|2024-01-16,{0} EUR|2024-01-17,{0} EUR"
+    assert read(f"{table.format(1)}||Equal weighted|{table.format(2)}") == {"A": [1, 1, 1]}

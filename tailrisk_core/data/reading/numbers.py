@@ -18,11 +18,11 @@ _MISSING = (
     r"|closed|no data|휴장|休場|休市|停牌)$"
 )
 _LETTER_CODE = r"^(\.[A-Z]|[A-EPST])$"  # why a value is missing, as CRSP and SAS write it
-_CURRENCY = (
+CURRENCY = (
     r"[A-Z]{0,2}[$€£¥₩₹₽₺¢]|USD|EUR|GBP|GBp|GBX|JPY|KRW|CNY|RMB|HKD|CHF|CAD|AUD|kr\.?|zł|원|円|元"
 )
 # Korean and Japanese code pages keep their currency sign where ASCII has the backslash.
-_DECORATION = rf"{_CURRENCY}|^\\|^\+|%$|^'"
+_DECORATION = rf"{CURRENCY}|^\\|^\+|%$|^'"
 _GROUPING_SPACE = r"(\d)[ '’](\d{3})"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 

@@ -10,11 +10,11 @@ import pyarrow.compute as pc
 
 from tailrisk_core.data.reading.dates import looks_like_date
 from tailrisk_core.data.reading.grid import Grid
-from tailrisk_core.data.reading.numbers import looks_like_number
+from tailrisk_core.data.reading.numbers import CURRENCY, looks_like_number
 from tailrisk_core.data.reading.vocabulary import DATE_WORDS, plain
 from tailrisk_core.numerics.arrays import Array
 
-_NUMBER = r"^[-+(−]?[$€£]?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?%?\)?$"
+_NUMBER = rf"^[-+(−]?({CURRENCY})? ?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?(%|{CURRENCY})?\)?$"
 _COLUMNS_SEEN = 12
 _MOST_BREAKS = 2_000
 
