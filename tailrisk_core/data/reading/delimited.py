@@ -7,11 +7,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
 
+import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from tailrisk_core.data.reading.dates import looks_like_date
-from tailrisk_core.data.reading.grid import Grid, from_rows
+from tailrisk_core.data.reading.grid import Grid, from_columns, from_rows
 from tailrisk_core.data.reading.numbers import looks_like_number
+from tailrisk_core.data.reading.options import check_size
 from tailrisk_core.errors import TailriskError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
@@ -59,11 +62,25 @@ def _detect(text: str) -> str:
     return max(list(SEPARATORS)[:-1], key=lambda name: text.count(SEPARATORS[name], 0, 20_000))
 
 
+def _split_plainly(text: str, separator: str) -> Grid:
+    """With no quotes to mind, Arrow splits several times faster than the csv module."""
+    lines = pc.split_pattern(pa.array([text.replace("\r\n", "\n").replace("\r", "\n")]), "\n")
+    check_size(len(lines.values), 1)
+    rows = pc.split_pattern(lines.values, SEPARATORS[separator])
+    starts, widths = rows.offsets.to_numpy()[:-1], np.diff(rows.offsets.to_numpy())
+    check_size(len(widths), widths.max())
+    cells = pa.concat_arrays([rows.values, pa.array([""])])
+    places = (np.where(c < widths, starts + c, len(cells) - 1) for c in range(widths.max()))
+    return from_columns([cells.take(x) for x in places], np.arange(len(widths)) + 1)
+
+
 def text_grid(text: str, separator: str) -> Grid:
     if re.match(r"\s*(<(!doctype|html|\?xml|table)|[{\[]\s*[\"{])", text[:200], re.IGNORECASE):
         raise TailriskError("it holds a web page, XML or JSON. Save the table as CSV or xlsx.")
     try:
         separator = separator or _detect(text)
+        if separator != "space" and '"' not in text:
+            return replace(_split_plainly(text, separator), separator=separator)
         rows = _rows(io.StringIO(text, None), separator)
         return replace(from_rows(rows, lambda x: pa.array(x, pa.string())), separator=separator)
     except csv.Error as error:
