@@ -22,7 +22,8 @@ from tailrisk_ui.data.uploads import series_in, taking_up
 from tailrisk_ui.web import controls, picks, show, state
 
 _SIX_ROWS = 248  # pixels
-_DECIDE_THE_SERIES = ("sheet", "table", "date_column", "name_column", "columns")
+_COLUMNS = ("date_column", "name_column", "columns")
+_DECIDE_THE_SERIES = ("sheet", "table", *_COLUMNS)
 
 
 def _override(setting: str, entry: StudyFile, picked: Sequence[str]) -> dict[str, Any]:
@@ -123,7 +124,7 @@ def _shown_sheet(sheets: list[Sheet], wanted: str, problem: TailriskError | None
     ]
     first = named[0] if named else max(range(len(sheets)), key=lambda i: len(sheets[i].rows))
     names, about = [sheet.name for sheet in sheets], "The sheet whose first rows are shown."
-    return sheets[picks.pick_position("Look at", names, about, first)]
+    return sheets[picks.pick_position("Show the rows of", names, about, first)]
 
 
 def _show_rows(sheet: Sheet, kind: str) -> None:
@@ -149,17 +150,15 @@ def _correct(entry: StudyFile, study: Study, problem: TailriskError | None) -> N
     costly = isinstance(problem, TooCostlyError)  # a second try would cost as much
     kind, sheets = ("", []) if costly else _preview(entry, options.encoding, options.separator)
     account = Account() if problem else entry.read(study).account
+    asked = {problem.setting: problem.choices} if isinstance(problem, AmbiguousFileError) else {}
+    _choices(entry, {setting: x for setting, x in asked.items() if setting not in _COLUMNS})
     first: dict[str, Sequence[str]] = {}
     if sheets:
         sheet = _shown_sheet(sheets, account.understood.get("Sheet", options.sheet), problem)
-        first = dict.fromkeys(("date_column", "name_column", "columns"), sheet.columns)
+        first = dict.fromkeys(_COLUMNS, sheet.columns)
     if not problem:
         first["columns"] = account.columns
-    if isinstance(problem, AmbiguousFileError):
-        if problem.setting in first:
-            first[problem.setting] = problem.choices
-        else:
-            _choices(entry, {problem.setting: problem.choices})
+    first |= {setting: choices for setting, choices in asked.items() if setting in _COLUMNS}
     _choices(entry, first)
     if sheets:
         _show_rows(sheet, kind)
@@ -169,7 +168,7 @@ def _correct(entry: StudyFile, study: Study, problem: TailriskError | None) -> N
         rest["sheet"] = [x.name for x in sheets]
     if account.tables:
         rest["table"] = account.tables
-    drawn = {*first, getattr(problem, "setting", "")}
+    drawn = {*first, *asked}
     with st.expander("Correct the reading", key="correct-more") if problem else nullcontext():
         _choices(entry, {x: rest[x] for x in OVERRIDES if x in rest.keys() - drawn})
 
