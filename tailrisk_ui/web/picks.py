@@ -69,7 +69,7 @@ def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple
     pairs = list(permutations(range(len(assets)), 2))
     if linked := state.view().get("Pair"):  # released links join the two by an arrow
         state.view()["Pair"] = linked.replace(" → ", " and ")
-    about, text = "The second is read on the first one's worst days.", partial(_pair_text, assets)
+    about, text = "The second is read when the first is at its worst.", partial(_pair_text, assets)
     return pick("Pair", pairs, about, default=pairs.index(default), format_func=text)
 
 

@@ -66,6 +66,7 @@ def _split_plainly(text: str, separator: str) -> Grid:
     """With no quotes to mind, Arrow splits several times faster than the csv module."""
     lines = pc.split_pattern(pa.array([text.replace("\r\n", "\n").replace("\r", "\n")]), "\n")
     check_size(len(lines.values), 1)
+    check_size(1, pc.max(pc.count_substring(lines.values, SEPARATORS[separator])).as_py() + 1)
     rows = pc.split_pattern(lines.values, SEPARATORS[separator])
     starts, widths = rows.offsets.to_numpy()[:-1], np.diff(rows.offsets.to_numpy())
     check_size(len(widths), widths.max())

@@ -23,8 +23,8 @@ from tailrisk_core.errors import TailriskError
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")
 _PARQUET = b"PAR1"
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_SMALL_TEXT = 2_000_000  # bytes
-_NARROW = 200  # columns
+# Text within all of these takes a few seconds and a few hundred megabytes at worst.
+_SMALL_TEXT, _FEW_LINES, _NARROW, _FEW_CELLS = 12_000_000, 600_000, 300, 3_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,12 +79,13 @@ def _read(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
 
 
 def _read_in_safety(content: bytes, file_name: str, options: ReadOptions) -> PriceFile:
-    """Small, narrow text cannot swell much, and is read before a process would have started."""
-    if len(content) <= _SMALL_TEXT and not is_binary(content):
+    """Modest text cannot swell much, and is read before a process would have started."""
+    is_small = len(content) <= _SMALL_TEXT and not is_binary(content)
+    if is_small and max(map(content.count, (b"\n", b"\r"))) <= _FEW_LINES:
         account = Account()
-        grids = grids_of(content, options, account)
-        if len(grids[0].columns) <= _NARROW:
-            return _interpret(grids, file_name, options, account)
+        (grid,) = grids_of(content, options, account)
+        if len(grid.columns) <= _NARROW and len(grid.columns) * len(grid) <= _FEW_CELLS:
+            return _interpret([grid], file_name, options, account)
     return confined(_read, content, file_name, options)
 
 

@@ -24,6 +24,14 @@ CURRENCY = (
 # Korean and Japanese code pages keep their currency sign where ASCII has the backslash.
 _DECORATION = rf"{CURRENCY}|^\\|^\+|%$|^'"
 _GROUPING_SPACE = r"(\d)[ '’](\d{3})"
+_TIDYING = (
+    (_DECORATION, ""),
+    (_GROUPING_SPACE, r"\1\2"),
+    (_GROUPING_SPACE, r"\1\2"),
+    (r"^ *\((.*)\) *$|^ *−(.*)", r"-\1\2"),
+    (r"^ *- +", "-"),
+)
+_AS_GROUPS = r"^-?(\d+|[1-9]\d{0,2}\.\d{3})$"
 _MARKS = {"point": (".", ","), "comma": (",", ".")}
 
 
@@ -62,6 +70,11 @@ class NumberColumn:
         return ~self._simple if self._simple.all() else _matches(self.cells, _MISSING)
 
     @cached_property
+    def _is_plain(self) -> bool:
+        """The usual case, which needs few patterns and is much quicker."""
+        return bool((self._simple | self.missing).all())
+
+    @cached_property
     def lettered(self) -> Array:
         plain = self._simple | self.missing
         return ~plain if plain.all() else _matches(self.cells, _LETTER_CODE)
@@ -69,26 +82,17 @@ class NumberColumn:
     @cached_property
     def _bare(self) -> pa.Array:
         bare = self.cells
-        if (
-            not (self._simple | self.missing).all()
-            and _matches(bare, r"[^-\d.,]")[~self.missing].any()
-        ):
-            for old, new in (
-                (_DECORATION, ""),
-                (_GROUPING_SPACE, r"\1\2"),
-                (_GROUPING_SPACE, r"\1\2"),
-                (r"^ *\((.*)\) *$|^ *−(.*)", r"-\1\2"),
-                (r"^ *- +", "-"),
-            ):
-                if _matches(bare, old).any():  # a search costs a tenth of a replacement
-                    bare = pc.replace_substring_regex(bare, old, new)
-        return pc.utf8_trim_whitespace(bare)
+        for old, new in _TIDYING:
+            if self._is_plain or not _matches(bare, r"[^-\d.,]")[~self.missing].any():
+                break
+            if _matches(bare, old).any():  # a search costs a tenth of a replacement
+                bare = pc.utf8_trim_whitespace(pc.replace_substring_regex(bare, old, new))
+        return bare
 
     @cached_property
     def _valid(self) -> dict[str, Array]:
-        if (self._simple | self.missing).all():  # the usual case, and much quicker
-            as_groups = r"^-?(\d+|[1-9]\d{0,2}\.\d{3})$"
-            return {"point": self._simple, "comma": _matches(self.cells, as_groups)}
+        if self._is_plain:
+            return {"point": self._simple, "comma": _matches(self.cells, _AS_GROUPS)}
         return {decimal: _matches(self._bare, _pattern(decimal)) for decimal in _MARKS}
 
     @property
@@ -99,11 +103,13 @@ class NumberColumn:
 
     @property
     def in_percent(self) -> bool:
-        return bool(_matches(self.cells, "%$").any())
+        return not self._is_plain and bool(_matches(self.cells, "%$").any())
 
     @property
     def needed_decimal(self) -> str:
         """The mark that more of its cells need, if either."""
+        if self._is_plain and (self._simple[:50] & ~_matches(self.cells[:50], _AS_GROUPS)).any():
+            return "point"
         point, comma = self._valid["point"].sum(), self._valid["comma"].sum()
         return "" if point == comma else "point" if point > comma else "comma"
 
@@ -125,6 +131,8 @@ class NumberColumn:
 
     def _read(self, decimal: str) -> Array:
         mark, group = _MARKS[decimal]
+        if decimal == "point" and self._is_plain:
+            return np.asarray(pc.cast(pc.if_else(self._simple, self.cells, None), pa.float64()))
         bare = pc.replace_substring(pc.replace_substring(self._bare, group, ""), mark, ".")
         return np.asarray(pc.cast(pc.if_else(self._valid[decimal], bare, None), pa.float64()))
 
