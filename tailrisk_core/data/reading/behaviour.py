@@ -12,6 +12,7 @@ import pandas as pd
 from tailrisk_core.numerics.arrays import Array
 
 _FEWEST_ROWS = 5
+_AMPLE_ROWS = 20
 
 
 class Bar(NamedTuple):
@@ -31,7 +32,11 @@ def _typical(values: Array) -> float:
 @dataclass(frozen=True)
 class Behaviour:
     values: dict[int, Array]  # by column
-    daily: bool
+    days: pd.DatetimeIndex
+
+    @cached_property
+    def daily(self) -> bool:
+        return bool(self.days.to_series().diff().median() <= pd.Timedelta(days=4))
 
     @cached_property
     def _moves(self) -> dict[int, Array]:
@@ -75,6 +80,35 @@ class Behaviour:
                         if _typical(self.values[c][1:] - form) < slack:
                             found.setdefault(c, level)
         return found
+
+    @cached_property
+    def calendar(self) -> list[int]:
+        """Columns that repeat a part of the date. Over a few days, round prices could too."""
+        days = self.days
+        if len(days) < _AMPLE_ROWS:
+            return []
+        parts = (days.year, days.month, days.day, days.day_of_week, days.day_of_week + 1)
+        rows = np.array(parts)
+        return [c for c, x in self.values.items() if (rows == x).all(axis=1).any()]
+
+    @cached_property
+    def logarithms(self) -> dict[int, int]:
+        """Each column that is another's logarithm, and that other."""
+        moving = [c for c in self.levels if len(np.unique(self.values[c])) >= _FEWEST_ROWS]
+        with np.errstate(all="ignore"):
+            logs = {c: np.log(self.values[c]) for c in moving}
+        return {
+            c: level
+            for c, level in permutations(moving, 2)
+            if not abs(self.values[c][-1] - logs[level][-1]) > 0.01
+            and _typical(self.values[c] - logs[level]) < 0.1 * self._pace[level]
+        }
+
+    def is_multiple(self, column: int, of: int) -> bool:
+        """As a company's value is of its share price."""
+        with np.errstate(all="ignore"):
+            miss = _typical((self._moves[column] - self._moves[of])[self._moves[of] != 0])
+        return len(self.days) >= _AMPLE_ROWS and miss < 0.02 * self._pace[of]
 
     def _caps(self, upper: int, lower: int) -> bool:
         """Whether one is never below the other, and within a few days' moves of it."""
@@ -153,6 +187,5 @@ class Behaviour:
 def behaviour_of(columns: list[int], values: Array, days: Array) -> Behaviour:
     """`values` has a row for each column. Of rows with one date, the first is taken."""
     days, order = np.unique(days, return_index=True)
-    daily = bool(pd.Series(days).diff().median() <= pd.Timedelta(days=4))
     known = np.where(np.abs(values) < 1e100, values, np.nan)
-    return Behaviour(dict(zip(columns, known[:, order], strict=True)), daily)
+    return Behaviour(dict(zip(columns, known[:, order], strict=True)), pd.DatetimeIndex(days))

@@ -13,6 +13,8 @@ from tailrisk_core.numerics.arrays import Array
 
 _COUNTERS = ("", "no", "index", "row", "unnamed0", "번호", "序号")
 _UNTITLED = ("", "unnamed0", "unnamed01")
+_TREND_ROWS = 60
+_TRENDS = [[str(first + row) for row in range(_TREND_ROWS)] for first in (0, 1)]
 
 
 class Columns:
@@ -69,8 +71,9 @@ class Columns:
     def _counts_rows(self, column: int, titles: list[str]) -> bool:
         """A row index. One that leads the table may have gaps, or begin again with each series."""
         title, leads = plain(titles[0]), column < self.layout.date_columns[0]
-        if not (leads or title in _COUNTERS):
-            return False
+        if not (leads or title in _COUNTERS):  # a trend, which counts every row from the first
+            cells = self.grid.columns[column][self.layout.start :][:_TREND_ROWS].to_pylist()
+            return len(self.others) > 1 and cells in _TRENDS and not self.verbatim
         cells = self.cells(column).cells[:30].to_pylist()
         if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 9 for cell in cells):
             return False

@@ -1,6 +1,7 @@
 """A column of dates. The order of day and month is decided for the whole column, or asked."""
 
 import re
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -42,6 +43,8 @@ _IN_ERA = re.compile(
     r" ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?\*?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:\.0+)?")
+_COMPACT_AND_TIME = re.compile(r"(\d{8})(?: +|T)[0-2]\d:?[0-5]\d(?::?[0-5]\d)?Z?")
+_BUDDHIST_ERA, _BUDDHIST_YEARS = 543, (2443, 2643)
 _SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
 _NOT_A_DATE = np.datetime64("NaT", "D")
@@ -62,6 +65,8 @@ def month_number(name: str) -> int:
 def _split(text: str, bare_numbers: bool) -> _Parts | None:
     if len(text) > 60:
         return None
+    if found := _COMPACT_AND_TIME.fullmatch(text):
+        text, bare_numbers = found[1], True
     text = _WEEKDAY.sub("", _TIME.sub("", text) if ":" in text else text)
     if found := _FIGURES.fullmatch(text):
         form = "year first" if len(found[1]) == 4 or "年" in text or "년" in text else "figures"
@@ -124,10 +129,10 @@ class Dates(NamedTuple):
 
 
 def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
-    try:
-        return Dates(pc.cast(cells, pa.date32()).to_numpy(zero_copy_only=False), "year first")
-    except pa.ArrowInvalid:
-        pass
+    with suppress(pa.ArrowInvalid):
+        days = pc.cast(cells, pa.date32()).to_numpy(zero_copy_only=False)
+        if not (days >= np.datetime64(str(_BUDDHIST_YEARS[0]))).all():
+            return Dates(days, "year first")
     encoded = cells.dictionary_encode()
     texts, rows = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
     parts = [_split(text, bare_numbers=True) or _Parts("", (0, 0, 0)) for text in texts]
@@ -141,6 +146,9 @@ def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
         early = (forms != "") & (numbers[:, 0] >= 50) & (numbers[:, 0] < 100)
         numbers[early, 0] += ERA
         forms = np.where(early, ERA_FORM, forms)
+    thai = (numbers >= _BUDDHIST_YEARS[0]) & (numbers <= _BUDDHIST_YEARS[1])
+    if buddhist := bool(thai.any() and thai.any(axis=1)[forms != ""].all()):
+        numbers[thai] -= _BUDDHIST_ERA
     days = np.where(forms == "", _NOT_A_DATE, assemble(numbers, "ymd"))
     names = sorted(set(forms.tolist()) - {"", "figures"})
     if (unordered := np.flatnonzero(forms == "figures")).size:
@@ -157,4 +165,4 @@ def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
             f"its dates mix forms ({' and '.join(names)}) and are out of order, as when a "
             "spreadsheet has exchanged day and month in some. Export it again."
         )
-    return Dates(days[rows], " and ".join(dict.fromkeys(names)))
+    return Dates(days[rows], " and ".join(dict.fromkeys(names)) + ", in Buddhist years" * buddhist)

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from tailrisk_core.data.reading.options import AmbiguousFileError
-from tailrisk_core.data.reading.vocabulary import CJK_WORDS
+from tailrisk_core.data.reading.vocabulary import CJK_WORDS, field_of
 from tailrisk_core.errors import TailriskError
 
 _MARKS = (
@@ -23,6 +23,7 @@ _EAST_ASIAN = {
 }
 CODE_PAGES = ("cp1252", *_EAST_ASIAN, "euc_jp")
 _FOREIGN = re.compile(r"[^\x00-\x7f]+")
+_CYRILLIC = re.compile(r"[\u0400-\u04ff\xa0«»№]+")
 
 
 def _decoded(content: bytes, encoding: str) -> str | None:
@@ -54,11 +55,16 @@ def _code_page(content: bytes) -> str:
     if sample.isascii():  # the foreign text is in the notes below
         return next((name for name in CODE_PAGES if _decoded(content, name)), "cp1252")
     known = [name for name in texts if CJK_WORDS.intersection(runs[name])]
+    cyrillic = _FOREIGN.findall(_decoded(sample, "cp1251") or "")
+    if not known and any(len(run) > 3 and field_of(run) is not None for run in cyrillic[:100]):
+        return "cp1251"
     likely = known or [name for name in texts if _is_everyday(runs[name], name)]
     if len(likely or texts) == 1:
         return next(iter(likely or texts))
     if not texts:
         raise TailriskError("it is not text in any encoding that we know. Save it as UTF-8.")
+    if not likely and cyrillic and all(map(_CYRILLIC.fullmatch, cyrillic)):
+        texts, runs = {"cp1251": ""} | texts, runs | {"cp1251": cyrillic}
     readings = "; ".join(f"{runs[name][0][:12]} in {name}" for name in likely or texts)
     raise AmbiguousFileError(f"its encoding is unclear ({readings})", "encoding", list(texts))
 

@@ -147,7 +147,8 @@ class Header:
     def _by_field(self) -> list[Pick]:
         """For headers such as Open, Close and Volume. LOW or PRICE among tickers is a ticker."""
         row, fields = self.row, self._fields
-        if self.of_fields and any(fields.values()):
+        prices = [row[c] for c, field in fields.items() if field]
+        if (self.of_fields and prices) or len(set(prices)) < len(prices):  # no ticker comes twice
             mostly = True
         elif len(self.numeric) == 1 and not is_common(row[self.numeric[0]]):
             return []

@@ -16,6 +16,7 @@ from tailrisk_core.data.reading.vocabulary import Field, extreme_of, field_of, i
 
 _MOST_COLUMNS = 80  # no vendor gives one instrument more
 _SAMPLED = 200
+_TELLING_ROWS = 30
 _TICKER = re.compile("[A-Z]{1,4}")
 
 
@@ -55,9 +56,14 @@ def _by_bar(header: Header, seen: Behaviour, coded: bool, account: Account) -> H
         few = len(strangers) <= len(bar.inner) + 2
         one_instrument = coded or not strangers or (few and seen.is_traded(bar))
     candidates = [c for c in bar.inner if fields[c] != Field.OTHER]
-    if not one_instrument or not candidates:
-        return None
     high, low = header.title(bar.high), header.title(bar.low)
+    if not one_instrument or not candidates:
+        if len(seen.days) < _TELLING_ROWS and len(bar.inner) > 1 and not strangers:
+            account.warnings.append(
+                f"its columns were read as several markets, but in so few rows {high} and {low} "
+                "could be one instrument's high and low. If so, set columns to its close"
+            )
+        return None
     shape = f"its columns behave as one instrument's, with {high} as the high and {low} as the low"
     if close is None or close not in candidates or (strangers and not coded):
         raise header.which(f"{shape}, but do not show which to read", candidates + strangers)
@@ -67,19 +73,62 @@ def _by_bar(header: Header, seen: Behaviour, coded: bool, account: Account) -> H
     return _with_bar(header, bar, close)
 
 
-def _without_companions(header: Header, seen: Behaviour, account: Account) -> Header:
-    """Changes and volumes are no markets. Those that their headers name are dealt with there."""
+def _unmoving(table: Columns, columns: list[int]) -> list[int]:
+    """A unit or a count of shares beside the only column that moves. Among several, it is a peg."""
+    fixed = []
+    for column in columns:
+        cells = table.cells(column).cells
+        if len(cells) >= 20 and cells[0].as_py().isdecimal() and len(cells.unique()) == 1:
+            fixed.append(column)
+    return fixed if len(fixed) == len(columns) - 1 else []
+
+
+def _about_one_price(header: Header, seen: Behaviour, account: Account) -> Header | None:
+    """A column headed as prices are is no ticker, if others are worked out from it alone."""
+    priced = [c for c in header.numeric if field_of(header.row[c])]
+    if len(priced) != 1 or set(seen.changes.values()) - set(priced) or header.names_its_prices:
+        return None
+    price, unnamed = priced[0], [c for c in header.numeric if not header.has_field(c)]
+    others = [c for c in unnamed if c not in seen.changes and c not in seen.volumes]
+    multiples = [c for c in others if seen.is_multiple(c, price)]
+    unexplained = [c for c in others if c not in multiples and len(np.unique(seen.values[c])) > 1]
+    if unexplained and (changes := [c for c in unnamed if c in seen.changes]):
+        cause = (
+            f"{header.title(changes[0])} is the change of {header.title(price)}, so "
+            f"{header.title(unexplained[0])} may be no market either"
+        )
+        raise header.which(cause, [price, *unexplained])
+    if unexplained or not multiples:
+        return None
+    account.warnings.append(
+        f"{some(list(map(header.title, multiples)))} left out, for moving exactly as "
+        f"{header.title(price)} does. Set columns to choose what is read"
+    )
+    return replace(header, of_fields=True)
+
+
+def _without_companions(
+    table: Columns, header: Header, seen: Behaviour, account: Account
+) -> Header:
+    """What is no market. Columns that their headers name as fields are dealt with there."""
     volumes = [c for c in seen.volumes if not header.has_field(c)]
-    changes = {c: level for c, level in seen.changes.items() if not header.has_field(c)}
-    for column, level in changes.items():
-        account.left_out.append(f"{header.title(column)}: the change of {header.title(level)}")
+    reasons = (
+        {c: f"the change of {header.title(x)}" for c, x in seen.changes.items()}
+        | {c: f"the logarithm of {header.title(x)}" for c, x in seen.logarithms.items()}
+        | dict.fromkeys(seen.calendar, "a part of the date")
+    )
+    rest = [c for c in header.numeric if c not in reasons and c not in volumes]
+    if sum(len(np.unique(seen.values[c])) > 1 for c in rest) == 1:
+        reasons |= dict.fromkeys(_unmoving(table, rest), "the same in every row")
+    reasons = {c: reason for c, reason in reasons.items() if not header.has_field(c)}
+    account.left_out += [f"{header.title(c)}: {reason}" for c, reason in reasons.items()]
     if volumes:
         account.warnings.append(
             f"{some(list(map(header.title, volumes)))} left out, for moving as a volume does and "
             "not as a price. Set columns to choose what is read"
         )
-    kept = [c for c in header.numeric if c not in changes and c not in volumes]
-    if kept == header.numeric:
+    kept = [c for c in header.numeric if c not in reasons and c not in volumes]
+    if kept in ([], header.numeric):
         return header
     return replace(header, numeric=kept, of_fields=header.of_fields or len(kept) == 1)
 
@@ -110,4 +159,6 @@ def narrowed(table: Columns, name_column: int | None, account: Account) -> Heade
         header = replace(header, of_fields=any(long or not is_common(x) for x in titles))
     if not header.names_its_prices and (found := _by_bar(header, seen, coded, account)):
         return found
-    return _without_companions(header, seen, account)
+    return _about_one_price(header, seen, account) or _without_companions(
+        table, header, seen, account
+    )

@@ -41,6 +41,7 @@ _WRITTEN_MONTHS = [
     )
 ]
 _UNITS = {"seconds": 1, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
+_MATLAB_1970 = 719_529
 _HOUR, _DAY = 3_600, 86_400
 _NO_DAY = np.datetime64("NaT", "D")
 _SPELT_PARTS = 6  # candidates for year, month and day, whose orders are all tried
@@ -166,6 +167,9 @@ def _packed(column: int, numbers: Array, cells: pa.Array) -> Iterator[_Reading]:
             form = "".join(part * width for part, width in zip(order, widths, strict=True))
             if year == 2 or (parts["y"] >= 1700).any():
                 yield _Reading(at, _days(parts["y"], parts["m"], parts["d"]), form, order)
+    if ((n := _whole(np.floor(numbers), _MATLAB_1970 - 25_567, _MATLAB_1970 + 30_000)) > 0).any():
+        days = (n - _MATLAB_1970).astype("datetime64[D]")
+        yield _Reading(at, np.where(n > 0, days, _NO_DAY), "MATLAB's day numbers")
 
 
 def _written_month(text: str) -> tuple[int, int]:
@@ -328,7 +332,8 @@ def with_dates_written(grid: Grid, options: ReadOptions, account: Account) -> Gr
         same_rows = (np.isnat(reading.days) == np.isnat(first.days)).all()
         # Under the same header it dates another series; under another it is the bar's end.
         block = search.titles[reading.columns[0]] == search.titles[first.columns[0]] != ""
-        if reading is first or block or not same_rows or (gaps > np.timedelta64(1, "D")).any():
+        slack = np.timedelta64(int(reading.form != "yyyymmdd"), "D")  # a bar can end at midnight
+        if reading is first or block or not same_rows or (gaps > slack).any():
             joined = pc.utf8_trim_whitespace(pc.binary_join_element_wise(*cells, " "))
             rest = pc.if_else(search.numeric, joined, cells[0])
             columns[min(reading.columns)] = written_out(reading.days, rest)

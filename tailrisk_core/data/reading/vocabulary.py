@@ -100,7 +100,7 @@ def plain(header: str) -> str:
 
 def _word(header: str) -> str:
     """A header that names its field in two scripts, as `收盘Close` does, is its Latin half."""
-    word = plain(header)
+    word = plain(re.sub(r"^\d[a-z]?\. ", "", header))  # numbered, as in `5. adjusted close`
     halves = re.fullmatch(r"([^ -~]+\d?)([a-z][a-z\d]*)|([a-z]+)([^ -~]+)", word)
     if not halves or header.startswith("LOW"):  # the share, as in `LOW_收盘`
         return word
