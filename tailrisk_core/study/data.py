@@ -17,7 +17,7 @@ _HUNDREDTHS = {"GBp": "GBP", "GBX": "GBP", "ZAc": "ZAR", "ZAC": "ZAR", "ILA": "I
 READING_CHOICES = {
     "encoding": (
         *("utf-8", "utf-16", "utf-16-le", "utf-16-be"),
-        *("cp1252", "cp949", "cp932", "gb18030", "cp950", "euc_jp"),
+        *("cp1252", "cp1251", "cp949", "cp932", "gb18030", "cp950", "euc_jp"),
     ),
     "separator": ("comma", "semicolon", "tab", "pipe", "space"),
     "decimal": ("point", "comma"),

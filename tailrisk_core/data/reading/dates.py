@@ -147,7 +147,7 @@ def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
         numbers[early, 0] += ERA
         forms = np.where(early, ERA_FORM, forms)
     thai = (numbers >= _BUDDHIST_YEARS[0]) & (numbers <= _BUDDHIST_YEARS[1])
-    if buddhist := bool(thai.any() and thai.any(axis=1)[forms != ""].all()):
+    if buddhist := bool(thai.any() and thai[forms != ""].any(axis=1).all()):
         numbers[thai] -= _BUDDHIST_ERA
     days = np.where(forms == "", _NOT_A_DATE, assemble(numbers, "ymd"))
     names = sorted(set(forms.tolist()) - {"", "figures"})
