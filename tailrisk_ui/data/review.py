@@ -27,7 +27,7 @@ _DECIDE_THE_SERIES = ("sheet", "table", *_COLUMNS)
 
 
 def _override(setting: str, entry: StudyFile, picked: Sequence[str]) -> dict[str, Any]:
-    study, prefix = state.current(), f"{entry.name}="
+    study, prefix = state.current(), f"{entry.label}="
     others = [x for x in getattr(study, setting) if not x.startswith(prefix)]
     changes = {setting: others + [prefix + value for value in picked if value]}
     if isinstance(entry.place, str) and _problem(entry, study):  # it may now be read at last
@@ -51,10 +51,10 @@ def _choice(entry: StudyFile, setting: str, choices: Sequence[str]) -> None:
     )
 
 
-def _rename(file: PriceFile) -> None:
+def _rename(file: PriceFile, label: str) -> None:
     study = state.current()
     old = picks.pick("Series", list(file.series), "A series of this file, as it names it.")
-    now, prefix = renamed(study, file.name, old), f"{file.name}/{old}="
+    now, prefix = renamed(study, label, old), f"{label}/{old}="
 
     def changes(typed: str) -> dict[str, Any]:
         new = " ".join(typed.split())[:80] or old
@@ -90,14 +90,14 @@ def _pick_file(entries: list[StudyFile], study: Study) -> StudyFile:
 
     def unused(entry: StudyFile) -> bool:
         return not any(
-            renamed(study, entry.name, x) in study.assets for x in entry.read(study).series
+            renamed(study, entry.label, x) in study.assets for x in entry.read(study).series
         )
 
     return next((entry for entry in entries if _problem(entry, study)), None) or picks.pick(
         "File",
         sorted(entries, key=unused),
         "The file described here.",
-        format_func=lambda entry: entry.name + " (uploaded)" * bool(entry.is_upload and study.data),
+        format_func=lambda entry: entry.label + " (uploaded)" * bool(entry.is_upload and study.data),
     )
 
 
@@ -190,4 +190,4 @@ def one_file(study: Study) -> None:
         rows = [*file.account.understood.items(), *(("Left out", x) for x in file.account.left_out)]
         show.table(pd.DataFrame(rows, columns=["What was understood", "Detail"]), "reading")
     with rename:
-        _rename(file)
+        _rename(file, entry.label)
