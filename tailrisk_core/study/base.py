@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from tailrisk_core.errors import TailriskError
 
-MAX_ASSETS = 50
+MAX_ASSETS = 200
 DATE_FORM = "write a real date as YYYY-MM-DD, such as 2020-01-31"
 
 
