@@ -17,6 +17,14 @@ from tests.markets import SHARED
 
 PRICES = SHARED / "data" / "prices"
 THESIS = ("--preset", "east-asia", "--data", PRICES)
+FORTY_ASSETS = (
+    "AAPL,AIG,ALL,AXP,BAC,BK,C,CAC40,CAT,COF,DAX,DJIA,FTSE100,GOLD,GS,HSI,IBM,JNJ,JPM,KO,KOSPI,LQD,"
+    "MET,MS,MSFT,NASDAQ,NIKKEI225,PFE,PG,PNC,RUSSELL2000,SCHW,SP500,STT,TLT,USB,WFC,WMT,XLE,XOM"
+)
+FORTY = (
+    *("--method", "recommended", "--data", PRICES.parent / "ohlc", "--assets", FORTY_ASSETS),
+    *("--start", "2010-01-01", "--end", "2024-03-08"),
+)
 
 # An installed package has its bytecode, so the commands timed here may keep theirs.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)

@@ -28,15 +28,10 @@ def vuong_and_clarke(
     return Outcome(z, float(2 * special.ndtr(-abs(z)))), Outcome(wins - days / 2, p)
 
 
-def rosenblatt(vine: Vine, uniforms: Array) -> Array:
-    known, order = vine.conditionals(dict(enumerate(uniforms))), vine.sampling_order()
-    return np.array([known.get(x, frozenset(order[:i])) for i, x in enumerate(order)])
-
-
 def goodness_of_fit(vine: Vine, uniforms: Array) -> Outcome:
     """Under the right vine, the squared normal scores of the transform sum to a χ².
 
     After Breymann, Dias and Embrechts (2003). Estimation is ignored, so it rejects too seldom.
     """
-    squares = (special.ndtri(rosenblatt(vine, uniforms)) ** 2).sum(axis=0)
+    squares = (special.ndtri(vine.rosenblatt(uniforms)) ** 2).sum(axis=0)
     return uniformity(special.chdtr(vine.dimension, squares))

@@ -41,6 +41,7 @@ def _layout(vine: Vine) -> tuple[Any, list[list[PairCopula]]]:
     """
     import pyvinecopulib as pv
 
+    vine = vine.whole()
     size, order, links = vine.dimension, vine.sampling_order(), vine.conditionals({}).links
     matrix = np.zeros((size, size), dtype=np.uint64)
     copulas: list[list[PairCopula]] = [[] for _ in range(size - 1)]

@@ -1,4 +1,6 @@
 import math
+from collections.abc import Sequence
+from itertools import combinations
 
 import numpy as np
 
@@ -42,3 +44,12 @@ def kendall_tau(x: Array, y: Array) -> float:
     """Kendall's τ-b; zero if a series is constant."""
     x, y = np.ascontiguousarray(x), np.ascontiguousarray(y)
     return _tau_b(x, y, x.argsort(), y.argsort())
+
+
+def kendall_matrix(series: Sequence[Array]) -> Array:
+    """Of every pair, with zeros on the diagonal. Each series is sorted once."""
+    values = [np.ascontiguousarray(x) for x in series]
+    orders, matrix = [x.argsort() for x in values], np.zeros((len(values), len(values)))
+    for i, j in combinations(range(len(values)), 2):
+        matrix[i, j] = _tau_b(values[i], values[j], orders[i], orders[j])
+    return matrix + matrix.T

@@ -7,7 +7,8 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 
 from tailrisk_core.dependence.edges import fit_edge
-from tailrisk_core.dependence.kendall import kendall_tau
+from tailrisk_core.dependence.gaussian_rest import fit_rest
+from tailrisk_core.dependence.kendall import kendall_matrix
 from tailrisk_core.dependence.vine import Conditional, Conditionals, Edge, Vine
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import VineSpec
@@ -19,11 +20,7 @@ _EXACT_PATH_LIMIT = 8
 
 def _strengths(known: Conditionals, variables: Sequence[int], given: frozenset[int]) -> Array:
     """The matrix of |τ| between variables, given a set of others."""
-    matrix = np.zeros((len(variables), len(variables)))
-    for (i, first), (j, second) in combinations(enumerate(variables), 2):
-        tau = kendall_tau(known.get(first, given), known.get(second, given))
-        matrix[i, j] = matrix[j, i] = abs(tau)
-    return matrix
+    return np.abs(kendall_matrix([known.get(x, given) for x in variables]))
 
 
 def _star(
@@ -113,4 +110,7 @@ def fit_vine(uniforms: Array, spec: VineSpec) -> Vine:
             edges.append(fit_edge(first, second, given, u, v, spec))
             known.advance(edges[-1])
             ends += [(first, given | {second}), (second, given | {first})]
+        if tree == spec.gaussian_after and len(joins) > 1:
+            rest = fit_rest(edges[-len(joins) :], known, spec.truncation)
+            return Vine(dimension, tuple(edges), rest)
     return Vine(dimension, tuple(edges))

@@ -27,7 +27,7 @@ def moving_vine(static: Dependence, dynamics: Dynamics) -> Vine:
             edge = replace(edge, copula=again.copula, loglik=again.loglik)
         edges.append(with_dynamics(edge, u, v, spec))
         known.advance(edges[-1])
-    return Vine(static.vine.dimension, tuple(edges))
+    return replace(static.vine, edges=tuple(edges))
 
 
 @lru_cache(maxsize=2)

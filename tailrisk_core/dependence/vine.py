@@ -5,93 +5,48 @@ from functools import cached_property
 
 import numpy as np
 
-from tailrisk_core.dependence.dynamic import DynamicPair
+from tailrisk_core.dependence.conditionals import (
+    NOTHING,
+    Conditional as Conditional,
+    Conditionals as Conditionals,
+    Edge as Edge,
+)
+from tailrisk_core.dependence.gaussian_rest import GaussianRest
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.numerics.arrays import Array
 
-# The transform of one variable given a set of others.
-Conditional = tuple[int, frozenset[int]]
-
-_NOTHING: frozenset[int] = frozenset()
 _VALUES_AT_ONCE = 8_000_000  # bounds the memory of sampling a large vine
 _POINTS_AT_ONCE = 16_384  # more would fall out of the processor's cache
 
 
 @dataclass(frozen=True)
-class Edge:
-    """The copula of variables `first` and `second`, given those in `given`."""
-
-    first: int
-    second: int
-    given: frozenset[int]
-    copula: PairCopula
-    loglik: float = 0.0
-    dynamics: DynamicPair | None = None
-    moves: bool = False  # whether the criterion prefers the dynamics to `copula`, the static fit
-
-    def through_time(self, u: Array, v: Array) -> tuple[PairCopula, PairCopula]:
-        """The copula over these days, and on the day after them."""
-        if not (self.dynamics and self.moves):
-            return self.copula, self.copula
-        paths = self.dynamics.paths(u, v)
-        return self.dynamics.copula(paths, slice(-1)), self.dynamics.copula(paths, -1)
-
-    @property
-    def tree(self) -> int:
-        return len(self.given) + 1
-
-
-class Conditionals:
-    """The conditional transforms of a set of points, each computed when first asked for."""
-
-    def __init__(self, uniforms: dict[int, Array]) -> None:
-        self.known = {(variable, _NOTHING): u for variable, u in uniforms.items()}
-        self.links: dict[Conditional, tuple[int, PairCopula]] = {}
-
-    def add(self, edge: Edge) -> None:
-        """Record how each end follows from the other, with the copula of (other, end)."""
-        self.links[edge.second, edge.given | {edge.first}] = (edge.first, edge.copula)
-        self.links[edge.first, edge.given | {edge.second}] = (edge.second, edge.copula.swapped())
-
-    def advance(self, edge: Edge) -> PairCopula:
-        """Add an edge that may move through the points, and give its copula for the next."""
-        past, coming = edge.through_time(*self.inputs(edge)) if edge.moves else [edge.copula] * 2
-        self.add(replace(edge, copula=past) if edge.moves else edge)
-        return coming
-
-    def inputs(self, edge: Edge) -> tuple[Array, Array]:
-        return self.get(edge.first, edge.given), self.get(edge.second, edge.given)
-
-    def get(self, variable: int, given: frozenset[int]) -> Array:
-        if (variable, given) not in self.known:
-            other, copula = self.links[variable, given]
-            rest = given - {other}
-            self.known[variable, given] = copula.h(self.get(other, rest), self.get(variable, rest))
-        return self.known[variable, given]
-
-    def solve(self, variable: int, given: frozenset[int], value: Array) -> None:
-        """Set a variable's transform, and undo its conditioning one variable at a time."""
-        self.known[variable, given] = value
-        while given:
-            other, copula = self.links[variable, given]
-            given -= {other}
-            value = self.known[variable, given] = copula.h_inverse(self.get(other, given), value)
-
-
-@dataclass(frozen=True)
 class Vine:
-    """Edges come tree by tree. Arrays of points are (variables, points)."""
+    """Edges come tree by tree. Arrays of points are (variables, points).
+
+    With a `rest`, `edges` holds only the trees before it.
+    """
 
     dimension: int
     edges: tuple[Edge, ...]
+    rest: GaussianRest | None = None
+
+    @property
+    def depth(self) -> int:
+        """The number of trees in `edges`."""
+        return self.edges[-1].tree if self.edges else 0
+
+    def whole(self) -> "Vine":
+        """The same copula with every edge listed."""
+        return Vine(self.dimension, (*self.edges, *self.rest.edges())) if self.rest else self
 
     @property
     def loglik(self) -> float:
-        return sum(edge.loglik for edge in self.edges)
+        return sum(edge.loglik for edge in self.edges) + (self.rest.loglik if self.rest else 0)
 
     @property
     def parameter_count(self) -> int:
-        return sum(len(edge.copula.parameters) for edge in self.edges)
+        later = self.rest.parameter_count if self.rest else 0
+        return sum(len(edge.copula.parameters) for edge in self.edges) + later
 
     def conditionals(self, uniforms: dict[int, Array]) -> Conditionals:
         conditionals = Conditionals(uniforms)
@@ -109,15 +64,16 @@ class Vine:
         """Each edge's pair of series over these days, and the vine of the day after them."""
         known = Conditionals(dict(enumerate(uniforms)))
         edges = tuple(replace(edge, copula=known.advance(edge), moves=False) for edge in self.edges)
-        return [np.array(known.inputs(edge)) for edge in edges], Vine(self.dimension, edges)
+        return [np.array(known.inputs(edge)) for edge in edges], replace(self, edges=edges)
 
     def sampling_order(self, start: tuple[int, ...] = ()) -> list[int]:
         """An order in which each variable's law is known given all those before it.
 
-        Any variable can come first, and any of its neighbours in the first tree second.
+        Any variable can come first, and any of its neighbours in the first tree second. A `rest`
+        orders the variables that `edges` do not reach.
         """
         order = list(start or [self.edges[0].first if self.edges else 0])
-        while len(order) < self.dimension:
+        while len(order) <= self.depth:
             before = frozenset(order)
             order.append(next(x for x in range(self.dimension) if (x, before) in self._links))
         return order
@@ -127,19 +83,34 @@ class Vine:
         total = np.zeros(uniforms.shape[1])
         for edge in self.edges:
             total += edge.copula.log_density(*known.inputs(edge))
+        if self.rest:
+            total += self.rest.log_density(known)
         return total
+
+    def rosenblatt(self, uniforms: Array) -> Array:
+        """What `sample` turns into these points."""
+        known, order = self.conditionals(dict(enumerate(uniforms))), self.sampling_order()
+        first = np.array([known.get(x, frozenset(order[:i])) for i, x in enumerate(order)])
+        return np.vstack((first, self.rest.rosenblatt(known, order))) if self.rest else first
+
+    def _draw(
+        self, known: Conditionals, independent: Array, order: list[int], fixed: int = -1
+    ) -> Array:
+        for position, variable in enumerate(order):
+            if variable != fixed:
+                known.solve(variable, frozenset(order[:position]), independent[position])
+        if self.rest:
+            self.rest.draw(known, order, independent[len(order) :], fixed)
+        return np.array([known.get(x, NOTHING) for x in range(self.dimension)])
 
     def sample(self, independent: Array, start: tuple[int, ...] = ()) -> Array:
         """The inverse Rosenblatt transform. Row k of the input drives the k-th variable drawn."""
-        order = self.sampling_order(start)
-        out = np.empty_like(independent)
-        chunk = min(max(1024, _VALUES_AT_ONCE // self.dimension**2), _POINTS_AT_ONCE)
+        order, out = self.sampling_order(start), np.empty_like(independent)
+        series = 2 * len(self.edges) + self.dimension
+        chunk = min(max(1024, _VALUES_AT_ONCE // series), _POINTS_AT_ONCE)
         for begin in range(0, out.shape[1], chunk):
             points = slice(begin, begin + chunk)
-            known = self.conditionals({})
-            for position, variable in enumerate(order):
-                known.solve(variable, frozenset(order[:position]), independent[position, points])
-                out[variable, points] = known.get(variable, _NOTHING)
+            out[:, points] = self._draw(self.conditionals({}), independent[:, points], order)
         return out
 
     def sample_with(
@@ -151,19 +122,17 @@ class Vine:
         and then weighted by how likely they make its value.
         """
         order = [first]
-        while fixed not in order:
+        while fixed not in order and len(order) <= self.depth:
             ready = [x for x in range(self.dimension) if (x, frozenset(order)) in self._links]
             order.append(fixed if fixed in ready else ready[0])
-        earlier, order = frozenset(order), self.sampling_order(tuple(order))
+        order = self.sampling_order(tuple(order))
         known = self.conditionals({fixed: np.full(independent.shape[1], value)})
-        for position, variable in enumerate(order):
-            if variable != fixed:
-                known.solve(variable, frozenset(order[:position]), independent[position])
-        weights = np.zeros(independent.shape[1])
+        drawn, weights = self._draw(known, independent, order, fixed), np.zeros_like(independent[0])
+        if self.rest and fixed not in order:
+            weights += self.rest.log_weights(known, order, fixed)
+            order += self.rest.order_after(order)
+        earlier = frozenset(order[: order.index(fixed) + 1])
         for edge in self.edges:
-            if (
-                fixed in (edge.first, edge.second)
-                and edge.given | {edge.first, edge.second} <= earlier
-            ):
+            if fixed in (edge.first, edge.second) and edge.variables <= earlier:
                 weights += edge.copula.log_density(*known.inputs(edge))
-        return np.array([known.get(x, _NOTHING) for x in range(self.dimension)]), weights
+        return drawn, weights

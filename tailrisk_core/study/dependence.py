@@ -1,3 +1,5 @@
+from bisect import bisect
+from itertools import accumulate
 from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -34,6 +36,12 @@ class DependenceSettings(Settings):
     )
     truncation: Annotated[Annotated[int, Field(ge=1, le=50)] | None, OPTIONAL] = setting(
         None, "Last tree", "Later trees are taken as independent. Default: fit all."
+    )
+    chosen_edges: Annotated[Annotated[int, Field(ge=1, le=20_000)] | None, OPTIONAL] = setting(
+        None,
+        "Edges chosen",
+        "Families are chosen for the first tree, and for more while they hold this many edges in "
+        "all. Later trees are Gaussian, which is quick. Default: choose for all.",
     )
     dynamic: bool = setting(
         False, "Time-varying", "Let each edge move through time, where the criterion prefers that."
@@ -79,6 +87,12 @@ class DependenceSettings(Settings):
             raise ValueError("An order applies to a C- or D-vine only: set vine to c or d")
         return self
 
+    def chosen_trees(self, count: int) -> int | None:
+        """How many trees of a vine on `count` markets get their families chosen, unless all."""
+        sizes = list(accumulate(range(count - 1, 0, -1)))
+        trees = max(bisect(sizes, self.chosen_edges or count**2), 1)
+        return min(trees, self.truncation or trees) if trees < count - 1 else None
+
     def vine_spec(self, assets: tuple[str, ...]) -> VineSpec:
         return VineSpec(
             self.vine,
@@ -91,4 +105,5 @@ class DependenceSettings(Settings):
             self.covar_family,
             self.vine_window,
             self.dynamics if self.dynamic else VineSpec.dynamics,  # idle, it stays out of keys
+            self.chosen_trees(len(assets)),
         )

@@ -101,3 +101,4 @@ class VineSpec:
     pair_family: str = ""  # if set, the family of every pair's own copula
     days: int | None = None  # if set, only the latest so many are fitted
     dynamics: Dynamics = "patton"  # the recursion, if `dynamic`
+    gaussian_after: int | None = None  # the last tree whose families are chosen

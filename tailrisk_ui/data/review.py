@@ -97,7 +97,9 @@ def _pick_file(entries: list[StudyFile], study: Study) -> StudyFile:
         "File",
         sorted(entries, key=unused),
         "The file described here.",
-        format_func=lambda entry: entry.label + " (uploaded)" * bool(entry.is_upload and study.data),
+        format_func=lambda entry: (
+            entry.label + " (uploaded)" * bool(entry.is_upload and study.data)
+        ),
     )
 
 

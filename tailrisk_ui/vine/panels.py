@@ -46,6 +46,7 @@ def settings(study: Study, assets: tuple[str, ...]) -> None:
         controls.bound(st.toggle, "independence_test")
         controls.bound(st.toggle, "dynamic", label="Forecast with a time-varying vine")
         controls.number("truncation", placeholder="All")
+        controls.number("chosen_edges", placeholder="All", step=50)
         controls.number("vine_window", placeholder="All", step=50)
         controls.several("shift", assets, placeholder="None")
         _families(study)

@@ -101,7 +101,7 @@ def _check_total(dependence: Dependence, refitted: Any, edges: list[Check], same
     if all(their_family(edge.copula.family) is not None for edge in vine.edges):
         at_ours = float(to_pyvinecopulib(vine).loglik(dependence.uniforms.T))
     result: Result = "not-refitted"
-    if same:
+    if same and not vine.rest:
         close = abs(theirs.loglik - ours.loglik) <= checks.REFITTED * len(edges)
         result = "agrees" if close else "differs"
     if not confirms(ours, at_ours, checks.SAME_ESTIMATES * len(edges)):
@@ -113,7 +113,7 @@ def _check_total(dependence: Dependence, refitted: Any, edges: list[Check], same
 def check_vine(dependence: Dependence, names: tuple[str, ...]) -> tuple[Check, ...]:
     """Each edge up to the last tree that is fitted, and then the whole."""
     spec, vine = dependence.spec, dependence.vine
-    last = min(spec.truncation or vine.dimension, vine.dimension - 1)
+    last = min(spec.truncation or vine.depth, vine.depth)
     refitted = pv.Vinecop.from_data(
         dependence.uniforms.T,
         _controls(pv.FitControlsVinecop, spec, spec.families, trunc_lvl=last),
