@@ -90,9 +90,10 @@ html { font-size: 18px !important; }
 def _menu() -> None:
     with st.sidebar.container(key="menu"):
         st.header("Tailrisk", anchor=False)
+        link = state.link()
         for name, entry in PAGES.items():
             icon = f":material/{entry.icon}:"
-            st.page_link(entry.script, label=name, icon=icon, query_params=state.link())
+            st.page_link(entry.script, label=name, icon=icon, query_params=link)
         method.switch()
 
 

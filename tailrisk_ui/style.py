@@ -49,10 +49,11 @@ def figure(
         "height": height,
         # A saved figure cannot take the page's own font along, and its labels would no longer fit.
         "font": {"family": "Helvetica, Arial, sans-serif"},
-        "margin": {"l": 10, "r": 10, "t": 34, "b": 10},
+        # If an axis outgrows its margin, Plotly widens that and draws everything a second time.
+        "margin": {"l": 80 if y else 10, "r": 10, "t": 34, "b": 62 if x else 10},
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom"},
-        "xaxis": {"title": {"text": text(x) or None}},
-        "yaxis": {"title": {"text": text(y) or None}},
+        "xaxis": {"title": {"text": text(x) or None, "standoff": 14}},
+        "yaxis": {"title": {"text": text(y) or None, "standoff": 18}},
     }
     return go.Figure(traces, base).update_layout(**layout)
 

@@ -24,6 +24,8 @@ from tailrisk_ui.style import (
 from tailrisk_ui.view import view
 from tailrisk_ui.volatility.figures import residual_unit
 
+_DOTS_IN_A_TAIL = 25
+
 
 def describe_tails(margin: Margin, period: str, changes: bool = False) -> str:
     if margin.tails is None:
@@ -42,6 +44,17 @@ def describe_tails(margin: Margin, period: str, changes: bool = False) -> str:
     )
 
 
+def _observed(x: Array, y: Array) -> list[go.Scatter]:
+    """Dots for the extremes. The rest would merge, and a browser draws one line far sooner."""
+    place = np.arange(len(x))
+    apart = np.minimum(place, place[::-1]) < _DOTS_IN_A_TAIL
+    inner = slice(_DOTS_IN_A_TAIL - 1, 1 - _DOTS_IN_A_TAIL)
+    return [
+        dots(x[apart], y[apart], "Observed", FAINT, legendgroup="observed"),
+        line(x[inner], y[inner], "Observed", FAINT, 6, legendgroup="observed", showlegend=False),
+    ]
+
+
 def _law_chart(margin: Margin, log_view: bool) -> go.Figure:
     def height(p: Array) -> Array:
         return np.minimum(p, 1 - p) if log_view else p
@@ -56,7 +69,7 @@ def _law_chart(margin: Margin, log_view: bool) -> go.Figure:
             ("Interior", middle, tails.lower.threshold, tails.upper.threshold),
             ("Upper tail (GPD)", UPPER, tails.upper.threshold, high),
         ]
-    traces = [dots(z, height(ranks), "Observed", FAINT)]
+    traces = _observed(z, height(ranks))
     for name, colour, begin, end in pieces:
         grid = np.linspace(begin, end, 120)
         traces.append(line(grid, height(margin.law.cdf(grid)), name, colour, 2.5))

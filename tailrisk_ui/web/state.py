@@ -15,6 +15,7 @@ from tailrisk_core.data.holdings import with_holdings_stored
 from tailrisk_core.data.periods import asked_period
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
+from tailrisk_core.study.data import DataSettings
 from tailrisk_core.study.formats import from_visitor, on_server, parse_toml, to_query
 
 _VIEW = "show."
@@ -87,14 +88,15 @@ def take_destination() -> str:
 def period() -> str:
     """That of the study's returns, for the words that are drawn before a page has read them."""
     study = current()
-    if st.session_state.get("period", (None,))[0] != study:
+    data = [getattr(study, name) for name in DataSettings.model_fields]
+    if st.session_state.get("period", (None,))[0] != data:
         found = asked_period(study.frequency)
         if study.data or study.uploads:  # all other sources are daily
             from tailrisk_core.data.alignment import study_returns
 
             with suppress(Exception):  # the page meets the same failure, and reports it
                 found = study_returns(study).period
-        st.session_state["period"] = study, found
+        st.session_state["period"] = data, found
     return str(st.session_state["period"][1])
 
 
@@ -112,8 +114,8 @@ def presenting() -> bool:
 
 
 def write_url() -> None:
-    if st.query_params.to_dict() != link() and not went_back():
-        st.query_params.from_dict(link())
+    if st.query_params.to_dict() != (query := link()) and not went_back():
+        st.query_params.from_dict(query)
 
 
 def adopt(study: Study) -> None:
