@@ -73,19 +73,24 @@ def _spanning_tree(known: Conditionals, ends: list[Conditional]) -> list[Join]:
     groups = defaultdict(list)
     for variable, given in ends:
         groups[given].append(variable)
-    candidates = []
+    candidates: list[Join] = []
+    strengths = []
     for given, variables in groups.items():
-        strength = _strengths(known, variables, given) if len(variables) > 1 else np.zeros((1, 1))
-        for (i, first), (j, second) in combinations(enumerate(variables), 2):
-            candidates.append((strength[i, j], first, second, given))
+        if len(variables) > 1:
+            candidates += [(*pair, given) for pair in combinations(variables, 2)]
+            matrix = _strengths(known, variables, given).tolist()
+            strengths += [x for i, row in enumerate(matrix) for x in row[i + 1 :]]
     component = {given | {variable}: {given | {variable}} for variable, given in ends}
     joins = []
-    for _, first, second, given in sorted(candidates, key=lambda candidate: -candidate[0]):
+    for i in np.argsort(np.negative(strengths), kind="stable").tolist():
+        first, second, given = candidates[i]
         one, other = component[given | {first}], component[given | {second}]
         if one is not other:
             one |= other
             component.update(dict.fromkeys(other, one))
             joins.append((min(first, second), max(first, second), given))
+            if len(one) == len(component):
+                break
     return joins
 
 

@@ -72,7 +72,7 @@ METHODS: dict[str, dict[str, Any]] = {
         "signals": USUAL_SIGNALS,
         "basis": "window",
         "families": (*CLASSIC_FAMILIES, *LOPSIDED_FAMILIES),
-        "chosen_edges": 120,
+        "chosen_edges": 66,
         "vine_window": 250,
         "dynamics": "score",
     },

@@ -74,9 +74,9 @@ def test_more_markets_than_days_give_uniform_margins():
     assert min(stats.kstest(x, "uniform").pvalue for x in drawn) > 0.001 / 80
 
 
-def test_the_recommended_method_chooses_every_edge_of_up_to_sixteen_markets():
+def test_the_recommended_method_chooses_every_edge_of_up_to_twelve_markets():
     study = Study(method="recommended")
-    assert [study.chosen_trees(count) for count in (2, 16, 17, 40, 200)] == [None, None, 10, 3, 1]
+    assert [study.chosen_trees(count) for count in (2, 12, 13, 20, 200)] == [None, None, 7, 3, 1]
     assert Study().chosen_trees(200) is None
 
 
