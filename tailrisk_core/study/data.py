@@ -31,7 +31,7 @@ READING_CHOICES = {
 
 def _override(title: str, about: str, choices: str = "") -> Any:
     listed = f" One of: {', '.join(READING_CHOICES[choices])}." if choices else ""
-    return setting((), title, f"{about}{listed} FILE=VALUE sets it for one file.")
+    return setting((), title, about + listed)
 
 
 def major_unit(code: str) -> tuple[str, float]:
@@ -70,16 +70,20 @@ def split_days(item: str) -> tuple[str, date, date]:
 
 
 class DataSettings(Settings):
-    preset: str = setting("sample", "Preset", f"A named study: {', '.join(PRESETS)}.")
+    preset: str = setting("sample", "Preset", f"A ready-made study: {', '.join(PRESETS)}.")
     method: Literal["classic", "recommended"] = setting(
-        "classic", "Method", "A set of defaults: the papers' chain, or our best tested forecast."
+        "classic",
+        "Method",
+        "A set of defaults: classic follows the papers; recommended is our best tested forecast.",
     )
-    data: tuple[str, ...] = setting((), "Price files", "A price file or a folder of them.")
+    data: tuple[str, ...] = setting(
+        (), "Price files", "A price file or a folder of them; repeat for several."
+    )
     uploads: Names = setting((), "Uploads", "Keys of files uploaded to the dashboard.")
     tickers: Names = setting(
         (), "Yahoo tickers", "Further series to download from Yahoo, each SYMBOL or NAME:SYMBOL."
     )
-    assets: Names = setting((), "Markets", "The series to study. Default: all.")
+    assets: Names = setting((), "Markets", "The markets to study, by name. Default: all.")
     signals: Names = setting(
         (),
         "Signals",
@@ -88,7 +92,7 @@ class DataSettings(Settings):
     start: Day = setting(None, "From", "The first date to use.")
     end: Day = setting(None, "To", "The last date to use.")
     leave_out: Texts = setting(
-        (), "Days left out", "SERIES=YYYY-MM-DD for a price not to use, or SERIES=FIRST..LAST."
+        (), "Days left out", "Prices not to use, as SERIES=YYYY-MM-DD or SERIES=FIRST..LAST."
     )
     keep_weekends: bool = setting(
         False, "Keep filled weekends", "Keep a file's weekend rows that repeat the last price."
@@ -96,27 +100,33 @@ class DataSettings(Settings):
     align: Literal["common-dates", "own-calendar", "carry-forward", "every-day"] = setting(
         "common-dates",
         "Alignment",
-        "common-dates takes returns between shared dates; own-calendar drops the moves on dates "
-        "not shared; carry-forward repeats the last price on a holiday; every-day keeps each "
-        "market's own days, as a desk does.",
+        "What to do when holidays differ: common-dates takes returns between shared dates; "
+        "own-calendar drops the moves on dates not shared; carry-forward repeats the last price; "
+        "every-day keeps each market's own days, as a desk does.",
     )
     frequency: Literal["daily", "weekly", "monthly"] = setting(
-        "daily", "Returns", "Windows, refits and horizons are counted in the returns' period."
+        "daily",
+        "Returns",
+        "The period of one return. Windows, refits and horizons are counted in it.",
     )
     holdings: str = setting(
         "",
         "Holdings",
-        "A table of asset, quantity or value, and optionally currency.",
+        "What you hold: a table with columns asset, quantity or value, and optionally currency.",
         max_length=200_000,
     )
-    currency: str = setting("", "Base currency", "Such as USD. Others become markets of their own.")
+    currency: str = setting(
+        "",
+        "Base currency",
+        "The currency to measure losses in, such as USD. Other currencies' moves count as risk.",
+    )
     currencies: Texts = setting(
-        (), "Currencies", "MARKET=CODE for the currency of a market's prices. GBp is pence."
+        (), "Currencies", "The currency of a market's prices, as MARKET=CODE. GBp is pence."
     )
     data_digest: str = setting(
-        "", "Data digest", "The digest of the returns that a saved study used.", max_length=64
+        "", "Data digest", "A checksum of the returns, to warn if they change.", max_length=64
     )
-    bundle: str = setting("", "Bundle", "The digest of the bundle that was opened.", max_length=32)
+    bundle: str = setting("", "Bundle", "A checksum of the bundle that was opened.", max_length=32)
 
     encoding: Texts = _override("Encoding", "The encoding of a text file.", "encoding")
     separator: Texts = _override("Separator", "What separates cells.", "separator")
@@ -133,7 +143,7 @@ class DataSettings(Settings):
     date_column: Texts = _override("Date column", "The column of dates, by header or number.")
     name_column: Texts = _override("Name column", "The column that names a long table's series.")
     columns: Texts = _override("Value columns", "The columns to read, by header or number.")
-    rename: Texts = setting((), "Rename", "OLD=NEW for each series, or FILE/OLD=NEW.")
+    rename: Texts = setting((), "Rename", "New names for series, as OLD=NEW or FILE/OLD=NEW.")
 
     @field_validator("data", mode="before")
     @classmethod

@@ -18,24 +18,34 @@ from tailrisk_core.study.specs import (
 
 
 class DependenceSettings(Settings):
-    vine: VineKind = setting("r", "Vine", "r: any tree; c: a star around a root; d: a path.")
+    vine: VineKind = setting(
+        "r",
+        "Vine",
+        "How markets are joined in pairs. r: any tree; c: a star around one market; d: a chain.",
+    )
     order: Names = setting(
         (),
         "Order",
-        "A C-vine's first roots, or the start of a D-vine's path; the rest is selected.",
+        "The markets at the centre of a C-vine, or at the start of a D-vine; the rest is selected.",
     )
     families: Names = setting(
         CLASSIC_FAMILIES,
         "Families",
-        f"Candidates for each edge: some of {', '.join(VINE_FAMILIES)}; "
+        f"The copulas tried for each pair: some of {', '.join(VINE_FAMILIES)}; "
         "classic (the first six) or all (the first eleven).",
     )
-    criterion: VineCriterion = setting("aic", "Criterion", "What chooses each edge's family.")
+    criterion: VineCriterion = setting(
+        "aic", "Criterion", "The information criterion that chooses each pair's copula."
+    )
     independence_test: bool = setting(
-        False, "Independence test", "Make an edge independent unless its τ differs from zero at 5%."
+        False,
+        "Independence test",
+        "Take a pair as independent unless its Kendall's τ differs from zero at 5%.",
     )
     truncation: Annotated[Annotated[int, Field(ge=1, le=50)] | None, OPTIONAL] = setting(
-        None, "Last tree", "Later trees are taken as independent. Default: fit all."
+        None,
+        "Last tree",
+        "The last tree of the vine to fit; later ones are independent. Default: fit all.",
     )
     chosen_edges: Annotated[Annotated[int, Field(ge=1, le=20_000)] | None, OPTIONAL] = setting(
         None,
@@ -44,19 +54,30 @@ class DependenceSettings(Settings):
         "all. Later trees are Gaussian, which is quick. Default: choose for all.",
     )
     dynamic: bool = setting(
-        False, "Time-varying", "Let each edge move through time, where the criterion prefers that."
+        False,
+        "Time-varying",
+        "Let each pair's dependence move through time, where that fits better.",
     )
     dynamics: Dynamics = setting(
-        "patton", "Dynamics", "How an edge moves: by Patton's recursion, or driven by its score."
+        "patton",
+        "Dynamics",
+        "How time-varying dependence moves: by Patton's recursion, or driven by its score.",
     )
     vine_window: Annotated[Annotated[int, Field(ge=100, le=10_000)] | None, OPTIONAL] = setting(
         None, "Vine window", "The latest days that a forecast's vine is fitted to. Default: all."
     )
     covar_family: str = setting(
-        "", "CoVaR family", "One family, BB2 to BB5 among them, for every pair's CoVaR."
+        "",
+        "CoVaR family",
+        "One copula for every pair's CoVaR: any of the vine's families, or bb2 to bb5.",
     )
     crash_share: float = setting(
-        0.05, "Tail level q", "The share of days that count as extreme in λ(q).", ge=0.01, le=0.3
+        0.05,
+        "Tail level q",
+        "The share of days that count as a crash in λ(q), the chance that "
+        "one market crashes when another does.",
+        ge=0.01,
+        le=0.3,
     )
     shift: Names = setting(
         (),

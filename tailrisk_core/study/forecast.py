@@ -20,13 +20,15 @@ class ForecastSettings(Settings):
         max_length=6,
     )
     distress: Annotated[Level | None, OPTIONAL] = setting(
-        None, "Distress level", "The VaR level that marks distress in CoVaR. Default: CoVaR's own."
+        None,
+        "Distress level",
+        "In CoVaR, a market is in distress beyond its VaR at this level. Default: CoVaR's own.",
     )
     test_start: Day = setting(
-        None, "Test from", "The first day to forecast. Default: about the last 500 days."
+        None, "Test from", "The backtest's first day. Default: about 500 days before the end."
     )
     window: Annotated[Annotated[int, Field(ge=100, le=10_000)] | None, OPTIONAL] = setting(
-        None, "Window", "Days in each fit. Default: 1,000 where the data allow."
+        None, "Window", "Days in each of the backtest's fits. Default: 1,000 where the data allow."
     )
     refit: int = setting(
         5, "Refit every", "Days between refits; volatility updates daily.", ge=1, le=10_000
@@ -34,18 +36,24 @@ class ForecastSettings(Settings):
     basis: Literal["all", "window"] = setting(
         "all",
         "Tomorrow rests on",
-        "all fits every row; window fits as the backtest does, so the figure is the one tested.",
+        "What tomorrow's forecast is fitted to: all the data, or the backtest's window, so that "
+        "the figure is the one tested.",
     )
-    draws: int = setting(10_000, "Draws", "Scenarios for each forecast.", ge=100, le=200_000)
-    seed: int = setting(0, "Seed", "Seed of the scenarios.", ge=0, le=2**32 - 1)
+    draws: int = setting(
+        10_000, "Draws", "Simulated scenarios for each forecast.", ge=100, le=200_000
+    )
+    seed: int = setting(0, "Seed", "The random seed of the scenarios.", ge=0, le=2**32 - 1)
 
     compare: Texts = setting(
         ("garch-independent",),
         "Rivals",
-        f"all, some of {', '.join(NAMED_RIVALS)}, or variants such as vol=garch+families=frank.",
+        f"Other models to backtest: all, some of {', '.join(NAMED_RIVALS)}, "
+        "or variants such as vol=garch+families=frank.",
     )
     versus: str = setting(
-        "families=gaussian", "Against", "The rival or variant whose best portfolio is compared."
+        "families=gaussian",
+        "Against",
+        "The model whose best portfolio is compared with this one's, out of sample.",
     )
 
     @field_validator("compare")

@@ -25,27 +25,48 @@ class OneMargin(Settings):
     mean: Mean = setting(
         "constant",
         "Mean",
-        "The expected return. lead-lag and ridge use other markets' previous day.",
+        "The model of the expected return. lead-lag and ridge use other markets' previous day.",
     )
-    vol: str = setting("gjr", "Volatility", "The model of volatility.")
-    dist: Distribution = setting("t", "Innovations", "The law assumed in fitting the filter.")
+    vol: str = setting(
+        "gjr",
+        "Volatility",
+        "The model of volatility. gjr lets falls raise it more than rises; range also reads "
+        "highs and lows.",
+    )
+    dist: Distribution = setting(
+        "t", "Innovations", "The distribution of shocks that is assumed in fitting volatility."
+    )
     ar_order: int = setting(1, "AR order", "Lagged returns in an arma mean.", ge=0, le=3)
     ma_order: int = setting(1, "MA order", "Lagged shocks in an arma mean.", ge=0, le=3)
     arch_order: int = setting(1, "Shock lags", "Lagged shocks in the variance.", ge=1, le=2)
     garch_order: int = setting(1, "Variance lags", "Lagged variances in the variance.", ge=1, le=2)
     select: Literal["off", "aic", "bic"] = setting(
-        "off", "Automatic choice", "Choose the filter from the quick grid, afresh in every window."
+        "off",
+        "Automatic choice",
+        "Choose the mean, volatility and distribution by this criterion, afresh in every window.",
     )
-    tails: Literal["gpd", "off"] = setting("gpd", "Tails", "off uses the filter's own law alone.")
+    tails: Literal["gpd", "off"] = setting(
+        "gpd",
+        "Tails",
+        "gpd fits extreme-value tails; off keeps the distribution assumed for shocks.",
+    )
     lower_tail: Share = setting(0.1, "Lower tail", "The share of days in the tail of losses.")
     upper_tail: Share = setting(0.1, "Upper tail", "The share of days in the tail of gains.")
     lower_threshold: Threshold = setting(
-        None, "Lower threshold", "Where the lower tail begins, in place of its share."
+        None,
+        "Lower threshold",
+        "The residual at which the lower tail begins, such as -1.5, in place of its share.",
     )
     upper_threshold: Threshold = setting(
-        None, "Upper threshold", "Where the upper tail begins, in place of its share."
+        None,
+        "Upper threshold",
+        "The residual at which the upper tail begins, such as 1.5, in place of its share.",
     )
-    interior: Interior = setting("empirical", "Interior", "The law between the thresholds.")
+    interior: Interior = setting(
+        "empirical",
+        "Interior",
+        "The distribution between the tails: as observed, or smoothed by a kernel.",
+    )
 
     @field_validator("vol")
     @classmethod

@@ -28,28 +28,43 @@ def parse_stress(item: str) -> tuple[str, bool, float]:
 
 class PortfolioSettings(Settings):
     weights: Annotated[tuple[float, ...], LIST] = setting(
-        (), "Weights", "One for each asset, summing to 1. Default: equal."
+        (), "Weights", "In place of holdings: one for each market, summing to 1. Default: equal."
     )
     portfolio_value: float = setting(
-        1_000_000.0, "Portfolio value", "What the weights are shares of.", gt=0, le=1e18
+        1_000_000.0, "Portfolio value", "The money that the weights divide.", gt=0, le=1e18
     )
     pnl: Literal["log", "exact"] = setting(
         "log",
         "Percent returns",
-        "log sums weighted log returns, as the papers do; exact revalues. Money is always exact.",
+        "How the portfolio's percent return is found: log sums weighted log returns, as the "
+        "papers do; exact revalues each position. Money is always exact.",
     )
     hedge: Names = setting((), "Hedged currencies", "Currencies whose moves are hedged, or all.")
     horizon: int = setting(
         1, "Horizon", "The days over which the portfolio's risk is summed.", ge=1, le=20
     )
     objective: Objective = setting(
-        "min-es", "Aim", "The least ES at the highest level, or the most CRRA utility."
+        "min-es",
+        "Aim",
+        "What the best weights seek: the least ES at the highest level, or the most CRRA utility.",
     )
-    risk_aversion: float = setting(5.0, "Risk aversion", "CRRA's γ.", ge=0.1, le=50)
-    min_weight: float = setting(0.0, "Least weight", "Below 0 allows shorts.", ge=-5, le=1)
-    max_weight: float = setting(1.0, "Greatest weight", "For any one market.", ge=0, le=5)
+    risk_aversion: float = setting(
+        5.0, "Risk aversion", "The γ of CRRA utility; higher is more cautious.", ge=0.1, le=50
+    )
+    min_weight: float = setting(
+        0.0,
+        "Least weight",
+        "The least that the best weights give a market; below 0 allows shorts.",
+        ge=-5,
+        le=1,
+    )
+    max_weight: float = setting(
+        1.0, "Greatest weight", "The most that the best weights give a market.", ge=0, le=5
+    )
     stress: Texts = setting(
-        (), "Stress", "One or two of KOSPI=5 (a fall of 5%) or KOSPI=q0.01 (to that quantile)."
+        (),
+        "Stress",
+        "A shock to one or two markets: KOSPI=5 (a fall of 5%) or KOSPI=q0.01 (to that quantile).",
     )
 
     @field_validator("hedge")

@@ -7,6 +7,7 @@ import typer
 
 from tailrisk_core.study import Study
 from tailrisk_ui.cli import fit_commands, portfolio_command, run_commands
+from tailrisk_ui.cli.help import CommandWithTopics
 from tailrisk_ui.cli.options import Scheduler, Workers, names_only_data, with_study
 
 app = typer.Typer(
@@ -31,18 +32,30 @@ def _before_any_command(
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """See how markets crash together."""
+    """See how markets crash together.
+
+    Begin with `tailrisk serve`. `tailrisk COMMAND --help` lists a command's settings.
+    """
 
 
-@app.command()
+@app.command(cls=CommandWithTopics)
 @with_study
 def serve(
     study: Study,
     context: typer.Context,
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=1, max=65535, help="The port to listen on.")] = 8501,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="The address to listen on.")
+    ] = "127.0.0.1",
+    port: Annotated[
+        int, typer.Option(min=1, max=65535, metavar="N", help="The port to listen on.")
+    ] = 8501,
     base_path: Annotated[
-        str, typer.Option(envvar="TAILRISK_BASE_PATH", help="A sub-path to serve under.")
+        str,
+        typer.Option(
+            envvar="TAILRISK_BASE_PATH",
+            metavar="PATH",
+            help="A sub-path to serve under, behind a proxy.",
+        ),
     ] = "",
     allowed_host: Annotated[
         list[str] | None,
@@ -59,7 +72,7 @@ def serve(
     workers: Workers = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Start the dashboard on this study. Given only data, it opens on the recommended method."""
+    """Start the dashboard. Given only data, it opens on the recommended method."""
     from tailrisk_ui.cli.server import run_server
 
     path, opens, names = base_path.strip("/"), browser and sys.stdout.isatty(), allowed_host or ()
@@ -69,9 +82,16 @@ def serve(
     )
 
 
-for command in (
-    *(fit_commands.data, fit_commands.fit, run_commands.backtest, run_commands.report),
-    *(fit_commands.stress, portfolio_command.portfolio, fit_commands.verify),
-    *(run_commands.select, run_commands.bundle, run_commands.cache),
-):
-    app.command()(command)
+for command, summary in {
+    fit_commands.fit: "Forecast tomorrow's VaR and ES.",
+    run_commands.backtest: "Test whether past forecasts held.",
+    run_commands.report: "Write an HTML or Excel report.",
+    portfolio_command.portfolio: "Show where a portfolio's risk is.",
+    fit_commands.stress: "Show what a market's fall would do.",
+    fit_commands.data: "Print the prices as they were read.",
+    run_commands.select: "Rank volatility models.",
+    fit_commands.verify: "Check the fits against libraries.",
+    run_commands.bundle: "Save a study with its prices.",
+    run_commands.cache: "Show or clear stored results.",
+}.items():
+    app.command(cls=CommandWithTopics, short_help=summary)(command)

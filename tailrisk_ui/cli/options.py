@@ -13,15 +13,22 @@ from tailrisk_core.study import Study
 from tailrisk_core.study.data import DataSettings
 from tailrisk_core.study.formats import as_text
 from tailrisk_core.study.model import overridden
+from tailrisk_core.study.presets import METHODS
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Refresh = Annotated[bool, typer.Option("--refresh", help="Download Yahoo's prices again.")]
-WithBacktest = Annotated[bool, typer.Option("--backtest/--no-backtest", help="Run and include it.")]
-Workers = Annotated[int | None, typer.Option(min=1, help="Processes to use. Default: all cores.")]
+WithBacktest = Annotated[
+    bool, typer.Option("--backtest/--no-backtest", help="Run the backtest, and include it.")
+]
+Workers = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes to use. Default: all cores.")
+]
 Scheduler = Annotated[
     str | None,
     typer.Option(
-        envvar="TAILRISK_SCHEDULER", metavar="ADDRESS", help="Run on this Dask scheduler."
+        envvar="TAILRISK_SCHEDULER",
+        metavar="ADDRESS",
+        help="Run on the Dask cluster at this address.",
     ),
 ]
 
@@ -41,20 +48,27 @@ def _parameter(name: str, kind: Any, about: Any) -> inspect.Parameter:
     )
 
 
+def _about(name: str) -> str:
+    field = Study.model_fields[name]
+    text = field.description or ""
+    if choices := Study.choices(name):
+        text += f" One of: {', '.join(choices)}."
+    defaults = {"Default": field.default, "Under recommended": METHODS["recommended"].get(name)}
+    for label, value in defaults.items():
+        if value is not False and value not in (None, (), ""):
+            text += f" {label}: {as_text(value).replace(',', ', ')}."
+    return text
+
+
 def _setting_parameters() -> list[inspect.Parameter]:
     """Values stay text here: `Study` parses them, so its messages are the same everywhere."""
     parameters = []
     for name, field in Study.model_fields.items():
-        text = field.description or ""
-        if choices := Study.choices(name):
-            text += f" One of: {', '.join(choices)}."
-        if field.default not in (None, (), False, ""):
-            text += f" Default: {as_text(field.default).replace(',', ', ')}."
         kind = list[str] if name in _REPEATABLE else bool if field.annotation is bool else str
-        option = typer.Option(help=text, metavar="VALUE", show_default=False)
+        option = typer.Option(help=_about(name), metavar="VALUE", show_default=False)
         parameters.append(_parameter(name, kind, option))
         if name == "upper_tail":
-            both = typer.Option(help="The share in each tail, both at once.", metavar="VALUE")
+            both = typer.Option(help="Sets --lower-tail and --upper-tail at once.", metavar="VALUE")
             parameters.append(_parameter("tail", str, both))
     return parameters
 
@@ -94,7 +108,8 @@ def with_study(command: Callable[..., None]) -> Callable[..., None]:
     """Replace the command's first parameter, a `Study`, by a study file and the flags."""
     own = list(inspect.signature(command).parameters.values())[1:]
     settings = _setting_parameters()
-    file = typer.Argument(metavar="[STUDY.toml]", help="Settings, or a bundle. Flags win.")
+    about = "STUDY.toml is a file of settings, or a saved bundle; flags override it."
+    file = typer.Argument(metavar="STUDY.toml", help=about)
 
     def run(study_file: Path | None, **options: Any) -> None:
         flags = {p.name: value for p in settings if (value := options.pop(p.name)) is not None}
