@@ -149,14 +149,10 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
     assets, levels = len(returns.names), len(study.levels)
     entries: dict[str, cache.Entry] = {}
     if "backtest/0.parquet" in members:
-        job, models = plan_backtest(study, returns).job(), ("study", *study.compare)
-        entries |= blocks(
-            "backtest",
-            job,
-            models,
-            Track.shapes(assets, levels),
-            Track.later_shapes(assets, levels),
-        )
+        plan, models = plan_backtest(study, returns), ("study", *study.compare)
+        shapes = Track.shapes(assets, levels, plan.pairs)
+        later = Track.later_shapes(shapes["covar"])
+        entries |= blocks("backtest", plan.job(), models, shapes, later)
     if "portfolios/0.parquet" in members:
         job, models = AllocationRace(study, returns).job(), ("study", study.versus)
         entries |= blocks(
@@ -182,7 +178,8 @@ def _as_given(file: PriceFile, names: dict[str, str]) -> pd.DataFrame:
 def _open(content: bytes) -> Study:
     """Everything is checked before anything is stored."""
     members, digest = _members(content), hashlib.sha256(content).hexdigest()[:32]
-    settings = parse_toml(members["study.toml"], "its study")
+    # A bundle from before that setting holds every pair, whatever its method.
+    settings = {"covar_pairs": "all"} | parse_toml(members["study.toml"], "its study")
     unread = ("data", "uploads", "tickers", *(x for x in OVERRIDES if x != "values"))
     study = Study(**(settings | dict.fromkeys(unread, ())))
     file = read_prices(members[_PRICES], _PRICES, ReadOptions(values="prices"))

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 import platformdirs
@@ -28,10 +29,11 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise TailriskError(f"Could not store {path.name}: {error.strerror}.") from error
 
 
-def write_output(path: Path, content: bytes) -> None:
+def write_output(path: Path, content: bytes | Iterable[bytes]) -> None:
     """A file that the user named. Unlike the store's, it gets the usual permissions."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_bytes(content)
+        with path.open("wb") as file:
+            file.writelines([content] if isinstance(content, bytes) else content)
     except OSError as error:
         raise TailriskError(f"Could not write {path}: {error.strerror}.") from None

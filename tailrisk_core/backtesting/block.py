@@ -9,9 +9,16 @@ from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk import closed_form
 from tailrisk_core.risk.book import Book, weighted
+from tailrisk_core.risk.chosen_pairs import ChosenCovar, Pairs
 from tailrisk_core.risk.covar import asset_var, covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
-from tailrisk_core.risk.measures import NOISY_ES, TailRisk, tail_risk, thin_tail_warnings
+from tailrisk_core.risk.measures import (
+    NOISY_ES,
+    TailRisk,
+    deviations,
+    tail_risk,
+    thin_tail_warnings,
+)
 
 
 @spelt("Request weights levels distress_levels window draws seed")
@@ -25,6 +32,7 @@ class Request:
     window: int
     draws: int
     seed: int
+    pairs: Pairs | None = None  # that get a CoVaR, unless it is every pair of markets
 
 
 def _mend_shortfall(
@@ -47,14 +55,41 @@ def _mend_shortfall(
     return None
 
 
-def _measure(forecast: Forecast, request: Request, realised: Array) -> dict[str, Array]:
+def _market_measures(forecast: Forecast, levels: tuple[float, ...]) -> tuple[TailRisk, Array]:
+    """With the deviations. They are the shocks' own, moved and scaled, so a refit sorts once."""
+    draws, memo, scale = forecast.shocks.draws, forecast.shocks.memo, forecast.volatility
+    if (key := ("risk", *levels)) not in memo:
+        memo[key], memo["deviation"] = np.array(tail_risk(draws, levels)), deviations(draws)
+    var, es, spread = scale[:, None] * memo[key]
+    mean = forecast.mean[:, None]
+    return TailRisk(var - mean, es - mean, spread), scale * memo["deviation"]
+
+
+def _count_below(forecast: Forecast, realised: Array) -> list[int]:
+    """How many of each market's scenarios are worse than its return."""
+    reached = (realised - forecast.mean) / np.maximum(forecast.volatility, 1e-100)
+    pairs = zip(forecast.shocks.draws, reached.tolist(), strict=True)
+    return [int(np.count_nonzero(draws < z)) for draws, z in pairs]
+
+
+def _measure(
+    usual: Forecast, history: Returns, request: Request, realised: Array, chosen: ChosenCovar | None
+) -> dict[str, Array]:
     """One day's results. Along an axis of targets, the portfolio comes first, then each asset."""
-    book, levels = request.book, request.levels
-    scenarios = np.vstack((forecast.portfolio(book), forecast.scenarios))
-    revalued = scenarios[0] if book.exact else forecast.portfolio(book.exactly)
-    both = tail_risk(np.vstack((scenarios, revalued)), levels)
-    risk, exact = (TailRisk(*(x[rows] for x in both)) for rows in (slice(-1), -1))
-    outcome, count = book.with_markets(realised), scenarios.shape[1]
+    book, levels, forecast = request.book, request.levels, usual.on_calendar(history)
+    portfolio = forecast.portfolio(book)
+    revalued = portfolio if book.exact else forecast.portfolio(book.exactly)
+    both = tail_risk(portfolio[None] if book.exact else np.array((portfolio, revalued)), levels)
+    markets, deviation = _market_measures(forecast, levels)
+    risk = TailRisk(*(np.concatenate((x[:1], y)) for x, y in zip(both, markets, strict=True)))
+    exact = TailRisk(*(x[-1] for x in both))
+    outcome, count = book.with_markets(realised), len(portfolio)
+    below = [np.count_nonzero(portfolio < outcome[0]), *_count_below(forecast, realised)]
+    if chosen:
+        covars, pits = chosen(usual, forecast, portfolio, outcome)
+    else:
+        covars = covar(forecast, request.distress_levels, levels, "beyond")
+        pits = covar_pit(forecast, request.distress_levels, realised)
     warnings = thin_tail_warnings(count, levels)
     missed = _mend_shortfall(forecast, request, risk.es, exact.es)
     if missed is not None and not warnings and count >= request.draws:
@@ -65,14 +100,14 @@ def _measure(forecast: Forecast, request: Request, realised: Array) -> dict[str,
         "var": risk.var + 0.0,  # a closed market's would be −0
         "es": risk.es + 0.0,
         "tail_spread": risk.spread,
-        "deviation": scenarios.std(axis=1),
-        "pit": ((scenarios < outcome[:, None]).sum(axis=1) + 0.5) / (count + 1),
+        "deviation": np.concatenate((deviations(portfolio[None]), deviation)),
+        "pit": (np.array(below) + 0.5) / (count + 1),
         "source_var": asset_var(forecast, request.distress_levels) + 0.0,
-        "covar": covar(forecast, request.distress_levels, levels, "beyond") + 0.0,
+        "covar": covars + 0.0,
         "flag": np.array("; ".join(forecast.warnings + warnings)),
         "exact_var": exact.var + 0.0,
         "exact_es": exact.es + 0.0,
-        "covar_pit": covar_pit(forecast, request.distress_levels, realised),
+        "covar_pit": pits,
     }
 
 
@@ -82,6 +117,8 @@ def run_block(
     """For each model, its results stacked by day. `days` holds (refit row, forecast row)."""
     results: dict[str, list[dict[str, Array]]] = {key: [] for key in models}
     forecasters: dict[str, Forecaster] = {}
+    pairs, levels = request.pairs, (request.distress_levels, request.levels)
+    chosen = {key: ChosenCovar(pairs, request.book, *levels) for key in models} if pairs else {}
     for refit, row in days:
         if row == refit:
             window = rows[refit - request.window : refit]
@@ -91,7 +128,7 @@ def run_block(
         realised = rows.values[row] if row < len(rows) else np.full(len(rows.names), np.nan)
         for key, forecaster in forecasters.items():
             results[key].append(
-                _measure(forecaster(history).on_calendar(history), request, realised)
+                _measure(forecaster(history), history, request, realised, chosen.get(key))
             )
     return {
         key: {name: np.array([day[name] for day in found]) for name in found[0]}

@@ -19,13 +19,14 @@ from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job, Progress, Task
 from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
 from tailrisk_core.risk.book import LOG_GAP, Book
+from tailrisk_core.risk.chosen_pairs import Pairs, chosen_pairs
 from tailrisk_core.risk.models import model_named
 from tailrisk_core.risk.positions import book_of
 from tailrisk_core.risk.schedule import Schedule, schedule_for
 from tailrisk_core.risk.work import advice, day_work
 from tailrisk_core.study import Study
 
-MAX_RESULTS = 10_000_000
+MAX_RESULTS = 25_000_000  # 300 MB with their PITs, which a bundle can still hold
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,7 @@ class Plan:
     schedule: Schedule
     tasks: list[Task]
     book: Book
+    pairs: Pairs | None
 
     def job(self) -> Job:
         study, names = self.study, self.returns.names
@@ -81,6 +83,7 @@ class Plan:
             self.returns.period,
             self.book.value,
             self.book.money(values.T),
+            self.pairs,
         )
         return replace(result, warnings=(*result.warnings, *_caveats(result)))
 
@@ -110,16 +113,14 @@ def _caveats(result: Backtest) -> Iterator[str]:
         )
 
 
-def _check_size(study: Study, returns: Returns, schedule: Schedule) -> None:
-    days, assets, models = (
-        schedule.last - schedule.first,
-        len(returns.names),
-        1 + len(study.compare),
-    )
-    if (values := days * assets**2 * len(study.levels) * models) > MAX_RESULTS:
+def _check_size(study: Study, assets: int, schedule: Schedule, pairs: Pairs | None) -> None:
+    each = (len(pairs) if pairs else assets**2) + 4 * assets  # CoVaR, and a market's own measures
+    days, models = schedule.last - schedule.first, 1 + len(study.compare)
+    if (values := days * each * len(study.levels) * models) > MAX_RESULTS:
+        fewer_pairs = "Set covar-pairs to portfolio, or use" if each > 8 * assets else "Use"
         raise TailriskError(
-            f"This backtest would hold {values:,} CoVaR forecasts, and the limit is "
-            f"{MAX_RESULTS:,}. Use fewer days, markets, levels or rivals."
+            f"This backtest would hold {values:,} forecasts, and the limit is {MAX_RESULTS:,}. "
+            f"{fewer_pairs} fewer days, markets, levels or rivals."
         )
 
 
@@ -127,15 +128,16 @@ def plan_backtest(study: Study, returns: Returns) -> Plan:
     schedule = schedule_for(study, returns)
     book, levels = book_of(study, returns), (study.levels, study.distress_levels)
     models = {x: model_named(x, study, returns.names, book) for x in ("study", *study.compare)}
-    _check_size(study, returns, schedule)
-    request = Request(book, *levels, schedule.window, study.draws, study.seed)
+    pairs = chosen_pairs(study.covar_pairs, returns.names)
+    _check_size(study, len(returns.names), schedule, pairs)
+    request = Request(book, *levels, schedule.window, study.draws, study.seed, pairs)
     work, tasks = day_work(study, returns.names, schedule.window, tuple(models)), []
     for rows, days in schedule.cut(returns):
         about = (NUMERICS_VERSION, study.bundle, rows.digest, days, request)
         keys = [content_key(*about, model) for model in models.values()]
         parts = list(zip(keys, models.values(), strict=True))
         tasks.append(Task(run_block, (rows, days, request), parts, len(days), len(days) * work))
-    return Plan(study, returns, schedule, tasks, book)
+    return Plan(study, returns, schedule, tasks, book, pairs)
 
 
 def backtest(

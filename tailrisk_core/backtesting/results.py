@@ -1,6 +1,8 @@
 """A backtest's results as tables."""
 
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,6 +10,12 @@ import pandas as pd
 from tailrisk_core.evaluation.league import league_rows
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.evaluation.verdicts import all_tests
+
+_PART_ROWS = 50_000  # a long table is made and written in parts of about this many
+
+
+def _texts(words: Iterable[str]) -> Any:
+    return pd.array(list(words), dtype="str")
 
 
 class Backtest(Record):
@@ -19,54 +27,66 @@ class Backtest(Record):
 
     @cached_property
     def asset_forecasts(self) -> pd.DataFrame:
-        tables = [self.forecasts_for(i).assign(asset=name) for i, name in enumerate(self.assets, 1)]
-        return pd.concat(tables, ignore_index=True)
+        return pd.concat(self.asset_parts(), ignore_index=True)
 
-    def forecasts_for(self, target: int) -> pd.DataFrame:
-        realised, tables = self.realised[:, target], []
-        for model, track in self.tracks.items():
-            for i, level in enumerate(self.study.levels):
-                var = track.var[:, target, i]
-                breach = pd.array((realised < -var).astype(int), dtype="Int8")
-                breach[np.isnan(realised) | self.idle[:, target]] = pd.NA
-                columns = {"date": self.dates, "model": model, "level": level, "return": realised}
-                columns |= {"var": var, "es": track.es[:, target, i]}
-                columns |= {"breach": breach, "flag": track.flag}
-                if target == 0:
-                    columns |= {
-                        "pnl": self.pnl,
-                        "var_money": track.exact_var[:, i] * self.value / 100,
-                    }
-                    columns |= {"es_money": track.exact_es[:, i] * self.value / 100}
-                tables.append(pd.DataFrame(columns))
-        return pd.concat(tables, ignore_index=True)
+    def asset_parts(self) -> Iterator[pd.DataFrame]:
+        step = max(_PART_ROWS // (len(self.tracks) * len(self.study.levels) * len(self.dates)), 1)
+        for first in range(1, len(self.targets), step):
+            yield self.forecasts_for(*range(len(self.targets))[first : first + step])
+
+    def forecasts_for(self, *targets: int) -> pd.DataFrame:
+        """Of the portfolio, which is 0, or of some markets."""
+        tracks, levels = self.tracks.values(), np.array(self.study.levels)
+        shape = len(targets), len(tracks), len(levels), len(self.dates)
+        which, model, level, day = np.indices(shape).reshape(4, -1)
+        target = np.array(targets)[which]
+        var, es = (
+            np.array([getattr(x, name)[:, targets] for x in tracks])[model, day, which, level]
+            for name in ("var", "es")
+        )
+        realised = self.realised[day, target]
+        untested = np.isnan(realised) | self.idle[day, target]
+        columns = {"date": self.dates[day], "model": _texts(self.tracks)[model]}
+        columns |= {"level": levels[level], "return": realised, "var": var, "es": es}
+        columns["breach"] = pd.arrays.IntegerArray((realised < -var).astype(np.int8), untested)
+        flags = _texts(flag for x in tracks for flag in x.flag.tolist())
+        columns["flag"] = flags[model * len(self.dates) + day]
+        if targets != (0,):
+            return pd.DataFrame(columns | {"asset": _texts(self.targets)[target]})
+        exact = np.array([(x.exact_var, x.exact_es) for x in tracks])[model, :, day, level]
+        var_money, es_money = exact.T * self.value / 100
+        pnl = np.broadcast_to(self.pnl, len(self.dates))[day]
+        return pd.DataFrame(columns | {"pnl": pnl, "var_money": var_money, "es_money": es_money})
 
     @cached_property
     def covar(self) -> pd.DataFrame:
         """CoVaR beyond the source's VaR, for each ordered pair and day."""
-        pairs = np.array(self.pairs, dtype=int).reshape(-1, 2)
-        pair, level, day = np.indices(
-            (len(pairs), len(self.study.levels), len(self.dates))
-        ).reshape(3, -1)
-        source, target = pairs[pair].T
-        names = pd.array(self.assets, dtype="str")
-        tables = [
-            pd.DataFrame(
-                {
-                    "date": self.dates[day],
-                    "model": model,
-                    "source": names[source],
-                    "target": names[target],
-                    "level": np.array(self.study.levels)[level],
-                    "source_return": self.realised[day, 1 + source],
-                    "source_var": track.source_var[day, source, level],
-                    "target_return": self.realised[day, 1 + target],
-                    "covar": track.covar[day, source, target, level],
-                }
-            )
-            for model, track in self.tracks.items()
-        ]
-        return pd.concat(tables, ignore_index=True)
+        return pd.concat(self.covar_parts(), ignore_index=True)
+
+    def covar_parts(self) -> Iterator[pd.DataFrame]:
+        """Without pairs there are still parts, which name the columns."""
+        step = max(_PART_ROWS // (len(self.study.levels) * len(self.dates)), 1)
+        for model in self.tracks:
+            for first in range(0, max(len(self.pairs), 1), step):
+                yield self._covar_of(model, self.pairs[first : first + step])
+
+    def _covar_of(self, model: str, pairs: list[tuple[int, int]]) -> pd.DataFrame:
+        track, names, levels = self.tracks[model], _texts(self.targets), np.array(self.study.levels)
+        pair, level, day = np.indices((len(pairs), len(levels), len(self.dates))).reshape(3, -1)
+        source, target = np.array(pairs, dtype=int).reshape(-1, 2)[pair].T
+        return pd.DataFrame(
+            {
+                "date": self.dates[day],
+                "model": _texts([model])[0 * day],
+                "source": names[1 + source],
+                "target": names[1 + target],
+                "level": levels[level],
+                "source_return": self.realised[day, 1 + source],
+                "source_var": track.source_var[day, source, level],
+                "target_return": self.realised[day, 1 + target],
+                "covar": np.ravel([self.of_pair(track.covar, *x).T for x in pairs]),
+            }
+        )
 
     @cached_property
     def tests(self) -> pd.DataFrame:

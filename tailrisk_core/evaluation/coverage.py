@@ -72,7 +72,7 @@ def _dynamic_quantile(hits: Array, var: Array, p: float) -> Array:
     return np.asarray((slopes * products[:, 1:, :1]).sum(axis=(1, 2)) / (p * (1 - p)))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def _null_dynamic_quantile(days: int, p: float) -> Array:
     """It barely depends on the VaR series, so one stand-in serves every model."""
     rng = np.random.default_rng(0)

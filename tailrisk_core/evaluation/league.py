@@ -95,11 +95,8 @@ def covar_scores(
 ) -> tuple[Array, Array]:
     """Fissler and Hoga's (2024) pair: the source's quantile loss, and the target's in distress."""
     days, track, study = record.days(1 + source, 1 + target), record.tracks[model], record.study
-    returns = record.realised[days, 1:]
-    first = quantile_loss(
-        returns[:, source], track.source_var[days, source, level], 1 - study.distress_levels[level]
-    )
-    second = quantile_loss(
-        returns[:, target], track.covar[days, source, target, level], 1 - study.levels[level]
-    )
+    returns, covar = record.realised[days], record.of_pair(track.covar, source, target)
+    source_var, a = track.source_var[days, source, level], 1 - study.distress_levels[level]
+    first = quantile_loss(returns[:, 1 + source], source_var, a)
+    second = quantile_loss(returns[:, 1 + target], covar[days, level], 1 - study.levels[level])
     return first, second * record.distress(model, source, level, target)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.chosen_pairs import Pairs
 from tailrisk_core.study import Study
 
 PORTFOLIO = "portfolio"
@@ -22,7 +23,7 @@ class Track:
     deviation: Array  # (days, targets)
     pit: Array  # (days, targets)
     source_var: Array  # (days, assets, levels)
-    covar: Array  # (days, sources, assets, levels)
+    covar: Array  # (days, sources, assets, levels), or (days, chosen pairs, levels)
     flag: Array  # (days,), empty unless a fallback was used
     # The revalued portfolio's, as (days, levels). NaN in blocks stored before money was kept.
     exact_var: Array
@@ -31,26 +32,24 @@ class Track:
     covar_pit: Array
 
     @staticmethod
-    def shapes(assets: int, levels: int) -> dict[str, tuple[int, ...]]:
+    def shapes(assets: int, levels: int, chosen: Pairs | None = None) -> dict[str, tuple[int, ...]]:
         """Of one day's part of each field that every stored block has."""
         return {
             **dict.fromkeys(("var", "es", "tail_spread"), (assets + 1, levels)),
             **dict.fromkeys(("deviation", "pit"), (assets + 1,)),
             "source_var": (assets, levels),
-            "covar": (assets, assets, levels),
+            "covar": (len(chosen), levels) if chosen else (assets, assets, levels),
             "flag": (),
         }
 
     @staticmethod
-    def later_shapes(assets: int, levels: int) -> dict[str, tuple[int, ...]]:
-        """The same for the fields that older blocks lack."""
-        money = dict.fromkeys(("exact_var", "exact_es"), (levels,))
-        return {**money, "covar_pit": (assets, assets, levels)}
+    def later_shapes(covar: tuple[int, ...]) -> dict[str, tuple[int, ...]]:
+        """The same for the fields that older blocks lack, given the shape of `covar`."""
+        return {"exact_var": covar[-1:], "exact_es": covar[-1:], "covar_pit": covar}
 
     @classmethod
     def of(cls, entry: dict[str, Array]) -> "Track":
-        days, assets, levels = entry["source_var"].shape
-        later = cls.later_shapes(assets, levels).items()
+        days, later = len(entry["covar"]), cls.later_shapes(entry["covar"].shape[1:]).items()
         unknown = {name: np.full((days, *x), np.nan) for name, x in later if name not in entry}
         return cls(**entry, **unknown)
 
@@ -61,7 +60,8 @@ class Track:
     @property
     def outdated(self) -> Array:
         """For each day, whether computing it again would add something."""
-        no_pit = np.isnan(self.covar_pit).all(axis=(1, 2, 3)) & (self.covar.shape[1] > 1)
+        within_a_day = tuple(range(1, self.covar.ndim))
+        no_pit = np.isnan(self.covar_pit).all(axis=within_a_day) & (self.covar.shape[1] > 1)
         return np.asarray(self.without_money | no_pit)
 
 
@@ -79,6 +79,7 @@ class Record:
     period: str = "day"
     value: float = 100.0  # what the portfolio's percent figures are of
     pnl: Array | float = np.nan  # in money, with today's values held constant
+    chosen: Pairs | None = None  # the pairs with a CoVaR, unless it is every pair of markets
 
     @property
     def targets(self) -> tuple[str, ...]:
@@ -86,9 +87,22 @@ class Record:
 
     @cached_property
     def pairs(self) -> list[tuple[int, int]]:
-        """The (source, target) that have a CoVaR, which need not be all."""
+        """The (source, target) that have a CoVaR, which need not be all.
+
+        Either's place in `targets` is one more, so the portfolio is −1.
+        """
+        if self.chosen:
+            return list(self.chosen)
         known = np.isfinite(self.tracks["study"].covar).any(axis=(0, 3))
         return [(s, t) for s, t in np.argwhere(known).tolist() if s != t]
+
+    @cached_property
+    def _places(self) -> dict[tuple[int, int], int]:
+        return {pair: i for i, pair in enumerate(self.chosen or ())}
+
+    def of_pair(self, values: Array, source: int, target: int) -> Array:
+        """A pair's part of a track's `covar` or `covar_pit`, as (days, levels)."""
+        return values[:, self._places[source, target]] if self.chosen else values[:, source, target]
 
     @property
     def outdated_days(self) -> int:
@@ -107,8 +121,14 @@ class Record:
             idle &= idle[self.tested].all(axis=0)
         return np.asarray(idle)
 
+    @cached_property
+    def _ever_idle(self) -> set[int]:
+        return set(np.flatnonzero(self.idle.any(axis=0)).tolist())
+
     def days(self, *targets: int) -> Array:
         """The rows that tests use: the outcome is known, and none of these targets was idle."""
+        if not self._ever_idle.intersection(targets):
+            return np.arange(self.tested.stop)
         return np.flatnonzero(~self.idle[self.tested, list(targets)].any(axis=1))
 
     def breaches(self, model: str, target: int, level: int) -> Array:
@@ -125,11 +145,10 @@ class Record:
 
     def beyond_covar(self, model: str, source: int, target: int, level: int) -> Array:
         days, track = self.days(1 + source, 1 + target), self.tracks[model]
-        return np.asarray(
-            self.realised[days, 1 + target] < -track.covar[days, source, target, level]
-        )
+        covar = self.of_pair(track.covar, source, target)[days, level]
+        return np.asarray(self.realised[days, 1 + target] < -covar)
 
     def distressed_pit(self, model: str, source: int, target: int, level: int) -> Array:
         """One for each of the source's distress days. A right model makes them uniform."""
         days = self.days(1 + source, 1 + target)[self.distress(model, source, level, target)]
-        return np.asarray(self.tracks[model].covar_pit[days, source, target, level])
+        return np.asarray(self.of_pair(self.tracks[model].covar_pit, source, target)[days, level])

@@ -83,7 +83,7 @@ def _box_pierce(x: Array) -> Array:
     return np.asarray(days * ((np.array(products[1:]) / products[0]) ** 2).sum(axis=0))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def _null_box_pierce(days: int, p: float) -> Array:
     return _box_pierce(
         _cumulative_violations(np.random.default_rng(0).random((SIMULATIONS, days)), p)

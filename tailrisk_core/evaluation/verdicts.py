@@ -233,6 +233,6 @@ def all_tests(record: Record) -> Iterator[Row]:
                 alone = {"source": record.assets[s], "target": ""}
                 yield about | alone | source_test(record, model, s, i)
             for s, t in record.pairs:
-                pair = {"source": record.assets[s], "target": record.assets[t]}
+                pair = {"source": record.assets[s], "target": record.targets[1 + t]}
                 yield about | pair | covar_test(record, model, s, t, i)
                 yield about | pair | covar_pit_test(record, model, s, t, i)

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.compiled import kernel
+from tailrisk_core.numerics.special import expm1
 
 NONE = -1  # in place of a market: cash has no price, and the base currency no rate
 LOG_GAP = 0.1  # a figure from log returns is warned of when it is this far from the exact one
@@ -14,6 +16,19 @@ _LARGEST_RETURN = 5000.0  # only keeps a wild scenario from overflowing
 
 def simple(log_returns: Array) -> Array:
     return np.asarray(100 * np.expm1(np.minimum(log_returns, _LARGEST_RETURN) / 100))
+
+
+@kernel
+def _revalued(weights: Array, legs: Array, mean: Array, volatility: Array, shocks: Array) -> Array:
+    """`legs` is (positions, 2). A leg of NONE reads the last mean and volatility, which are 0."""
+    total = np.zeros(shocks.shape[1])
+    for i in range(len(weights)):
+        own, rate, weight = legs[i, 0], legs[i, 1], 100 * weights[i]
+        centre, a, b = (mean[own] + mean[rate]) / 100, volatility[own] / 100, volatility[rate] / 100
+        x, y = shocks[own], shocks[own if rate == NONE else rate]
+        for s in range(len(total) if weight else 0):
+            total[s] += weight * expm1(min(centre + a * x[s] + b * y[s], _LARGEST_RETURN / 100))
+    return total
 
 
 @dataclass(frozen=True)
@@ -63,6 +78,16 @@ class Book:
         logs = self.position_logs(returns)
         return weighted(self.weights, simple(logs) if self.exact else logs)
 
+    def result_of_shocks(self, mean: Array, volatility: Array, shocks: Array) -> Array:
+        """The `result` of the returns `mean + volatility × shocks`, which are never built."""
+        if not self.exact:
+            exposures = self.exposures(len(mean))
+            return np.asarray(weighted(exposures * volatility, shocks) + weighted(exposures, mean))
+        count = len(self.weights)
+        legs = np.column_stack((self.markets or range(count), self.rates or [NONE] * count))
+        padded = np.append(mean, 0.0), np.append(volatility, 0.0)
+        return _revalued(np.array(self.weights, float), legs, *padded, np.ascontiguousarray(shocks))
+
     def money(self, returns: Array) -> Array:
         return self.exactly.result(returns) * self.value / 100
 
@@ -78,7 +103,8 @@ class Book:
 
     def exposures(self, count: int) -> Array:
         """The share of the value that moves with each market."""
-        return self._by_market(count, np.array(self.weights), np.array(self.weights))
+        weights = np.array(self.weights, float)
+        return self._by_market(count, weights, weights) if self.markets else weights
 
     def parts(self, scenarios: Array) -> Array:
         """Each market's part in the result. A currency's is what hedging it would remove."""

@@ -29,6 +29,7 @@ class Shocks:
     laws: Sequence[ShockLaw]
     pair: Callable[[int, int], PairCopula]
     vine: Vine | None = None  # where there is one, any asset can be conditioned on
+    seen: Array | None = None  # the residuals' uniforms as (assets, days), if pairs rest on them
     # Measures of the shocks alone, which every day until the next refit can share.
     memo: dict[object, Array] = field(default_factory=dict, repr=False)
 
@@ -50,7 +51,9 @@ class Forecast:
         return scenarios
 
     def portfolio(self, book: Book) -> Array:
-        return self.own_portfolio(book) if self.own_portfolio else book.result(self.scenarios)
+        if self.own_portfolio:
+            return self.own_portfolio(book)
+        return book.result_of_shocks(self.mean, self.volatility, self.shocks.draws)
 
     def on_calendar(self, history: Returns) -> "Forecast":
         """For the very day after `history`, on which a market may be closed or reopen."""

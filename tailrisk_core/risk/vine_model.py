@@ -1,7 +1,7 @@
 """The study's own model: filtered margins, joined by a vine."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -68,7 +68,7 @@ class VineModel:
         if dependence and dependence.spec.dynamic:
             return moving_forecast
         shocks = (
-            shocks_of(dependence.vine, dependence.pair)
+            replace(shocks_of(dependence.vine, dependence.pair), seen=dependence.uniforms)
             if dependence
             else shocks_of(None, lambda *_: _INDEPENDENT)
         )

@@ -7,6 +7,8 @@ from tailrisk_core.study.data import Day
 from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 
 MAX_RIVALS = 16
+MOST_FOR_ALL_PAIRS = 12  # markets, under `auto`
+PAIR_GROUPS = ("auto", "all", "portfolio")
 
 Level = Annotated[float, Field(ge=0.5, le=0.9999)]
 
@@ -23,6 +25,13 @@ class ForecastSettings(Settings):
         None,
         "Distress level",
         "In CoVaR, a market is in distress beyond its VaR at this level. Default: CoVaR's own.",
+    )
+    covar_pairs: Texts = setting(
+        ("all",),
+        "CoVaR pairs",
+        "Those that a backtest tests: all, portfolio (given each market), auto (all up to "
+        f"{MOST_FOR_ALL_PAIRS} markets, else portfolio), or pairs such as SP500:KOSPI.",
+        min_length=1,
     )
     test_start: Day = setting(
         None, "Test from", "The backtest's first day. Default: about 500 days before the end."
@@ -65,6 +74,14 @@ class ForecastSettings(Settings):
         if len(chosen := tuple(dict.fromkeys(every))) > MAX_RIVALS:
             raise ValueError(f"{len(chosen)} are named, and the limit is {MAX_RIVALS}")
         return chosen
+
+    @field_validator("covar_pairs")
+    @classmethod
+    def _groups_or_pairs(cls, items: tuple[str, ...]) -> tuple[str, ...]:
+        for item in items:
+            if item not in PAIR_GROUPS and ":" not in item:
+                raise ValueError(f"{item[:60]} is not {', '.join(PAIR_GROUPS)} or SOURCE:TARGET")
+        return tuple(dict.fromkeys(items))
 
     @field_validator("levels")
     @classmethod

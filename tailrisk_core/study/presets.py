@@ -71,6 +71,7 @@ METHODS: dict[str, dict[str, Any]] = {
         "vol": "range",
         "signals": USUAL_SIGNALS,
         "basis": "window",
+        "covar_pairs": ("auto",),
         "families": (*CLASSIC_FAMILIES, *LOPSIDED_FAMILIES),
         "chosen_edges": 66,
         "vine_window": 250,

@@ -82,9 +82,9 @@ def covar_chart(result: Backtest, source: int, target: int, level: int) -> go.Fi
     joint = distress & result.beyond_covar("study", source, target, level)
     in_distress = f"{result.assets[source]} in distress ({distress.sum()})"
     traces = [
-        dots(days, returns, result.assets[target], FAINT, 3),
+        dots(days, returns, ("Portfolio", *result.assets)[1 + target], FAINT, 3),
         line(dates, -track.var[live, 1 + target, level], "VaR", NEUTRAL, 1),
-        line(dates, -track.covar[live, source, target, level], "CoVaR", LOWER, 1.5),
+        line(dates, -result.of_pair(track.covar, source, target)[live, level], "CoVaR", LOWER, 1.5),
         dots(days[distress], returns[distress], in_distress, MODEL, 7),
         dots(days[joint], returns[joint], f"Joint breach ({joint.sum()})", LOWER, 11, "x"),
     ]

@@ -10,9 +10,10 @@ from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.jobs.job import Job
+from tailrisk_core.study.forecast import PAIR_GROUPS
 from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 from tailrisk_ui.backtest import figures, tables, words
-from tailrisk_ui.backtest.covar_grid import covar_grid
+from tailrisk_ui.backtest.covar_grid import covar_picture
 from tailrisk_ui.backtest.league import league_chart, league_table
 from tailrisk_ui.backtest.names import describe_model, model_name
 from tailrisk_ui.data.method import with_method
@@ -61,6 +62,8 @@ def settings(study: Study) -> None:
         controls.number("draws", step=1000)
         controls.number("seed")
         controls.levels()
+        pairs = list(dict.fromkeys([*PAIR_GROUPS, *study.covar_pairs]))
+        controls.several("covar_pairs", pairs, accept_new_options=True)
         jobs.clear_button()
 
 
@@ -178,6 +181,27 @@ def league(result: Backtest, target: int, level: int) -> None:
     show.views(league_table(result, target, level))
 
 
+def _ask_for_pair(result: Backtest) -> None:
+    with st.popover("Test another pair", help="Any two markets, after another run."):
+        source = picks.pick("In distress", result.assets, "The market that is beyond its VaR.")
+        others = [x for x in result.assets if x != source]
+        pair = f"{source}:{picks.pick('Affected', others, 'The market whose CoVaR is tested.')}"
+        pairs = [*state.current().covar_pairs, pair]
+        controls.offer("Add this pair", "Then run again.", {"covar_pairs": pairs})
+
+
+def _pick_pair(result: Backtest, level: int) -> tuple[int, int]:
+    if not result.chosen:
+        return picks.pick_pair(result.assets, result.pairs[0])
+    names = (*result.assets, "Portfolio")  # whose position is −1
+    return picks.pick(
+        "Pair",
+        [(x.source, x.target) for x in tables.worst_first(result, level)],
+        "Worst first; type to search. The second is read when the first is at its worst.",
+        format_func=lambda pair: " and ".join(names[i] for i in pair),
+    )
+
+
 def covar(result: Backtest, level: int) -> None:
     if not result.pairs:
         st.info("CoVaR needs two markets or more.")
@@ -187,18 +211,22 @@ def covar(result: Backtest, level: int) -> None:
     else:
         all_pairs, one_pair = st.columns(2)
         with all_pairs:
-            show.content(
-                grid := covar_grid(result, level), partial(picks.choose_pair, result.assets)
-            )
-        show.note(f"{grid.note} Click a cell to see its pair.")
+            choose = partial(picks.choose_pair, (*result.assets, "Portfolio"))
+            show.content(picture := covar_picture(result, level), choose)
+        show.note(f"{picture.note} Click a {'bar' if result.chosen else 'cell'} to see its pair.")
     with one_pair:
-        source, target = picks.pick_pair(result.assets, result.pairs[0])
+        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
+            source, target = _pick_pair(result, level)
+            if result.chosen:
+                _ask_for_pair(result)
         if (source, target) not in result.pairs:
             st.info("This backtest has no CoVaR for that pair.")
             return
         show.views(figures.covar_chart(result, source, target, level))
     show.views(tables.covar_tests(result, source, target, level))
     _rivals(result, partial(words.covar_finding, result))
+    if result.chosen:
+        show.views(tables.covar_pairs(result, level))
     if min(result.study.levels) > 0.8:
         levels = [0.8, *result.study.levels[-5:]]
         controls.offer("Add the 80% level", "Then run again.", {"levels": levels})
@@ -215,6 +243,6 @@ def flags_tab(result: Backtest) -> str:
 def downloads(result: Backtest) -> None:
     each = "Daily" if result.period == "day" else f"{result.period.title()}ly"
     show.download(result.forecasts, "forecasts", f"{each} VaR and ES forecasts")
-    show.download(result.asset_forecasts, "assets", "The same for each market")
-    show.download(result.covar, "covar", f"{each} CoVaR forecasts")
-    show.download(result.tests, "tests", "All test results")
+    show.download_parts(result.asset_parts, "assets", "The same for each market")
+    show.download_parts(result.covar_parts, "covar", f"{each} CoVaR forecasts")
+    show.download_parts(lambda: [result.tests], "tests", "All test results")

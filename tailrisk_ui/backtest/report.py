@@ -1,7 +1,7 @@
 from tailrisk_core import Backtest
 from tailrisk_core.evaluation.verdicts import NEEDS_RERUN
 from tailrisk_ui.backtest import words
-from tailrisk_ui.backtest.covar_grid import covar_grid
+from tailrisk_ui.backtest.covar_grid import covar_picture
 from tailrisk_ui.backtest.figures import breach_chart, pit_histogram
 from tailrisk_ui.backtest.league import league_chart, league_table
 from tailrisk_ui.backtest.names import describe_model, model_name
@@ -32,6 +32,6 @@ def parts(result: Backtest | None) -> Parts:
             yield f"{model_name(model)}, CoVaR. {words.covar_finding(result, model).text}"
         yield words.describe_covar_test(result)
         if words.covar_finding(result, "study").outcome != NEEDS_RERUN:
-            yield from (covar_grid(result, i) for i in range(len(result.study.levels)))
+            yield from (covar_picture(result, i) for i in range(len(result.study.levels)))
         yield covar_pairs(result, 0)
     yield flagged_days(result)

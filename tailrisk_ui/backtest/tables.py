@@ -13,6 +13,7 @@ from tailrisk_core.evaluation.verdicts import (
     REJECTED,
     SIGNIFICANCE,
     TOO_FEW,
+    PairFinding,
     Row,
 )
 from tailrisk_ui.backtest.names import model_name
@@ -126,13 +127,22 @@ def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.Da
     return pd.DataFrame(rows)
 
 
+def worst_first(result: Backtest, level: int) -> list[PairFinding]:
+    """By how far the mean rank is below a half, in its standard errors."""
+    distress = result.study.distress_levels[level]
+    found = [x for x in verdicts.covar_findings(result, "study") if x.distress_level == distress]
+    return sorted(found, key=lambda x: (x.mean - 0.5) * x.days**0.5 if x.days else np.inf)
+
+
 @view("covar-pairs", at_level("CoVaR tests"), note=_COVAR_COUNTS)
 def covar_pairs(result: Backtest, level: int) -> pd.DataFrame:
-    """Every pair under the study's model."""
+    """Every pair under the study's model. Chosen pairs can be many, and come worst first."""
+    ranked = ((x.source, x.target) for x in worst_first(result, level))
+    names = ("Portfolio", *result.assets)
     return pd.DataFrame(
-        {"In distress": result.assets[source], "Market": result.assets[target]}
+        {"In distress": result.assets[source], "Market": names[1 + target]}
         | _covar_cells(result, "study", source, target, level)
-        for source, target in result.pairs
+        for source, target in (ranked if result.chosen else result.pairs)
     )
 
 

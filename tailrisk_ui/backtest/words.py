@@ -15,6 +15,7 @@ from tailrisk_core.evaluation.verdicts import (
     findings,
     overall,
 )
+from tailrisk_core.risk.chosen_pairs import WHOLE
 from tailrisk_ui.backtest.names import model_in_sentence
 from tailrisk_ui.units import listing, move_label, percent
 
@@ -94,13 +95,17 @@ def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
     return Verdict(overall(found), " ".join(sentences))
 
 
+def pair_names(result: Backtest, source: int, target: int) -> tuple[str, str]:
+    return result.assets[source], "the portfolio" if target == WHOLE else result.assets[target]
+
+
 def _count_pairs(found: Iterable[PairFinding]) -> int:
     return len({(x.source, x.target) for x in found})
 
 
 def _rejected_pairs(result: Backtest, rejected: list[PairFinding]) -> str:
     clearest = min(rejected, key=lambda x: (x.p_value, -abs(x.mean - 0.5)))
-    source, target = result.assets[clearest.source], result.assets[clearest.target]
+    source, target = pair_names(result, clearest.source, clearest.target)
     how = "worse" if clearest.mean < 0.5 else "better"
     return (
         f"Rejected for {_count_pairs(rejected)} of {len(result.pairs)} pairs. "
@@ -111,7 +116,7 @@ def _rejected_pairs(result: Backtest, rejected: list[PairFinding]) -> str:
 
 def _overrun(result: Backtest, model: str) -> str:
     overrun = verdicts.overrun_pairs(result, model)
-    source, target = (result.assets[i] for i in min(overrun))
+    source, target = pair_names(result, *min(overrun))
     more = f", and for {len(overrun) - 1} more" * (len(overrun) > 1)
     return (
         f"No mean rank is off, but CoVaR was breached too often for {target} given {source}{more}."
@@ -145,9 +150,12 @@ def covar_finding(result: Backtest, model: str) -> Verdict:
 
 
 def describe_covar_test(result: Backtest) -> str:
+    whose = "a market's whole law on another's"
+    if all(target == WHOLE for _, target in result.pairs):
+        whose = "the portfolio's whole law on each market's"
     return (
-        f"The verdict judges a market's whole law on another's distress {result.period}s, and not "
-        "only the breaches of CoVaR. It allows for the number of pairs."
+        f"The verdict judges {whose} distress {result.period}s, and not only the breaches of "
+        "CoVaR. It allows for the number of pairs."
     )
 
 

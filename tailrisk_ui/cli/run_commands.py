@@ -43,17 +43,17 @@ def backtest(
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices
         from tailrisk_ui.backtest import words
-        from tailrisk_ui.exports.csv_file import csv_bytes
+        from tailrisk_ui.exports.csv_file import csv_parts
 
         returns = study_returns(study, load_prices(study, refresh=refresh))
         progress = stack.enter_context(ProgressLine(f"{returns.period}s"))
         result = plan_backtest(study, returns).run(crew, progress.show, rerun)
-    tables = {"forecasts": result.forecasts, "covar": result.covar, "tests": result.tests}
-    tables["assets"] = result.asset_forecasts
+    tables = {"forecasts": iter([result.forecasts]), "covar": result.covar_parts()}
+    tables |= {"tests": iter([result.tests]), "assets": result.asset_parts()}
     if len(result.tracks) > 1 and study.compare != Study.model_fields["compare"].default:
-        tables["league"] = result.league()
-    for name, table in tables.items():
-        write_output(out / f"{name}.csv", csv_bytes(table))
+        tables["league"] = iter([result.league()])
+    for name, parts in tables.items():
+        write_output(out / f"{name}.csv", csv_parts(parts))
     write_output(out / "study.toml", to_toml(result.study).encode())
     for model in result.tracks:
         print(f"{model}: {words.model_verdict(result, model).text}")

@@ -1,3 +1,5 @@
+from collections.abc import Iterable, Iterator
+
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
@@ -24,7 +26,7 @@ def _unquoted_rows(table: pd.DataFrame) -> bytes:
     return bytes(buffer.getvalue())
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
+def csv_bytes(table: pd.DataFrame, with_header: bool = True) -> bytes:
     """Numbers keep every digit, so that a breach recomputed from the file is the same breach."""
     safe = table_in_rows(table).rename(columns=_as_plain_text)
     for position, dtype in enumerate(safe.dtypes):
@@ -32,8 +34,13 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
             column = safe.iloc[:, position]
             changed = {x: _as_plain_text(x) for x in column.unique() if x != _as_plain_text(x)}
             safe.isetitem(position, column.replace(changed) if changed else column)
-    header = str(safe[:0].to_csv(index=False, lineterminator="\n")).encode()
+    header = str(safe[:0].to_csv(index=False, lineterminator="\n")) if with_header else ""
     try:
-        return header + _unquoted_rows(safe)
+        return header.encode() + _unquoted_rows(safe)
     except pa.ArrowException:  # some text needs quotes, or a column mixes types
-        return str(safe.to_csv(index=False, lineterminator="\n")).encode()
+        return str(safe.to_csv(index=False, header=with_header, lineterminator="\n")).encode()
+
+
+def csv_parts(parts: Iterable[pd.DataFrame]) -> Iterator[bytes]:
+    """One file from a table's parts, of which only one is held at a time."""
+    return (csv_bytes(part, with_header=not i) for i, part in enumerate(parts))

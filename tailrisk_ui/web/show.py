@@ -11,7 +11,7 @@ import streamlit as st
 
 from tailrisk_core import TailriskError
 from tailrisk_core.data.numbered import table_in_rows, text_in_rows
-from tailrisk_ui.exports.csv_file import csv_bytes
+from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero
 from tailrisk_ui.notes import notes_and_warnings
@@ -137,9 +137,18 @@ def table(frame: pd.DataFrame, name: str, if_empty: str = "") -> None:
 
 
 def download(frame: pd.DataFrame, name: str, label: str, suffix: str = "csv") -> None:
+    _download(lambda: (csv_bytes if suffix == "csv" else latex_bytes)(frame), name, label, suffix)
+
+
+def download_parts(parts: Callable[[], Iterable[pd.DataFrame]], name: str, label: str) -> None:
+    """A long table, which is made only on the click."""
+    _download(lambda: b"".join(csv_parts(parts())), name, label, "csv")
+
+
+def _download(content: Callable[[], bytes], name: str, label: str, suffix: str) -> None:
     st.download_button(
         label,
-        lambda: csv_bytes(frame) if suffix == "csv" else latex_bytes(frame),
+        content,
         f"{name}.{suffix}",
         key=f"{suffix}:{name}",
         help="Download this table.",
