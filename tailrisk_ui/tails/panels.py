@@ -18,16 +18,19 @@ _SETTINGS = ("lower_tail", "upper_tail", "lower_threshold", "upper_threshold", "
 
 def settings(study: Study, shown: str) -> str | None:
     """Gives the market, if the settings are its own."""
-    asset = controls.scope(study, shown, _SETTINGS)
-    now = study.for_asset(shown)
-    for side in ("lower", "upper"):
-        unused = now.tails == "off" or getattr(now, f"{side}_threshold") is not None
-        controls.share_slider(f"{side}_tail", asset=asset, disabled=unused)
+    now, sliders = study.for_asset(shown), st.container()
     with controls.expert():
+        asset = controls.scope(study, shown, _SETTINGS)
         controls.choice("tails", asset=asset)
         controls.choice("interior", asset=asset)
         for side in ("lower", "upper"):
             controls.number(f"{side}_threshold", asset=asset, step=0.1, placeholder="By share")
+    with sliders:
+        for side in ("lower", "upper"):
+            unused = now.tails == "off" or getattr(now, f"{side}_threshold") is not None
+            controls.share_slider(f"{side}_tail", asset=asset, disabled=unused)
+        if asset:
+            show.note(f"These are for {asset} alone.")
     return asset
 
 
@@ -48,7 +51,9 @@ def _pick_tail(margin: Margin) -> Tail | None:
 def goodness_of_fit(fit: Fit, margin: Margin) -> None:
     if tail := _pick_tail(margin):
         show.views(figures.excess_charts(margin, tail))
-    show.views(tables.tail_tests(fit.margins.values()))
+    count, about = len(fit.assets), "Each takes up to a tenth of a second."
+    every = count <= tables.FEW or st.toggle(f"Test all {count} markets", help=about)
+    show.views(tables.tail_tests(fit.margins.values() if every else [margin]))
 
 
 def threshold_aids(margin: Margin, own: str | None) -> None:

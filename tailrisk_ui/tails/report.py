@@ -7,7 +7,9 @@ from tailrisk_ui.view import Parts
 
 def parts(fit: Fit) -> Parts:
     yield describe_all_rows(fit)
-    for margin in fit.margins.values():
+    if len(fit.assets) > tables.FEW:
+        yield f"Of {len(fit.assets)} markets, the {tables.FEW} of largest lower shape ξ are drawn."
+    for margin in tables.in_order(fit)[: tables.FEW]:
         yield from (
             describe_tails(margin, fit.period, margin.name in fit.returns.changes),
             log_tails(margin),

@@ -1,4 +1,6 @@
+import math
 from collections.abc import Iterable
+from typing import Any
 
 import pandas as pd
 
@@ -7,6 +9,8 @@ from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.tail_checks import BOOTSTRAP_SAMPLES, check_tail
 from tailrisk_core.margins.tails import Tail
 from tailrisk_ui.view import view
+
+FEW = 12  # with more markets or pairs than this, the largest risks come first
 
 
 def both_tails(margin: Margin) -> tuple[Tail, ...]:
@@ -17,18 +21,30 @@ def _with_interval(value: float, interval: tuple[float, float]) -> str:
     return "{:.3f} ({:.2f} to {:.2f})".format(value, *interval)
 
 
-@view("tails", "Tails")
+def in_order(fit: Fit) -> list[Margin]:
+    """A few markets keep their own order. Of many, the heaviest lower tails come first."""
+    margins = list(fit.margins.values())
+    if len(margins) <= FEW:
+        return margins
+    return sorted(margins, key=lambda x: -x.tails.lower.gpd.shape if x.tails else math.inf)
+
+
+@view(
+    "tails",
+    "Tails",
+    note=lambda fit: "The largest lower shapes ξ come first." * (len(fit.assets) > FEW),
+)
 def tails(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
         {
-            "Market": name,
+            "Market": margin.name,
             "Tail": tail.side,
             "Threshold": tail.threshold,
             f"{fit.period.capitalize()}s beyond": len(tail.excesses),
             "Shape ξ": tail.gpd.shape,
             "Scale β": tail.gpd.scale,
         }
-        for name, margin in fit.margins.items()
+        for margin in in_order(fit)
         for tail in both_tails(margin)
     )
 
@@ -37,11 +53,12 @@ def tails(fit: Fit) -> pd.DataFrame:
     "tail-tests",
     "Fit of the tails",
     note="W² is Cramér–von Mises and A² Anderson–Darling. Their p-values and the intervals come "
-    f"from {BOOTSTRAP_SAMPLES} simulated samples, each fitted again.",
+    f"from {BOOTSTRAP_SAMPLES} simulated samples, each fitted again. Either test rejects one true "
+    "GPD in twenty by chance.",
     waiting="Bootstrapping",
 )
 def tail_tests(margins: Iterable[Margin]) -> pd.DataFrame:
-    rows = []
+    rows: list[dict[str, Any]] = []
     for margin in margins:
         for tail in both_tails(margin):
             check, gpd = check_tail(tail), tail.gpd
@@ -59,4 +76,6 @@ def tail_tests(margins: Iterable[Margin]) -> pd.DataFrame:
                     "Verdict": "Not rejected" if fits else "The GPD is rejected",
                 }
             )
+    if len(rows) > 2 * FEW:
+        rows.sort(key=lambda row: min(row["W² p"], row["A² p"]))
     return pd.DataFrame(rows)
