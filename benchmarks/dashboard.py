@@ -1,10 +1,17 @@
-"""How soon the dashboard answers in Chromium, which shares the machine with the server."""
+"""How soon the dashboard answers in Chromium, which shares the machine with the server.
+
+With the argument `slider`, only the tail slider. With `overview`, the first page of large books.
+"""
 
 import os
+import sys
 import time
 
-from benchmarks.measure import THESIS, empty_store, show, show_machine, summary
-from tests.dashboard import chromium, go_to, new_page, server, settle
+import psutil
+
+from benchmarks.measure import FORTY, THESIS, empty_store, show, show_machine, summary
+from tests.dashboard import card, chromium, go_to, new_page, server, settle
+from tests.markets import simulated_prices
 
 # The time from the next input event to the frame after the last change to a chart or a card.
 STOPWATCH = """() => {
@@ -51,14 +58,17 @@ def first_chart(browser, home):
     return took
 
 
+def tail_slider(page, app):
+    page.goto(f"{app.url}/Tails")
+    settle(page)
+    slider = page.get_by_role("slider", name="Lower tail")
+    moves = [response_time(page, lambda: slider.press("ArrowLeft")) for _ in range(10)]
+    show("Tail slider to redrawn chart", summary(moves))
+
+
 def controls(browser, home):
     with server(home, *THESIS) as app:
-        page = new_page(browser)
-        page.goto(f"{app.url}/Tails")
-        settle(page)
-        slider = page.get_by_role("slider", name="Lower tail")
-        moves = [response_time(page, lambda: slider.press("ArrowLeft")) for _ in range(10)]
-        show("Tail slider to redrawn chart", summary(moves))
+        tail_slider(page := new_page(browser), app)
         for name, choices in CHOICES.items():
             go_to(page, name)
             if not page.locator(".st-key-expert details[open]").count():
@@ -85,10 +95,46 @@ CHOICES = {
     "Dependence": [("Vine", "D-vine"), ("Vine", "R-vine")],
 }
 
+
+def everything(browser, home):
+    os.environ["NUMBA_CACHE_DIR"] = str(home / "kernels")
+    show("Start to first chart, nothing compiled", f"{first_chart(browser, home):.1f} s")
+    show("Start to first chart", summary([first_chart(browser, home) for _ in range(3)]))
+    controls(browser, home)
+
+
+def slider_alone(browser, home):
+    with server(home, *THESIS) as app:
+        tail_slider(new_page(browser), app)
+
+
+def wait_until_idle(app):
+    """A server answers before it has loaded its libraries and kernels."""
+    process = psutil.Process(app.pid)
+    while process.cpu_percent(interval=1) > 5:
+        pass
+
+
+def overview(browser, home):
+    """From opening the page, in a browser with nothing cached, on a server that has started."""
+    simulated_prices(2000, 200).to_csv(file := home / "simulated.csv")
+    simulated = ("--method", "recommended", "--data", file)
+    for label, flags in (("40 real assets", FORTY), ("200 simulated assets", simulated)):
+        with server(home, *flags) as app:
+            page = new_page(browser)
+            wait_until_idle(app)
+            began = time.perf_counter()
+            page.goto(app.url)
+            card(page, "ES 99%").wait_for()
+            figures = time.perf_counter() - began
+            page.locator(".js-plotly-plot .main-svg").first.wait_for()
+            chart = time.perf_counter() - began
+            show(f"First Overview, {label}", f"{chart:.1f} s (its figures: {figures:.1f} s)")
+            page.context.close()
+
+
 if __name__ == "__main__":
+    mode = {"": everything, "slider": slider_alone, "overview": overview}["".join(sys.argv[1:])]
     show_machine()
     with chromium() as started, empty_store() as store:
-        os.environ["NUMBA_CACHE_DIR"] = str(store / "kernels")
-        show("Start to first chart, nothing compiled", f"{first_chart(started, store):.1f} s")
-        show("Start to first chart", summary([first_chart(started, store) for _ in range(3)]))
-        controls(started, store)
+        mode(started, store)

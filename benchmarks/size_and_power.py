@@ -1,7 +1,7 @@
 """How often each backtest rejects a true model, and wrong ones. The tests run a quick form.
 
 With the argument `verdict`, the same for the whole verdict that users see. With `covar`, the same
-for CoVaR's two tests and its verdict.
+for CoVaR's two tests and its verdict. With `arrows`, how often a lead is found where there is none.
 """
 
 import sys
@@ -12,6 +12,7 @@ from scipy import stats
 
 from tailrisk_core import Study
 from tailrisk_core.data.statistics import exact_count
+from tailrisk_core.dependence.lagged import lagged_dependence
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.evaluation import coverage, shortfall_tests, verdicts
 from tailrisk_core.evaluation.league import diebold_mariano, quantile_loss
@@ -19,6 +20,7 @@ from tailrisk_core.evaluation.record import Record, Track
 from tailrisk_core.margins.laws import STANDARD_NORMAL
 from tailrisk_core.risk.covar import asset_var, covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
+from tests.markets import as_returns, garch_returns
 
 TRUTH = stats.t(5, scale=np.sqrt(3 / 5))
 # What each model assumes: the law of the residuals, and whether it follows the volatility.
@@ -150,6 +152,14 @@ def false_covar_verdicts(markets, runs, days=500):
     return rejections / runs
 
 
+def print_arrows(runs=500):
+    alone = (np.hstack([garch_returns(1500, 1, 4 * i + j) for j in range(4)]) for i in range(runs))
+    together = (garch_returns(1500, 4, seed, rho=0.7) for seed in range(runs))
+    for label, samples in (("independent", alone), ("tied within the day", together)):
+        false = sum(len(lagged_dependence(as_returns(x), 0.05).leads) > 0 for x in samples)
+        print(f"Any arrow among four GJR-t markets, {label}: {false / runs:.1%} of {runs}")
+
+
 def print_covar():
     print("| Truth, and model | Count, 95% | PIT, 95% | Count, 99% | PIT, 99% | Verdict |")
     print("|---" * 6 + "|")
@@ -182,4 +192,5 @@ def print_tests():
 
 
 if __name__ == "__main__":
-    {"verdict": print_verdicts, "covar": print_covar, "": print_tests}["".join(sys.argv[1:])]()
+    modes = {"verdict": print_verdicts, "covar": print_covar, "arrows": print_arrows}
+    (modes[sys.argv[1]] if sys.argv[1:] else print_tests)()
