@@ -41,16 +41,41 @@ class Evidence(NamedTuple):
     names: tuple[str, ...]  # of those
 
 
-class OwnDays(NamedTuple):
-    """The rows that one market's filter sees. Other series' returns add up until its next day."""
+@dataclass(frozen=True, eq=False)
+class OwnDays:
+    """The days that one market's filter sees. Other series' returns add up until its next day.
 
-    values: Array
-    spans: Array | None = None
-    evidence: Evidence | None = None  # its `fear` is as of the row before the next own day
+    It copies nothing, so that reading one series costs the same among any number of markets.
+    """
+
+    table: Array  # (rows, markets)
+    spans: Array | None = None  # of each own day
+    evidence: Evidence | None = None  # by row
+    rows: Array | None = None  # of the own days, unless every row is one
+
+    def __len__(self) -> int:
+        return len(self.table if self.rows is None else self.rows)
+
+    def returns(self, columns: int | slice = slice(None)) -> Array:
+        chosen = self.table[:, columns]
+        return chosen if self.rows is None else np.add.reduceat(chosen, self.rows)
+
+    def ranges(self, column: int) -> Array:
+        assert self.evidence
+        ranges = self.evidence.ranges[:, column]
+        return ranges.copy() if self.rows is None else ranges[self.rows]
+
+    def fear(self) -> Array:
+        """As of the row before the next own day."""
+        assert self.evidence
+        fear = self.evidence.fear
+        return fear if self.rows is None else np.concatenate((fear[self.rows[1:] - 1], fear[-1:]))
 
     def since(self, first: int) -> "OwnDays":
         spans = None if self.spans is None else self.spans[first:]
-        return OwnDays(self.values[first:], spans, _rows_of(self.evidence, slice(first, None)))
+        if self.rows is not None:
+            return OwnDays(self.table, spans, self.evidence, self.rows[first:])
+        return OwnDays(self.table[first:], spans, _rows_of(self.evidence, slice(first, None)))
 
 
 def _rows_of(evidence: Evidence | None, rows: slice) -> Evidence | None:
@@ -128,31 +153,23 @@ class Returns:
 
     def own_rows(self, column: int) -> Array:
         return (
-            np.flatnonzero(self.calendar.fresh[:, column])
-            if self.calendar
-            else np.arange(len(self))
+            self.calendar.fresh[:, column].nonzero()[0] if self.calendar else np.arange(len(self))
         )
 
     def own_days(self, column: int) -> OwnDays:
         if self.calendar is None:
             return OwnDays(self.values, evidence=self.evidence)
-        rows, evidence = self.own_rows(column), self.evidence
-        if evidence:
-            fear = evidence.fear[np.append(rows[1:], len(self)) - 1]
-            signals = np.add.reduceat(evidence.signals, rows)
-            evidence = Evidence(evidence.ranges[rows], fear, signals, evidence.names)
-        return OwnDays(
-            np.add.reduceat(self.values, rows), self.calendar.spans[rows, column], evidence
-        )
+        rows = self.own_rows(column)
+        spans = self.calendar.spans[:, column][rows]
+        return OwnDays(self.values, spans, self.evidence, rows if len(rows) < len(self) else None)
 
     def alone(self, column: int) -> "Returns":
         """One market, on its own days."""
-        (values, spans, _), rows = self.own_days(column), self.own_rows(column)
-        days = None
-        if spans is not None:
-            days = Calendar(np.append(spans, 1.0)[:, None], np.ones((len(rows), 1), dtype=bool))
-        own = np.ascontiguousarray(values[:, [column]])
-        return Returns((self.names[column],), self.dates[rows], own, days, self.period)
+        own, days = self.own_days(column), None
+        if own.spans is not None:
+            days = Calendar(np.append(own.spans, 1.0)[:, None], np.ones((len(own), 1), dtype=bool))
+        values, dates = own.returns(column)[:, None].copy(), self.dates[self.own_rows(column)]
+        return Returns((self.names[column],), dates, values, days, self.period)
 
     def seed(self, base: int) -> tuple[int, int]:
         """A seed fixed by the last date, and so the same on any worker."""

@@ -35,42 +35,46 @@ class Design:
 
     def _mean_equation(self, days: OwnDays) -> tuple[Array, Array]:
         """A return that spans n usual days is divided by √n, with its regressors."""
-        spec, scaled = self.spec, days.values / self.scale
-        first, lagged = spec.first_row, spec.lagged(self.column)
-        y = np.append(scaled[first:, self.column], 0.0)
+        spec, first = self.spec, self.spec.first_row
+        lagged, y = spec.lagged(self.column), np.zeros(len(days) - first + 1)
+        np.divide(days.returns(self.column)[first:], self.scale, out=y[:-1])
         if self.ridge:
             y -= self.ridge.means(days) / self.scale
         regressors = np.ones((spec.has_constant + len(lagged), len(y)))
         for row, (source, lag) in enumerate(lagged, spec.has_constant):
-            regressors[row] = scaled[first - lag : len(scaled) - lag + 1, source]
-        if days.spans is None:
-            return y, regressors
-        roots = np.sqrt(np.append(days.spans[first:], 1.0))
-        return y / roots, regressors / roots
+            regressors[row] = days.returns(source)[first - lag : len(days) - lag + 1] / self.scale
+        if days.spans is not None:
+            roots = np.sqrt(days.spans[first:])
+            y[:-1] /= roots
+            regressors[:, :-1] /= roots
+        return y, regressors
 
     def _drivers(self, days: OwnDays) -> Array:
-        return volatility.of(self.spec).drivers(days, self.column, self.scale)[
-            :, self.spec.first_row :
-        ]
+        drivers = volatility.of(self.spec).drivers(days, self.column, self.scale)
+        return np.ascontiguousarray(drivers[:, self.spec.first_row :])
 
     def open_sample(self, days: OwnDays) -> engine.Sample:
         """With a last day whose return is zero, so that its shock is minus the forecast mean."""
         assert self.constants is not None
-        drivers = Drivers(np.ascontiguousarray(self._drivers(days)), self.constants)
+        drivers = Drivers(self._drivers(days), self.constants)
         return engine.Sample(*self._mean_equation(days), self.backcast, drivers)
 
 
-def design_for(days: OwnDays, column: int, spec: FilterSpec) -> tuple[Design, Array]:
-    """And the mean's slopes by least squares."""
+def design_for(days: OwnDays, column: int, spec: FilterSpec) -> tuple[Design, engine.Sample, Array]:
+    """And its open sample of these days, and the mean's slopes by least squares."""
     if spec.mean == "lead-lag":
-        spec = replace(spec, leaders=means.select_leaders(days.values, column))
-    scale = max(float(days.values[:, column].std()), _SMALLEST_SCALE)
-    design = Design(spec, column, scale, fit_ridge(days, column) if spec.mean == "ridge" else None)
-    y, regressors = (np.ascontiguousarray(x[..., :-1]) for x in design._mean_equation(days))
+        spec = replace(spec, leaders=means.select_leaders(days.returns(), column))
+    scale = max(float(days.returns(column).std()), _SMALLEST_SCALE)
+    ridge = fit_ridge(days, column) if spec.mean == "ridge" else None
+    draft = Design(spec, column, scale, ridge)
+    equation, drivers = draft._mean_equation(days), draft._drivers(days)
+    y, regressors = (np.ascontiguousarray(x[..., :-1]) for x in equation)
     if len(regressors) == 1 and days.spans is None:
-        slopes = np.array([y.mean()])
+        slopes = np.array([y.sum() / len(y)])
     else:
         slopes = np.linalg.lstsq(regressors.T, y, rcond=None)[0] if len(regressors) else np.zeros(0)
     shocks = y - slopes @ regressors
-    constants = volatility.of(spec).constants(design._drivers(days)[:, :-1], shocks)
-    return replace(design, backcast=recent_mean_square(shocks), constants=constants), slopes
+    backcast = recent_mean_square(shocks)
+    constants = volatility.of(spec).constants(drivers[:, :-1], shocks)
+    sample = engine.Sample(*equation, backcast, Drivers(drivers, constants))
+    return Design(spec, column, scale, ridge, backcast, constants), sample, slopes

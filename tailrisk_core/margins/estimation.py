@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from tailrisk_core.margins.filters import (
     checked_next_day,
     problem_for,
 )
+from tailrisk_core.margins.keeping import kept_by_window
 from tailrisk_core.margins.laws import Law
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSpec
@@ -28,8 +28,8 @@ def estimate(
 ) -> Filter:
     """The best maximum found from each start, sound or not; or the filter at `fixed` values."""
     days = days if isinstance(days, OwnDays) else OwnDays(days)
-    design, slopes = design_for(days, column, spec)
-    spec, scale, extended = design.spec, design.scale, design.open_sample(days)
+    design, extended, slopes = design_for(days, column, spec)
+    spec, scale = design.spec, design.scale
     problem = problem_for(spec)
     sample = extended._replace(
         y=extended.y[:-1], regressors=np.ascontiguousarray(extended.regressors[:, :-1])
@@ -77,7 +77,7 @@ def is_moving_average(fit: Filter) -> bool:
     return bool(fit.warnings) and fit.spec == _AVERAGING
 
 
-@lru_cache(maxsize=256)
+@kept_by_window
 def fit_filter(returns: Returns, column: int, spec: FilterSpec) -> Filter:
     """A usable filter: the one asked for, else plain GARCH, else a moving average, with warning."""
     days = returns.own_days(column)

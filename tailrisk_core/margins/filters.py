@@ -145,7 +145,7 @@ class Filter:
 
     def after(self, history: OwnDays) -> NextDay:
         """The forecast after `history`: the fitted rows and any later ones. Nothing is refitted."""
-        if len(history.values) == len(self.residuals) + self.spec.first_row:
+        if len(history) == len(self.residuals) + self.spec.first_row:
             return self.next_day
         sample = self.design.open_sample(history)
         day = checked_next_day(

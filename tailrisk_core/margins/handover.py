@@ -88,7 +88,7 @@ def unfitted_model(fitted: Filter, returns: Returns) -> Any:
         if not x.size:
             return univariate.ZeroMean(y, **parts)
         return univariate.LS(y, x, constant=False, **parts)
-    table = pd.DataFrame(returns.own_days(column).values, dates, returns.names)
+    table = pd.DataFrame(returns.own_days(column).returns(), dates, returns.names)
     y = table[name].iloc[spec.first_row - spec.ar :]
     if spec.lagged(column):
         leaders = table.iloc[:, list(spec.leaders)].shift(fill_value=0.0).loc[y.index]

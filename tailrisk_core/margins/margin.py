@@ -1,7 +1,7 @@
 """A whole margin: a volatility filter, and the law of what it leaves."""
 
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.estimation import fit_filter
 from tailrisk_core.margins.filters import Filter, NextDay
+from tailrisk_core.margins.keeping import kept_by_window
 from tailrisk_core.margins.laws import Empirical, Law
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
@@ -88,7 +89,7 @@ def _stand_in(fitted: Filter) -> tuple[Law | Empirical, str]:
     return fitted.law, f"the {fitted.spec.dist} law"
 
 
-@lru_cache(maxsize=256)
+@kept_by_window
 def fit_margin(
     returns: Returns,
     column: int,

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache, lru_cache
+from functools import cache
 from itertools import product
 
 import numpy as np
 
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.margins.estimation import estimate
+from tailrisk_core.margins.keeping import kept_by_window
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import GRID_MODELS, Distribution, FilterSearch, FilterSpec, Grid
 
@@ -47,7 +48,7 @@ def score_specs(returns: Returns, column: int, specs: Sequence[FilterSpec]) -> d
     return columns | {"failure": np.array(failures)}
 
 
-@lru_cache(maxsize=128)
+@kept_by_window
 def choose_spec(returns: Returns, column: int, search: FilterSearch) -> FilterSpec:
     specs = grid_specs("quick")
 

@@ -32,7 +32,7 @@ def _total_returns(
     rng: np.random.Generator,
 ) -> Array:
     """Run every asset's mean equation forward together, since one may lead another."""
-    pasts = [history.own_days(fit.column).values[-3:] for fit in filters]
+    pasts = [history.own_days(fit.column).since(-3).returns() for fit in filters]
     returns: list[Array] = []
     errors: list[Array] = list(np.array([x.shocks[-3:] * x.scale for x in filters]).T[:, :, None])
     for day, today in enumerate(shocks):

@@ -1,6 +1,6 @@
 """The study's own model: filtered margins, joined by a vine."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -43,7 +43,11 @@ class VineModel:
         return cls(specs, study.vine_spec(assets))
 
     def margins(self, window: Returns) -> tuple[Margin, ...]:
-        return tuple(fit_margin(window, i, *specs) for i, specs in enumerate(self.margin_specs))
+        return tuple(self.each_margin(window))
+
+    def each_margin(self, window: Returns) -> Iterator[Margin]:
+        """Fitted one at a time and kept, so that a page can show its progress."""
+        return (fit_margin(window, i, *specs) for i, specs in enumerate(self.margin_specs))
 
     def dependence(self, window: Returns) -> Dependence | None:
         if self.vine is None or len(self.margin_specs) == 1:

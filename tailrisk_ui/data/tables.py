@@ -56,11 +56,11 @@ def _periods(returns: Returns, test_row: int | None) -> list[tuple[dict[str, str
     """Each market's returns, without the days on which it was closed."""
     found = []
     for i, name in enumerate(returns.names):
-        values, rows = returns.own_days(i).values, returns.own_rows(i)
+        values, rows = returns.own_days(i).returns(i), returns.own_rows(i)
         first = int(rows.searchsorted(test_row or 0))
         split = {"Train": slice(first), "Test": slice(first, None)}
         parts = split if test_row else {"All": slice(None)}
-        found += [({"Market": name, "Period": x}, values[part, i]) for x, part in parts.items()]
+        found += [({"Market": name, "Period": x}, values[part]) for x, part in parts.items()]
     return found
 
 

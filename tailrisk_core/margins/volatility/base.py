@@ -37,7 +37,7 @@ class VolatilityModel(ABC):
 
     def drivers(self, days: OwnDays, column: int, scale: float) -> Array:
         """What its recursion reads beside the shocks, for each day and the one after them."""
-        return np.empty((0, len(days.values) + 1))
+        return np.empty((0, len(days) + 1))
 
     def constants(self, drivers: Array, shocks: Array) -> Array:
         """What its recursion keeps of the window that it is fitted to."""

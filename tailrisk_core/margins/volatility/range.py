@@ -27,9 +27,17 @@ _PARAMETERS = {
 }
 
 
-@kernel
-def _capped(ranges: Array, stand_ins: Array, start: float) -> Array:
+def _capped(ranges: Array, stand_ins: Array) -> Array:
     """A bad tick can make a range no more than three times the recent ones."""
+    pairs = zip(ranges[:FIRST_DAYS].tolist(), stand_ins[:FIRST_DAYS].tolist(), strict=True)
+    first = sorted(other if math.isnan(x) else x for x, other in pairs)
+    most = _CAP * first[len(first) // 2]
+    start = (math.fsum(min(x, most) for x in first) or math.fsum(first)) / len(first)
+    return _capped_from(ranges, stand_ins, start)
+
+
+@kernel
+def _capped_from(ranges: Array, stand_ins: Array, start: float) -> Array:
     out, recent = np.empty(len(ranges)), start
     for t in range(len(ranges)):
         # After days without any move, a true range would else be held at nothing.
@@ -96,17 +104,11 @@ class Model(VolatilityModel):
         )
 
     def drivers(self, days: OwnDays, column: int, scale: float) -> Array:
-        moves = np.abs(days.values[:, column]) / (1 if days.spans is None else np.sqrt(days.spans))
+        moves = np.abs(days.returns(column)) / (1 if days.spans is None else np.sqrt(days.spans))
         drivers = np.zeros((2, len(moves) + 1))
-        drivers[0, :-1] = moves / scale
         if days.evidence:
-            ranges = np.ascontiguousarray(days.evidence.ranges[:, column])
-            first = np.sort(np.where(np.isnan(ranges), moves, ranges)[:FIRST_DAYS])
-            start = np.minimum(first, _CAP * first[len(first) // 2]).mean() or first.mean()
-            drivers[0, :-1], drivers[1, 1:] = (
-                _capped(ranges, moves, start) / scale,
-                days.evidence.fear,
-            )
+            moves, drivers[1, 1:] = _capped(days.ranges(column), moves), days.fear()
+        drivers[0, :-1] = moves / scale
         return drivers
 
     def constants(self, drivers: Array, shocks: Array) -> Array:
