@@ -1,6 +1,8 @@
 """Turn prices into aligned returns, refusing data that no model could fit."""
 
-from dataclasses import replace
+import hashlib
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -18,6 +20,7 @@ from tailrisk_core.data.periods import (
     own_periods,
     period_ends,
     period_of,
+    priced_days,
 )
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.returns import Quotes, Returns
@@ -28,29 +31,75 @@ from tailrisk_core.study import Study
 from tailrisk_core.study.base import MAX_ASSETS
 
 FEWEST_ROWS, MOST_ROWS = 150, 30_000
+_LONGEST_REST = np.timedelta64(366, "D")
+
+
+@dataclass(frozen=True)
+class _Keyed:
+    """Prices as a cache's key. A page asks for the same returns at every click."""
+
+    digest: bytes
+    prices: pd.DataFrame = field(compare=False)
+
+    @classmethod
+    def of(cls, prices: pd.DataFrame) -> "_Keyed":
+        about = list(prices.columns), str(prices.index.dtype), prices.attrs.get("changes", ())
+        digest = hashlib.sha256(repr(about).encode())
+        digest.update(prices.index.to_numpy().tobytes())
+        digest.update(prices.to_numpy(float).T.tobytes())
+        return cls(digest.digest(), prices)
+
+
+@lru_cache(maxsize=8)
+def _lined_up(keyed: _Keyed, rule: str, frequency: str) -> tuple[Returns, tuple[str, ...]]:
+    prices = keyed.prices
+    changes = tuple(name for name in prices.attrs.get("changes", ()) if name in prices)
+    returns = replace(align(prices, rule, frequency), changes=changes)
+    _check_length(returns, prices)
+    _check_returns(returns)
+    return returns, tuple(calendar_warnings(prices, returns, rule))
+
+
+def _until_a_market_ends(prices: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """Else the next day's forecast would cover that market's whole move over the years since."""
+    days = priced_days(prices)
+    lasts = {name: x[-1] for name, x in days.items()}
+    ended = sorted(
+        (x for x in days if lasts[x] < max(lasts.values()) - _LONGEST_REST), key=lasts.__getitem__
+    )
+    if not ended or any(x[0] > lasts[ended[0]] for x in days.values()):
+        return prices, ()  # with no common dates, which is refused
+    (name, *others), end = ended, lasts[ended[0]]
+    warning = (
+        f"{name} has no price after {end}, so the study ends there, though other prices run to "
+        f"{max(lasts.values())}. To go further, leave it out, or set the study's end"
+    )
+    if others:
+        warning += f". {some(others)} also end{'s' * (len(others) == 1)} more than a year early"
+    return prices[days_of(prices) <= end], (warning,)
 
 
 def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
     """The study's returns, from its own sources or from the prices given."""
     prices = load_prices(study) if prices is None else given_prices(study, prices)
     _check_prices(prices)
+    ended: tuple[str, ...] = ()
+    if study.align == "every-day" and study.end is None:
+        prices, ended = _until_a_market_ends(prices)
     check_possible(prices, study)
-    changes = tuple(name for name in prices.attrs.get("changes", ()) if name in prices)
-    returns = replace(align(prices, study), changes=changes)
-    _check_length(returns, prices)
-    _check_returns(returns)
+    returns, of_calendars = _lined_up(_Keyed.of(prices), study.align, study.frequency)
     if "beside" in prices.attrs:
         returns = replace(returns, evidence=evidence_for(prices, returns, study))
     quotes, doubts = _quotes(study, prices)
-    warnings = [*prices.attrs["warnings"], *holdings_of(study).warnings, *doubts]
-    warnings += calendar_warnings(prices, returns, study.align)
+    warnings = [*ended, *prices.attrs["warnings"], *holdings_of(study).warnings, *doubts]
+    warnings += of_calendars
     warnings += evidence_warnings(prices, replace(returns, quotes=quotes), study)
-    if changes:
+    if returns.changes:
         warnings.append(
             "Taken as changes, in their own unit and not in percent, and not held: "
-            f"{some(list(changes), 20)}"
+            f"{some(list(returns.changes), 20)}"
         )
-    if not returns.digest.startswith(study.data_digest):
+    if study.data_digest and not returns.digest.startswith(study.data_digest):
         warnings.append("These are not the prices that the study was saved with")
     return replace(returns, warnings=tuple(warnings), quotes=quotes)
 
@@ -62,19 +111,19 @@ def _quotes(study: Study, prices: pd.DataFrame) -> tuple[Quotes, tuple[str, ...]
     return Quotes(prices, money.quoted, money.base, rates), money.warnings
 
 
-def align(prices: pd.DataFrame, study: Study) -> Returns:
-    logs, period = log_levels(prices), asked_period(study.frequency)
+def align(prices: pd.DataFrame, rule: str, frequency: str) -> Returns:
+    logs, period = log_levels(prices), asked_period(frequency)
     finest = min(own_periods(prices).values(), key=DAYS_IN.__getitem__)
-    if study.align == "every-day":
+    if rule == "every-day":
         period = max(period, finest, key=DAYS_IN.__getitem__)
-        if period == asked_period(study.frequency) or len(logs.dropna()) < logs.count().min():
+        if period == asked_period(frequency) or len(logs.dropna()) < logs.count().min():
             logs = period_ends(logs, period)  # also where markets date one period differently
         return every_day(logs, period)
     if period == finest == "month":
         logs = period_ends(logs, period)
-    if study.align == "carry-forward":
+    if rule == "carry-forward":
         logs = logs.dropna(how="all").ffill(limit_area="inside")
-    if study.align != "own-calendar":
+    if rule != "own-calendar":
         logs = logs.dropna()
     logs = period_ends(logs, period)
     moves = (logs - logs.ffill().shift()).dropna()
@@ -110,9 +159,8 @@ def _check_prices(prices: pd.DataFrame) -> None:
             f"There are {prices.shape[1]} series, and a study takes at most {MAX_ASSETS}. "
             "Choose some as its assets."
         )
-    for name, column in prices.items():
-        if column.isna().all():
-            raise TailriskError(f"{name} has no prices between the chosen dates.")
+    for name in prices.columns[prices.count() == 0]:
+        raise TailriskError(f"{name} has no prices between the chosen dates.")
 
 
 def _check_returns(returns: Returns) -> None:

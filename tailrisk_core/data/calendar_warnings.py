@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.data.periods import DAYS_IN, days_of, own_periods
+from tailrisk_core.data.periods import DAYS_IN, own_periods, priced_days
 from tailrisk_core.data.quality import LONGEST_HOLIDAY, STALE_PRICES, flags, jump_warnings
 from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.returns import Returns
@@ -70,7 +70,7 @@ def _standing_still(used: pd.DataFrame, keeps_risk: bool) -> Iterator[str]:
     outcome = "its risk is taken to build up meanwhile"
     if not keeps_risk:
         outcome = "this understates its risk, which the every-day alignment would keep"
-    for name, column in used.items():
+    for name in used:
         gaps, runs = (
             [x for x in found if (x.market, x.kind) == (name, kind)]
             for kind in ("gap", "stale run")
@@ -78,8 +78,7 @@ def _standing_still(used: pd.DataFrame, keeps_risk: bool) -> Iterator[str]:
         for gap in gaps[:1]:
             booked = outcome if keeps_risk else "the whole move counts as one return"
             yield f"{name} has {gap.detail}, after one on {gap.date}; {booked}"
-        last = column.dropna().tail(STALE_PRICES)
-        if runs and last.nunique() == 1:
+        if runs and used[name].dropna().tail(STALE_PRICES).nunique() == 1:
             run = max(runs, key=lambda flag: flag.date)
             yield f"{name} ends in a stale run, of {run.detail} from {run.date}; {outcome}"
         elif runs and runs[0].length >= _LONG_STALE_RUN:
@@ -88,8 +87,8 @@ def _standing_still(used: pd.DataFrame, keeps_risk: bool) -> Iterator[str]:
 
 def _ended_early(prices: pd.DataFrame, returns: Returns) -> Iterator[str]:
     longest = max(LONGEST_HOLIDAY, 2 * DAYS_IN[returns.period])
-    for i, (name, column) in enumerate(prices.items()):
-        last = days_of(column.dropna())[-1]
+    for i, (name, days) in enumerate(priced_days(prices).items()):
+        last = days[-1]
         if returns.calendar and (returns.dates[-1] - last).astype(int) > longest:
             yield (
                 f"{name} has no price after {last}, so the forecast covers its whole move since "

@@ -46,20 +46,20 @@ def needs_evidence(study: Study) -> bool:
     return uses(study, "vol=range", "mean=ridge")
 
 
-def _ranges(closes: pd.Series, ratios: pd.DataFrame | None, returns: Returns, whole: bool) -> Array:
+def _ranges(closes: Array, days: Array, ratios: Array, returns: Returns, whole: bool) -> Array:
     """With `whole`, a row covers every day since the last row, and their squares add up."""
-    if ratios is None:
-        return np.full(len(returns), np.nan)
-    high, low = (ratios[x].reindex(closes.index).to_numpy() for x in ("high", "low"))
+    priced = ~np.isnan(closes)
+    logs, days, (high, low) = np.log(closes[priced]), days[priced], ratios[:, priced]
     known = np.isfinite(high) & (low > 0) & (high > low)
     widths = np.log(
         np.where(known, np.maximum(high, 1) / np.minimum(np.where(known, low, 1), 1), 1)
     )
-    moves = np.diff(np.log(closes.to_numpy()), prepend=np.log(closes.iloc[0]))
-    squares = 1e4 * np.where(known, widths**2 / (4 * np.log(2)), moves**2)
-    days, rows = days_of(closes), len(returns)
-    row = np.searchsorted(returns.dates, days)
-    counted = (row < rows) & ((whole & (row > 0)) | np.isin(days, returns.dates))
+    squares = 1e4 * np.where(
+        known, widths**2 / (4 * np.log(2)), np.diff(logs, prepend=logs[0]) ** 2
+    )
+    dates, rows = returns.dates.astype(int), len(returns)
+    row = np.searchsorted(dates, days)
+    counted = (row < rows) & ((whole & (row > 0)) | (days == dates[np.minimum(row, rows - 1)]))
     total, with_range = (np.bincount(row[counted], x[counted], rows) for x in (squares, known))
     return np.where(with_range > 0, np.sqrt(total), np.nan)
 
@@ -95,9 +95,12 @@ def _fear(vix: pd.Series) -> pd.Series:
 def evidence_for(prices: pd.DataFrame, returns: Returns, study: Study) -> Evidence:
     beside: Beside = prices.attrs["beside"]
     whole = study.align != "own-calendar" or returns.period != "day"
-    ranges = [
-        _ranges(x.dropna(), beside.ranges.get(name), returns, whole) for name, x in prices.items()
-    ]
+    days, ranges = days_of(prices).astype(int), np.full((prices.shape[1], len(returns)), np.nan)
+    for name, closes, own in zip(prices, prices.to_numpy().T, ranges, strict=True):
+        if name in beside.ranges:
+            ratios = beside.ranges[name].reindex(prices.index)
+            pair = np.array([ratios["high"].to_numpy(), ratios["low"].to_numpy()])
+            own[:] = _ranges(closes, days, pair, returns, whole)
     fear = _as_of(_fear(beside.signals[FEAR]), returns) if FEAR in beside.signals else 0 * ranges[0]
     names = tuple(name for name in beside.signals if name != FEAR and name not in prices)
     logs = [
@@ -107,9 +110,7 @@ def evidence_for(prices: pd.DataFrame, returns: Returns, study: Study) -> Eviden
         for name in names
     ]
     moves = np.diff(np.reshape(logs, (len(names), len(returns))), prepend=np.nan).T
-    return Evidence(
-        np.column_stack(ranges), np.nan_to_num(fear), np.nan_to_num(moves, copy=True), names
-    )
+    return Evidence(ranges.T.copy(), np.nan_to_num(fear), np.nan_to_num(moves, copy=True), names)
 
 
 def evidence_warnings(prices: pd.DataFrame, returns: Returns, study: Study) -> Iterator[str]:

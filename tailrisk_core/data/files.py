@@ -12,6 +12,7 @@ from tailrisk_core.data.uploads import open_upload, upload_name
 from tailrisk_core.data.weekends import without_filled_weekends
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
+from tailrisk_core.study.base import MAX_ASSETS
 
 OVERRIDES = tuple(x.name for x in fields(ReadOptions))
 _OF_KINDS = ("values", "columns")
@@ -77,7 +78,7 @@ class StudyFile:
             raise
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=MAX_ASSETS + 64)  # a folder that did not fit would be read anew at every click
 def _read(file: StudyFile, options: ReadOptions, whole: bool) -> PriceFile:
     found = read_prices(file.content(), file.name, options)
     return found if whole else without_filled_weekends(found)

@@ -87,8 +87,9 @@ def _spells(name: str, bad: pd.Series) -> list[str]:
 
 def check_possible(prices: pd.DataFrame, study: Study) -> None:
     """The remedy covers every impossible price, so that it is needed once."""
-    known = {str(name): column.dropna() for name, column in prices.items()}
-    changes = prices.attrs.get("changes", ())
+    table, changes = prices.to_numpy(), prices.attrs.get("changes", ())
+    doubtful = prices.loc[:, ((table <= 0) | np.isinf(table)).any(axis=0)]
+    known = {str(name): column.dropna() for name, column in doubtful.items()}
     bad = {name: ((x <= 0) & (name not in changes)) | np.isinf(x) for name, x in known.items()}
     if not (names := [name for name in bad if bad[name].any()]):
         return

@@ -21,8 +21,13 @@ def period_of(days: Array) -> str:
     )
 
 
+def priced_days(prices: pd.DataFrame) -> dict[str, Array]:
+    days, priced = days_of(prices), prices.notna().to_numpy().T
+    return {str(name): days[rows] for name, rows in zip(prices.columns, priced, strict=True)}
+
+
 def own_periods(prices: pd.DataFrame) -> dict[str, str]:
-    return {str(name): period_of(days_of(column.dropna())) for name, column in prices.items()}
+    return {name: period_of(days) for name, days in priced_days(prices).items()}
 
 
 def asked_period(frequency: str) -> str:

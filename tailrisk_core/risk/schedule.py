@@ -59,6 +59,14 @@ def _first_with_all(returns: Returns, first: int, window: int) -> tuple[int, str
     return row + 1, returns.names[fresh[row - window : row].sum(axis=0).argmin()]
 
 
+def _without_a_later_start(returns: Returns, scarce: str) -> str:
+    """What to do about a market that is scarce to the very end."""
+    own = returns.own_rows(returns.names.index(scarce))
+    if len(own) and own[-1] < len(returns) - FEWEST_TEST_DAYS:
+        return f"End the study on {returns.dates[own[-1]]}, when its prices end, or leave it out."
+    return "Lengthen the window, or leave it out."
+
+
 def schedule_for(study: Study, returns: Returns) -> Schedule:
     rows = len(returns)
     if study.test_start:
@@ -81,7 +89,9 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
         )
     first, scarce = _first_with_all(returns, first, window)
     cause = f"{scarce} has too few prices in windows up to {returns.dates[min(first, rows) - 1]}"
-    if scarce and (study.test_start or rows - first < FEWEST_TEST_DAYS):
+    if scarce and rows - first < FEWEST_TEST_DAYS:
+        raise TailriskError(f"{cause}. {_without_a_later_start(returns, scarce)}")
+    if scarce and study.test_start:
         raise TailriskError(f"{cause}. Start the test after that, or leave it out.")
     if rows - first < FEWEST_TEST_DAYS:
         raise TailriskError(

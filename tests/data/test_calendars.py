@@ -157,11 +157,10 @@ def test_monthly_returns_from_daily_prices_and_a_coarse_series_among_them():
         assert warned(Study(align=align), mixed, "B has one price a month")
 
 
-def test_a_market_that_ended_long_ago_allows_a_fit_but_no_backtest():
+def test_past_a_markets_end_a_fit_is_allowed_but_no_backtest():
     prices = simulated_prices(900, 2)
     prices.iloc[300:, 1] = np.nan
-    assert any(
-        "end the study on" in x for x in fit(EVERY_DAY.replace(basis="window"), prices).warnings
-    )
+    study = EVERY_DAY.replace(end=prices.index[-1].date())
+    assert any("end the study on" in x for x in fit(study.replace(basis="window"), prices).warnings)
     with pytest.raises(TailriskError, match="B has too few prices"):
-        backtest(EVERY_DAY, prices)
+        backtest(study, prices)

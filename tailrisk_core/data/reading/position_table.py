@@ -77,6 +77,7 @@ def _text_grids(content: bytes) -> Iterator[Grid]:
 
 def _separator(text: str) -> str:
     lines = [line[:5000] for line in text[:200_000].splitlines() if line.strip()][:_TITLE_LINES]
+    lines = [line for line in lines if not line.isascii() or re.search("[A-Za-z]", line)]
     for names in (list(SEPARATORS)[:-1], ["space"]):  # a title in prose may pass for the last
         for line in lines:
             for name in names:
