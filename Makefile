@@ -3,8 +3,10 @@ BIN = .venv/bin
 CLEAN = build/clean
 # Without a wheel, pip would compile these for minutes and then fail.
 INSTALL = -m pip install --quiet --only-binary numba,llvmlite,pyvinecopulib
+# The matrices are tiny: idle BLAS threads would only take a core from the other worker.
+PYTEST = OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses 2
 
-.PHONY: setup run test test-wheel lint requirements
+.PHONY: setup run kernels test test-slow test-wheel lint requirements
 
 setup: .venv/ready
 
@@ -17,8 +19,15 @@ setup: .venv/ready
 run: setup
 	$(BIN)/tailrisk serve $(ARGS)
 
-test: setup
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+kernels: setup
+	@$(BIN)/python -m tests.kernels
+
+test: kernels
+	$(PYTEST) -m 'not slow' --dist worksteal $(ARGS)
+
+# Handed out one by one, so that the browser tests start first and short ones fill the end.
+test-slow: kernels
+	$(PYTEST) -m slow --dist load --maxschedchunk 1 $(ARGS)
 
 # The pins only constrain: a dependency that the wheel does not declare stays missing.
 test-wheel:

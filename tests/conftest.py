@@ -1,16 +1,34 @@
+import gc
 import json
 import os
 import sys
+from functools import cache
 from typing import NamedTuple
-from urllib.parse import urlsplit
 
 import pytest
+from streamlit.components.v2 import manifest_scanner
 
 from tailrisk_core.data import yahoo
+from tailrisk_core.jobs.workers import collect_less_often
 from tailrisk_ui.cli import main
-from tests import dashboard
 from tests.fake_yahoo import FakeYahoo
 from tests.markets import SHARED, simulated_prices
+
+
+@pytest.hookimpl(tryfirst=True)  # before -m chooses
+def pytest_collection_modifyitems(items):
+    """Browser tests are the longest: they start first, and most are left to `make test-slow`."""
+    items.sort(key=lambda item: "browser" not in item.fixturenames)
+    for item in items:
+        if "browser" in item.fixturenames and not item.get_closest_marker("main_job"):
+            item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    # Each AppTest would read every installed package's metadata again.
+    manifest_scanner.scan_component_manifests = cache(manifest_scanner.scan_component_manifests)
+    collect_less_often()
+    gc.freeze()  # else each full collection visits all that was imported
 
 
 @pytest.hookimpl(wrapper=True)
@@ -86,22 +104,3 @@ def cli(monkeypatch, capfd):
         return Run(ended.value.code or 0, *capfd.readouterr())
 
     return run
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not dashboard.CHROMIUM:
-        pytest.skip("needs chromium on PATH, or its path in TAILRISK_CHROMIUM")
-    with dashboard.chromium() as started:
-        yield started
-
-
-@pytest.fixture
-def page(browser):
-    opened = dashboard.new_page(browser)
-    asked = []
-    opened.on("request", lambda request: asked.append(urlsplit(request.url)))
-    yield opened
-    opened.context.close()
-    elsewhere = {url.hostname for url in asked if url.scheme.startswith(("http", "ws"))}
-    assert elsewhere <= {"127.0.0.1"}, "a page asked another host for something"

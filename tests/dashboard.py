@@ -17,6 +17,38 @@ LONG = int(
     os.environ.get("TAILRISK_TEST_PATIENCE", 120_000)
 )  # milliseconds; a cold server may have to compile
 
+# When the page last spoke with its server, and whether it is owed an answer.
+_WATCH = """(() => {
+    const talk = window.talk = {last: 0, asked: false, uploads: 0};
+    const note = asked => Object.assign(talk, {last: performance.now(), asked});
+    new PerformanceObserver(() => note(talk.asked)).observe({type: "resource"});
+    window.WebSocket = class extends WebSocket {
+        constructor(...given) {
+            super(...given);
+            this.addEventListener("message", () => note(false));
+        }
+        send(message) { note(true); super.send(message); }
+    };
+    window.XMLHttpRequest = class extends XMLHttpRequest {
+        send(body) {
+            talk.uploads++;
+            this.addEventListener("loadend", () => { talk.uploads--; note(true); });
+            super.send(body);
+        }
+    };
+})()"""
+# Some messages get no answer, so that wait has an end. Frames do not pass while the page is busy.
+_AT_REST = """() => new Promise(done => {
+    let calm = performance.now(), frames = 0;
+    (function look() {
+        const now = performance.now();
+        const idle = document.querySelector('[data-test-script-state="notRunning"]');
+        if (!idle || talk.uploads || talk.last > calm) [calm, frames] = [now, 0];
+        if (++frames > 5 && now - calm > (talk.asked ? 1000 : 120)) done(true);
+        else requestAnimationFrame(look);
+    })();
+})"""
+
 
 def free_port():
     with socket.socket() as probe:
@@ -75,15 +107,14 @@ def new_page(browser, **options):
         **({"viewport": {"width": 1366, "height": 768}} | options)
     ).new_page()
     page.set_default_timeout(LONG)
+    page.add_init_script(_WATCH)
     return page
 
 
 def settle(page):
-    """Wait until the script has run to its end."""
+    """Wait until the server has answered, and its script has run to the end."""
     page.locator("h1").wait_for()
-    for _ in range(2):
-        page.wait_for_timeout(250)
-        page.locator('[data-testid="stApp"][data-test-script-state="notRunning"]').wait_for()
+    page.wait_for_function(_AT_REST)
 
 
 def go_to(page, name):

@@ -3,6 +3,8 @@
 import pandas as pd
 import pytest
 
+from tailrisk_core import Study, backtest
+
 VOLATILITIES = ("garch", "gjr", "egarch")
 
 
@@ -55,11 +57,10 @@ def test_selected_vines_match_tables_4_and_12(training_fit, thesis, vol, kind):
             assert ours == pytest.approx(theirs, abs=slack), key
 
 
-@pytest.mark.parametrize("vol", VOLATILITIES)
-def test_backtest_is_sane(cli, real_prices, tmp_path, vol):
+def assert_sane_backtest(cli, real_prices, out, vol):
     study = ("--preset", "east-asia", "--data", real_prices, "--vol", vol)
-    assert cli("backtest", *study, "--workers", 1, "--out", tmp_path).status == 0
-    forecasts = pd.read_csv(tmp_path / "forecasts.csv").query("model == 'study'")
+    assert cli("backtest", *study, "--workers", 1, "--out", out).status == 0
+    forecasts = pd.read_csv(out / "forecasts.csv").query("model == 'study'")
     assert forecasts.query("level == 0.99")["var"].between(0.5, 15).all()
     assert (forecasts["es"] > forecasts["var"]).all()
     breaches = forecasts.dropna(subset="return").groupby("level")["breach"]
@@ -67,3 +68,16 @@ def test_backtest_is_sane(cli, real_prices, tmp_path, vol):
     # Eo prints 18 to 20 and 7 to 9; the range allows for the simulation and the bounds.
     assert 14 <= breaches.sum()[0.95] <= 26
     assert 4 <= breaches.sum()[0.99] <= 11
+
+
+def test_the_thesis_model_is_sane_and_beats_the_benchmark(cli, real_prices, tmp_path):
+    assert_sane_backtest(cli, real_prices, tmp_path, "gjr")
+    tests = backtest(Study(preset="east-asia", data=real_prices), workers=1).tests  # just stored
+    kupiec = tests.query("test == 'kupiec' and target == 'portfolio'")
+    assert kupiec["verdict"].tolist() == ["not rejected"] * 2 + ["rejected"] * 2
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("vol", ["garch", "egarch"])
+def test_backtest_is_sane(cli, real_prices, tmp_path, vol):
+    assert_sane_backtest(cli, real_prices, tmp_path, vol)

@@ -7,6 +7,7 @@ from tests.markets import as_prices, garch_returns
 
 
 @pytest.mark.parametrize("vol", ["garch", "gjr", "egarch"])
+@pytest.mark.slow
 def test_var_equals_the_plain_loops_within_monte_carlo_error(vol):
     returns = garch_returns(1001, 3, seed=6)
     ours = fit(Study(vol=vol, vine="c"), as_prices(returns)).forecast

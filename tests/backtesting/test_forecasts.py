@@ -23,6 +23,7 @@ def test_no_forecast_sees_its_own_day_or_later(settings):
     assert_no_look_ahead(**settings)
 
 
+@pytest.mark.slow
 def test_about_one_day_in_a_hundred_breaches_the_99_percent_var():
     prices = simulated_prices(6000, 2, seed=5)
     study = Study(test_start=prices.index[1001].date(), refit=100, draws=4000)

@@ -33,6 +33,7 @@ FINDS = {
 }
 
 
+@pytest.mark.slow
 def test_each_test_has_about_its_size_and_far_more_power():
     for test, rate in rejection_rates("True", 2000, 0.05, runs=300).items():
         assert 0.01 <= rate <= 0.1, test
@@ -117,12 +118,6 @@ def test_dcc_recovers_its_parameters():
         )
         q = 0.03 * usual + 0.05 * np.outer(z, z) + 0.92 * q
     assert fit_dcc(scores)[1:] == pytest.approx((0.05, 0.92), abs=0.02)
-
-
-def test_the_thesis_model_beats_the_benchmark(real_prices):
-    tests = backtest(Study(preset="east-asia", data=real_prices), workers=1).tests
-    kupiec = tests.query("test == 'kupiec' and target == 'portfolio'")
-    assert kupiec["verdict"].tolist() == ["not rejected"] * 2 + ["rejected"] * 2
 
 
 def test_a_powerless_test_never_passes(prices):

@@ -26,31 +26,30 @@ def test_a_control_on_two_pages_shows_the_same_choice_on_both(page, home, price_
             expect(page.get_by_text(text)).to_be_visible()
 
 
-def test_back_and_forward_undo_and_redo(page, home):
-    with server(home) as app:
-        page.goto(f"{app.url}/Tails?preset=sample")
-        slider, tab = (
-            page.get_by_role("slider", name="Lower tail"),
-            page.get_by_role("tab", selected=True),
-        )
+def test_back_and_forward_undo_and_redo(page, served):
+    page.goto(f"{served.url}/Tails?preset=sample")
+    slider, tab = (
+        page.get_by_role("slider", name="Lower tail"),
+        page.get_by_role("tab", selected=True),
+    )
+    settle(page)
+    slider.press("ArrowLeft")
+    expect(page.get_by_text("holds 476 days")).to_be_visible()
+    settle(page)
+    page.get_by_role("tab", name="Log scale").click()
+    settle(page)
+    for move, days, label in (
+        (page.go_back, 476, "Distribution"),
+        (page.go_back, 501, "Distribution"),
+        (page.go_forward, 476, "Distribution"),
+        (page.go_forward, 476, "Log scale"),
+    ):
+        move()
         settle(page)
-        slider.press("ArrowLeft")
-        expect(page.get_by_text("holds 476 days")).to_be_visible()
-        settle(page)
-        page.get_by_role("tab", name="Log scale").click()
-        settle(page)
-        for move, days, label in (
-            (page.go_back, 476, "Distribution"),
-            (page.go_back, 501, "Distribution"),
-            (page.go_forward, 476, "Distribution"),
-            (page.go_forward, 476, "Log scale"),
-        ):
-            move()
-            settle(page)
-            expect(page.get_by_text(f"holds {days} days")).to_be_visible()
-            expect(tab).to_have_text(label)
-        slider.press("ArrowLeft")
-        expect(page.get_by_text("holds 451 days")).to_be_visible()
+        expect(page.get_by_text(f"holds {days} days")).to_be_visible()
+        expect(tab).to_have_text(label)
+    slider.press("ArrowLeft")
+    expect(page.get_by_text("holds 451 days")).to_be_visible()
 
 
 def test_a_market_picked_by_its_title_survives_the_next_click(page, home):

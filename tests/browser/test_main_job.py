@@ -9,6 +9,7 @@ from tests.dashboard import card, go_to, server, settle, upload
 from tests.markets import ROOT
 
 
+@pytest.mark.main_job
 def test_from_a_deep_link_to_a_verdict(page, home):
     with server(home) as app:
         page.goto(f"{app.url}/Tails?test_start=2018-06-01&refit=1")
@@ -73,7 +74,6 @@ def test_bad_input_gets_one_message_and_loses_no_setting(page, online):
     assert_one_message(page, "does not know the ticker NOPE")
 
 
-def test_no_network_gets_one_message(page, home):
-    with server(home) as app:
-        page.goto(f"{app.url}/?preset=east-asia&vol=egarch")
-        assert_one_message(page, "forbids the network")
+def test_no_network_gets_one_message(page, served):
+    page.goto(f"{served.url}/?preset=east-asia&vol=egarch")
+    assert_one_message(page, "forbids the network")

@@ -35,6 +35,7 @@ def test_usual_layouts_need_no_question():
     assert {seed: x for seed in range(150) if (x := questions_asked(seed, awkward=False))} == {}
 
 
+@pytest.mark.slow
 def test_most_awkward_layouts_need_no_question():
     asked = [questions_asked(seed, awkward=True) for seed in range(300)]
     assert 0 < sum(map(bool, asked)) < 0.2 * len(asked)

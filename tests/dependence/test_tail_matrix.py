@@ -42,6 +42,7 @@ def test_implied_lambda_has_its_closed_form_beyond_the_first_tree(q):
     assert np.isnan(found.limit[0, 0, 2])
 
 
+@pytest.mark.slow
 def test_intervals_cover_and_tests_have_their_size_and_power():
     truth, covered, lopsided, false_alarms, changes = np.array(clayton_lambda(0.05)), [], [], [], []
     for seed in range(120):

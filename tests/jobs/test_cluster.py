@@ -21,6 +21,7 @@ def local_cluster(workers):
     )
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_usual_result():
     with local_cluster(2) as running:
         victim, killed_at = psutil.Process(running.workers[0].pid), []

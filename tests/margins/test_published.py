@@ -66,17 +66,19 @@ def test_raw_tails_match_park_and_lee(real_prices):
 
 
 @pytest.mark.parametrize("vol", ["aparch", "igarch", "score", "sv", "none"])
+@pytest.mark.slow
 def test_no_model_gives_an_absurd_forecast(real_prices, vol):
-    result = backtest(Study(preset="east-asia", data=real_prices, vol=vol), workers=1)
+    result = backtest(Study(preset="east-asia", data=real_prices, vol=vol, compare=()), workers=1)
     var = result.forecasts.query("model == 'study' and level == 0.99")["var"]
     assert len(var) == 485
     assert var.between(0.5, 15).all()
 
 
+@pytest.mark.slow
 def test_lead_lag_lowers_the_quantile_loss(real_prices):
     study = Study(
         data=real_prices, assets="KOSPI,SP500,SSE,NIKKEI225", start="2000-01-01",
-        test_start="2005-01-01", window=1000, refit=20, levels=[0.975],
+        test_start="2005-01-01", window=1000, refit=20, levels=[0.975], compare=(),
     )  # fmt: skip
     losses = {}
     for mean in ("constant", "lead-lag"):

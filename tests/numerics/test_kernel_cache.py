@@ -109,6 +109,7 @@ def test_on_a_full_disk_kernels_stay_in_memory(run, tmp_path):
         "_final_module|rtsys|CPUTargetOptions",
     ],
 )
+@pytest.mark.slow
 def test_kernels_run_and_are_kept_without_numbas_private_parts(run, gone):
     assert run(before=RENAME % gone) == (2, "")
     assert run(before=RENAME % gone) == (0, "")

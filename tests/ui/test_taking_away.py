@@ -70,7 +70,7 @@ def test_a_latex_table_longer_than_a_page_can_break(rows, environment):
         {"draws": "999999999"},
         {"window": "99999"},
         {"horizon": "500"},
-        {"assets": ",".join(map(str, range(51)))},
+        {"assets": ",".join(map(str, range(201)))},
     ],
 )
 def test_limits_hold_for_a_link(query):
