@@ -15,6 +15,7 @@ from tailrisk_core.dependence.closing_hours import closes_later
 from tailrisk_core.dependence.tail_matrix import BOOTSTRAP_SAMPLES, tail_days
 from tailrisk_core.margins.estimation import fit_filter
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.inference import holm, wilson
 from tailrisk_core.numerics.resampling import block_samples
 from tailrisk_core.study.specs import FilterSpec
 
@@ -23,7 +24,6 @@ FALSE_LEADS = 0.05  # the chance of finding any lead at all, where there is none
 # Not the study's filter. A mean or a variance that reads other markets removes the effect, and
 # with no filter a long spell of turmoil would pass for a lead.
 _FILTER = FilterSpec("constant", "gjr", "t")
-_Z = 1.96
 
 
 class Lagged(NamedTuple):
@@ -57,22 +57,6 @@ def _worst_days(residuals: Array, q: float) -> tuple[Array, Array, Array]:
     return worst, later.reshape(len(later), -1), known.reshape(len(known), -1)
 
 
-def _interval(share: Array, variance: Array, events: Array) -> tuple[Array, Array]:
-    """Wilson's, at the sample size that the bootstrap implies, so that it never collapses."""
-    implied = share * (1 - share) / np.maximum(variance, 1e-12)
-    weight = _Z**2 / np.where(implied > 0, np.minimum(implied, events), np.maximum(events, 1))
-    centre = (share + weight / 2) / (1 + weight)
-    reach = np.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
-    return (centre - reach).clip(0), (centre + reach).clip(max=1)
-
-
-def holm(p_values: Array) -> Array:
-    """Holm's (1979) correction, which holds however the tests depend on each other."""
-    order, corrected = p_values.argsort(), np.empty_like(p_values)
-    corrected[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return corrected.clip(max=1)
-
-
 def lagged_table(
     residuals: Array, names: tuple[str, ...], q: float, samples: int = BOOTSTRAP_SAMPLES
 ) -> pd.DataFrame:
@@ -98,7 +82,7 @@ def lagged_table(
         x.ravel()[pairs] for x in (events, followed, variance, usual)
     )
     share = followed / np.where(events > 0, events, np.nan)
-    low, high = _interval(share, variance, events)
+    low, high = wilson(share, variance, events, most=events)
     p_alone = bdtrc(followed - 1, events.astype(int), usual)
     labels = np.array(names)
     return pd.DataFrame(

@@ -12,11 +12,11 @@ from scipy.special import ndtr
 from tailrisk_core.dependence.joint import Dependence
 from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.inference import Z_95, wilson
 from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
 from tailrisk_core.numerics.resampling import block_samples
 
 BOOTSTRAP_SAMPLES = 400
-_Z = 1.96
 
 
 def _together(flags: Array) -> Array:
@@ -74,20 +74,14 @@ class Observed(NamedTuple):
 
 
 def observed(values: Array, q: float, samples: int = BOOTSTRAP_SAMPLES) -> Observed:
-    """With 95% Wilson intervals, at the sample size that the block bootstrap's variance implies.
-
-    Unlike percentile intervals, these do not collapse where no joint event was seen.
-    """
+    """With 95% intervals from a block bootstrap."""
     days, value = values.shape[1], empirical(values, q)
     again = np.array([empirical(values[:, rows], q) for rows in block_samples(days, samples)])
     variance, count = again.var(axis=0, ddof=1), tail_days(days, q)
-    implied_size = value * (1 - value) / np.maximum(variance, 1e-12)
-    weight = _Z**2 / np.where(implied_size > 0, np.minimum(implied_size, 2 * count), count)
-    centre = (value + weight / 2) / (1 + weight)
-    reach = np.sqrt(weight * value * (1 - value) + weight**2 / 4) / (1 + weight)
+    low, high = wilson(value, variance, count, most=2 * count)
     spread = np.maximum((again[:, 0] - again[:, 1]).std(axis=0, ddof=1), 0.5 / count)
     p = 2 * ndtr(-np.abs(value[0] - value[1]) / spread)
-    return Observed(value, (centre - reach).clip(0), centre + reach, variance, p)
+    return Observed(value, low, high, variance, p)
 
 
 class TailMatrix(NamedTuple):
@@ -98,7 +92,7 @@ class TailMatrix(NamedTuple):
     @property
     def missed(self) -> Array:
         """Where the model lies outside the data's interval."""
-        value, slack = self.model.value, _Z * self.model.error
+        value, slack = self.model.value, Z_95 * self.model.error
         return np.asarray((value + slack < self.data.low) | (value - slack > self.data.high))
 
 
@@ -121,5 +115,5 @@ def period_change(before: Array, after: Array, q: float) -> tuple[Array, Array, 
     return (
         first.value,
         second.value,
-        _Z * np.sqrt(np.maximum(first.variance + second.variance, floor)),
+        Z_95 * np.sqrt(np.maximum(first.variance + second.variance, floor)),
     )

@@ -2,7 +2,6 @@
 
 import math
 
-import numpy as np
 from scipy.special import ndtr
 
 from tailrisk_core.data.statistics import Outcome
@@ -26,11 +25,3 @@ def mean_pit(pit: Array) -> Outcome:
         )
         tail = math.fsum(terms) / math.factorial(days)
     return Outcome(total / days, min(2 * tail, 1.0))
-
-
-def holm(p_values: Array) -> Array:
-    """Holm's (1979) p-values, which hold however the tests depend on each other. NaN is no test."""
-    order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
-    adjusted = np.full(len(p_values), np.nan)
-    adjusted[order] = np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1))
-    return np.asarray(np.minimum(adjusted, 1))

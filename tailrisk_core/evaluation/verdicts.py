@@ -11,6 +11,7 @@ from tailrisk_core.data.statistics import Outcome, exact_count
 from tailrisk_core.evaluation import covar_tests, coverage, shortfall_tests
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.inference import holm
 
 SIGNIFICANCE = 0.05
 # A verdict asks several tests at each level, and their false alarms add up. So all but the
@@ -194,7 +195,7 @@ def covar_findings(record: Record, model: str) -> list[PairFinding]:
         for pair in record.pairs
     }
     found = [PairFinding(*x, len(w), *covar_tests.mean_pit(w)) for x, w in pits.items()]
-    corrected = covar_tests.holm(np.array([x.p_value for x in found])).tolist()
+    corrected = holm(np.array([x.p_value for x in found])).tolist()
     return [x._replace(p_value=p) for x, p in zip(found, corrected, strict=True)]
 
 
@@ -205,7 +206,7 @@ def overrun_pairs(record: Record, model: str) -> set[tuple[int, int]]:
     """
     cases = [(*pair, level) for pair in record.pairs for level in range(len(record.study.levels))]
     rows = [covar_test(record, model, *x) for x in cases]
-    corrected = covar_tests.holm(np.array([row["p_value"] for row in rows]))
+    corrected = holm(np.array([row["p_value"] for row in rows]))
     return {
         (source, target)
         for (source, target, _), row, p in zip(cases, rows, corrected, strict=True)

@@ -10,6 +10,7 @@ from tailrisk_core import Study, backtest
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.evaluation import covar_tests, verdicts
 from tailrisk_core.margins.laws import STANDARD_NORMAL
+from tailrisk_core.numerics.inference import holm
 from tailrisk_core.risk.covar import covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
 from tailrisk_ui.backtest import words
@@ -37,7 +38,7 @@ def test_the_mean_pit_has_scipys_irwin_hall_p_value(days):
 
 def test_holm_equals_statsmodels_and_passes_over_what_is_no_test():
     p = np.random.default_rng(0).random(30) ** 4
-    found = covar_tests.holm(np.insert(p, 3, np.nan))
+    found = holm(np.insert(p, 3, np.nan))
     assert np.isnan(found[3])
     assert np.delete(found, 3) == pytest.approx(multipletests(p, method="holm")[1])
 
