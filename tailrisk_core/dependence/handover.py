@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tailrisk_core.dependence.families import base
 from tailrisk_core.dependence.pair import PairCopula, family_label
 from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.errors import TailriskError
@@ -18,16 +19,9 @@ def their_family(family: str) -> Any:
 
 
 def to_bicop(copula: PairCopula) -> Any:
-    import pyvinecopulib as pv
-
-    if (family := their_family(copula.family)) is None:
+    if their_family(copula.family) is None:
         raise TailriskError(f"pyvinecopulib lacks the {family_label(copula.family)} copula.")
-    default = pv.Bicop(family)
-    if not copula.parameters:
-        return default
-    column = np.array(copula.parameters, dtype=float)[:, None]  # rounding can overstep a bound
-    column = column.clip(default.parameters_lower_bounds, default.parameters_upper_bounds)
-    return pv.Bicop(family, copula.rotation, column)
+    return base.bicop(copula.family, copula.rotation, copula.parameters)
 
 
 def from_bicop(bicop: Any) -> PairCopula:

@@ -11,6 +11,18 @@ Parameters = tuple[float, ...]
 Estimate = tuple[Parameters, float]  # with its log-likelihood
 
 
+def bicop(family: str, rotation: int, parameters: Parameters) -> Any:
+    """pyvinecopulib's own object, for a family that it has."""
+    import pyvinecopulib  # it takes a second, and a backtest does without it
+
+    default = pyvinecopulib.Bicop(getattr(pyvinecopulib.families, family))
+    if not parameters:
+        return default
+    column = np.array(parameters, dtype=float)[:, None]  # rounding can overstep a bound
+    column = column.clip(default.parameters_lower_bounds, default.parameters_upper_bounds)
+    return pyvinecopulib.Bicop(default.family, rotation, column)
+
+
 class Family(ABC):
     """An instance is one copula. For the density and h, a parameter may differ by point."""
 
@@ -57,14 +69,7 @@ class Family(ABC):
         return parameters
 
     def _bicop(self) -> Any:
-        import pyvinecopulib  # it takes a second, and a backtest does without it
-
-        default = pyvinecopulib.Bicop(getattr(pyvinecopulib.families, type(self).__name__.lower()))
-        if not self.parameters:
-            return default
-        column = np.array(self.parameters, dtype=float)[:, None]  # rounding can overstep a bound
-        column = column.clip(default.parameters_lower_bounds, default.parameters_upper_bounds)
-        return pyvinecopulib.Bicop(default.family, 0, column)
+        return bicop(type(self).__name__.lower(), 0, self.parameters)
 
     def tau(self) -> float:
         return float(self._bicop().tau)
