@@ -63,7 +63,7 @@ def originals(reader):
 
 def prices(content, rng):
     """As a user would: with a setting now and then, and with an answer to each question."""
-    looks_like_holdings(content, "x.csv")
+    looks_like_holdings(content)
     choices = READING_CHOICES | dict.fromkeys(vars(ReadOptions()).keys() - READING_CHOICES, "0123²")
     name = rng.choice(sorted(choices))
     given = {name: rng.choice(choices[name])} if rng.random() < 0.25 else {}

@@ -86,7 +86,7 @@ def _read(file: StudyFile, options: ReadOptions, whole: bool) -> PriceFile:
 
 @lru_cache(maxsize=1024)
 def _is_holdings(file: StudyFile) -> bool:
-    return looks_like_holdings(file.content(), file.name)
+    return looks_like_holdings(file.content())
 
 
 def _at(path: Path) -> StudyFile:

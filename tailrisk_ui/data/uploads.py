@@ -63,7 +63,7 @@ def _name_of(key: str) -> str:
 
 
 def _take_uploads(files: list[UploadedFile]) -> None:
-    books = [x for x in files if looks_like_holdings(x.getvalue(), x.name)]
+    books = [x for x in files if looks_like_holdings(x.getvalue())]
     if len(books) > 1:
         raise TailriskError(f"Both {books[0].name} and {books[1].name} are holdings. Give one.")
     for book in books:  # a bad one is refused before anything changes

@@ -52,7 +52,7 @@ def units(asset, quantity, currency=""):
 )
 def test_dialects(text, encoding, rows):
     assert read(text, encoding)[:2] == (tuple(rows), ())
-    assert looks_like_holdings(text.encode(encoding), "book.csv")
+    assert looks_like_holdings(text.encode(encoding))
 
 
 def test_a_workbook():
@@ -138,7 +138,7 @@ def test_any_rows_survive_being_written():
     ],
 )
 def test_other_files_are_no_holdings(content):
-    assert not looks_like_holdings(content, "holdings.csv")
+    assert not looks_like_holdings(content)
 
 
 def test_holdings_beside_prices_and_names_that_nearly_match(tmp_path):

@@ -47,7 +47,7 @@ _COMPACT_AND_TIME = re.compile(r"(\d{8})(?: +|T)[0-2]\d:?[0-5]\d(?::?[0-5]\d)?Z?
 _BUDDHIST_ERA, _BUDDHIST_YEARS = 543, (2443, 2643)
 _SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
-_NOT_A_DATE = np.datetime64("NaT", "D")
+NO_DAY = np.datetime64("NaT", "D")
 
 
 class _Parts(NamedTuple):
@@ -99,7 +99,7 @@ def assemble(numbers: Array, order: str) -> Array:
     months = (12 * (year - 1970) + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1)
     real = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
-    return np.where(real, days, _NOT_A_DATE)
+    return np.where(real, days, NO_DAY)
 
 
 def _usual_step(days: Array) -> float:
@@ -149,7 +149,7 @@ def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
     thai = (numbers >= _BUDDHIST_YEARS[0]) & (numbers <= _BUDDHIST_YEARS[1])
     if buddhist := bool(thai.any() and thai[forms != ""].any(axis=1).all()):
         numbers[thai] -= _BUDDHIST_ERA
-    days = np.where(forms == "", _NOT_A_DATE, assemble(numbers, "ymd"))
+    days = np.where(forms == "", NO_DAY, assemble(numbers, "ymd"))
     names = sorted(set(forms.tolist()) - {"", "figures"})
     if (unordered := np.flatnonzero(forms == "figures")).size:
         order = order or _choose_order(numbers[unordered], [texts[i] for i in unordered])

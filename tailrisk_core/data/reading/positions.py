@@ -195,7 +195,7 @@ def read_holdings(content: bytes, file_name: str) -> Holdings:
     return holdings._replace(warnings=tuple(f"{file_name}: {x}" for x in holdings.warnings))
 
 
-def looks_like_holdings(content: bytes, file_name: str) -> bool:
+def looks_like_holdings(content: bytes) -> bool:
     """By content, never by name. True of a faulty table too, so that its fault gets reported."""
     try:
         _table(content)

@@ -26,6 +26,11 @@ def rows_with_numbers(grid: Grid, first_column: int = 0) -> Array:
     return found
 
 
+def first_of_a_run(numeric: Array, or_last: bool = False) -> int:
+    """The first row of numbers with another below it, or else 0. A title has none."""
+    return int((numeric & np.append(numeric[1:], or_last)).argmax())
+
+
 def is_word(cell: str) -> bool:
     return bool(re.search(r"[^\W\d_]", cell)) and not (
         looks_like_number(cell) or looks_like_date(cell)
@@ -101,9 +106,7 @@ def stacked_tables(grid: Grid) -> list[Grid]:
 
 def title_of(table: Grid) -> str:
     """The line above its header, if there is one."""
-    numeric = _data_rows(table)
-    steady = numeric & np.append(numeric[1:], True)
-    row = int(steady.argmax()) - 2
+    row = first_of_a_run(_data_rows(table), or_last=True) - 2
     return " ".join(filter(None, table.row(row))) if row >= 0 else ""
 
 
@@ -111,8 +114,7 @@ def with_header_in_place(grid: Grid) -> Grid:
     """Between spaces, a header with no word for the dates lands one column to the left."""
     if grid.separator != "space" or len(grid) < 3:
         return grid
-    numeric = rows_with_numbers(_part(grid, 0, 200), 1)
-    start = int((numeric & np.append(numeric[1:], False)).argmax())
+    start = first_of_a_run(rows_with_numbers(_part(grid, 0, 200), 1))
     header, first = grid.row(max(start - 1, 0)), grid.row(start)
     short = sum(map(bool, header)) == sum(map(bool, first)) - 1
     if not short or header[-1] or plain(header[0]) in DATE_WORDS:

@@ -15,10 +15,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailrisk_core.data.reading.account import Account
-from tailrisk_core.data.reading.dates import ERA, ERA_FORM, ORDERS, assemble, month_number
+from tailrisk_core.data.reading.dates import ERA, ERA_FORM, NO_DAY, ORDERS, assemble, month_number
 from tailrisk_core.data.reading.grid import Grid
 from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
-from tailrisk_core.data.reading.shapes import rows_with_numbers
+from tailrisk_core.data.reading.shapes import first_of_a_run, rows_with_numbers
 from tailrisk_core.data.reading.vocabulary import DATE_WORDS, NAME_WORDS, field_of, plain
 from tailrisk_core.numerics.arrays import Array
 
@@ -43,7 +43,6 @@ _WRITTEN_MONTHS = [
 _UNITS = {"seconds": 1, "milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
 _MATLAB_1970 = 719_529
 _HOUR, _DAY = 3_600, 86_400
-_NO_DAY = np.datetime64("NaT", "D")
 _SPELT_PARTS = 6  # candidates for year, month and day, whose orders are all tried
 
 
@@ -81,7 +80,7 @@ def _days(year: Array, month: Array, day: Array | None = None) -> Array:
     if day is None:
         days = (days.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
     possible = (days >= np.datetime64("1700")) & (days <= np.datetime64("today") + 400)
-    return np.where((year >= 0) & possible, days, _NO_DAY)
+    return np.where((year >= 0) & possible, days, NO_DAY)
 
 
 def _one_way(steps: Array) -> bool:
@@ -109,7 +108,7 @@ def _local_days(seconds: Array) -> tuple[Array, str]:
 
     def moved(hours: int) -> Array:
         days = (np.where(known, seconds + hours * _HOUR, 0) // _DAY).astype(np.int64)
-        return np.where(known, days.astype("datetime64[D]"), _NO_DAY)
+        return np.where(known, days.astype("datetime64[D]"), NO_DAY)
 
     utc, later, earlier = moved(0), moved(14), moved(-10)
     times = seconds[known] % _DAY
@@ -169,7 +168,7 @@ def _packed(column: int, numbers: Array, cells: pa.Array) -> Iterator[_Reading]:
                 yield _Reading(at, _days(parts["y"], parts["m"], parts["d"]), form, order)
     if ((n := _whole(np.floor(numbers), _MATLAB_1970 - 25_567, _MATLAB_1970 + 30_000)) > 0).any():
         days = (n - _MATLAB_1970).astype("datetime64[D]")
-        yield _Reading(at, np.where(n > 0, days, _NO_DAY), "MATLAB's day numbers")
+        yield _Reading(at, np.where(n > 0, days, NO_DAY), "MATLAB's day numbers")
 
 
 def _written_month(text: str) -> tuple[int, int]:
@@ -197,7 +196,7 @@ class _Search:
     def __init__(self, grid: Grid, options: ReadOptions) -> None:
         self.grid, self.options = grid, options
         self.numeric = rows_with_numbers(grid)
-        self.start = int((self.numeric & np.append(self.numeric[1:], True)).argmax())
+        self.start = first_of_a_run(self.numeric, or_last=True)
         every = range(len(grid.columns))
         self.titles = {c: grid.cell(self.start - 1, c) if self.start else "" for c in every}
         self.columns = [c for c in every if self._may_hold_dates(c)]

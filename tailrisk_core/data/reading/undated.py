@@ -11,7 +11,7 @@ from tailrisk_core.data.reading.account import Account
 from tailrisk_core.data.reading.dates import looks_like_date
 from tailrisk_core.data.reading.grid import Grid
 from tailrisk_core.data.reading.numbers import NumberColumn, is_missing
-from tailrisk_core.data.reading.shapes import rows_with_numbers
+from tailrisk_core.data.reading.shapes import first_of_a_run, rows_with_numbers
 from tailrisk_core.data.reading.stamps import names_time, numbers_in, written_out
 from tailrisk_core.data.reading.vocabulary import plain
 from tailrisk_core.numerics.arrays import Array
@@ -53,7 +53,7 @@ def _could_be_dates(cells: pa.Array, lines: Array) -> bool:
 
 def with_rows_numbered(grid: Grid, account: Account) -> Grid | None:
     numeric = rows_with_numbers(grid)
-    start = int((numeric & np.append(numeric[1:], False)).argmax())
+    start = first_of_a_run(numeric)
     count = len(grid) - start
     if not numeric.any() or not _FEWEST_ROWS <= count <= MOST_ROWS:
         return None

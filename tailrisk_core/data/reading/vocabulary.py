@@ -146,8 +146,8 @@ def cut_compound(header: str, field_first: bool = False) -> tuple[str, str] | No
     return None
 
 
-def split_compound(header: str, field_first: bool = False) -> tuple[str, Field] | None:
-    if not (cut := cut_compound(header, field_first)):
+def split_compound(header: str) -> tuple[str, Field] | None:
+    if not (cut := cut_compound(header)):
         return None
     field = field_of(cut[1])
     assert field is not None
