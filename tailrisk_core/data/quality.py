@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.data.periods import period_of
+from tailrisk_core.data.periods import days_of, period_of
 from tailrisk_core.numerics.arrays import Array
 
 LONGEST_HOLIDAY = 12  # calendar days; China's New Year closes for up to eleven
@@ -29,7 +29,7 @@ def _is_level(prices: pd.DataFrame, name: str) -> bool:
 
 
 def _known(prices: pd.DataFrame) -> Iterator[tuple[str, Array, Array]]:
-    days = prices.index.to_numpy().astype("datetime64[D]")
+    days = days_of(prices)
     for name, values in zip(prices.columns, prices.to_numpy().T, strict=True):
         if (usable := np.isfinite(values) if _is_level(prices, name) else values > 0).sum() > 2:
             yield name, days[usable], values[usable]

@@ -1,6 +1,5 @@
 """Results as JSON and as text."""
 
-import json
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -21,10 +20,6 @@ if TYPE_CHECKING:
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """With null for NaN, which JSON lacks."""
     return list(table.astype(object).where(table.notna(), None).to_dict("records"))
-
-
-def tables_as_json(tables: dict[str, pd.DataFrame]) -> str:
-    return json.dumps({name: records(table) for name, table in tables.items()}, indent=2)
 
 
 def tables_as_text(views: Iterable[View]) -> str:
@@ -84,13 +79,11 @@ def _margin_as_json(margin: "Margin", series: tuple[str, ...]) -> dict[str, Any]
 
 
 def _next_risk(fit: "Fit") -> pd.DataFrame:
-    from tailrisk_core.risk.decisions import with_money
+    from tailrisk_ui.overview.tables import forecast_with_money
 
     if not fit.has_portfolio:
         return pd.DataFrame()
-    if not fit.study.holdings:
-        return fit.forecast
-    return with_money(fit.next_day.scenarios, fit.book, fit.study.levels)
+    return forecast_with_money(fit) if fit.study.holdings else fit.forecast
 
 
 def _forecast_notes(fit: "Fit") -> str:

@@ -19,7 +19,7 @@ def through_time(fit: Fit) -> None:
         with st.spinner("Fitting the time-varying vine"):
             basket = time_views.basket(fit)
         show.say(basket.sentence)
-    show.views(basket._replace(sentence=""))
+    show.views(basket.without_sentence())
     labels = edge_labels(time_views.vine_of(fit), fit.assets)
     usual = time_views.liveliest_edge(fit)
     index = picks.pick_position("Edge", labels, "An edge of the vine.", usual)

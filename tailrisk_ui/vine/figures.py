@@ -78,7 +78,7 @@ def _tree(fit: Fit, number: int) -> Tree:
     """A small vine's trees grow downward. A large one's take the way that needs less room."""
     every, few = fit.view().vine.edges, len(fit.assets) <= _ALL_SHOWN
     edges = [edge for edge in every if edge.tree == number]
-    before = {x.given | {x.first, x.second}: x for x in every if x.tree == number - 1}
+    before = {x.variables: x for x in every if x.tree == number - 1}
     labels = [_edge_label(edge, fit.study.crash_share, few) for edge in edges]
 
     def grown(across: bool) -> Tree:

@@ -10,7 +10,7 @@ import streamlit as st
 from tailrisk_core import Study, TailriskError
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import in_period
-from tailrisk_ui.web import controls, show, sign_in, state
+from tailrisk_ui.web import show, sign_in, state
 
 _NAMES = {
     "skew-normal": "Skewed normal",
@@ -135,7 +135,7 @@ def scope(study: Study, asset: str, names: Sequence[str]) -> str | None:
         values = {name: getattr(study, name) if on and name == names[0] else None for name in names}
         return {"asset_models": study.with_own(asset, values)}
 
-    controls.bound(
+    bound(
         st.toggle, "asset_models", shown=lambda _: own, changes=switch,
         label=show.plain(f"For {asset} alone"), help="Give this market its own settings.",
     )  # fmt: skip
