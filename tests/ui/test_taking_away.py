@@ -82,8 +82,8 @@ def test_limits_hold_for_a_link(query):
 def test_limits_hold_for_days_and_results():
     with pytest.raises(TailriskError, match="limit is 30,000"):
         fit(Study(), simulated_prices(30_002, 1))
-    with pytest.raises(TailriskError, match="limit is 10,000,000"):
-        backtest(Study(compare="all"), simulated_prices(1500, 50))
+    with pytest.raises(TailriskError, match="limit is 25,000,000"):
+        backtest(Study(compare="all"), simulated_prices(1500, 60))
 
 
 def test_a_traceback_goes_to_the_log_and_not_to_the_visitor(monkeypatch, caplog):
