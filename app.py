@@ -6,13 +6,14 @@ from tailrisk_core import fit
 from tailrisk_ui.data.markets import preset
 from tailrisk_ui.frame import page
 from tailrisk_ui.overview import figures, panels
-from tailrisk_ui.web import controls, show
+from tailrisk_ui.web import controls, progress, show
 
 with page("Overview") as study:
     with st.sidebar:
         preset()
         controls.levels()
     result = fit(study)
+    progress.forecast(result)
 
     show.cards(*panels.cards(result))
     losses = figures.loss_distribution(result)
@@ -23,5 +24,7 @@ with page("Overview") as study:
         show.note(losses.note)
         panels.health(result)
     with record:
-        panels.track_record(result)
+        tested = st.container()
         panels.crash_pairs(result)
+        with tested:  # last, as it must look for a stored backtest
+            panels.track_record(result)

@@ -7,7 +7,7 @@ from tailrisk_ui.dependence import panels, tables, time_panel
 from tailrisk_ui.frame import need_two_markets, page
 from tailrisk_ui.vine.panels import settings
 from tailrisk_ui.vine.words import describe_rows
-from tailrisk_ui.web import show
+from tailrisk_ui.web import progress, show
 
 with page("Dependence") as study:
     result = fit(study)
@@ -15,7 +15,8 @@ with page("Dependence") as study:
     with st.sidebar:
         settings(study, result.assets)
     q = study.crash_share
-    with st.spinner("Fitting the vine"):
+    progress.all_rows(result)
+    with st.spinner("Setting the vine against the data"):
         matrix = tail_matrix(result.view(), q)
 
     panels.cards(matrix)

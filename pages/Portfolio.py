@@ -4,7 +4,7 @@ from tailrisk_core import TailriskError, fit
 from tailrisk_ui.data import mending, money
 from tailrisk_ui.frame import EndOfPage, page
 from tailrisk_ui.portfolio import figures, holdings, panels, tables, words
-from tailrisk_ui.web import show
+from tailrisk_ui.web import progress, show
 
 with page("Portfolio") as study:
     with st.sidebar:
@@ -20,6 +20,7 @@ with page("Portfolio") as study:
         holdings.editor(study, None)
         raise EndOfPage from None
 
+    progress.forecast(result)
     show.cards(*words.money_cards(result, result.portfolio, words.span(result)))
     show.note(words.describe_book(result))
     shares = figures.es_shares(result)
@@ -32,6 +33,6 @@ with page("Portfolio") as study:
     }
     if len(result.returns.assets) > 1:
         tabs["Best weights"] = lambda: panels.best_weights(result)
-        tabs["By copula family"] = tables.by_family(result)
+        tabs["By copula family"] = lambda: panels.by_family(result)
         tabs["Out of sample"] = lambda: panels.out_of_sample(result)
     show.tabs(tabs)

@@ -4,14 +4,15 @@ from tailrisk_core import fit
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.frame import need_two_markets, page
 from tailrisk_ui.verify.panels import verify_panel
-from tailrisk_ui.vine import panels, tables, words
-from tailrisk_ui.web import show
+from tailrisk_ui.vine import panels, words
+from tailrisk_ui.web import progress, show
 
 with page("Vine") as study:
     result = fit(study)
     need_two_markets("A vine", result.assets)
     with st.sidebar:
         panels.settings(study, result.assets)
+    progress.all_rows(result)
     with st.spinner("Fitting the vine"):
         cards = words.cards(result)
 
@@ -24,7 +25,7 @@ with page("Vine") as study:
         {
             "Trees": lambda: panels.trees(result),
             "Edges": lambda: panels.edges(result),
-            "Vines compared": tables.vines(result),
+            "Vines compared": lambda: panels.compared(result),
             "Verify": lambda: verify_panel(study),
         }
     )

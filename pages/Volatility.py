@@ -11,9 +11,9 @@ from tailrisk_ui.web import picks, show
 with page("Volatility") as study:
     result = fit(study)
     with st.sidebar:
-        asset = picks.pick_asset(result.assets)
+        asset = picks.pick_asset(result.ranked)
         panels.settings(study, asset)
-    margin, period = result.margins[asset], result.period
+    margin, period = result.margin(asset), result.period
     fitted = margin.filter
     forecast = figures.volatilities(result, asset)[-1]
     days = half_life(fitted.persistence)

@@ -49,6 +49,14 @@ def listing(names: list[str]) -> str:
     return " and ".join(names) if len(names) < 3 else f"{', '.join(names[:-1])} and {names[-1]}"
 
 
+def largest_of(shown: int, count: int) -> str:
+    """Which markets a view of a large book takes. Empty if it takes all."""
+    return (
+        f"Shown are the {shown} of {count} markets with the largest exposure times standard "
+        "deviation."
+    ) * (shown < count)
+
+
 def progress_text(done: int, total: int, unit: str, seconds_left: float | None) -> str:
     text = f"{done:,} of {total:,} {unit}"
     if done == total:

@@ -1,8 +1,10 @@
 """Find markets that close after others, from their dependence on the next day."""
 
 from functools import lru_cache
-from itertools import permutations
 from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.kendall import kendall_tau
@@ -10,6 +12,7 @@ from tailrisk_core.study.catalogue import CATALOGUE
 
 # Commodity futures settle in New York's afternoon. A currency has no close of its own.
 _CLOSING_ORDER = {"Asia-Pacific": 0, "Europe and Middle East": 1, "Commodities": 2, "Americas": 2}
+_LEAST_TAU = 0.1
 
 
 class Lead(NamedTuple):
@@ -24,7 +27,7 @@ class Lead(NamedTuple):
 def _lead(returns: Returns, late: int, early: int) -> Lead | None:
     """The lagged τ must be 0.1 or more, four standard errors, and twice that of the other way."""
     x, y = returns.values[:, late], returns.values[:, early]
-    tau, least = kendall_tau(x[:-1], y[1:]), max(0.1, 4 * (2 / 3) / len(returns) ** 0.5)
+    tau, least = kendall_tau(x[:-1], y[1:]), max(_LEAST_TAU, 4 * (2 / 3) / len(returns) ** 0.5)
     if abs(tau) < least or abs(tau) <= 2 * abs(kendall_tau(y[:-1], x[1:])):
         return None
     return Lead(returns.names[late], returns.names[early], kendall_tau(x, y), tau)
@@ -33,7 +36,11 @@ def _lead(returns: Returns, late: int, early: int) -> Lead | None:
 @lru_cache(maxsize=8)
 def find_leads(returns: Returns) -> list[Lead]:
     """Strongest first."""
-    found = (_lead(returns, *pair) for pair in permutations(range(len(returns.names)), 2))
+    # Spearman's ρ is about one and a half times a small τ, and one product gives it for all pairs.
+    ranks = pd.DataFrame(returns.values).rank().to_numpy() - (len(returns) + 1) / 2
+    ranks /= np.maximum(np.linalg.norm(ranks, axis=0), 1e-9)
+    likely = np.argwhere(abs(ranks[:-1].T @ ranks[1:]) > 0.75 * _LEAST_TAU).tolist()
+    found = (_lead(returns, late, early) for late, early in likely if late != early)
     return sorted(filter(None, found), key=lambda lead: -abs(lead.next_day_tau))
 
 

@@ -45,13 +45,14 @@ def time_variation_table(
     return pd.DataFrame(rows, columns=["edge", "static_aic", "dynamic_aic"])
 
 
-def tail_table(matrix: TailMatrix, names: Sequence[str]) -> pd.DataFrame:
+def tail_table(matrix: TailMatrix, names: Sequence[str], among: Sequence[int] = ()) -> pd.DataFrame:
+    """Of every pair, or of those among some markets."""
     columns = ("model", "model_error", "limit", "empirical", "low", "high", "missed")
     parts = dict(zip(columns, (*matrix.model, *matrix.data[:3], matrix.missed), strict=True))
     return pd.DataFrame(
         {"first": names[i], "second": names[j], "tail": side, "q": matrix.q}
         | {name: values[k, i, j] for name, values in parts.items()}
         | {"asymmetry_p": matrix.data.asymmetry_p[i, j]}
-        for i, j in combinations(range(len(names)), 2)
+        for i, j in combinations(sorted(among) or range(len(names)), 2)
         for k, side in enumerate(("lower", "upper"))
     )

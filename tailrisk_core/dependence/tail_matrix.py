@@ -40,7 +40,8 @@ class Implied(NamedTuple):
 
 def implied(vine: Vine, q: float) -> Implied:
     sample = _sample(vine)
-    batches = _together(np.stack((sample < q, sample > 1 - q), axis=1)) / (q * sample.shape[-1])
+    counts = [_together(np.stack((batch < q, batch > 1 - q))) for batch in sample]
+    batches = np.array(counts) / (q * sample.shape[-1])
     value, error = batches.mean(axis=0).clip(0, 1), batch_error(batches)
     gaussian = all(edge.copula.unrotated.is_gaussian for edge in vine.edges)
     limit = np.full(value.shape, 0.0 if gaussian else np.nan)
@@ -76,10 +77,16 @@ class Observed(NamedTuple):
 def observed(values: Array, q: float, samples: int = BOOTSTRAP_SAMPLES) -> Observed:
     """With 95% intervals from a block bootstrap."""
     days, value = values.shape[1], empirical(values, q)
-    again = np.array([empirical(values[:, rows], q) for rows in block_samples(days, samples)])
-    variance, count = again.var(axis=0, ddof=1), tail_days(days, q)
+    sums = np.zeros((2, 3, *value.shape[1:]))  # of each tail's miss and their gap; then squared
+    for rows in block_samples(days, samples):
+        lower, upper = empirical(values[:, rows], q) - value
+        misses = np.array((lower, upper, lower - upper))
+        sums[0] += misses
+        sums[1] += misses * misses
+    variances = ((sums[1] - sums[0] ** 2 / samples) / (samples - 1)).clip(0)
+    variance, count = variances[:2], tail_days(days, q)
     low, high = wilson(value, variance, count, most=2 * count)
-    spread = np.maximum((again[:, 0] - again[:, 1]).std(axis=0, ddof=1), 0.5 / count)
+    spread = np.maximum(np.sqrt(variances[2]), 0.5 / count)
     p = 2 * ndtr(-np.abs(value[0] - value[1]) / spread)
     return Observed(value, low, high, variance, p)
 
@@ -110,7 +117,7 @@ def tail_matrix(dependence: Dependence, q: float) -> TailMatrix:
 
 def period_change(before: Array, after: Array, q: float) -> tuple[Array, Array, Array]:
     """λ(q) in each period, by its own ranks, and the half-width of a 95% interval of the change."""
-    first, second = observed(before, q), observed(after, q)
+    first, second = (_observed_once(x.tobytes(), len(x), q) for x in (before, after))
     floor = sum(0.25 / tail_days(x.shape[1], q) ** 2 for x in (before, after))
     return (
         first.value,

@@ -35,6 +35,11 @@ def _utility(wealth: Array, aversion: float) -> tuple[Array, Array]:
     return value + below * (slope + bend * below / 2), slope + bend * below
 
 
+def search_seconds(assets: int) -> float:
+    """Roughly, of the best weights with their simulation error."""
+    return 0.01 * assets + 3e-6 * assets**3
+
+
 @spelt("Allocation objective low high level aversion")
 @dataclass(frozen=True)
 class Allocation:

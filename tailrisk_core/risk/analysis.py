@@ -1,10 +1,13 @@
 """A study fitted to all its rows, with its forecast for the next day."""
 
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import permutations
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tailrisk_core.data.alignment import study_returns
@@ -17,7 +20,7 @@ from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.errors import NoPortfolioError, TailriskError
 from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.margins.handover import to_arch
-from tailrisk_core.margins.margin import Margin, tail_warnings
+from tailrisk_core.margins.margin import Margin, fit_margin, tail_warnings
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk import decisions, replay, spillover
 from tailrisk_core.risk.allocation import Allocation
@@ -37,6 +40,9 @@ from tailrisk_core.study.portfolio import USUAL_STRESS
 from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
+LARGE_BOOK = 16  # with more markets, views show the largest risks and take a pair on request
+LARGEST = 12
+_EDGE_ROW, _PAIR_ROW, _EDGE_DRAW, _PAIR_DRAW = 2e-6, 3e-8, 2e-7, 5e-10  # seconds
 
 
 @lru_cache(maxsize=8)
@@ -71,12 +77,59 @@ class Fit:
         return tuple(self.book.exposures(len(self.assets)).tolist())
 
     @property
+    def is_large(self) -> bool:
+        return len(self.assets) > LARGE_BOOK
+
+    @property
+    def is_abridged(self) -> bool:
+        """Whether commands and reports, like pages, keep to the largest risks."""
+        return self.is_large and self.study.method != "classic"
+
+    @cached_property
+    def ranked(self) -> tuple[str, ...]:
+        """A large book's markets by exposure times standard deviation, which needs no fit."""
+        if not self.is_large:
+            return self.assets
+        sizes = np.nanstd(self.returns.values, axis=0)
+        with suppress(TailriskError):  # there is no book
+            sizes = sizes * np.abs(self.weights)
+        return tuple(self.assets[i] for i in np.argsort(-sizes, kind="stable"))
+
+    @property
+    def largest(self) -> tuple[str, ...]:
+        """The markets that a view of several takes: all, or a large book's largest risks."""
+        return self.ranked[:LARGEST] if self.is_large else self.assets
+
+    @property
+    def reported(self) -> tuple[str, ...]:
+        """Those that a command or a report takes one by one, or pair by pair."""
+        return self.largest if self.is_abridged else self.assets
+
+    def positions(self, names: Iterable[str]) -> list[int]:
+        return [self.assets.index(name) for name in names]
+
+    def among(self, names: Sequence[str]) -> "Fit":
+        """For views of the dependence among some markets alone. It forecasts nothing."""
+        if set(names) == set(self.assets):
+            return self
+        kept = {x: [y for y in getattr(self.study, x) if y in names] for x in ("order", "shift")}
+        return _Part(self.study.replace(**kept), self.returns, self, tuple(names))
+
+    @property
     def period(self) -> str:
         return self.returns.period
 
     @property
     def draws(self) -> int:
         return max(self.study.draws, _VALUES_PER_FORECAST // max(len(self.assets), 4))
+
+    def seconds(self, rows: int = 0, draws: int = 0) -> float:
+        """Roughly, of fitting the vine to so many rows, and of so many draws from it."""
+        count = len(self.assets)
+        trees = self.study.chosen_trees(count) or self.study.truncation
+        edges = sum(range(count - 1, 0, -1)[:trees])
+        fitting = (rows + 300) * (edges * _EDGE_ROW + count**2 * _PAIR_ROW) if rows else 0
+        return fitting + draws * (edges * _EDGE_DRAW + count**2 * _PAIR_DRAW)
 
     def check_work(self, fits: int = 1, **changes: Any) -> None:
         """Refuse what is beyond the administrator's limit. No queue holds a page's own fits."""
@@ -93,6 +146,11 @@ class Fit:
     def model(self) -> VineModel:
         self.check_work()
         return VineModel.of(self.study, self.assets)
+
+    def margin(self, name: str) -> Margin:
+        """One of `margins`, without fitting the others."""
+        column = self.assets.index(name)
+        return fit_margin(self.returns, column, *self.model.margin_specs[column])
 
     @cached_property
     def margins(self) -> dict[str, Margin]:
@@ -209,22 +267,37 @@ class Fit:
             [x.forecast.assign(family=name) for name, x in fits.items()], ignore_index=True
         )
 
-    def portfolio_covar(self, definition: Definition = "beyond") -> pd.DataFrame:
+    def portfolio_covar(
+        self, definition: Definition = "beyond", sources: Sequence[str] = ()
+    ) -> pd.DataFrame:
+        """With each of `sources` in distress, or else each market."""
+        chosen = self.positions(sources or self.assets)
         return spillover.portfolio_covar(
-            self.next_day, self.assets, self.book, self.study, definition
+            self.next_day, self.assets, self.book, self.study, definition, chosen
         )
 
-    def vine_covar(self, level: float, definition: Definition = "beyond") -> pd.DataFrame:
-        self.check_work(len(self.assets) // 4 + 1)
-        return spillover.vine_covar(self.next_day, self.assets, self.study, level, definition)
+    def vine_covar(
+        self, level: float, definition: Definition = "beyond", pairs: Sequence[Sequence[str]] = ()
+    ) -> pd.DataFrame:
+        """Of these sources and targets, or else of every pair."""
+        chosen = [self.positions(x) for x in pairs or permutations(self.assets, 2)]
+        self.check_work(len({source for source, _ in chosen}) // 4 + 1)
+        return spillover.vine_covar(
+            self.next_day, self.assets, self.study, level, definition, chosen
+        )
+
+    def covar_of(self, pairs: Iterable[Sequence[str]]) -> pd.DataFrame:
+        """The rows of `covar` for these sources and targets. No other pair is fitted."""
+        chosen = [self.positions(pair) for pair in pairs]
+        return spillover.pair_covar(self.next_day, self.assets, self.study, chosen)
 
     def by_target(self, scenarios: Array) -> dict[str, Array]:
         name = "portfolio" if "portfolio" not in self.assets else "whole portfolio"
         return dict(zip((name, *self.assets), self.book.with_markets(scenarios), strict=True))
 
     def with_a_stress(self) -> "Fit":
-        """With the study's own, or else a usual one on the first market."""
-        stress = self.study.stress or [f"{self.assets[0]}={USUAL_STRESS}"]
+        """With the study's own, or else a usual one on the first market of `ranked`."""
+        stress = self.study.stress or [f"{self.ranked[0]}={USUAL_STRESS}"]
         return Fit(self.study.replace(stress=stress), self.returns)
 
     @cached_property
@@ -243,8 +316,9 @@ class Fit:
     @cached_property
     def stress(self) -> pd.DataFrame:
         by_pair = spillover.by_pair_copula(
-            self.next_day, self.assets, self._stress_chances, self.study
-        )
+            self.next_day, self.assets, self._stress_chances, self.study,
+            self.positions(self.reported),
+        )  # fmt: skip
         usual = self.by_target(self.horizon_scenarios)
         return spillover.stress_table(usual, self.stress_scenarios, by_pair, self.study)
 
@@ -272,7 +346,7 @@ class Fit:
     @cached_property
     def covar(self) -> pd.DataFrame:
         """Every ordered pair in both definitions."""
-        return spillover.pair_covar(self.next_day, self.assets, self.study)
+        return self.covar_of(permutations(self.assets, 2))
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -291,6 +365,20 @@ class Fit:
                 span = f"{horizon} {self.period}s"
                 found += decisions.risk_warnings(self.horizon_scenarios, self.book, levels, span)
         return tuple(found)
+
+
+@dataclass(frozen=True, eq=False)
+class _Part(Fit):
+    whole: Fit
+    chosen: tuple[str, ...]
+
+    @property
+    def assets(self) -> tuple[str, ...]:
+        return self.chosen
+
+    @cached_property
+    def margins(self) -> dict[str, Margin]:
+        return {name: self.whole.margin(name) for name in self.chosen}
 
 
 def fit(study: Study, prices: pd.DataFrame | None = None) -> Fit:

@@ -62,10 +62,6 @@ class Book:
         count = len(self.weights) - self.markets.count(NONE)
         return Book((0.0,) * count, self.markets[:count], self.rates[:count], self.exact)
 
-    def closing(self, position: int) -> "Book":
-        weights = tuple(0.0 if i == position else x for i, x in enumerate(self.weights))
-        return replace(self, weights=weights)
-
     def _legs(self, returns: Array) -> tuple[Array, Array]:
         padded = np.concatenate((returns, np.zeros_like(returns[:1])))
         return padded[list(self.markets)], padded[list(self.rates)]

@@ -51,16 +51,17 @@ def contributions(scenarios: Array, names: Sequence[str], book: Book, level: flo
 def what_if(scenarios: Array, book: Book, level: float) -> pd.DataFrame:
     """The change in VaR and ES, in money, from closing each position into the base currency."""
 
-    def risk(of: Book) -> Array:
-        money = of.money(scenarios)
+    def risk(result: Array) -> Array:
+        money = result * book.value / 100
         whole, parts = (
             np.array(tail_risk(x, [level])[:2])[..., 0] for x in (money, money.reshape(BATCHES, -1))
         )
         return np.column_stack((whole, parts))
 
-    now, rows = risk(book), []
+    total, gains = book.exactly.result(scenarios), simple(book.position_logs(scenarios))
+    now, rows = risk(total), []
     for i in np.flatnonzero(book.weights).tolist():
-        after = risk(book.closing(i))
+        after = risk(total - book.weights[i] * gains[i])
         change = after - now
         value = book.weights[i] * book.value
         rows.append(

@@ -1,32 +1,56 @@
 """How much the answers depend on where the tails begin."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.dependence.edges import fit_edge
+from tailrisk_core.dependence.joint import on_common_days
 from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study import Study
 
 SHARES = tuple(np.arange(2, 21, 2) / 100)
 CRASH_SHARE = 0.01
+_PAIRS_OF_A_LARGE_BOOK = 6
+
+
+def _pairs(fit: Fit) -> list[tuple[int, int]]:
+    """The first tree's. A large book has the strongest few of its forecast's."""
+    if len(fit.assets) == 1:
+        return []
+    if not fit.is_large:
+        assert fit.dependence
+        return [(e.first, e.second) for e in fit.dependence.vine.edges if e.tree == 1]
+    vine = fit.next_day.shocks.vine
+    assert vine
+    edges = sorted(vine.edges[: vine.dimension - 1], key=lambda edge: -edge.copula.tau)
+    return [(e.first, e.second) for e in edges[:_PAIRS_OF_A_LARGE_BOOK]]
 
 
 @lru_cache(maxsize=8)
 def _sweep(study: Study, returns: Returns) -> tuple[pd.DataFrame, pd.DataFrame]:
-    usual = Fit(study, returns).dependence
-    pairs = [(e.first, e.second) for e in usual.vine.edges if e.tree == 1] if usual else []
-    risks, crashes = [], []
+    usual, names = Fit(study, returns), returns.names
+    pairs, risks, crashes = _pairs(usual), [], []
+    paired = sorted({x for pair in pairs for x in pair})
+    spec = replace(study.vine_spec(names), dynamic=False)
+    if spec.pair_family:
+        spec = replace(spec, families=(spec.pair_family,), independence_test=False)
     for share in SHARES:
         fit = Fit(study.replace(tail=float(share)), returns)
-        if any(margin.tails is None for margin in fit.margins.values()):
+        margins = [fit.margin(names[i]) for i in paired]
+        if any(x.tails is None for x in margins or fit.margins.values()):
             continue  # too few excesses
         risks.append(fit.forecast.assign(share=share))
-        for first, second in pairs:
-            assert fit.dependence
-            chance = fit.dependence.pair(first, second).finite_tail_dependence(CRASH_SHARE)[0]
-            crashes.append((share, f"{returns.names[first]} – {returns.names[second]}", chance))
+        if not pairs:
+            continue
+        u = dict(zip(paired, on_common_days([x.by_row(x.uniforms) for x in margins]), strict=True))
+        for i, j in pairs:
+            copula = fit_edge(i, j, frozenset(), u[i], u[j], spec).copula
+            chance = copula.finite_tail_dependence(CRASH_SHARE)[0]
+            crashes.append((share, f"{names[i]} – {names[j]}", chance))
     risk = pd.concat(risks, ignore_index=True) if risks else pd.DataFrame()
     return risk, pd.DataFrame(crashes, columns=["share", "pair", "lambda"])
 
@@ -36,7 +60,7 @@ def threshold_sensitivity(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
     fit.check_work(len(SHARES))
     by_share = dict.fromkeys(("lower_threshold", "upper_threshold")) | {"tails": "gpd"}
     study = fit.study.replace(**by_share, tail=0.1)
-    for asset in fit.assets:
+    for asset in fit.study.own_settings:
         dropped = dict.fromkeys((*by_share, "lower_tail", "upper_tail"))
         study = study.replace(asset_models=study.with_own(asset, dropped))
     return _sweep(study, fit.returns)

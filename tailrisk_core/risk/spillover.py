@@ -1,7 +1,7 @@
 """CoVaR and stress tests, as tables. Each `_error` is a Monte Carlo one."""
 
 from collections.abc import Sequence
-from itertools import permutations
+from itertools import groupby
 from typing import get_args
 
 import numpy as np
@@ -10,21 +10,45 @@ import pandas as pd
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import BATCHES, batch_error
 from tailrisk_core.risk.book import Book
-from tailrisk_core.risk.covar import Definition, asset_var, covar
+from tailrisk_core.risk.covar import Definition, asset_var, tail_probabilities, target_probabilities
 from tailrisk_core.risk.decisions import risk_table
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.measures import tail_risk, tail_risk_error
 from tailrisk_core.risk.stress import in_distress
 from tailrisk_core.study import Study
 
+Pairs = Sequence[Sequence[int]]  # of a source and a target
 
-def pair_covar(forecast: Forecast, names: Sequence[str], study: Study) -> pd.DataFrame:
+
+def _covar(
+    forecast: Forecast,
+    pairs: Pairs,
+    source_levels: Sequence[float],
+    levels: Sequence[float],
+    definition: Definition,
+) -> Array:
+    """As (pairs, levels), by each pair's own copula."""
+    shocks, a, b = forecast.shocks, tail_probabilities(source_levels), tail_probabilities(levels)
+    found = np.empty((len(pairs), len(levels)))
+    for row, (s, t) in enumerate(pairs):
+        if (key := (s, t, a, b, definition)) not in shocks.memo:
+            copula = shocks.pair(s, t) if s < t else shocks.pair(t, s).swapped()
+            chances = target_probabilities(copula, a, b, definition)
+            shocks.memo[key] = shocks.laws[t].quantile(chances)
+        found[row] = -forecast.mean[t] - forecast.volatility[t] * shocks.memo[key]
+    return found
+
+
+def pair_covar(
+    forecast: Forecast, names: Sequence[str], study: Study, pairs: Pairs
+) -> pd.DataFrame:
     """`delta_covar` and `percent_covar` are measured from the target's VaR, as Čulík does;
     `delta_covar_median` from CoVaR with the source at its median, as Adrian and Brunnermeier do.
     """
     levels, distress = study.levels, study.distress_levels
-    own, calm = asset_var(forecast, levels), covar(forecast, [0.5] * len(levels), levels, "at")
-    distressed = {x: covar(forecast, distress, levels, x) for x in get_args(Definition)}
+    own = asset_var(forecast, levels)
+    calm = _covar(forecast, pairs, [0.5] * len(levels), levels, "at")
+    distressed = {x: _covar(forecast, pairs, distress, levels, x) for x in get_args(Definition)}
     return pd.DataFrame(
         {"source": names[s], "target": names[t], "definition": definition}
         | {"source_level": distress[i], "level": level, "var": own[t, i], "covar": x}
@@ -32,52 +56,71 @@ def pair_covar(forecast: Forecast, names: Sequence[str], study: Study) -> pd.Dat
             "delta_covar": x - own[t, i],
             "percent_covar": 100 * (x - own[t, i]) / (own[t, i] or np.nan),
         }
-        | {"delta_covar_median": x - calm[s, t, i]}
+        | {"delta_covar_median": x - calm[row, i]}
         for definition, values in distressed.items()
-        for s, t in permutations(range(len(names)), 2)
-        for i, (level, x) in enumerate(zip(levels, values[s, t], strict=True))
+        for row, (s, t) in enumerate(pairs)
+        for i, (level, x) in enumerate(zip(levels, values[row], strict=True))
     )
 
 
 def vine_covar(
-    forecast: Forecast, names: Sequence[str], study: Study, level: float, definition: Definition
+    forecast: Forecast,
+    names: Sequence[str],
+    study: Study,
+    level: float,
+    definition: Definition,
+    pairs: Pairs,
 ) -> pd.DataFrame:
     """Each pair's CoVaR by the whole vine, as a stress test has it, beside its own copula's."""
     distress, rows = study.distress or level, []
-    by_pair = covar(forecast, [distress], [level], definition)[..., 0]
-    for s, source in enumerate(names):
+    for s, group in groupby(sorted(pairs, key=lambda pair: pair[0]), lambda pair: pair[0]):
         scenarios = in_distress(forecast, s, distress, definition, study.seed)
-        for t in (t for t in range(len(names)) if t != s):
+        for _, t in group:
+            by_pair = _covar(forecast, [(s, t)], [distress], [level], definition)[0, 0]
             value, error = (x(scenarios[t], [level]).var[0] for x in (tail_risk, tail_risk_error))
-            rows.append((source, names[t], by_pair[s, t], value, error))
+            rows.append((names[s], names[t], by_pair, value, error))
     return pd.DataFrame(
         rows, columns=["source", "target", "covar", "vine_covar", "vine_covar_error"]
     )
 
 
 def portfolio_covar(
-    forecast: Forecast, names: Sequence[str], book: Book, study: Study, definition: Definition
+    forecast: Forecast,
+    names: Sequence[str],
+    book: Book,
+    study: Study,
+    definition: Definition,
+    sources: Sequence[int],
 ) -> pd.DataFrame:
-    rows = []
+    rows, memo = [], forecast.shocks.memo
+    # Each figure costs a sample of the whole vine, so it is kept for the next view.
+    day = (book, forecast.mean.tobytes(), forecast.volatility.tobytes(), study.seed, definition)
     for distress, level in zip(study.distress_levels, study.levels, strict=True):
         usual = tail_risk(forecast.portfolio(book), [level]).var[0]
-        for source, name in enumerate(names):
-            returns = book.result(in_distress(forecast, source, distress, definition, study.seed))
-            value, error = (x(returns, [level]).var[0] for x in (tail_risk, tail_risk_error))
-            rows.append((name, definition, level, usual, value, error, value - usual))
+        for source in sources:
+            if (key := (day, source, distress, level)) not in memo:
+                x = book.result(in_distress(forecast, source, distress, definition, study.seed))
+                memo[key] = np.array([f(x, [level]).var[0] for f in (tail_risk, tail_risk_error)])
+            value, error = memo[key]
+            rows.append((names[source], definition, level, usual, value, error, value - usual))
     columns = ["source", "definition", "level", "var", "covar", "covar_error", "delta_covar"]
     return pd.DataFrame(rows, columns=columns)
 
 
 def by_pair_copula(
-    forecast: Forecast, names: Sequence[str], chances: dict[int, float], study: Study
+    forecast: Forecast,
+    names: Sequence[str],
+    chances: dict[int, float],
+    study: Study,
+    targets: Sequence[int],
 ) -> dict[str, Array]:
     """Each target's stressed VaR as the CoVaR table has it: for one market and one period."""
     if len(chances) > 1 or study.horizon > 1:
         return {}
     ((source, chance),) = chances.items()
-    values = covar(forecast, [1 - chance] * len(study.levels), study.levels, "at")
-    return dict(zip(names, values[source], strict=True))
+    pairs = [(source, target) for target in targets if target != source]
+    values = _covar(forecast, pairs, [1 - chance] * len(study.levels), study.levels, "at")
+    return {names[target]: x for (_, target), x in zip(pairs, values, strict=True)}
 
 
 def stress_table(

@@ -1,4 +1,5 @@
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import plotly.graph_objects as go
@@ -7,6 +8,40 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_ui.style import INK, LOWER, PAPER, figure, text
 
 MOST_LABELLED = 8
+_MOST_NAMES = 50  # along an axis
+
+
+def large_matrix_chart(
+    values: Array,
+    beside: Array,
+    names: Sequence[str],
+    order: Sequence[int],
+    hover: str,
+    **look: Any,
+) -> go.Figure:
+    """The browser fills in `hover` from the cell's value, z, and the `customdata` beside it."""
+    count, cells, labels = len(names), np.ix_(order, order), [text(names[i]) for i in order]
+    heat = go.Heatmap(
+        x=labels,
+        y=labels,
+        z=values[cells].astype("f4"),
+        customdata=beside[cells].astype("f4"),
+        hovertemplate=f"%{{y}} – %{{x}}<br>{hover}<extra></extra>",
+        hoverongaps=False,
+        zmin=0,
+        colorbar={"thickness": 12, "tickformat": ".0%", "len": 0.5, "y": 1, "yanchor": "top"},
+        **look,
+    )
+    step = -(-count // _MOST_NAMES)
+    axis = {"type": "category", "dtick": step, "tickfont_size": 11, "showgrid": False}
+    chart = figure([heat], height=110 + 14 * -(-count // step), margin_t=10)
+    chart.update_xaxes(**axis, tickangle=-90, side="top")
+    return chart.update_yaxes(**axis, autorange="reversed")
+
+
+def describe_names(count: int) -> str:
+    step = -(-count // _MOST_NAMES)
+    return f" One market in {step} is named on the axes." * (step > 1)
 
 
 def matrix_chart(

@@ -1,6 +1,7 @@
 """Results as JSON and as text."""
 
 from collections.abc import Iterable
+from itertools import permutations
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -109,6 +110,16 @@ def _forecast(fit: "Fit") -> pd.DataFrame:
     return relabel(_next_risk(fit), *RISK, **(money if fit.study.holdings else {}))
 
 
+def _tail_dependence(fit: "Fit") -> pd.DataFrame:
+    from tailrisk_core.dependence.tables import tail_table
+    from tailrisk_core.dependence.tail_matrix import tail_matrix
+
+    if not fit.is_abridged:
+        return fit.tail_dependence
+    matrix = tail_matrix(fit.view(), fit.study.crash_share)
+    return tail_table(matrix, fit.assets, fit.positions(fit.reported))
+
+
 def fit_as_json(fit: "Fit") -> dict[str, Any]:
     return {
         "observations": len(fit.returns),
@@ -119,10 +130,11 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
         "vine": {
             "loglik": fit.view().vine.loglik if len(fit.assets) > 1 else 0.0,
             "edges": fit.edges.to_dict("records"),
-        },
-        "tail_dependence": records(fit.tail_dependence),
+        }
+        | ({"gaussian_after": after} if (after := fit.study.chosen_trees(len(fit.assets))) else {}),
+        "tail_dependence": records(_tail_dependence(fit)),
         "forecast": _next_risk(fit).to_dict("records"),
-        "covar": fit.covar.to_dict("records"),
+        "covar": fit.covar_of(permutations(fit.reported, 2)).to_dict("records"),
         "warnings": list(fit.warnings),
         "notes": _forecast_notes(fit),
     } | units_as_json(fit)
@@ -130,6 +142,8 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
 
 def units_as_json(fit: "Fit") -> dict[str, Any]:
     units: dict[str, Any] = {"period": fit.period}
+    if fit.is_abridged:  # the markets that tables of pairs and of CoVaR keep to
+        units["largest"] = list(fit.reported)
     if fit.study.holdings:
         units |= {"gross_value": fit.book.value, "currency": base_currency(fit) or None}
     return units | ({"changes": list(fit.returns.changes)} if fit.returns.changes else {})
@@ -144,12 +158,12 @@ def fit_as_text(fit: "Fit") -> str:
     sections = [estimates(fit).titled("Volatility")]
     if any(margin.tails for margin in fit.margins.values()):
         sections.append(tails(fit))
-    if fit.dependence:
+    if len(fit.assets) > 1:
         sections.append(edges(fit))
     if fit.has_portfolio:
         sections.append(_forecast(fit))
-    elif fit.dependence:
-        sections.append(covar(fit, covar_rows(fit, fit.study.levels[-1], "beyond")))
+    elif len(fit.assets) > 1:
+        sections.append(covar(fit, covar_rows(fit, fit.study.levels[-1], "beyond", fit.reported)))
     dates = fit.returns.dates
     moves = "returns" if fit.has_portfolio else "changes"
     count = f"{len(dates):,} {in_period('daily', fit.period)} {moves}"

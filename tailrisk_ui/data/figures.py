@@ -10,7 +10,7 @@ from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import asset_colour, figure, line, mark_x
-from tailrisk_ui.units import OWN_UNIT, listing, move_label, unit_of
+from tailrisk_ui.units import OWN_UNIT, largest_of, listing, move_label, unit_of
 from tailrisk_ui.view import view
 
 
@@ -45,11 +45,17 @@ def _with_split(chart: go.Figure, returns: Returns, test_row: int | None) -> go.
     return chart
 
 
-@view("prices", "Prices")
-def price_chart(prices: pd.DataFrame, returns: Returns, test_row: int | None) -> go.Figure:
+@view(
+    "prices",
+    "Prices",
+    note=lambda prices, _, __, shown=(): largest_of(len(shown) or prices.shape[1], prices.shape[1]),
+)
+def price_chart(
+    prices: pd.DataFrame, returns: Returns, test_row: int | None, shown: tuple[str, ...] = ()
+) -> go.Figure:
     traces, only_levels = [], returns.changes == returns.names
     beside: dict[str, Any] = {} if only_levels else {"yaxis": "y2"}
-    for i, (name, column) in enumerate(prices.items()):
+    for i, (name, column) in enumerate((prices[list(shown)] if shown else prices).items()):
         known = column.dropna()
         days = known.index.to_numpy().astype("datetime64[D]")
         if name in returns.changes:  # a level may be negative, so it has an axis of its own

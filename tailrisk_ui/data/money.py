@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.currencies import TRADED, CurrencyError
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_ui.data import uploads
 from tailrisk_ui.data.markets import settled
-from tailrisk_ui.web import controls, show, state
+from tailrisk_ui.web import controls, picks, show, state
 
 _CODES = list(dict.fromkeys(["USD", "EUR", "GBP", "JPY", *sorted(TRADED)]))
 _PER_ROW = 4
@@ -38,27 +40,51 @@ def base_currency(study: Study, **options: Any) -> None:
     _pick_code("currency", study.currency, _CODES, changes=changes, placeholder="None", **options)
 
 
-def _with_currency(name: str, code: str | None) -> dict[str, Any]:
-    others = [x for x in state.current().currencies if x.rpartition("=")[0] != name]
-    return settled({"currencies": others + [f"{name}={code}"] * bool(code)})
+def _with_currency(names: Sequence[str], code: str | None) -> dict[str, Any]:
+    others = [x for x in state.current().currencies if x.rpartition("=")[0] not in names]
+    return settled({"currencies": others + [f"{name}={code}" for name in names if code]})
+
+
+def _currency_of(names: Sequence[str], code: str, label: str) -> None:
+    _pick_code(
+        "currencies",
+        code,
+        [*_CODES, "GBp"],
+        changes=partial(_with_currency, names),
+        key=f"currency of:{label}",
+        label=show.plain(f"Currency of {label}"),
+        placeholder="Not known",
+        help="The currency that prices are in. GBp is pence.",
+    )
+
+
+def _many_currencies(codes: Mapping[str, str]) -> None:
+    which, one, rest = st.columns(3, vertical_alignment="bottom")
+    with which:
+        name = picks.pick("Change", list(codes), "The market whose currency is set beside this.")
+    with one:
+        _currency_of([name], codes[name], name)
+    if unknown := [x for x in codes if not codes[x]]:
+        with rest:
+            _currency_of(unknown, "", f"all {len(unknown)} not known")
+    table = pd.DataFrame({"Market": list(codes), "Currency": [x or None for x in codes.values()]})
+    show.table(
+        table.sort_values("Currency", na_position="first", kind="stable").fillna("Not known"),
+        "currencies",
+    )
 
 
 def _currencies(study: Study, known: Mapping[str, str]) -> None:
     told = {name: code for name, _, code in (x.rpartition("=") for x in study.currencies)}
-    for i, (name, code) in enumerate(known.items()):
+    codes = {name: told.get(name, code) for name, code in known.items()}
+    if len(codes) > LARGE_BOOK:
+        _many_currencies(codes)
+        return
+    for i, (name, code) in enumerate(codes.items()):
         if i % _PER_ROW == 0:
             row = st.columns(_PER_ROW, vertical_alignment="bottom")
         with row[i % _PER_ROW]:
-            _pick_code(
-                "currencies",
-                told.get(name, code),
-                [*_CODES, "GBp"],
-                changes=partial(_with_currency, name),
-                key=f"currency of:{name}",
-                label=show.plain(f"Currency of {name}"),
-                placeholder="Not known",
-                help="The currency that its prices are in. GBp is pence.",
-            )
+            _currency_of([name], code, name)
 
 
 def currencies(study: Study, returns: Returns) -> None:

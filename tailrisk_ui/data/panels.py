@@ -3,7 +3,8 @@
 import pandas as pd
 import streamlit as st
 
-from tailrisk_core import Study, load_prices
+from tailrisk_core import Fit, Study, load_prices
+from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import gather, gather_signals
 from tailrisk_core.dependence.closing_hours import find_leads
@@ -13,7 +14,9 @@ from tailrisk_ui.web import controls, picks, show, sign_in, state
 
 
 def price_paths(study: Study, prices: pd.DataFrame, returns: Returns, test_row: int | None) -> None:
-    show.views(figures.price_chart(prices, returns, test_row))
+    result = Fit(study, returns)
+    shown = result.largest if result.is_large else ()
+    show.views(figures.price_chart(prices, returns, test_row, shown))
     closing_hours(study, returns)
 
 
@@ -40,19 +43,21 @@ def sources(study: Study, returns: Returns) -> None:
         st.button("Refresh from Yahoo", on_click=_refresh, help="If it fails, these prices stay.")
 
 
+def _named(markets: list[str]) -> str:
+    return listing(markets) if len(markets) <= 5 else some(markets, 3)
+
+
 def closing_hours(study: Study, returns: Returns) -> None:
     """Say which markets close last, and offer to shift them."""
     shift: list[str] = []
     if study.shift:
         label = "Undo"
-        text = (
-            f"Dependence views take {listing(list(study.shift))} a day earlier; no forecast does."
-        )
+        text = f"Dependence views take {_named(list(study.shift))} a day earlier; no forecast does."
     elif returns.period == "day" and (leads := find_leads(returns)):
         shift, first = list(dict.fromkeys(lead.late for lead in leads)), leads[0]
         label = "Shift by a day"
         text = (
-            f"{listing(shift)} seem{'s' * (len(shift) == 1)} to close later: {first.late}'s τ with "
+            f"{_named(shift)} seem{'s' * (len(shift) == 1)} to close later: {first.late}'s τ with "
             f"{first.early} is {first.same_day_tau:.2f} on the same date, and "
             f"{first.next_day_tau:.2f} with {first.early}'s next day."
         )

@@ -12,7 +12,7 @@ def parts(fit: Fit) -> Parts:
     row = first_test_row(fit.study, returns)
     yield f"{len(returns):,} returns from {returns.dates[0]} to {returns.dates[-1]}."
     yield from notes_and_warnings(returns.warnings)[0]
-    yield price_chart(prices, returns, row)
+    yield price_chart(prices, returns, row, fit.reported if fit.is_abridged else ())
     yield tables.sources(found := gather(fit.study), gather_signals(fit.study, found))
     yield from (tables.summary(returns, row), tables.tests(returns, row))
     yield from (

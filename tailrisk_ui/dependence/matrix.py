@@ -6,8 +6,13 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_core.dependence.clusters import clustered_order
 from tailrisk_core.dependence.tail_matrix import TailMatrix
-from tailrisk_ui.charts.matrix import MOST_LABELLED, matrix_chart
-from tailrisk_ui.style import click_targets, side_colour, text
+from tailrisk_ui.charts.matrix import (
+    MOST_LABELLED,
+    describe_names,
+    large_matrix_chart,
+    matrix_chart,
+)
+from tailrisk_ui.style import PAPER, click_targets, side_colour, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
 
@@ -29,6 +34,8 @@ def _cell(fit: Fit) -> tuple[str, str]:
 
 def _explain(fit: Fit, *_: object) -> str:
     order = " Markets that move together are neighbours." * (len(fit.assets) > 2)
+    if fit.is_large:
+        return f"{_COLOUR_ONLY[1]}{order}{describe_names(len(fit.assets))}"
     return f"{_cell(fit)[1]} ≠ marks a pair that the model misses.{order}"
 
 
@@ -42,6 +49,10 @@ def tail_matrix_chart(fit: Fit, matrix: TailMatrix, side: str) -> go.Figure:
     others, order = ~np.eye(count, dtype=bool), clustered_order(fit.view().uniforms - 0.5)
     model, missed = matrix.model.value[k], matrix.missed[k]
     seen, low, high = (part[k] for part in matrix.data[:3])
+    if fit.is_large:
+        values, about = np.where(others, model, np.nan), "Model %{z:.0%}, seen %{customdata:.0%}"
+        look = {"colorscale": [PAPER, side_colour(side)], "zmax": max(model[others].max(), 0.35)}
+        return large_matrix_chart(values, seen, names, order, about, **look)
     labels, hover, label = [[""] * count for _ in names], [], _cell(fit)[0]
     cells = list(permutations(range(count), 2))
     for i, j in cells:

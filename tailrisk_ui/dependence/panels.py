@@ -16,8 +16,6 @@ from tailrisk_ui.dependence.matrix import tail_matrix_chart
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, picks, show
 
-_SIDE_BY_SIDE = 16
-
 
 def cards(matrix: TailMatrix) -> None:
     pairs = np.triu_indices(matrix.model.value.shape[1], 1)
@@ -27,8 +25,8 @@ def cards(matrix: TailMatrix) -> None:
     show.cards(
         ("Crash together", f"{lower:.0%}", "The model's lower λ(q), over all pairs."),
         ("Rally together", f"{upper:.0%}", "The model's upper λ(q), over all pairs."),
-        ("Lopsided pairs", f"{lopsided.sum()} of {count}", "Their two tails differ at 5%."),
-        ("Pairs missed", f"{missed.sum()} of {count}", "By chance, about one in ten would be."),
+        ("Lopsided pairs", f"{lopsided.sum():,} of {count:,}", "Their two tails differ at 5%."),
+        ("Pairs missed", f"{missed.sum():,} of {count:,}", "By chance, about one in ten would be."),
     )
 
 
@@ -38,13 +36,16 @@ def _open_pair(fit: Fit, pair: list[int]) -> None:
 
 
 def matrices(fit: Fit, matrix: TailMatrix) -> None:
-    wide = len(fit.assets) > _SIDE_BY_SIDE
-    sides = [picks.pick_side()] if wide else ["lower", "upper"]
-    for column, side in zip(st.columns(len(sides)), sides, strict=True):
-        with column:
-            shown = tail_matrix_chart(fit, matrix, side)
-            show.content(shown, partial(_open_pair, fit))
-    show.note(f"{shown.note} Click a cell to open the pair.")
+    if fit.is_large:
+        with st.sidebar:  # above the chart it would push the matrix off the screen
+            side = picks.pick_side()
+        show.views(tail_matrix_chart(fit, matrix, side))
+    else:
+        for column, side in zip(st.columns(2), ("lower", "upper"), strict=True):
+            with column:
+                shown = tail_matrix_chart(fit, matrix, side)
+                show.content(shown, partial(_open_pair, fit))
+        show.note(f"{shown.note} Click a cell to open the pair.")
     if not fit.study.shift:  # else the page says so above every tab
         closing_hours(fit.study, fit.returns)
 

@@ -1,6 +1,5 @@
 """Tail dependence and copula families, pair by pair."""
 
-from itertools import combinations
 from typing import get_args
 
 import numpy as np
@@ -11,6 +10,7 @@ from tailrisk_core.dependence.pair import FAMILIES, PairCopula, information
 from tailrisk_core.dependence.ranking import rank_families
 from tailrisk_core.dependence.tail_matrix import TailMatrix, period_change
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_core.risk.covar import target_probabilities
 from tailrisk_core.study.specs import VineCriterion
 from tailrisk_ui.units import percent
@@ -65,35 +65,49 @@ def describe_drawn(fit: Fit, q: float, ranked: list[PairCopula], drawn: PairCopu
     )
 
 
-def _cells(names: tuple[str, ...]) -> list[tuple[dict[str, str], tuple[int, int, int]]]:
-    return [
-        ({"Pair": f"{names[i]} – {names[j]}", "Tail": side}, (k, i, j))
-        for i, j in combinations(range(len(names)), 2)
-        for k, side in enumerate(("lower", "upper"))
-    ]
+def _cells(
+    names: tuple[str, ...], sizes: Array | None
+) -> tuple[dict[str, Array], tuple[Array, ...]]:
+    """Each pair's two tails, by name and as an index; with `sizes`, the largest first."""
+    first, second = (x.repeat(2) for x in np.triu_indices(len(names), 1))
+    cells = np.array((np.arange(len(first)) % 2, first, second))
+    if sizes is not None:
+        cells = cells[:, np.argsort(-sizes[tuple(cells)], kind="stable")]
+    labels, sides = np.array(names, dtype=object), np.array(("lower", "upper"))
+    about = {"Pair": labels[cells[1]] + " – " + labels[cells[2]], "Tail": sides[cells[0]]}
+    return about, tuple(cells)
 
 
 @view("pairs", "Tail dependence")
 def pairs(matrix: TailMatrix, names: tuple[str, ...]) -> pd.DataFrame:
-    model, data, missed = matrix.model, matrix.data, matrix.missed
+    model, data = matrix.model, matrix.data
+    crashes = np.broadcast_to(model.value[0], model.value.shape)
+    about, cell = _cells(names, crashes if len(names) > LARGE_BOOK else None)
     return pd.DataFrame(
         about
         | {
             f"Model λ({percent(matrix.q)})": model.value[cell],
             "Simulation error": model.error[cell],
             "Seen": data.value[cell],
-            "95% interval": f"{data.low[cell]:.2f} to {data.high[cell]:.2f}",
-            "Fit": "Missed" if missed[cell] else "Within",
+            "95% interval": list(map("{:.2f} to {:.2f}".format, data.low[cell], data.high[cell])),
+            "Fit": np.where(matrix.missed[cell], "Missed", "Within"),
             "Limit λ": model.limit[cell],
             "Lower = upper, p": data.asymmetry_p[cell[1:]],
         }
-        for about, cell in _cells(names)
+    )
+
+
+def _explain_periods(_: Array, __: Array, ___: float, names: tuple[str, ...]) -> str:
+    many = " The largest changes come first. Chance alone makes about one row in twenty seem clear."
+    return (
+        "Each period is ranked on its own. The intervals assume that the two do not overlap."
+        + many * (len(names) > LARGE_BOOK)
     )
 
 
 @view(
     "two-periods",
-    note="Each period is ranked on its own. The intervals assume that the two do not overlap.",
+    note=_explain_periods,
     waiting="Bootstrapping",
 )
 def periods(before: Array, after: Array, q: float, names: tuple[str, ...]) -> pd.DataFrame:
@@ -102,16 +116,17 @@ def periods(before: Array, after: Array, q: float, names: tuple[str, ...]) -> pd
     verdict = np.select(
         [abs(change) <= reach, change > 0], ["No clear change", "Stronger"], "Weaker"
     )
+    about, cell = _cells(names, abs(change) if len(names) > LARGE_BOOK else None)
+    ends = (change - reach)[cell], (change + reach)[cell]
     return pd.DataFrame(
         about
         | {
             f"First λ({percent(q)})": first[cell],
             f"Second λ({percent(q)})": second[cell],
             "Change": change[cell],
-            "95% interval": f"{(change - reach)[cell]:+.2f} to {(change + reach)[cell]:+.2f}",
-            "Verdict": str(verdict[cell]),
+            "95% interval": list(map("{:+.2f} to {:+.2f}".format, *ends)),
+            "Verdict": verdict[cell],
         }
-        for about, cell in _cells(names)
     )
 
 

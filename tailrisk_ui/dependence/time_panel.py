@@ -9,6 +9,8 @@ _RECURSIONS = {"patton": "Patton's", "score": "Score-driven"}
 
 
 def through_time(fit: Fit) -> None:
+    if fit.is_large:
+        fit = fit.among(picks.pick_some(fit.ranked, time_views.USUAL_MARKETS))
     words, switch = st.columns((3, 1), vertical_alignment="center")
     with switch:
         controls.bound(

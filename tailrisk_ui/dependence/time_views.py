@@ -18,9 +18,10 @@ from tailrisk_core.dependence.vine import Vine
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.replay import CRISES
 from tailrisk_ui.style import LOWER, MODEL, NEUTRAL, figure, line
-from tailrisk_ui.units import percent
+from tailrisk_ui.units import listing, percent
 from tailrisk_ui.view import Parts, view
 
+USUAL_MARKETS = 5  # of a large book, as every pair has a moving copula of its own
 _POINTS = 600
 _WINDOW = 250
 
@@ -194,6 +195,9 @@ def dynamics(fit: Fit) -> pd.DataFrame:
 
 
 def parts(fit: Fit) -> Parts:
+    if fit.is_abridged:
+        fit = fit.among(fit.ranked[:USUAL_MARKETS])
+        yield f"Dependence through time is among the largest risks: {listing(list(fit.assets))}."
     try:
         fit.check_work(dynamic=True)
     except TailriskError as refusal:  # the rest of the report needs none of this

@@ -70,9 +70,13 @@ def track_record(fit: Fit) -> None:
 
 
 def crash_pairs(fit: Fit) -> None:
-    if not fit.dependence:
+    if len(fit.assets) == 1:
         return
-    edges = [edge for edge in fit.dependence.vine.edges if edge.tree == 1]
+    vine, whose = fit.next_day.shocks.vine, "forecast's vine, among its first tree's pairs"
+    if not fit.is_large and fit.dependence:
+        vine, whose = fit.dependence.vine, f"model{' of all rows' * is_tested(fit)}"
+    assert vine
+    edges = vine.edges[: vine.dimension - 1]
     chances = {edge: edge.copula.finite_tail_dependence(0.05)[0] for edge in edges}
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Strongest crash pairs**")
@@ -80,7 +84,7 @@ def crash_pairs(fit: Fit) -> None:
             pair = f"{fit.assets[edge.first]} and {fit.assets[edge.second]}"
             st.progress(min(chances[edge], 1.0), show.plain(f"{pair}: {chances[edge]:.0%}"))
         st.caption(
-            f"By the model{' of all rows' * is_tested(fit)}, the share of their worst 5% of "
+            f"By the {whose}, the share of their worst 5% of "
             f"{fit.period}s that they have in common. Chance gives 5%."
         )
 

@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.portfolio.rebalancing import shares_now
 from tailrisk_ui.portfolio.words import span, whole
@@ -11,9 +12,20 @@ from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, figure, line, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
 
+_BARS = LARGE_BOOK
+
+
+def _drawn(count: int, of: str) -> str:
+    return f"The {_BARS} of {count} markets with the largest {of} are drawn." * (count > _BARS)
+
 
 def _share_bars(names: tuple[str, ...], *series: tuple[str, Array, str]) -> go.Figure:
     labelled = {"texttemplate": "%{y:.0f}%", "textposition": "outside", "cliponaxis": False}
+    if len(names) > _BARS:
+        kept = np.argsort(-np.abs(np.asarray(series[-1][1])), kind="stable")[:_BARS]
+        names = tuple(names[i] for i in kept)
+        series = tuple((label, np.asarray(x)[kept], colour) for label, x, colour in series)
+        labelled["texttemplate"] = "%{y:.1f}"
     places = np.arange(len(names))
     bars = [
         go.Bar(x=places, y=100 * np.asarray(x), name=label, marker_color=colour, **labelled)
@@ -28,22 +40,27 @@ def describe_contributions(fit: Fit) -> str:
     parts, level = fit.contributions, percent(fit.study.levels[-1])
     if not parts["es_part"].sum() > 0:
         return f"Over {span(fit)}, the portfolio's {level} ES is no loss, so it has no shares."
-    top = parts.loc[parts["es_share"].idxmax()]
+    top, form = parts.loc[parts["es_share"].idxmax()], ".1%" if fit.is_abridged else ".0%"
     return (
-        f"Over {span(fit)}, {top['asset']} is {abs(top['weight']):.0%} of {whole(fit)}"
-        f"{', held short,' if top['weight'] < 0 else ''} and {top['es_share']:.0%} of the "
+        f"Over {span(fit)}, {top['asset']} is {abs(top['weight']):{form}} of {whole(fit)}"
+        f"{', held short,' if top['weight'] < 0 else ''} and {top['es_share']:{form}} of the "
         f"{level} ES, the most of any market."
     )
 
 
-@view("es-shares", "Shares of ES", sentence=describe_contributions)
+@view(
+    "es-shares",
+    "Shares of ES",
+    sentence=describe_contributions,
+    note=lambda fit: _drawn(len(fit.contributions), "shares of ES"),
+)
 def es_shares(fit: Fit) -> go.Figure:
     weight, share = fit.contributions["weight"], fit.contributions["es_share"]
     weights = (f"Share of {whole(fit)}", weight, FAINT)
     return _share_bars(tuple(fit.contributions["asset"]), weights, ("Share of ES", share, LOWER))
 
 
-@view("best-weights")
+@view("best-weights", note=lambda fit: _drawn(len(fit.returns.assets), "best weights"))
 def weight_bars(fit: Fit) -> go.Figure:
     now, best = shares_now(fit), fit.best_weights["weight"]
     return _share_bars(fit.returns.assets, ("Now", now, FAINT), ("Best", best, MODEL))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -10,6 +11,8 @@ from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.holdings import holdings_of
 from tailrisk_core.data.returns import Returns
+from tailrisk_core.risk.allocation import search_seconds
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_core.risk.decisions import risk_warnings
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.panels import model_choices
@@ -20,6 +23,9 @@ from tailrisk_ui.portfolio.rebalancing import invested, with_best_weights
 from tailrisk_ui.portfolio.words import amount, span, whole
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, jobs, show, state
+
+_WEIGHT = "Weight (%)"
+_ABOUT_WEIGHT = "Its share of the portfolio; negative is short. Shares must sum to 100."
 
 
 def warnings(fit: Fit) -> list[str]:
@@ -78,14 +84,25 @@ def _offer_best(fit: Fit) -> None:
 
 def best_weights(fit: Fit) -> None:
     _aim(fit.study, st.columns(4))
+    if fit.is_large and not show.asked_for(
+        "Find the best weights", search_seconds(len(fit.assets))
+    ):
+        return
     with st.spinner("Searching"):
-        bars = figures.weight_bars(fit).make()
+        bars = (shown := figures.weight_bars(fit)).make()
     if invested(fit):
         _offer_best(fit)
     show.chart(bars, "best-weights")
+    show.note(shown.note)
     show.views(tables.best_weights(fit))
     if fit.study.objective == "crra":
         show.note("CRRA weights lean on the estimated mean returns, which are very uncertain.")
+
+
+def by_family(fit: Fit) -> None:
+    seconds = 6 * fit.seconds(fit.study.vine_window or len(fit.basis), fit.draws)
+    if not fit.is_large or show.asked_for("Fit six vines", seconds):
+        show.views(tables.by_family(fit))
 
 
 def out_of_sample(fit: Fit) -> None:
@@ -106,6 +123,17 @@ def out_of_sample(fit: Fit) -> None:
     show.views(tables.race(result))
 
 
+def _weight_table(assets: Sequence[str], now: Sequence[float], key: str) -> None:
+    st.data_editor(
+        pd.DataFrame({"Market": assets, _WEIGHT: [100.0 * x for x in now]}),
+        key=key,
+        height=215,
+        hide_index=True,
+        disabled=["Market"],
+        column_config={_WEIGHT: st.column_config.NumberColumn(format="%.2f", help=_ABOUT_WEIGHT)},
+    )
+
+
 def _weights(study: Study, returns: Returns) -> None:
     assets, given = returns.assets, dict(zip(returns.chosen, study.weights, strict=False))
     fits = len(study.weights) == len(returns.chosen)
@@ -114,17 +142,25 @@ def _weights(study: Study, returns: Returns) -> None:
     version = hash((assets, now, st.session_state.get("weight resets")))
     keys = [f"weight:{version}:{i}" for i in range(len(assets))]
 
+    many = len(assets) > LARGE_BOOK
+
+    def typed() -> list[float]:
+        if not many:
+            return [st.session_state[key] for key in keys]
+        edits = st.session_state[keys[0]]["edited_rows"]
+        return [edits.get(i, {}).get(_WEIGHT, 100 * x) or 0.0 for i, x in enumerate(now)]
+
     def apply() -> None:
-        state.change(
-            weights=returns.as_weights(round(st.session_state[key] / 100, 8) for key in keys)
-        )
+        state.change(weights=returns.as_weights(round(x / 100, 8) for x in typed()))
 
     def reset() -> None:
         st.session_state["weight resets"] = version
         state.change(weights=())
 
     with st.form("weights", border=False):
-        for i, (name, weight) in enumerate(zip(assets, now, strict=True)):
+        if many:
+            _weight_table(assets, now, keys[0])
+        for i, (name, weight) in enumerate(() if many else zip(assets, now, strict=True)):
             if i % 2 == 0:
                 row = st.columns(2, gap="xsmall", vertical_alignment="bottom")
             row[i % 2].number_input(
@@ -133,7 +169,7 @@ def _weights(study: Study, returns: Returns) -> None:
                 step=5.0,
                 format="%g",
                 key=keys[i],
-                help="Its share of the portfolio; negative is short. Shares must sum to 100.",
+                help=_ABOUT_WEIGHT,
             )
         with st.container(horizontal=True):
             st.form_submit_button("Apply weights", on_click=apply, help="Use these weights.")

@@ -20,6 +20,12 @@ RACE_NOTE = (
 )
 
 
+def _largest_first(fit: Fit, table: pd.DataFrame, column: str) -> pd.DataFrame:
+    if not fit.is_abridged:
+        return table
+    return table.sort_values(column, key=lambda x: -x.abs(), kind="stable")
+
+
 @view("risk", "Risk over the horizon", note=describe_book)
 def risk(fit: Fit) -> pd.DataFrame:
     money = in_money(fit)
@@ -43,7 +49,7 @@ def _valued_at(fit: Fit) -> str:
 def positions(fit: Fit) -> pd.DataFrame:
     table = position_values(fit).assign(weight=lambda x: 100 * x["weight"])
     labels = {"value": f"Value {in_money(fit)}", "weight": f"Share of {whole(fit)} (%)"}
-    return relabel(table, "position", **labels)
+    return relabel(_largest_first(fit, table, "value"), "position", **labels)
 
 
 def _about_parts(fit: Fit) -> str:
@@ -63,7 +69,9 @@ def contributions(fit: Fit) -> pd.DataFrame:
     labels = {"weight": "Weight (%)", "es_share": "Share of ES (%)"}
     labels |= {"es_part": "Part of ES (%)", "es_part_error": "Part's error"}
     labels["es_part_money"] = f"In {base_currency(fit) or 'money'}"
-    return relabel(table, "asset", *labels, "mes", "mes_error", **labels)
+    return relabel(
+        _largest_first(fit, table, "es_part"), "asset", *labels, "mes", "mes_error", **labels
+    )
 
 
 def _describe_what_if(fit: Fit) -> str:
@@ -88,7 +96,9 @@ def what_if(fit: Fit) -> pd.DataFrame:
     labels |= {"es_money": "ES after", "es_change_money": "ES change"}
     labels["es_change_error_money"] = "Its error"
     money = {name: f"{label} {in_money(fit)}" for name, label in labels.items()}
-    return relabel(fit.what_if, "position", "level", **money)
+    return relabel(
+        _largest_first(fit, fit.what_if, "es_change_money"), "position", "level", **money
+    )
 
 
 def dates_as_text(table: pd.DataFrame) -> pd.DataFrame:
@@ -156,7 +166,7 @@ def _about_best(fit: Fit) -> str:
 def best_weights(fit: Fit) -> pd.DataFrame:
     shares = 100 * fit.best_weights.assign(now=shares_now(fit)).set_index("asset")
     labels = {"now": "Now (%)", "weight": "Best (%)", "weight_error": "Simulation error"}
-    return relabel(shares.reset_index(), "asset", **labels)
+    return relabel(_largest_first(fit, shares.reset_index(), "weight"), "asset", **labels)
 
 
 @view(

@@ -29,6 +29,7 @@ from tailrisk_ui.view import View, view
 from tailrisk_ui.vine import report as vine
 from tailrisk_ui.volatility import report as volatility
 
+_MOST_ROWS = 400  # of a large book's table: two for each market
 _PACKAGES = ("tailrisk", "numpy", "scipy", "pandas", "numba", "arch", "pyvinecopulib", "plotly")
 
 
@@ -40,7 +41,7 @@ class Section(NamedTuple):
     on_first_page: bool = False
 
 
-def _section(title: str, parts: Iterable[View | str]) -> Section:
+def _section(title: str, parts: Iterable[View | str], abridged: bool = False) -> Section:
     """A view that is refused costs only its own place."""
     section = Section(title, [], [], [])
     try:
@@ -60,6 +61,10 @@ def _section(title: str, parts: Iterable[View | str]) -> Section:
             if isinstance(made, go.Figure):
                 section.figures.append((part, figure_in_rows(made)))
             elif len(made):
+                if abridged and len(made) > _MOST_ROWS:
+                    cut = f"These are the first {_MOST_ROWS} of {len(made):,} rows. {part.note}"
+                    part, made = part._replace(note=cut.strip()), made[:_MOST_ROWS]
+                    part = part.titled(f"{part.title} (first rows)")
                 section.tables.append((part, table_in_rows(made)))
     return section
 
@@ -107,4 +112,4 @@ def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     parts["Portfolio"] = portfolio.parts(fit, runs.comparison)
     parts["Verification"] = verify.parts(fit)
     parts["Record"] = [describe_digest(fit.returns), _settings(fit.study), _versions()]
-    yield from map(_section, parts, parts.values())
+    yield from (_section(title, x, fit.is_abridged) for title, x in parts.items())

@@ -7,9 +7,11 @@ from tailrisk_core.dependence.clusters import clustered_order
 from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.charts.matrix import matrix_chart
 from tailrisk_ui.spillover.tables import horizon_of
-from tailrisk_ui.style import LOWER, NEUTRAL, figure, line
+from tailrisk_ui.style import FAINT, LOWER, NEUTRAL, figure, line, text
 from tailrisk_ui.units import OWN_UNIT, percent, sized
 from tailrisk_ui.view import view
+
+_BARS = 20
 
 
 @view(
@@ -20,7 +22,7 @@ from tailrisk_ui.view import view
     "its mirror mainly because the two markets' own tails differ.",
 )
 def covar_matrix(fit: Fit, rows: pd.DataFrame) -> go.Figure:
-    names = fit.assets
+    names = tuple(x for x in fit.assets if x in set(rows["source"]))
     rise = np.full((len(names), len(names)), np.nan)
     labels = [[""] * len(names) for _ in names]
     unit = " on VaR" if len(names) <= 6 else ""
@@ -31,9 +33,27 @@ def covar_matrix(fit: Fit, rows: pd.DataFrame) -> go.Figure:
             f"<b>{sized(row.covar, fit.returns, row.target)}</b><br>{row.percent_covar:+.0f}%{unit}"
         )
     largest = max(1.15 * rows["percent_covar"].max(), 100)
-    axes, order = ("CoVaR of", "In distress"), clustered_order(fit.returns.values.T)
+    axes = "CoVaR of", "In distress"
+    order = clustered_order(fit.returns.values.T[fit.positions(names)])
     scale = "Rise over VaR (%)"
     return matrix_chart(rise, labels, names, scale, largest, axes, order=order)
+
+
+def _explain_bars(_: Fit, rows: pd.DataFrame, *__: object) -> str:
+    return f"The first {_BARS} of the table's {len(rows)} rows are drawn." * (len(rows) > _BARS)
+
+
+@view("covar-bars", note=_explain_bars)
+def covar_bars(fit: Fit, rows: pd.DataFrame, by: str, title: str) -> go.Figure:
+    """A pair of bars for each market in column `by`."""
+    rows = rows[:_BARS]
+    bars = [
+        go.Bar(y=rows[column], name=label, marker_color=colour, yhoverformat=".2f")
+        for column, label, colour in (("var", "Usual VaR", FAINT), ("covar", "CoVaR", LOWER))
+    ]
+    unit = f"% or {OWN_UNIT}" if fit.returns.changes and by == "target" else "%"
+    ticks = {"tickvals": list(range(len(rows))), "ticktext": list(map(text, rows[by]))}
+    return figure(bars, title, f"Loss ({unit})", 280).update_xaxes(**ticks, tickangle=-25)
 
 
 @view("stress", "The portfolio under stress")

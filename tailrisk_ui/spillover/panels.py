@@ -7,11 +7,13 @@ import streamlit as st
 from tailrisk_core import Fit, Study
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.covar import Definition
+from tailrisk_core.risk.stress import stress_draws
 from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_core.study.specs import PAIR_FAMILIES
+from tailrisk_ui.charts.matrix import MOST_LABELLED
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network
-from tailrisk_ui.units import percent, unit_of
+from tailrisk_ui.units import largest_of, percent, unit_of
 from tailrisk_ui.web import controls, picks, show, state
 
 
@@ -42,7 +44,44 @@ def settings(study: Study) -> tuple[float, Definition]:
     return level, definition
 
 
+def _sources(fit: Fit) -> tuple[str, ...]:
+    """Each costs a sample of the whole vine, so the smaller risks wait to be asked for."""
+    seconds = len(fit.assets) * fit.seconds(draws=stress_draws(len(fit.assets)))
+    everyone = show.asked_for(f"Take all {len(fit.assets)} markets", seconds, patience=0)
+    return fit.ranked if everyone else fit.largest
+
+
+def on_the_portfolio(fit: Fit, level: float, definition: Definition) -> None:
+    above = st.container()
+    sources = _sources(fit)
+    with above:
+        with st.spinner("Stressing each market in turn"):
+            rows = tables.portfolio_rows(fit, level, definition, sources)
+        show.say(tables.describe_portfolio(fit, rows))
+        show.views(figures.covar_bars(fit, rows, "source", "In distress"))
+    show.views(tables.with_marginal_es(fit, level, definition, sources))
+    show.note(largest_of(len(sources), len(fit.assets)))
+
+
+def one_source(fit: Fit, level: float, definition: Definition) -> None:
+    source = picks.pick("In distress", fit.ranked, "The market that every other is read against.")
+    with st.spinner("Fitting a copula to each of its pairs"):
+        rows = tables.covar_rows(fit, level, definition, source=source)
+    rows = rows.sort_values("percent_covar", ascending=False)
+    show.say(tables.describe_source(fit, rows))
+    show.views(figures.covar_bars(fit, rows, "target", "CoVaR of"), tables.covar(fit, rows))
+
+
+def among_some(fit: Fit, level: float, definition: Definition) -> None:
+    rows = tables.covar_rows(fit, level, definition, picks.pick_some(fit.ranked, MOST_LABELLED))
+    show.say(tables.describe_covar(fit, rows))
+    show.views(figures.covar_matrix(fit, rows))
+
+
 def who_follows(fit: Fit) -> None:
+    if fit.is_large:  # else the page says so above every tab
+        with st.spinner("Looking for leads"):
+            show.answer(leads.describe(fit.lagged), fit.lagged.warnings)
     sources = list(fit.lagged.leads["source"].unique())
     if not sources:
         show.say(leads.describe_no_arrow(fit.lagged))

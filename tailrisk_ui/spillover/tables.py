@@ -1,4 +1,6 @@
+from collections.abc import Sequence
 from contextlib import suppress
+from itertools import permutations
 from math import inf
 
 import pandas as pd
@@ -9,7 +11,7 @@ from tailrisk_core.risk import decisions
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.study.portfolio import parse_stress
 from tailrisk_ui.formats import RISK, percent_of, relabel
-from tailrisk_ui.units import describe_units, in_own_units, listing, percent, sized
+from tailrisk_ui.units import describe_units, in_own_units, largest_of, listing, percent, sized
 from tailrisk_ui.view import view
 
 _WHY_A_GAP = (
@@ -24,8 +26,13 @@ def horizon_of(fit: Fit) -> str:
     return f"{fit.study.horizon} {fit.period}s" if fit.study.horizon > 1 else f"one {fit.period}"
 
 
-def covar_rows(fit: Fit, level: float, definition: str) -> pd.DataFrame:
-    return fit.covar[(fit.covar["level"] == level) & (fit.covar["definition"] == definition)]
+def covar_rows(
+    fit: Fit, level: float, definition: str, among: Sequence[str] = (), source: str = ""
+) -> pd.DataFrame:
+    """Of the pairs among some markets, or of one source and every other; or else of all."""
+    pairs = [(source, x) for x in fit.assets if x != source] if source else permutations(among, 2)
+    rows = fit.covar_of(pairs) if among or source else fit.covar
+    return rows[(rows["level"] == level) & (rows["definition"] == definition)]
 
 
 def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
@@ -39,6 +46,8 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
         for x, row in zip(pair, (one, other), strict=True)
     ]
     opening = f"Within a {fit.period},"
+    if len(rise) < len(fit.assets):
+        opening += f" among these {len(rise)} markets,"
     if (both["delta_covar"] <= 0).all():
         opening += " no pair's VaRs rise together:"
     elif len(fit.assets) > 2:
@@ -64,14 +73,15 @@ def _explain_covar(fit: Fit, _: pd.DataFrame) -> str:
     "covar",
     lambda _, rows: f"CoVaR {rows['definition'].iloc[0]} VaR",
     note=_explain_covar,
-    waiting="Stressing each market in turn",
+    waiting="Stressing the vine",
 )
 def covar(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of one definition."""
     own = {"percent_covar": "%CoVaR", "delta_covar_median": "ΔCoVaR from median"}
+    pairs = list(dict.fromkeys(zip(rows["source"], rows["target"], strict=True)))
     with suppress(TailriskError):  # the work limit costs only these columns
         by_vine = pd.concat(
-            fit.vine_covar(level, rows["definition"].iloc[0]).assign(level=level)
+            fit.vine_covar(level, rows["definition"].iloc[0], pairs).assign(level=level)
             for level in rows["level"].unique().tolist()
         )
         rows = rows.merge(by_vine.drop(columns="covar"), on=["source", "target", "level"])
@@ -87,11 +97,47 @@ def _explain_portfolio(fit: Fit, *_: object) -> str:
     return f"CoVaR is for one {fit.period}, whatever the horizon.{percent_of(fit)}"
 
 
-@view("portfolio-covar", "CoVaR of the portfolio", note=_explain_portfolio)
-def portfolio_covar(fit: Fit, definition: Definition = "beyond") -> pd.DataFrame:
+def _by_source(rows: pd.DataFrame) -> pd.DataFrame:
     columns = (_IN_DISTRESS, "level", "var", "covar", "covar_error", "delta_covar")
-    rows = fit.portfolio_covar(definition).rename(columns={"source": _IN_DISTRESS})
+    rows = rows.rename(columns={"source": _IN_DISTRESS})
     return relabel(rows, *columns, var="Portfolio VaR (%)", covar_error="CoVaR error")
+
+
+def _explain_reported(fit: Fit) -> str:
+    return f"{_explain_portfolio(fit)} {largest_of(len(fit.reported), len(fit.assets))}".strip()
+
+
+@view("portfolio-covar", "CoVaR of the portfolio", note=_explain_reported)
+def portfolio_covar(fit: Fit) -> pd.DataFrame:
+    return _by_source(fit.portfolio_covar(sources=fit.reported))
+
+
+def portfolio_rows(
+    fit: Fit, level: float, definition: Definition, sources: Sequence[str] = ()
+) -> pd.DataFrame:
+    rows = Fit(fit.study.replace(levels=[level]), fit.returns).portfolio_covar(definition, sources)
+    return rows.sort_values("covar", ascending=False) if fit.is_large else rows
+
+
+def describe_portfolio(fit: Fit, rows: pd.DataFrame) -> str:
+    top, count = rows.iloc[0], len(fit.assets)
+    which = f"the {len(rows)} largest risks" if len(rows) < count else f"all {count} markets"
+    return (
+        f"Of {which}, distress in {top.source} goes with the highest portfolio VaR: with it "
+        f"{top.definition} its own {percent(fit.study.distress or top.level)} VaR, the portfolio's "
+        f"{percent(top.level)} VaR goes from {top['var']:.2f}% to {top.covar:.2f}% (simulation "
+        f"error ± {top.covar_error:.2f})."
+    )
+
+
+def describe_source(fit: Fit, rows: pd.DataFrame) -> str:
+    top = rows.iloc[0]
+    before, after = (sized(top[x], fit.returns, top.target) for x in ("var", "covar"))
+    return (
+        f"With {top.source} {top.definition} its {percent(top.source_level)} VaR, the "
+        f"{percent(top.level)} VaR that is highest against its usual size is {top.target}'s: it "
+        f"goes from {before} to {after}."
+    )
 
 
 @view(
@@ -101,10 +147,12 @@ def portfolio_covar(fit: Fit, definition: Definition = "beyond") -> pd.DataFrame
     "VaR. Errors are those of the simulation.",
     waiting="Stressing each market in turn",
 )
-def with_marginal_es(fit: Fit, level: float, definition: Definition) -> pd.DataFrame:
-    shown = portfolio_covar(Fit(fit.study.replace(levels=[level]), fit.returns), definition)
+def with_marginal_es(
+    fit: Fit, level: float, definition: Definition, sources: Sequence[str] = ()
+) -> pd.DataFrame:
+    shown = _by_source(portfolio_rows(fit, level, definition, sources))
     parts = decisions.contributions(fit.next_day.scenarios, fit.assets, fit.book, level)
-    return shown.make().join(relabel(parts, "mes", "mes_error"))
+    return shown.join(relabel(parts.set_index("asset"), "mes", "mes_error"), on=_IN_DISTRESS)
 
 
 def describe_stress(fit: Fit, level: float) -> str:
@@ -132,12 +180,17 @@ def _explain_stress(fit: Fit, _: float) -> str:
             f"The stress is in the first {fit.period}. Figures are summed over {horizon_of(fit)}."
         )
     by_pair = f" The pair's figure is the CoVaR with the stressed market at this fall. {_WHY_A_GAP}"
+    by_pair += f" Only the {len(fit.reported)} largest risks have one." * fit.is_abridged
     return f"Figures are for one {fit.period}.{by_pair * (len(fit.study.stress) == 1)}"
 
 
 @view("stress", "Stress", note=_explain_stress)
 def stress(fit: Fit, level: float) -> pd.DataFrame:
     rows = fit.stress[fit.stress["level"] == level]
+    if fit.is_abridged:  # the portfolio, and then the markets by their stressed VaR
+        worst = rows[rows["stressed"]].set_index("target")["var"]
+        worst.iloc[0] = inf
+        rows = rows.sort_values("target", key=lambda x: -x.map(worst), kind="stable")
     case = rows["stressed"].map({False: "Unstressed", True: "Stressed"})
     rows = rows.assign(case=case, gap=rows["var"] - rows["pair_var"])
     labels = {

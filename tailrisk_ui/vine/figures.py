@@ -17,6 +17,7 @@ from tailrisk_ui.vine.tables import parameters
 from tailrisk_ui.vine.words import heavier_tail
 
 _ALL_SHOWN = 5  # markets
+_EDGES_DRAWN = 15  # of each of a large vine's trees
 _LONGEST_NAME = 14
 # In pixels: what the first screen of a laptop leaves, and the space between two trees.
 _WIDTH, _HEIGHT, _GUTTER = 1000, 370, 20
@@ -74,10 +75,22 @@ def _size(label: str) -> Point:
     return _FONT * max(ems) + 10, 1.3 * _FONT * len(rows) + 8
 
 
-def _tree(fit: Fit, number: int) -> Tree:
+def _around(edges: list[Edge], market: int) -> list[Edge]:
+    """The part of a tree that grows from a market, always along the strongest edge in reach."""
+    left = sorted(edges, key=lambda edge: -abs(edge.copula.tau))
+    kept = [next(x for x in left if market in (x.first, x.second))]
+    while len(kept) < min(_EDGES_DRAWN, len(edges)):
+        reached = {node for edge in kept for node in ends(edge)}
+        kept.append(next(x for x in left if len(reached & set(ends(x))) == 1))
+    return kept
+
+
+def _tree(fit: Fit, number: int, around: str = "") -> Tree:
     """A small vine's trees grow downward. A large one's take the way that needs less room."""
     every, few = fit.view().vine.edges, len(fit.assets) <= _ALL_SHOWN
     edges = [edge for edge in every if edge.tree == number]
+    if fit.is_large:
+        edges = _around(edges, fit.assets.index(around or fit.ranked[0]))
     before = {x.variables: x for x in every if x.tree == number - 1}
     labels = [_edge_label(edge, fit.study.crash_share, few) for edge in edges]
 
@@ -99,14 +112,14 @@ def _width(trees: list[Tree]) -> float:
     return sum(tree.drawing.width + _GUTTER for tree in trees)
 
 
-def trees_from(fit: Fit, first: int = 1) -> list[Tree]:
+def trees_from(fit: Fit, first: int = 1, around: str = "") -> list[Tree]:
     """All of a small vine's trees, or as many of a large one's as can be read."""
-    count = len(fit.assets)
-    if count <= _ALL_SHOWN:
-        return [_tree(fit, number) for number in range(1, count)]
-    trees, shrunk = [_tree(fit, first)], _SMALLEST_FONT / _FONT
-    for number in range(first + 1, count):
-        tree = _tree(fit, number)
+    end = fit.view().vine.depth + 1
+    if len(fit.assets) <= _ALL_SHOWN:
+        return [_tree(fit, number) for number in range(1, end)]
+    trees, shrunk = [_tree(fit, first, around)], _SMALLEST_FONT / _FONT
+    for number in range(first + 1, end):
+        tree = _tree(fit, number, around)
         too_tall = len(trees) > 1 and shrunk * tree.drawing.height > _HEIGHT
         if too_tall or shrunk * _width([*trees, tree]) > _WIDTH:
             break
@@ -119,7 +132,7 @@ def _title(_: Fit, trees: list[Tree]) -> str:
     return f"Tree {first}" if first == last else f"Trees {first} to {last}"
 
 
-def _explain(fit: Fit, _: list[Tree]) -> str:
+def _explain(fit: Fit, trees: list[Tree]) -> str:
     shares = f"λ({percent(fit.study.crash_share)})"
     labels = (
         f"Crash and rally are its lower and upper {shares}."
@@ -127,8 +140,11 @@ def _explain(fit: Fit, _: list[Tree]) -> str:
         else f"Its label is τ, and its colour goes by {shares}; hover for its family."
     )
     later = " After the first tree, all are conditional on the markets that both ends share."
-    return f"An edge is as wide as its |τ|, and dotted if τ is negative. {labels}" + later * (
-        len(fit.assets) > 2
+    drawn, every = len(trees[0].edges), len(fit.assets) - trees[0].number
+    part = f"Of tree {trees[0].number}'s {every} edges, {drawn} around one market are drawn. "
+    return (
+        f"{part * (drawn < every)}An edge is as wide as its |τ|, and dotted if τ is negative. "
+        f"{labels}{later * (len(fit.assets) > 2)}"
     )
 
 

@@ -58,12 +58,15 @@ def _open_pair(fit: Fit, pair: list[int]) -> None:
 
 
 def trees(fit: Fit) -> None:
-    drawn, count = figures.trees_from(fit), len(fit.assets)
-    if len(drawn) < count - 1:
-        later = (f"{i}: conditional, so no pair's own τ or λ" for i in range(2, count))
-        with st.sidebar:  # above the chart it would push the trees off the screen
+    depth, around = fit.view().vine.depth, ""
+    with st.sidebar:  # above the chart these would push the trees off the screen
+        if fit.is_large:
+            around = picks.pick("Around", fit.ranked, "The market whose part of a tree is drawn.")
+        drawn = figures.trees_from(fit, 1, around)
+        if len(drawn) < depth:
+            later = (f"{i}: conditional, so no pair's own τ or λ" for i in range(2, depth + 1))
             first = 1 + picks.pick_position("Tree", ["1", *later], "The first of the trees drawn.")
-        drawn = figures.trees_from(fit, first)
+            drawn = figures.trees_from(fit, first, around)
     shown = figures.trees_chart(fit, drawn)
     show.content(shown, partial(_open_pair, fit))
     show.note(f"{shown.note} Click an edge's label to open its pair.")
@@ -73,3 +76,9 @@ def edges(fit: Fit) -> None:
     show.views(tables.edges_on_a_page(fit))
     q = percent(fit.study.crash_share)
     show.note(f"Here λ is the limit as q goes to zero, and not the trees' λ({q}).")
+
+
+def compared(fit: Fit) -> None:
+    if fit.is_large:
+        fit = fit.among(picks.pick_some(fit.ranked, tables.USUAL_MARKETS))
+    show.views(tables.vines(fit))

@@ -1,4 +1,5 @@
 from tailrisk_core import Fit
+from tailrisk_ui.units import listing
 from tailrisk_ui.view import Parts
 from tailrisk_ui.vine import figures, tables, words
 
@@ -11,8 +12,12 @@ def parts(fit: Fit) -> Parts:
         f"{name} is taken a {fit.period} earlier in this section." for name in fit.study.shift
     )
     drawn = 0
-    while drawn < min(_TREES_DRAWN, len(fit.assets) - 1):
+    while drawn < min(_TREES_DRAWN, fit.view().vine.depth):
         trees = figures.trees_from(fit, drawn + 1)
         yield figures.trees_chart(fit, trees)
         drawn = trees[-1].number
-    yield from (tables.edges(fit), tables.vines(fit))
+    yield tables.edges(fit)
+    if fit.is_abridged:
+        fit = fit.among(fit.ranked[: tables.USUAL_MARKETS])
+        yield f"Vines are compared among the largest risks: {listing(list(fit.assets))}."
+    yield tables.vines(fit)

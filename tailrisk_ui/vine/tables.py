@@ -1,5 +1,6 @@
 """The vine as a whole."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,8 +9,12 @@ from tailrisk_core import Fit
 from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.dependence.comparison import goodness_of_fit, vuong_and_clarke
 from tailrisk_core.dependence.pair import FAMILIES, PairCopula, family_label
+from tailrisk_core.dependence.vine import Edge
 from tailrisk_ui.dependence.tables import criteria
 from tailrisk_ui.view import view
+from tailrisk_ui.vine.words import describe_later_trees
+
+USUAL_MARKETS = 8  # of a large book, among which vines are compared
 
 
 def parameters(copula: PairCopula) -> str:
@@ -17,10 +22,15 @@ def parameters(copula: PairCopula) -> str:
     return ", ".join(f"{name} = {value:z.3f}" for name, value in values)
 
 
-@view("vine", "Vine")
+def _listed(fit: Fit) -> Sequence[Edge]:
+    found = fit.view().vine.edges
+    return sorted(found, key=lambda x: (x.tree, -abs(x.copula.tau))) if fit.is_abridged else found
+
+
+@view("vine", "Vine", note=describe_later_trees)
 def edges(fit: Fit) -> pd.DataFrame:
     rows = []
-    for edge in fit.view().vine.edges:
+    for edge in _listed(fit):
         copula = edge.copula
         rows.append(
             {
@@ -40,7 +50,7 @@ def edges(fit: Fit) -> pd.DataFrame:
 @view("vine", "Vine")
 def edges_on_a_page(fit: Fit) -> pd.DataFrame:
     """A page cuts off a cell with a mixture's four parameters, and what follows a long list."""
-    table, copulas = edges(fit).make(), [edge.copula for edge in fit.view().vine.edges]
+    table, copulas = edges(fit).make(), [edge.copula for edge in _listed(fit)]
     if any(len(copula.parameters) > 3 for copula in copulas):
         named = (dict(zip(FAMILIES[x.family].bounds, x.parameters, strict=True)) for x in copulas)
         table = table.drop(columns="Parameters").join(pd.DataFrame(named))

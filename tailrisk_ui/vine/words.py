@@ -36,7 +36,15 @@ def _structure(fit: Fit) -> str:
     if study.vine == "d":
         start = ", after the start that you chose" if study.order else ""
         return f"The path is the one with the largest sum of |τ|{start}."
-    return "Each tree joins the pairs with the largest sum of |τ|."
+    which = "Each tree shown" if fit.view().vine.rest else "Each tree"
+    return f"{which} joins the pairs with the largest sum of |τ|."
+
+
+def describe_later_trees(fit: Fit) -> str:
+    if not (vine := fit.view().vine).rest:
+        return ""
+    chosen = "the first tree" if vine.depth == 1 else f"the first {vine.depth} trees"
+    return f"Families are chosen in {chosen}. Later trees are Gaussian, and are not shown."
 
 
 def describe_vine(fit: Fit) -> str:
@@ -48,7 +56,8 @@ def describe_vine(fit: Fit) -> str:
     )
     if count == 2:
         return f"With two markets the vine is one edge, which {link}"
-    return f"The first tree's strongest edge {link} {_structure(fit)}"
+    later = describe_later_trees(fit)
+    return f"The first tree's strongest edge {link} {_structure(fit)} {later}".strip()
 
 
 def describe_rows(fit: Fit) -> str:

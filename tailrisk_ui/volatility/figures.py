@@ -21,7 +21,7 @@ def residual_unit(margin: Margin) -> str:
 
 def volatilities(fit: Fit, asset: str) -> Array:
     """For each residual, and last for the forecast."""
-    fitted = fit.margins[asset].filter
+    fitted = fit.margin(asset).filter
     return np.asarray(np.append(fitted.volatility, fitted.next_volatility) * widening(fit, asset))
 
 
@@ -40,7 +40,7 @@ def describe_volatility(fit: Fit, asset: str) -> str:
 
 @view("volatility", lambda _, asset: f"Volatility of {asset}", sentence=describe_volatility)
 def volatility_chart(fit: Fit, asset: str) -> go.Figure:
-    margin, reach = fit.margins[asset], 2 * volatilities(fit, asset)[:-1]
+    margin, reach = fit.margin(asset), 2 * volatilities(fit, asset)[:-1]
     own = fit.returns.alone(margin.filter.column)
     days, colour = fit.returns.dates[margin.has_residual], asset_colour(margin.filter.column)
     changes = asset in fit.returns.changes

@@ -40,7 +40,7 @@ def settings(study: Study, shown: str) -> None:
 
 def _beside_the_grid(fit: Fit, asset: str, search: GridSearch, criterion: Criterion) -> None:
     """The recommended filter and the present one, scored on the rows that the grid's are."""
-    present, returns = fit.margins[asset].filter, tables.with_evidence(fit)
+    present, returns = fit.margin(asset).filter, tables.with_evidence(fit)
     recommended = FilterSpec(METHODS["recommended"]["mean"], METHODS["recommended"]["vol"])
     specs = {"The present model": present.spec}
     if present.spec != recommended:

@@ -14,10 +14,12 @@ from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import named_parameters
 from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_core.study.specs import VOLATILITY_MODELS
 from tailrisk_ui.formats import relabel
 from tailrisk_ui.view import view
 
+_LEAD = "Lead of "
 _LETTERS = {"mu": "μ", "omega": "ω", "alpha": "α", "gamma": "γ", "beta": "β", "delta": "δ"}
 _LETTERS |= {"phi": "φ", "kappa": "κ", "nu": "ν", "lambda": "λ"}
 _SYMBOLS = (
@@ -31,28 +33,39 @@ _SYMBOLS = (
 
 def widening(fit: Fit, asset: str) -> Array:
     """What a closure multiplies volatility by: for each residual, and last for the forecast."""
-    margin, calendar = fit.margins[asset], fit.returns.calendar
+    margin, calendar = fit.margin(asset), fit.returns.calendar
     rows = np.append(margin.has_residual, True)
     return np.sqrt(calendar.spans[rows, margin.filter.column]) if calendar else np.ones(rows.sum())
 
 
 def _by_symbol(fitted: Filter, series: tuple[str, ...]) -> dict[str, float]:
     return {
-        _SYMBOLS.get(name) or name.replace("lead_", "Lead of ", 1): value
+        _SYMBOLS.get(name) or name.replace("lead_", _LEAD, 1): value
         for name, value in named_parameters(fitted.parameters, series).items()
     }
 
 
+def _has_many_leads(fitted: Filter) -> bool:
+    return bool(fitted.design.ridge and len(fitted.design.ridge.slopes) > LARGE_BOOK)
+
+
+def _about_leads(fit: Fit, *asset: str) -> str:
+    many = any(_has_many_leads(fit.margin(x).filter) for x in asset or fit.largest)
+    return "The ridge mean's leads, one for each market, are left out here." * many
+
+
 def _row(fitted: Filter, series: tuple[str, ...]) -> dict[str, object]:
     criteria = {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
-    return {"Model": fitted.label, **criteria, **_by_symbol(fitted, series)}
+    values = _by_symbol(fitted, series)
+    if _has_many_leads(fitted):
+        values = {name: x for name, x in values.items() if not name.startswith(_LEAD)}
+    return {"Model": fitted.label, **criteria, **values}
 
 
-@view("all-estimates", "Filters")
+@view("all-estimates", "Filters", note=_about_leads, waiting="Fitting every market")
 def estimates(fit: Fit) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"Market": name} | _row(x.filter, fit.returns.series) for name, x in fit.margins.items()
-    )
+    names, series = fit.ranked if fit.is_abridged else fit.assets, fit.returns.series
+    return pd.DataFrame({"Market": x} | _row(fit.margins[x].filter, series) for x in names)
 
 
 def _describe_fit(fitted: Filter, *_: object) -> str:
@@ -74,7 +87,11 @@ def parameters(fitted: Filter, series: tuple[str, ...]) -> pd.DataFrame:
     values = _by_symbol(fitted, series)
     table = pd.DataFrame({"Parameter": list(values), "Estimate": list(values.values())})
     table["Robust standard error"] = list(standard_errors(fitted).values())
-    return table.assign(**{"t-ratio": table["Estimate"] / table["Robust standard error"]})
+    table["t-ratio"] = table["Estimate"] / table["Robust standard error"]
+    if _has_many_leads(fitted):  # the filter's own come first, and then the clearest leads
+        order = np.where(table["Parameter"].str.startswith(_LEAD), -table["t-ratio"].abs(), -np.inf)
+        table = table.iloc[order.argsort(kind="stable")]
+    return table
 
 
 def with_evidence(fit: Fit) -> Returns:
@@ -87,10 +104,10 @@ def with_evidence(fit: Fit) -> Returns:
     return fit.returns
 
 
-@view("models")
+@view("models", note=_about_leads)
 def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
     """Every volatility model with this asset's mean and law, best first."""
-    fitted, rows = fit.margins[asset].filter, []
+    fitted, rows = fit.margin(asset).filter, []
     days = with_evidence(fit).own_days(fitted.column)
     for vol in VOLATILITY_MODELS:
         other = estimate(days, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))

@@ -9,8 +9,9 @@ from typing import TypeVar
 import numpy as np
 import streamlit as st
 
-from tailrisk_core import Study
+from tailrisk_core import Study, TailriskError
 from tailrisk_core.data.numbered import is_numbered, row_numbers, stand_in_days
+from tailrisk_core.risk.analysis import LARGE_BOOK, LARGEST
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import state
 
@@ -51,6 +52,27 @@ def pick_asset(assets: Sequence[str]) -> str:
     return pick("Market", assets, "The market shown on this page.")
 
 
+def pick_some(ranked: Sequence[str], usual: int) -> list[str]:
+    """A few of a large book's markets: at first, the leading ones."""
+    key, label = state.widget_key("pick:Among"), "Among"
+    linked = [x for x in state.view().get(label, "").split("\n") if x in ranked]
+    wanted = list(dict.fromkeys(linked))[:LARGEST] or list(ranked[:usual])
+    if st.session_state.get(key) != wanted:
+        st.session_state[key] = wanted
+    st.multiselect(
+        f"Among these of the {len(ranked)} markets",
+        ranked,
+        key=key,
+        max_selections=LARGEST,
+        select_all=False,
+        help="At first, those with the largest exposure times standard deviation.",
+        on_change=lambda: state.view().update({label: "\n".join(st.session_state[key])}),
+    )
+    if len(wanted) < 2:
+        raise TailriskError("Choose two markets or more.")
+    return wanted
+
+
 def pick_level(study: Study) -> int:
     """The position of a level among the study's."""
     return study.levels.index(pick("Level", study.levels, "The level shown.", format_func=percent))
@@ -66,11 +88,30 @@ def _pair_text(assets: Sequence[str], pair: Sequence[int]) -> str:
 
 
 def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple[int, int]:
-    pairs = list(permutations(range(len(assets)), 2))
     if linked := state.view().get("Pair"):  # released links join the two by an arrow
         state.view()["Pair"] = linked.replace(" → ", " and ")
     about, text = "The second is read when the first is at its worst.", partial(_pair_text, assets)
+    if len(assets) > LARGE_BOOK:
+        return _pick_each(assets, default, about)
+    pairs = list(permutations(range(len(assets)), 2))
     return pick("Pair", pairs, about, default=pairs.index(default), format_func=text)
+
+
+def _pick_each(assets: Sequence[str], default: tuple[int, int], about: str) -> tuple[int, int]:
+    """Two lists of markets, where one of pairs would be too long."""
+    linked = state.view().pop("Pair", "")
+    for first in assets:
+        if linked.startswith(lead := f"{first} and ") and linked[len(lead) :] in assets:
+            state.view().update({"First market": first, "Second market": linked[len(lead) :]})
+    left, right = st.columns(2, gap="xsmall")
+    with left:
+        one = pick_position("First market", assets, about, default[0])
+    others = [x for x in range(len(assets)) if x != one]
+    usual = others.index(default[1] if default[1] != one else default[0])
+    with right:
+        return one, pick(
+            "Second market", others, about, default=usual, format_func=assets.__getitem__
+        )
 
 
 def choose_pair(assets: Sequence[str], pair: Sequence[int]) -> None:

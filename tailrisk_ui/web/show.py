@@ -11,6 +11,7 @@ import streamlit as st
 
 from tailrisk_core import TailriskError
 from tailrisk_core.data.numbered import table_in_rows, text_in_rows
+from tailrisk_core.limits import duration
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero
@@ -22,7 +23,7 @@ from tailrisk_ui.web import state
 Card = tuple[str, str, str]  # a label, a value and its help
 Tab = View | Callable[[], object]
 
-_ROWS_IN_FULL = 24
+_ROWS_IN_FULL, _ROWS_SENT = 24, 1000
 _WARNINGS_IN_FULL = 3
 
 
@@ -111,6 +112,37 @@ def table(frame: pd.DataFrame, name: str, if_empty: str = "") -> None:
         st.caption(if_empty or "There is nothing to list.")
         return
     frame = table_in_rows(frame)
+    (_searchable if len(frame) > _ROWS_IN_FULL else _table)(frame, name)
+
+
+def matching(frame: pd.DataFrame, query: str) -> pd.DataFrame:
+    """The rows that hold every word of the query in their text, in either case."""
+    for word in query.split():
+        texts = frame.select_dtypes(exclude="number").astype("str").items()
+        found = [cells.str.contains(word, case=False, regex=False) for _, cells in texts]
+        frame = frame[pd.concat(found, axis=1).any(axis=1)] if found else frame[:0]
+    return frame
+
+
+@st.fragment  # so that a search computes nothing again
+def _searchable(frame: pd.DataFrame, name: str) -> None:
+    query = st.text_input(
+        "Search",
+        key=f"search:{name}",
+        placeholder=f"Search {len(frame):,} rows",
+        label_visibility="collapsed",
+        icon=":material/search:",
+        help="Keep the rows that hold every word.",
+        width=320,
+    )
+    if (found := matching(frame, query)).empty:
+        st.caption("No row holds every word.")
+    else:
+        _table(found, name)
+
+
+def _table(whole: pd.DataFrame, name: str) -> None:
+    frame = whole[:_ROWS_SENT]
     formats = {
         column: st.column_config.NumberColumn(format=number_format(values).replace("%.0f", "%,.0f"))
         for column, values in frame.select_dtypes("float").items()
@@ -130,9 +162,13 @@ def table(frame: pd.DataFrame, name: str, if_empty: str = "") -> None:
     with st.container(
         horizontal=True, gap="small", vertical_alignment="center", key=f"downloads-{name}"
     ):
-        download(frame, name, "CSV")
-        download(frame, name, "LaTeX", "tex")
-        if long:
+        download(whole, name, "CSV")
+        download(whole, name, "LaTeX", "tex")
+        if len(whole) > len(frame):
+            st.caption(
+                f"The first {len(frame):,} of {len(whole):,} rows. A search or a download has all."
+            )
+        elif long:
             st.caption(f"Scroll the table for all {len(frame):,} rows.")
 
 
@@ -180,6 +216,22 @@ def views(*several: View, warned: Iterable[str] = ()) -> None:
         warnings(warned)
         if content(shown) and shown.note:
             note(shown.note)
+
+
+def asked_for(label: str, seconds: float, patience: float = 10) -> bool:
+    """Whether to do some work now. If it is long, it waits behind a button that gives its time."""
+    key, study = f"asked:{label}", state.current()
+    if seconds <= patience or st.session_state.get(key) == study:
+        return True
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            label,
+            type="primary" if patience else "secondary",
+            help="With this many markets it waits to be asked for.",
+            on_click=lambda: st.session_state.update({key: study}),
+        )
+        st.caption(f"It should take roughly {duration(max(round(seconds), 1))}.")
+    return False
 
 
 def tabs(sections: Mapping[str, Tab]) -> None:
