@@ -28,7 +28,7 @@ with page("Dependence") as study:
         {
             "Matrix": lambda: panels.matrices(result, matrix),
             "Pair": lambda: panels.pair(result, matrix),
-            "All pairs": tables.pairs(matrix, result.assets),
+            "All pairs": tables.pairs(matrix, result.assets, result.is_large),
             "Through time": lambda: time_panel.through_time(result),
             "Two periods": lambda: panels.two_periods(result, q),
         }

@@ -36,12 +36,12 @@ from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.risk.work import advice, fit_work
 from tailrisk_core.study import Study
 from tailrisk_core.study.base import positions
+from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
 from tailrisk_core.study.portfolio import USUAL_STRESS
 from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
-LARGE_BOOK = 16  # with more markets, views show the largest risks and take a pair on request
-LARGEST = 12
+LARGE_BOOK = MOST_FOR_ALL_PAIRS  # with more markets, a view takes this many, or a pair on request
 _EDGE_ROW, _PAIR_ROW, _EDGE_DRAW, _PAIR_DRAW = 2e-6, 3e-8, 2e-7, 5e-10  # seconds
 
 
@@ -98,7 +98,7 @@ class Fit:
     @property
     def largest(self) -> tuple[str, ...]:
         """The markets that a view of several takes: all, or a large book's largest risks."""
-        return self.ranked[:LARGEST] if self.is_large else self.assets
+        return self.ranked[:LARGE_BOOK]
 
     @property
     def reported(self) -> tuple[str, ...]:
@@ -275,6 +275,11 @@ class Fit:
         return spillover.portfolio_covar(
             self.next_day, self.assets, self.book, self.study, definition, chosen
         )
+
+    def portfolio_covar_by_pairs(self) -> pd.DataFrame:
+        """Beyond each market's VaR, as a backtest has it. It draws nothing more from the vine."""
+        levels = self.study.distress_levels, self.study.levels
+        return spillover.portfolio_by_pairs(self.next_day, self.assets, self.book, *levels).copy()
 
     def vine_covar(
         self, level: float, definition: Definition = "beyond", pairs: Sequence[Sequence[str]] = ()

@@ -1,6 +1,7 @@
 """CoVaR and stress tests, as tables. Each `_error` is a Monte Carlo one."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import get_args
 
@@ -10,6 +11,7 @@ import pandas as pd
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import BATCHES, batch_error
 from tailrisk_core.risk.book import Book
+from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar
 from tailrisk_core.risk.covar import Definition, asset_var, tail_probabilities, target_probabilities
 from tailrisk_core.risk.decisions import risk_table
 from tailrisk_core.risk.forecast import Forecast
@@ -105,6 +107,28 @@ def portfolio_covar(
             rows.append((names[source], definition, level, usual, value, error, value - usual))
     columns = ["source", "definition", "level", "var", "covar", "covar_error", "delta_covar"]
     return pd.DataFrame(rows, columns=columns)
+
+
+@lru_cache(maxsize=4)
+def portfolio_by_pairs(
+    forecast: Forecast,
+    names: tuple[str, ...],
+    book: Book,
+    source_levels: tuple[float, ...],
+    levels: tuple[float, ...],
+) -> pd.DataFrame:
+    """As `portfolio_covar`, from a copula of each market and the portfolio. It has no batches."""
+    pairs, returns = tuple((i, WHOLE) for i in range(len(names))), forecast.portfolio(book)
+    unknown = np.full(len(names) + 1, np.nan)
+    found, _ = ChosenCovar(pairs, book, source_levels, levels)(forecast, forecast, returns, unknown)
+    return pd.DataFrame(
+        {"source": name, "definition": "beyond", "level": level, "var": usual, "covar": x}
+        | {"covar_error": np.nan, "delta_covar": x - usual}
+        for level, usual, values in zip(
+            levels, tail_risk(returns, levels).var, found.T, strict=True
+        )
+        for name, x in zip(names, values, strict=True)
+    )
 
 
 def by_pair_copula(

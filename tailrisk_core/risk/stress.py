@@ -23,13 +23,9 @@ def _returns_at(forecast: Forecast, uniforms: Array) -> Array:
     return np.asarray(forecast.mean[:, None] + forecast.volatility[:, None] * shocks)
 
 
-def stress_draws(markets: int) -> int:
-    return max(8000, 160_000 // markets)
-
-
 def _points(forecast: Forecast, seed: int) -> Array:
     count = len(forecast.mean)
-    return uniform_points(stress_draws(count), count, (seed,)).copy()
+    return uniform_points(max(8000, 160_000 // count), count, (seed,)).copy()
 
 
 def _draw(forecast: Forecast, points: Array, start: tuple[int, ...]) -> Array:

@@ -72,7 +72,8 @@ def stress(study: Study, as_json: Json = False) -> None:
 
     result = analysis.fit(study)
     if as_json:
-        found = {"portfolio_covar": records(result.portfolio_covar(sources=result.reported))}
+        rows = tables.portfolio_rows(result, "beyond", result.is_abridged)
+        found = {"portfolio_covar": records(rows)}
         found |= {"stress": records(result.stress)} if study.stress else {}
         print(json.dumps(found | units_as_json(result), indent=2))
     else:

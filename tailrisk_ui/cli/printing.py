@@ -142,7 +142,7 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
 
 def units_as_json(fit: "Fit") -> dict[str, Any]:
     units: dict[str, Any] = {"period": fit.period}
-    if fit.is_abridged:  # the markets that tables of pairs and of CoVaR keep to
+    if fit.is_abridged:  # the markets that tables of pairs keep to
         units["largest"] = list(fit.reported)
     if fit.study.holdings:
         units |= {"gross_value": fit.book.value, "currency": base_currency(fit) or None}

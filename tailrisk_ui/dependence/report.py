@@ -15,5 +15,5 @@ def parts(fit: Fit) -> Parts:
         f"{name} is taken a {fit.period} earlier in this section." for name in fit.study.shift
     )
     yield from (tail_matrix_chart(fit, matrix, side) for side in ("lower", "upper"))
-    yield pairs(matrix, fit.assets)
+    yield pairs(matrix, fit.assets, fit.is_abridged)
     yield from time_views.parts(fit)

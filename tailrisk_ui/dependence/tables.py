@@ -79,10 +79,10 @@ def _cells(
 
 
 @view("pairs", "Tail dependence")
-def pairs(matrix: TailMatrix, names: tuple[str, ...]) -> pd.DataFrame:
+def pairs(matrix: TailMatrix, names: tuple[str, ...], ranked: bool = False) -> pd.DataFrame:
     model, data = matrix.model, matrix.data
     crashes = np.broadcast_to(model.value[0], model.value.shape)
-    about, cell = _cells(names, crashes if len(names) > LARGE_BOOK else None)
+    about, cell = _cells(names, crashes if ranked else None)
     return pd.DataFrame(
         about
         | {

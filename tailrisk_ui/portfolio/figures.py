@@ -4,7 +4,6 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.portfolio.rebalancing import shares_now
 from tailrisk_ui.portfolio.words import span, whole
@@ -12,7 +11,7 @@ from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, figure, line, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
 
-_BARS = LARGE_BOOK
+_BARS = 16
 
 
 def _drawn(count: int, of: str) -> str:

@@ -7,13 +7,12 @@ import streamlit as st
 from tailrisk_core import Fit, Study
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.covar import Definition
-from tailrisk_core.risk.stress import stress_draws
 from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
 from tailrisk_core.study.specs import PAIR_FAMILIES
 from tailrisk_ui.charts.matrix import MOST_LABELLED
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network
-from tailrisk_ui.units import largest_of, percent, unit_of
+from tailrisk_ui.units import percent, unit_of
 from tailrisk_ui.web import controls, picks, show, state
 
 
@@ -44,23 +43,12 @@ def settings(study: Study) -> tuple[float, Definition]:
     return level, definition
 
 
-def _sources(fit: Fit) -> tuple[str, ...]:
-    """Each costs a sample of the whole vine, so the smaller risks wait to be asked for."""
-    seconds = len(fit.assets) * fit.seconds(draws=stress_draws(len(fit.assets)))
-    everyone = show.asked_for(f"Take all {len(fit.assets)} markets", seconds, patience=0)
-    return fit.ranked if everyone else fit.largest
-
-
 def on_the_portfolio(fit: Fit, level: float, definition: Definition) -> None:
-    above = st.container()
-    sources = _sources(fit)
-    with above:
-        with st.spinner("Stressing each market in turn"):
-            rows = tables.portfolio_rows(fit, level, definition, sources)
-        show.say(tables.describe_portfolio(fit, rows))
-        show.views(figures.covar_bars(fit, rows, "source", "In distress"))
-    show.views(tables.with_marginal_es(fit, level, definition, sources))
-    show.note(largest_of(len(sources), len(fit.assets)))
+    with st.spinner("Taking each market in turn"):
+        rows = tables.at_one_level(fit, level, definition)
+    show.say(tables.describe_portfolio(fit, rows))
+    bars = figures.covar_bars(fit, rows, "source", "In distress")
+    show.views(bars, tables.with_marginal_es(fit, level, definition))
 
 
 def one_source(fit: Fit, level: float, definition: Definition) -> None:

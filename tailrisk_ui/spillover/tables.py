@@ -18,6 +18,10 @@ _WHY_A_GAP = (
     "CoVaR uses the pair's own copula, and a stress test the whole vine, which may join the two "
     "through other markets. A gap beyond the simulation error is doubt about the model."
 )
+_BY_PAIRS = (
+    " It comes from a copula of each market and the portfolio, as in a backtest, and lies far in "
+    "the tail: small differences between markets mean little."
+)
 _GAP = "Vine less pair"
 _IN_DISTRESS = "In distress"  # and not "Source", since same-day CoVaR has no direction
 
@@ -93,40 +97,50 @@ def covar(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _explain_portfolio(fit: Fit, *_: object) -> str:
-    return f"CoVaR is for one {fit.period}, whatever the horizon.{percent_of(fit)}"
+def portfolio_rows(fit: Fit, definition: Definition, briefly: bool) -> pd.DataFrame:
+    """Each market's own sample of the vine is too much for a large book, which has it `briefly`."""
+    if not briefly:
+        return fit.portfolio_covar(definition)
+    if definition == "beyond":
+        rows = fit.portfolio_covar_by_pairs()
+    else:
+        rows = fit.portfolio_covar(definition, fit.largest)
+    return rows.sort_values(["level", "covar"], ascending=[True, False])
 
 
 def _by_source(rows: pd.DataFrame) -> pd.DataFrame:
     columns = (_IN_DISTRESS, "level", "var", "covar", "covar_error", "delta_covar")
     rows = rows.rename(columns={"source": _IN_DISTRESS})
-    return relabel(rows, *columns, var="Portfolio VaR (%)", covar_error="CoVaR error")
+    shown = relabel(rows, *columns, var="Portfolio VaR (%)", covar_error="CoVaR error")
+    return shown.dropna(axis=1, how="all")
 
 
-def _explain_reported(fit: Fit) -> str:
-    return f"{_explain_portfolio(fit)} {largest_of(len(fit.reported), len(fit.assets))}".strip()
+def _explain_portfolio(fit: Fit, *_: object) -> str:
+    return f"CoVaR is for one {fit.period}, whatever the horizon.{percent_of(fit)}"
 
 
-@view("portfolio-covar", "CoVaR of the portfolio", note=_explain_reported)
+@view(
+    "portfolio-covar",
+    "CoVaR of the portfolio",
+    note=lambda fit: _explain_portfolio(fit) + _BY_PAIRS * fit.is_abridged,
+)
 def portfolio_covar(fit: Fit) -> pd.DataFrame:
-    return _by_source(fit.portfolio_covar(sources=fit.reported))
+    return _by_source(portfolio_rows(fit, "beyond", fit.is_abridged))
 
 
-def portfolio_rows(
-    fit: Fit, level: float, definition: Definition, sources: Sequence[str] = ()
-) -> pd.DataFrame:
-    rows = Fit(fit.study.replace(levels=[level]), fit.returns).portfolio_covar(definition, sources)
-    return rows.sort_values("covar", ascending=False) if fit.is_large else rows
+def at_one_level(fit: Fit, level: float, definition: Definition) -> pd.DataFrame:
+    alone = Fit(fit.study.replace(levels=[level]), fit.returns)
+    return portfolio_rows(alone, definition, fit.is_large)
 
 
 def describe_portfolio(fit: Fit, rows: pd.DataFrame) -> str:
     top, count = rows.iloc[0], len(fit.assets)
-    which = f"the {len(rows)} largest risks" if len(rows) < count else f"all {count} markets"
+    which = f"the {len(rows)} largest risks" if len(rows) < count else f"the {count} markets"
     return (
-        f"Of {which}, distress in {top.source} goes with the highest portfolio VaR: with it "
-        f"{top.definition} its own {percent(fit.study.distress or top.level)} VaR, the portfolio's "
-        f"{percent(top.level)} VaR goes from {top['var']:.2f}% to {top.covar:.2f}% (simulation "
-        f"error ± {top.covar_error:.2f})."
+        f"With one of {which} {top.definition} its {percent(fit.study.distress or top.level)} VaR, "
+        f"the portfolio's {percent(top.level)} VaR goes from {top['var']:.2f}% to between "
+        f"{rows['covar'].iloc[-1]:.2f}% ({rows['source'].iloc[-1]}) and {top.covar:.2f}% "
+        f"({top.source})."
     )
 
 
@@ -140,17 +154,25 @@ def describe_source(fit: Fit, rows: pd.DataFrame) -> str:
     )
 
 
+def _explain_marginal(fit: Fit, _: float, definition: Definition) -> str:
+    text = (
+        "Marginal ES is the market's expected loss on the days when the portfolio is beyond its "
+        "VaR. Errors are those of the simulation."
+    )
+    if not fit.is_large:
+        return text
+    some = f" {largest_of(len(fit.largest), len(fit.assets))}"
+    return f"{_explain_portfolio(fit)}{_BY_PAIRS if definition == 'beyond' else some} {text}"
+
+
 @view(
     "portfolio-covar",
-    sentence=_explain_portfolio,
-    note="Marginal ES is the market's expected loss on the days when the portfolio is beyond its "
-    "VaR. Errors are those of the simulation.",
+    sentence=lambda fit, *_: "" if fit.is_large else _explain_portfolio(fit),
+    note=_explain_marginal,
     waiting="Stressing each market in turn",
 )
-def with_marginal_es(
-    fit: Fit, level: float, definition: Definition, sources: Sequence[str] = ()
-) -> pd.DataFrame:
-    shown = _by_source(portfolio_rows(fit, level, definition, sources))
+def with_marginal_es(fit: Fit, level: float, definition: Definition) -> pd.DataFrame:
+    shown = _by_source(at_one_level(fit, level, definition))
     parts = decisions.contributions(fit.next_day.scenarios, fit.assets, fit.book, level)
     return shown.join(relabel(parts.set_index("asset"), "mes", "mes_error"), on=_IN_DISTRESS)
 

@@ -14,4 +14,5 @@ def parts(fit: Fit) -> Parts:
             describe_tails(margin, fit.period, margin.name in fit.returns.changes),
             log_tails(margin),
         )
-    yield from (tables.tails(fit), tables.tail_tests(fit.margins.values()))
+    tested = tables.in_order(fit)[: tables.FEW] if fit.is_abridged else fit.margins.values()
+    yield from (tables.tails(fit), tables.tail_tests(tested))

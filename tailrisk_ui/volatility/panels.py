@@ -19,23 +19,26 @@ _ORDERS = ("ar_order", "ma_order", "arch_order", "garch_order")
 
 
 def settings(study: Study, shown: str) -> None:
-    asset = controls.scope(study, shown, ("vol", "dist", "mean", *_ORDERS, "select"))
-    now = study.for_asset(shown)
+    now, usual = study.for_asset(shown), st.container()
     automatic = now.select != "off"
-    titles = {x: models.named(x).title or models.named(x).label for x in Study.choices("vol")}
-    controls.choice("vol", asset=asset, disabled=automatic, format_func=titles.__getitem__)
-    for name in ("dist", "mean"):
-        controls.choice(name, asset=asset, disabled=automatic)
-    if now.mean == "arma" and not automatic:
-        for name in ("ar_order", "ma_order"):
-            controls.choice(name, asset=asset, options=range(4), format_func=str)
     with controls.expert():
+        asset = controls.scope(study, shown, ("vol", "dist", "mean", *_ORDERS, "select"))
         fixed = automatic or not models.named(now.vol).has_lags
         for name in ("arch_order", "garch_order"):
             controls.choice(name, asset=asset, options=(1, 2), format_func=str, disabled=fixed)
         controls.choice("select", asset=asset)
         method.signals(study)
         controls.choice("basis")
+    titles = {x: models.named(x).title or models.named(x).label for x in Study.choices("vol")}
+    with usual:
+        controls.choice("vol", asset=asset, disabled=automatic, format_func=titles.__getitem__)
+        for name in ("dist", "mean"):
+            controls.choice(name, asset=asset, disabled=automatic)
+        if now.mean == "arma" and not automatic:
+            for name in ("ar_order", "ma_order"):
+                controls.choice(name, asset=asset, options=range(4), format_func=str)
+        if asset:
+            show.note(f"These are for {asset} alone.")
 
 
 def _beside_the_grid(fit: Fit, asset: str, search: GridSearch, criterion: Criterion) -> None:

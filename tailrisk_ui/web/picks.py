@@ -11,7 +11,7 @@ import streamlit as st
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.data.numbered import is_numbered, row_numbers, stand_in_days
-from tailrisk_core.risk.analysis import LARGE_BOOK, LARGEST
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import state
 
@@ -56,14 +56,14 @@ def pick_some(ranked: Sequence[str], usual: int) -> list[str]:
     """A few of a large book's markets: at first, the leading ones."""
     key, label = state.widget_key("pick:Among"), "Among"
     linked = [x for x in state.view().get(label, "").split("\n") if x in ranked]
-    wanted = list(dict.fromkeys(linked))[:LARGEST] or list(ranked[:usual])
+    wanted = list(dict.fromkeys(linked))[:LARGE_BOOK] or list(ranked[:usual])
     if st.session_state.get(key) != wanted:
         st.session_state[key] = wanted
     st.multiselect(
         f"Among these of the {len(ranked)} markets",
         ranked,
         key=key,
-        max_selections=LARGEST,
+        max_selections=LARGE_BOOK,
         select_all=False,
         help="At first, those with the largest exposure times standard deviation.",
         on_change=lambda: state.view().update({label: "\n".join(st.session_state[key])}),

@@ -25,6 +25,7 @@ Tab = View | Callable[[], object]
 
 _ROWS_IN_FULL, _ROWS_SENT = 24, 1000
 _WARNINGS_IN_FULL = 3
+_PATIENCE = 10  # seconds
 
 
 def plain(text: str) -> str:
@@ -218,19 +219,19 @@ def views(*several: View, warned: Iterable[str] = ()) -> None:
             note(shown.note)
 
 
-def asked_for(label: str, seconds: float, patience: float = 10) -> bool:
+def asked_for(label: str, seconds: float) -> bool:
     """Whether to do some work now. If it is long, it waits behind a button that gives its time."""
     key, study = f"asked:{label}", state.current()
-    if seconds <= patience or st.session_state.get(key) == study:
+    if seconds <= _PATIENCE or st.session_state.get(key) == study:
         return True
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             label,
-            type="primary" if patience else "secondary",
+            type="primary",
             help="With this many markets it waits to be asked for.",
             on_click=lambda: st.session_state.update({key: study}),
         )
-        st.caption(f"It should take roughly {duration(max(round(seconds), 1))}.")
+        st.caption(f"It should take roughly {duration(round(seconds))}.")
     return False
 
 
