@@ -42,7 +42,7 @@ from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
 LARGE_BOOK = MOST_FOR_ALL_PAIRS  # with more markets, a view takes this many, or a pair on request
-_EDGE_ROW, _PAIR_ROW, _EDGE_DRAW, _PAIR_DRAW = 2e-6, 3e-8, 2e-7, 5e-10  # seconds
+_EDGE_ROW, _EDGE_DRAW = 6e-6, 7e-7  # seconds
 
 
 @lru_cache(maxsize=8)
@@ -123,13 +123,12 @@ class Fit:
     def draws(self) -> int:
         return max(self.study.draws, _VALUES_PER_FORECAST // max(len(self.assets), 4))
 
-    def seconds(self, rows: int = 0, draws: int = 0) -> float:
-        """Roughly, of fitting the vine to so many rows, and of so many draws from it."""
-        count = len(self.assets)
+    def seconds(self) -> float:
+        """Roughly, of fitting the forecast's vine and drawing from it."""
+        count, rows = len(self.assets), self.study.vine_window or len(self.basis)
         trees = self.study.chosen_trees(count) or self.study.truncation
         edges = sum(range(count - 1, 0, -1)[:trees])
-        fitting = (rows + 300) * (edges * _EDGE_ROW + count**2 * _PAIR_ROW) if rows else 0
-        return fitting + draws * (edges * _EDGE_DRAW + count**2 * _PAIR_DRAW)
+        return edges * ((rows + 300) * _EDGE_ROW + self.draws * _EDGE_DRAW)
 
     def check_work(self, fits: int = 1, **changes: Any) -> None:
         """Refuse what is beyond the administrator's limit. No queue holds a page's own fits."""

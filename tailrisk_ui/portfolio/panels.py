@@ -100,8 +100,7 @@ def best_weights(fit: Fit) -> None:
 
 
 def by_family(fit: Fit) -> None:
-    seconds = 6 * fit.seconds(fit.study.vine_window or len(fit.basis), fit.draws)
-    if not fit.is_large or show.asked_for("Fit six vines", seconds):
+    if not fit.is_large or show.asked_for("Fit six vines", 6 * fit.seconds()):
         show.views(tables.by_family(fit))
 
 

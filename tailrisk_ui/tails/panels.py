@@ -8,7 +8,7 @@ from tailrisk_core import Fit, Study
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.tail_checks import suggest_share, threshold_path
 from tailrisk_core.margins.tails import Tail
-from tailrisk_core.risk.sensitivity import threshold_sensitivity
+from tailrisk_core.risk.sensitivity import SHARES, threshold_sensitivity
 from tailrisk_ui.tails import figures, tables, thresholds
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, picks, show
@@ -71,6 +71,8 @@ def threshold_aids(margin: Margin, own: str | None) -> None:
 
 
 def sensitivity(fit: Fit) -> None:
+    if fit.is_large and not show.asked_for("Refit at ten thresholds", len(SHARES) * fit.seconds()):
+        return
     with st.spinner("Refitting at ten thresholds"):
         risk, crashes = threshold_sensitivity(fit)
     if risk.empty:
