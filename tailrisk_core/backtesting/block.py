@@ -44,7 +44,7 @@ def _mend_shortfall(
     """
     book, nodes = request.book, closed_form.tail_returns(forecast, request.levels)
     closed, exposures = -(nodes * closed_form.WEIGHTS).sum(axis=-1), book.exposures(len(nodes))
-    misses = np.nan_to_num(closed - es[1:])
+    misses = np.where(np.isnan(closed), 0, closed - es[1:])
     es[1:] += misses
     if forecast.own_portfolio:
         return 0 * exact_es
@@ -59,7 +59,8 @@ def _market_measures(forecast: Forecast, levels: tuple[float, ...]) -> tuple[Tai
     """With the deviations. They are the shocks' own, moved and scaled, so a refit sorts once."""
     draws, memo, scale = forecast.shocks.draws, forecast.shocks.memo, forecast.volatility
     if (key := ("risk", *levels)) not in memo:
-        memo[key], memo["deviation"] = np.array(tail_risk(draws, levels)), deviations(draws)
+        memo[key] = np.array(tail_risk(draws, levels))
+        memo["deviation"] = deviations(np.ascontiguousarray(draws))
     var, es, spread = scale[:, None] * memo[key]
     mean = forecast.mean[:, None]
     return TailRisk(var - mean, es - mean, spread), scale * memo["deviation"]

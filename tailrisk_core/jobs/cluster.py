@@ -21,6 +21,8 @@ def _numerics_version() -> int:
 class _Slot:
     """One thread of the cluster. Dask itself moves a task off a worker that dies."""
 
+    memory = 0
+
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
 

@@ -4,6 +4,8 @@ import logging
 import threading
 import time
 
+import psutil
+
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.crew import Crew
@@ -14,6 +16,8 @@ from tailrisk_core.limits import RESULT_SPACE
 MAX_RUNS, MAX_RUNS_EACH = 9, 3
 _REMEMBERED = 8
 _START_SECONDS = 1.5  # a new worker's imports
+WARM_SECONDS = 300.0  # how long idle workers wait for another run
+_WARM_BYTES = 500e6  # an idle worker that holds more is let go
 
 _log = logging.getLogger(__name__)
 
@@ -32,6 +36,7 @@ class JobQueue:
         self._busy: dict[Worker, tuple[Job, Task]] = {}
         self._changed = threading.Condition()
         self._staffed = False
+        self._halted_last = False  # whoever cancels a run wants the machine back
         self._spent, self._estimated = 30.0, 30.0  # their ratio is this machine's pace
 
     def find(self, key: str) -> Job | None:
@@ -53,7 +58,8 @@ class JobQueue:
 
     def seconds_alone(self, job: Job) -> float:
         workers = min(self._crew.size, len(job.tasks))
-        return _START_SECONDS + job.work_left * self._spent / self._estimated / workers
+        start = 0 if self._staffed else _START_SECONDS
+        return start + job.work_left * self._spent / self._estimated / workers
 
     def submit(self, job: Job, owner: str = "") -> Job:
         """Start the job, or return the same one that somebody else has asked for."""
@@ -88,7 +94,7 @@ class JobQueue:
         self._jobs[job.key] = job
 
     def _staff(self) -> None:
-        """Keep workers for as long as there are jobs."""
+        """Keep workers for as long as there are jobs, and a while after."""
         while True:
             try:
                 self._deal(self._crew.hire(), self._crew.spares())
@@ -103,7 +109,7 @@ class JobQueue:
 
     def _deal(self, regular: list[Worker], spares: list[Worker]) -> None:
         with self._changed:
-            while self._drop_ended() or self._busy:
+            while self._drop_ended() or self._busy or self._await_job(regular, spares):
                 free = [worker for worker in regular + spares if worker not in self._busy]
                 if free and (turn := self._next_turn()):
                     self._busy[free[0]] = turn
@@ -115,10 +121,26 @@ class JobQueue:
         for worker in regular + spares:
             worker.stop()
 
+    def _await_job(self, regular: list[Worker], spares: list[Worker]) -> bool:
+        """Keep warm the workers that memory allows. Returns whether a job came in time."""
+        for worker in regular + spares if self._halted_last else spares:
+            worker.stop()
+        deadline = time.monotonic() + WARM_SECONDS
+        while not self._lengths and (left := deadline - time.monotonic()) > 0:
+            memory = psutil.virtual_memory()
+            for worker in regular:
+                if worker.memory > _WARM_BYTES or memory.available < memory.total / 5:
+                    worker.stop()
+            if not any(worker.memory for worker in regular):
+                break
+            self._changed.wait(min(left, 5))
+        return bool(self._lengths)
+
     def _drop_ended(self) -> bool:
         """Returns whether any job is left."""
         for job in [job for job in self._lengths if not job.is_live]:
             del self._lengths[job], self._served[job]
+            self._halted_last = job.state != "done"
             if job.failure and not isinstance(job.failure, TailriskError):
                 _log.error("A job failed", exc_info=job.failure)
         return bool(self._lengths)

@@ -21,6 +21,8 @@ class WorkerLostError(Exception):
 
 
 class Worker(Protocol):
+    memory: int  # bytes held on this machine by a process of its own, after its last task
+
     def run(self, halted: threading.Event, function: Callable[..., Any], *arguments: Any) -> Any:
         """The work is given up as soon as can be once `halted` is set."""
 
@@ -29,6 +31,8 @@ class Worker(Protocol):
 
 
 class InProcess:
+    memory = 0
+
     def run(self, halted: threading.Event, function: Callable[..., Any], *arguments: Any) -> Any:
         return function(*arguments)
 
@@ -57,12 +61,17 @@ def _prepare_process(parent: int, background: bool) -> None:
     threading.Thread(target=leave_with, args=(parent,), daemon=True).start()
 
 
+def _weighed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, int]:
+    return function(*arguments), psutil.Process().memory_info().rss
+
+
 class Subprocess:
     """One loky process, started afresh if it dies. Unlike spawn, loky does not rerun the app."""
 
     def __init__(self, background: bool) -> None:
         self._background = background
         self._executor: Any = None
+        self.memory = 0
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Any:
         self._executor = self._executor or loky.ProcessPoolExecutor(
@@ -75,14 +84,15 @@ class Subprocess:
 
     def run(self, halted: threading.Event, function: Callable[..., Any], *arguments: Any) -> Any:
         with suppress(BrokenExecutor):
-            future = self.submit(function, *arguments)
+            future = self.submit(_weighed, function, *arguments)
             while not halted.is_set():
                 if wait([future], POLL_SECONDS).done:
-                    return future.result()
+                    result, self.memory = future.result()
+                    return result
         self.stop()
         raise WorkerLostError
 
     def stop(self) -> None:
-        executor, self._executor = self._executor, None
+        executor, self._executor, self.memory = self._executor, None, 0
         if executor:
             executor.shutdown(kill_workers=True)

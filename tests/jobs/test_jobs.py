@@ -4,12 +4,14 @@ import errno
 import os
 import subprocess
 import sys
+import time
 
+import numpy as np
 import psutil
 import pytest
 
 from tailrisk_core import TailriskError, backtest, storage
-from tailrisk_core.jobs import cache
+from tailrisk_core.jobs import cache, job_queue
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job, Task
 from tailrisk_core.jobs.job_queue import JobQueue
@@ -53,6 +55,28 @@ def test_cancel_ends_the_workers_and_the_run_resumes():
     result, computed = count_computed(plan)
     assert computed < len(plan.tasks)
     assert_usual_result(result)
+
+
+def test_a_servers_worker_stays_for_the_next_run_unless_it_is_large_or_long_idle(monkeypatch):
+    queue = JobQueue(Crew(1, background=True))
+
+    def process_of(key):
+        task = Task(lambda _: {key: {"pid": np.array([os.getpid()])}}, (), [(key, None)], 1)
+        job = queue.submit(Job([task]))
+        until(lambda: job.state == "done")
+        time.sleep(0.3)  # the queue has seen that it is idle
+        return int(job.results[key]["pid"][0])
+
+    monkeypatch.setattr(job_queue, "WARM_SECONDS", 60)
+    first = process_of("a")
+    assert process_of("b") == first
+    with monkeypatch.context() as patch:
+        patch.setattr(job_queue, "_WARM_BYTES", 1)
+        assert process_of("c") == first
+        until(lambda: not worker_processes(), 30)
+    monkeypatch.setattr(job_queue, "WARM_SECONDS", 0.1)
+    assert process_of("d") != first
+    until(lambda: not worker_processes(), 30)
 
 
 def test_a_killed_worker_is_replaced():

@@ -28,7 +28,7 @@ def test_a_class_without_a_spelling_has_no_key():
 def test_each_term_of_a_book_is_in_its_key_but_its_size_and_names():
     book = Book((0.5, 0.5), (0, 1), (2, 2))
     others = {"weights": (0.4, 0.6), "markets": (1, 0), "rates": (2, -1), "exact": True}
-    same = {"value": 5.0, "names": ("A", "B")}
+    same = {"value": 5.0, "names": ("A", "B"), "unheld": (1,)}
     assert set(others | same) == {field.name for field in fields(Book)}
     for name, value in (others | same).items():
         assert (content_key(replace(book, **{name: value})) == content_key(book)) == (name in same)
