@@ -9,6 +9,7 @@ import pytest
 from streamlit.components.v2 import manifest_scanner
 
 from tailrisk_core.data import yahoo
+from tailrisk_core.jobs import job_queue
 from tailrisk_core.jobs.workers import collect_less_often
 from tailrisk_ui.cli import main
 from tests.fake_yahoo import FakeYahoo
@@ -41,7 +42,8 @@ def pytest_runtest_makereport():
 
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
-    """Each test has an empty store, and no network."""
+    """Each test has an empty store and no network, and leaves no warm worker behind."""
+    monkeypatch.setattr(job_queue, "WARM_SECONDS", 0)
     monkeypatch.setenv("TAILRISK_HOME", str(tmp_path / "home"))
     monkeypatch.setenv("TAILRISK_OFFLINE", "1")
     return tmp_path / "home"
