@@ -83,9 +83,6 @@ def chart(figure: go.Figure, name: str, on_click: Callable[[Any], None] | None =
     kind = state.view().get("Figures as", "png").lower()
     saved = {"format": "svg", "scale": 1} if kind == "svg" else {"format": "png", "scale": 3}
     config["toImageButtonOptions"] = saved | {"filename": name, "width": None, "height": None}
-    # Streamlit mounts a changed chart anew, and at once hands Plotly a copy of it. A revision
-    # tells Plotly that the copy's data are the same, so they are drawn only once.
-    figure.layout.datarevision = 1
     if state.presenting():
         large = {"tickfont_size": 15, "title_font_size": 16}
         figure.update_layout(legend_font_size=15).update_xaxes(**large).update_yaxes(**large)
