@@ -2,10 +2,20 @@
 
 
 def load_numerics() -> None:
-    """What a worker does with a head start. Its caller has imported nothing yet."""
+    """A worker's head start: a toy forecast loads the kernels that nearly every backtest uses."""
+    from tailrisk_core.jobs.workers import defer_numpys_tools
+
+    defer_numpys_tools()
     import numpy as np
 
-    from tailrisk_core.backtesting import block  # noqa: F401
-    from tailrisk_core.dependence.kendall import kendall_tau
+    from tailrisk_core.backtesting.block import Request, run_block
+    from tailrisk_core.data.returns import Returns
+    from tailrisk_core.risk.book import Book
+    from tailrisk_core.risk.vine_model import VineModel
+    from tailrisk_core.study.specs import FilterSpec, TailSpec, VineSpec
 
-    kendall_tau(np.zeros(2), np.zeros(2))  # the first kernel starts numba's runtime
+    days = np.arange(200).astype("datetime64[D]")
+    rows = Returns(("A", "B"), days, np.random.default_rng(0).standard_t(5, (200, 2)))
+    model = VineModel(((FilterSpec(vol="garch"), TailSpec()),) * 2, VineSpec())
+    request = Request(Book((0.5, 0.5)), (0.95,), (0.95,), 200, 200, 0)
+    run_block(rows, [(200, 200)], request, {"": model})

@@ -17,7 +17,7 @@ from tailrisk_core.evaluation.record import Track
 from tailrisk_core.jobs import cache
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job, Progress, Task
-from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
+from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key, written_once
 from tailrisk_core.risk.book import LOG_GAP, Book
 from tailrisk_core.risk.chosen_pairs import Pairs, chosen_pairs
 from tailrisk_core.risk.models import model_named
@@ -132,9 +132,10 @@ def plan_backtest(study: Study, returns: Returns) -> Plan:
     _check_size(study, len(returns.names), schedule, pairs)
     request = Request(book, *levels, schedule.window, study.draws, study.seed, pairs)
     work, tasks = day_work(study, returns.names, schedule.window, tuple(models)), []
+    asked, *written = map(written_once, (request, *models.values()))
     for rows, days in schedule.cut(returns):
-        about = (NUMERICS_VERSION, study.bundle, rows.digest, days, request)
-        keys = [content_key(*about, model) for model in models.values()]
+        about = (NUMERICS_VERSION, study.bundle, rows.digest, days, asked)
+        keys = [content_key(*about, model) for model in written]
         parts = list(zip(keys, models.values(), strict=True))
         tasks.append(Task(run_block, (rows, days, request), parts, len(days), len(days) * work))
     return Plan(study, returns, schedule, tasks, book, pairs)

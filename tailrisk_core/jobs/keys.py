@@ -27,7 +27,18 @@ def spelt(words: str) -> Callable[[Class], Class]:
     return record
 
 
+class _Written(str):
+    """The text that stands for a value in keys."""
+
+
+def written_once(value: object) -> object:
+    """Gives the same keys as `value`, and spares writing a large one out for each of them."""
+    return _Written(_text(value))
+
+
 def _text(value: Any) -> str:
+    if type(value) is _Written:
+        return value
     if hasattr(value, "in_keys"):
         return _text(value.in_keys)
     if isinstance(value, list | tuple):

@@ -7,6 +7,9 @@ import time
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, wait
 from contextlib import suppress
+from functools import partial
+from importlib import import_module
+from types import ModuleType
 from typing import Any, Protocol
 
 import loky
@@ -43,6 +46,20 @@ class InProcess:
 def collect_less_often() -> None:
     """At its default pace, the garbage collector takes a fifth of the time of our imports."""
     gc.set_threshold(200_000, 20, 20)
+
+
+def defer_numpys_tools() -> None:
+    """SciPy touches all of NumPy, and so imports its Fortran and test tools: 0.1 s of a start."""
+    import numpy as np
+
+    for name in {"f2py", "testing"} - vars(np).keys():
+        stand_in = ModuleType(f"numpy.{name}")
+        vars(stand_in)["__getattr__"] = partial(_from_module, stand_in.__name__)
+        setattr(np, name, stand_in)
+
+
+def _from_module(module: str, name: str) -> Any:
+    return getattr(import_module(module), name)
 
 
 def leave_with(parent: int) -> None:

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
+from copy import copy
 from typing import Any, TextIO, cast
 
 from tailrisk_core.errors import TailriskError
@@ -36,7 +37,11 @@ def _program() -> Any:
 
     from tailrisk_ui.cli.commands import app
 
-    program: Any = get_command(app)
+    # Each command has some eighty options to build, so only the one that is run is built.
+    asked, every = copy(app), app.registered_commands
+    named = [x for x in every if x.callback and [x.callback.__name__] == sys.argv[1:2]]
+    asked.registered_commands = named or every
+    program: Any = get_command(asked)
     for command in program.commands.values():
         command.callback = _showing_eof_errors(command.callback)
         for part in (command, *command.params):  # Typer would send UTF-8 to an ASCII stream

@@ -11,6 +11,7 @@ import typer
 from tailrisk_core.backtesting import load_numerics
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.crew import Crew
+from tailrisk_core.jobs.workers import defer_numpys_tools
 from tailrisk_core.limits import RESULT_SPACE
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
@@ -39,6 +40,7 @@ def backtest(
         # A run into the same folder is mostly stored, and a worker's imports would only slow ours.
         if not (out / "study.toml").exists():
             crew.head_start(load_numerics)
+        defer_numpys_tools()
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices
