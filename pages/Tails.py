@@ -12,7 +12,7 @@ with page("Tails") as study:
     with st.sidebar:
         asset = picks.pick_asset(result.assets)
         own = panels.settings(study, asset)
-    margin = result.margins[asset]
+    margin = result.margin(asset)
 
     show.note(describe_all_rows(result))
     if margin.tails:

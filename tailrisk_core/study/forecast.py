@@ -29,7 +29,7 @@ class ForecastSettings(Settings):
     covar_pairs: Texts = setting(
         ("all",),
         "CoVaR pairs",
-        "Those that a backtest tests: all, portfolio (given each market), auto (all up to "
+        "The pairs whose CoVaR is backtested: all, portfolio (given each market), auto (all up to "
         f"{MOST_FOR_ALL_PAIRS} markets, else portfolio), or pairs such as SP500:KOSPI.",
         min_length=1,
     )

@@ -15,7 +15,7 @@ _TOPICS = {
     "Holdings": "holdings:FILE weights:NUMBERS portfolio-value:X currency:CODE currencies:LIST "
     "hedge:CODES pnl:NAME",
     "Forecast and backtest": "levels:NUMBERS test-start:DATE window:N refit:N compare:NAMES "
-    "basis:NAME distress:LEVEL draws:N seed:N",
+    "basis:NAME covar-pairs:LIST distress:LEVEL draws:N seed:N",
     "Margins (each market's volatility and tails)": "vol:NAME dist:NAME mean:NAME tail:SHARE "
     "lower-tail:SHARE upper-tail:SHARE select:NAME asset-models:LIST tails:NAME interior:NAME "
     "lower-threshold:X upper-threshold:X ar-order:N ma-order:N arch-order:N garch-order:N",

@@ -52,7 +52,7 @@ def goodness_of_fit(fit: Fit, margin: Margin) -> None:
     if tail := _pick_tail(margin):
         show.views(figures.excess_charts(margin, tail))
     count, about = len(fit.assets), "Each takes up to a tenth of a second."
-    every = count <= tables.FEW or st.toggle(f"Test all {count} markets", help=about)
+    every = not fit.is_large or st.toggle(f"Test all {count} markets", help=about)
     show.views(tables.tail_tests(fit.margins.values() if every else [margin]))
 
 

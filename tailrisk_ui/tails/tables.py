@@ -8,9 +8,8 @@ from tailrisk_core import Fit
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.tail_checks import BOOTSTRAP_SAMPLES, check_tail
 from tailrisk_core.margins.tails import Tail
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_ui.view import view
-
-FEW = 12  # with more markets or pairs than this, the largest risks come first
 
 
 def both_tails(margin: Margin) -> tuple[Tail, ...]:
@@ -24,7 +23,7 @@ def _with_interval(value: float, interval: tuple[float, float]) -> str:
 def in_order(fit: Fit) -> list[Margin]:
     """A few markets keep their own order. Of many, the heaviest lower tails come first."""
     margins = list(fit.margins.values())
-    if len(margins) <= FEW:
+    if not fit.is_large:
         return margins
     return sorted(margins, key=lambda x: -x.tails.lower.gpd.shape if x.tails else math.inf)
 
@@ -32,7 +31,7 @@ def in_order(fit: Fit) -> list[Margin]:
 @view(
     "tails",
     "Tails",
-    note=lambda fit: "The largest lower shapes ξ come first." * (len(fit.assets) > FEW),
+    note=lambda fit: "The largest lower shapes ξ come first." * fit.is_large,
 )
 def tails(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
@@ -76,6 +75,6 @@ def tail_tests(margins: Iterable[Margin]) -> pd.DataFrame:
                     "Verdict": "Not rejected" if fits else "The GPD is rejected",
                 }
             )
-    if len(rows) > 2 * FEW:
+    if len(rows) > 2 * LARGE_BOOK:
         rows.sort(key=lambda row: min(row["W² p"], row["A² p"]))
     return pd.DataFrame(rows)

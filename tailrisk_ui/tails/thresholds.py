@@ -11,11 +11,8 @@ from tailrisk_core.margins.tail_checks import ThresholdPath
 from tailrisk_core.margins.tails import Tail
 from tailrisk_ui.formats import percent_of
 from tailrisk_ui.style import LOWER, asset_colour, band, figure, line, mark_x, side_colour
-from tailrisk_ui.tails.tables import FEW
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
-
-_IN_A_LEGEND = 6  # a longer one would crowd out the lines, so hover names them
 
 
 @view(
@@ -53,17 +50,9 @@ def _describe_sensitivity(fit: Fit, risk: pd.DataFrame, *_: object) -> str:
     )
 
 
-def _strongest(crashes: pd.DataFrame) -> pd.DataFrame:
-    means = crashes.groupby("pair")["lambda"].mean()
-    kept = means.nlargest(_IN_A_LEGEND) if len(means) > FEW else means
-    return crashes[crashes["pair"].isin(kept.index)]
-
-
-def _sensitivity_note(_: Fit, __: pd.DataFrame, crashes: pd.DataFrame) -> str:
+def _sensitivity_note(fit: Fit, *_: object) -> str:
     note = "Bars give the simulation error. A step in λ means that another family was selected."
-    if (count := crashes["pair"].nunique()) > FEW:
-        note += f" Of {count} pairs, the {_IN_A_LEGEND} with the largest λ are drawn."
-    return note
+    return note + " Only the most closely tied pairs are drawn." * fit.is_large
 
 
 @view(sentence=_describe_sensitivity, note=_sensitivity_note)
@@ -80,11 +69,11 @@ def sensitivity_charts(fit: Fit, risk: pd.DataFrame, crashes: pd.DataFrame) -> d
             )
     charts = {"risk_sensitivity": chart(traces, y="Portfolio loss (%)")}
     if len(crashes):
-        pairs = enumerate(_strongest(crashes).groupby("pair", sort=False))
+        pairs = enumerate(crashes.groupby("pair", sort=False))
         traces = [
             line(100 * x["share"], x["lambda"], pair, asset_colour(i)) for i, (pair, x) in pairs
         ]
-        named = len(traces) <= _IN_A_LEGEND
+        named = len(traces) <= 6  # a longer legend would crowd out the lines, so hover names them
         charts["dependence_sensitivity"] = chart(
             traces, y="Lower λ(1%) of each pair", showlegend=named, hoverlabel_namelength=-1
         )
