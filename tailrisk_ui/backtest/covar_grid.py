@@ -62,11 +62,11 @@ def covar_grid(result: Backtest, level: int) -> go.Figure:
 @view(
     "covar-ranking",
     at_level("CoVaR of the worst pairs"),
-    note=f"Up to {_MOST_RANKED} pairs, worst first. A bar ends at the mean rank of the second's "
-    "return within its forecast, on the days when the first was in distress. A right model gives "
-    "about 50%, but the worst of many lie lower by chance. ✗ is rejected at 5% after Holm's "
-    f"correction for all pairs and levels, and ? has under {verdicts.FEWEST_DISTRESS_DAYS} such "
-    "days.",
+    note=f"Up to {_MOST_RANKED} pairs, the most clearly too low first. A bar ends at the mean "
+    "rank of the second's return within its forecast, on the days when the first was in distress. "
+    "A right model gives about 50%, but the worst of many lie lower by chance. ✗ is rejected at 5% "
+    "after Holm's correction for all pairs and levels, and ? has under "
+    f"{verdicts.FEWEST_DISTRESS_DAYS} such days.",
 )
 def covar_ranking(result: Backtest, level: int) -> go.Figure:
     found = worst_first(result, level)[:_MOST_RANKED]

@@ -10,7 +10,7 @@ from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.jobs.job import Job
-from tailrisk_core.study.forecast import PAIR_GROUPS
+from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS, PAIR_GROUPS
 from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 from tailrisk_ui.backtest import figures, tables, words
 from tailrisk_ui.backtest.covar_grid import covar_picture
@@ -55,8 +55,8 @@ def settings(study: Study) -> None:
             rivals, about = [*study.compare, "classic"], describe_model("classic")
             controls.offer("Add the papers' method", about, {"compare": rivals})
     controls.day("test_start")
-    controls.number("window", placeholder="Automatic", step=50)
     with controls.expert():
+        controls.number("window", placeholder="Automatic", step=50)
         controls.bound(st.toggle, "dynamic", label="Time-varying vine")
         controls.number("refit")
         controls.number("draws", step=1000)
@@ -91,7 +91,9 @@ def run(plan: Plan, level: int) -> Backtest | None:
     if old and old.is_live:
         st.info("A run for your earlier settings is still going.", icon=":material/history:")
     elif old_plan and old and old.state == "done":
-        about = f"{listing(list(old_plan.returns.names))}: {words.describe_plan(old_plan)}"
+        names = list(old_plan.returns.names)
+        markets = listing(names) if len(names) <= MOST_FOR_ALL_PAIRS else f"{len(names)} markets"
+        about = f"{markets}: {words.describe_plan(old_plan)}"
         st.warning(
             "These results are old: the settings have changed since. Run the backtest again.  \n"
             + show.plain(f"They are of {about}"),
@@ -215,10 +217,13 @@ def covar(result: Backtest, level: int) -> None:
             show.content(picture := covar_picture(result, level), choose)
         show.note(f"{picture.note} Click a {'bar' if result.chosen else 'cell'} to see its pair.")
     with one_pair:
-        with st.container(horizontal=True, vertical_alignment="bottom", wrap=False):
-            source, target = _pick_pair(result, level)
-            if result.chosen:
+        picker = st.container()
+        if result.chosen:
+            picker, asker = picker.columns([3, 2], gap="xsmall", vertical_alignment="bottom")
+            with asker:
                 _ask_for_pair(result)
+        with picker:
+            source, target = _pick_pair(result, level)
         if (source, target) not in result.pairs:
             st.info("This backtest has no CoVaR for that pair.")
             return
@@ -226,7 +231,7 @@ def covar(result: Backtest, level: int) -> None:
     show.views(tables.covar_tests(result, source, target, level))
     _rivals(result, partial(words.covar_finding, result))
     if result.chosen:
-        show.views(tables.covar_pairs(result, level))
+        show.content(tables.covar_pairs(result, level))
     if min(result.study.levels) > 0.8:
         levels = [0.8, *result.study.levels[-5:]]
         controls.offer("Add the 80% level", "Then run again.", {"levels": levels})
