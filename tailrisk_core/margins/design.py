@@ -69,8 +69,8 @@ def design_for(days: OwnDays, column: int, spec: FilterSpec) -> tuple[Design, en
     draft = Design(spec, column, scale, ridge)
     equation, drivers = draft._mean_equation(days), draft._drivers(days)
     y, regressors = (np.ascontiguousarray(x[..., :-1]) for x in equation)
-    if len(regressors) == 1 and days.spans is None:
-        slopes = np.array([y.sum() / len(y)])
+    if len(regressors) == spec.has_constant == 1:
+        slopes = (regressors * y).sum(axis=1) / (regressors**2).sum()
     else:
         slopes = np.linalg.lstsq(regressors.T, y, rcond=None)[0] if len(regressors) else np.zeros(0)
     shocks = y - slopes @ regressors

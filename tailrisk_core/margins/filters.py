@@ -158,15 +158,22 @@ class Filter:
         return replace(self, open_sample=self.design.open_sample(history))
 
 
-def checked_next_day(design: Design, sample: engine.Sample, paths: Array) -> NextDay:
-    mean, variance = -paths[engine.SHOCKS, -1], paths[engine.VARIANCE, -1]
+def _is_plausible(mean: float, variance: float, sample: engine.Sample) -> bool:
+    """Against the window's unit variance, or else against the latest days."""
+    if 1 / 25 <= variance <= 4 and abs(mean) <= 1:
+        return True
     latest = sample.y[-2::-1]
     recent, largest = recent_mean_square(latest), max(1.0, np.abs(latest[:60]).max())
     # A crash in a leading market may rightly forecast a move beyond any recent one.
-    sane_mean = design.ridge or abs(mean) <= np.abs(sample.regressors[:, -1]).max(initial=largest)
-    if min(1.0, recent) / 25 <= variance <= (2 * largest) ** 2 and sane_mean:
+    sane_mean = abs(mean) <= np.abs(sample.regressors[:, -1]).max(initial=largest)
+    return bool(min(1.0, recent) / 25 <= variance <= (2 * largest) ** 2 and sane_mean)
+
+
+def checked_next_day(design: Design, sample: engine.Sample, paths: Array) -> NextDay:
+    mean, variance = -paths[engine.SHOCKS, -1], paths[engine.VARIANCE, -1]
+    if _is_plausible(0.0 if design.ridge else mean, variance, sample):
         volatility = math.sqrt(variance)
         capped = min(mean, volatility) if design.ridge else mean  # else a VaR can turn negative
         return NextDay(float(capped) * design.scale, volatility * design.scale)
     warning = "the forecast was implausible, so a moving average of squared returns replaced it"
-    return NextDay(0.0, math.sqrt(recent) * design.scale, warning)
+    return NextDay(0.0, math.sqrt(recent_mean_square(sample.y[-2::-1])) * design.scale, warning)

@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ _COMPACT_AND_TIME = re.compile(r"(\d{8})(?: +|T)[0-2]\d:?[0-5]\d(?::?[0-5]\d)?Z?
 _BUDDHIST_ERA, _BUDDHIST_YEARS = 543, (2443, 2643)
 _SERIAL = re.compile(r"([1-6]\d{4})(?:[.,]\d+)?")
 _EXCEL_EPOCH = date(1899, 12, 30).toordinal()
+_LONGEST = 60  # characters
 NO_DAY = np.datetime64("NaT", "D")
 
 
@@ -63,7 +65,7 @@ def month_number(name: str) -> int:
 
 
 def _split(text: str, bare_numbers: bool) -> _Parts | None:
-    if len(text) > 60:
+    if len(text) > _LONGEST:
         return None
     if found := _COMPACT_AND_TIME.fullmatch(text):
         text, bare_numbers = found[1], True
@@ -89,6 +91,11 @@ def _split(text: str, bare_numbers: bool) -> _Parts | None:
 
 def looks_like_date(text: str, bare_numbers: bool = False) -> bool:
     """Bare numbers, as 20240131 or Excel's 45322, could be prices or volumes too."""
+    return len(text) <= _LONGEST and _is_date(text, bare_numbers)
+
+
+@lru_cache(maxsize=4096)  # finding a layout asks about the same cells many times
+def _is_date(text: str, bare_numbers: bool) -> bool:
     return _split(text, bare_numbers) is not None
 
 
