@@ -70,12 +70,13 @@ def _until_a_market_ends(prices: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str,
     if not ended or any(x[0] > lasts[ended[0]] for x in days.values()):
         return prices, ()  # with no common dates, which is refused
     (name, *others), end = ended, lasts[ended[0]]
+    verb = "ends" if len(others) == 1 else "end"
+    also = f"{some(others)} also {verb} more than a year early. " if others else ""
     warning = (
         f"{name} has no price after {end}, so the study ends there, though other prices run to "
-        f"{max(lasts.values())}. To go further, leave it out, or set the study's end"
+        f"{max(lasts.values())}. {also}To go further, leave {'them' if others else 'it'} out, or "
+        "set the study's end"
     )
-    if others:
-        warning += f". {some(others)} also end{'s' * (len(others) == 1)} more than a year early"
     return prices[days_of(prices) <= end], (warning,)
 
 

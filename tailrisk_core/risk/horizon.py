@@ -41,6 +41,7 @@ def _total_returns(
         )
         if day and history.evidence:  # signals have no model, so their recent moves are replayed
             signals = rng.choice(history.evidence.signals[-_SIGNAL_DAYS:], shocks.shape[2]).T
+            latest = np.vstack((returns[-1], signals))
         for row, fit, past in zip(rows, filters, pasts, strict=True):
             spec, weights, ridge = fit.spec, iter(fit.free), fit.design.ridge
             row += next(weights) * fit.scale if spec.has_constant else 0.0
@@ -49,7 +50,7 @@ def _total_returns(
             for lag in range(1, spec.ma + 1):
                 row += next(weights) * errors[-lag][fit.column]
             if ridge and day:
-                row += ridge.constant + weighted(ridge.slopes, np.vstack((returns[-1], signals)))
+                row += ridge.constant + weighted(ridge.slopes, latest)
             elif ridge:
                 row += forecast.mean[fit.column] + (fit.raw_centre or 0.0)
         returns.append(rows)

@@ -93,11 +93,13 @@ class Normal:
         count = len(window.names)
         normals = ndtri(uniform_points(draws, count, window.seed(seed)))
         weights = (DECAY if self.weighted else 1.0) ** np.arange(len(window))[::-1]
+        shares = weights[:, None] / weights.sum()
 
         def forecast(history: Returns) -> Forecast:
             days = _usual_days(history, weights)
             mean = np.zeros(count) if self.weighted else days.mean(axis=0)
-            covariance = np.einsum("da,db,d->ab", days - mean, days - mean, weights / weights.sum())
+            centred = days - mean
+            covariance = np.einsum("da,db->ab", centred * shares, centred)
             shocks, pairs = correlated(covariance, normals)
             spread = np.sqrt(np.maximum(np.diag(covariance), 1e-20))
             return Forecast(mean, spread, Shocks(shocks, [STANDARD_NORMAL] * count, pairs))

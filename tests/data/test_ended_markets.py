@@ -25,7 +25,7 @@ def test_the_study_ends_with_a_market_that_ended_over_a_year_early():
     assert found.quotes.prices.index[-1].date() == end
     (warning,) = found.warnings
     assert warning.startswith(f"B has no price after {end}, so the study ends there")
-    assert "leave it out, or set the study's end. C also ends" in warning
+    assert "C also ends more than a year early. To go further, leave them out, or set" in warning
     assert schedule_for(STUDY, found).last == 600
 
 
