@@ -83,7 +83,7 @@ def stress(study: Study, as_json: Json = False) -> None:
             shown = tables.stress(result, level).titled(title)
             views.append(shown if level == study.levels[-1] else shown._replace(note=""))
         print(with_notes(views))
-    warn(result.warnings)
+    warn((*result.warnings, *(tables.doubts_about_stress(result) if study.stress else ())))
 
 
 @with_study

@@ -147,6 +147,6 @@ def _stress_controls(fit: Fit) -> None:
 def stress(fit: Fit, level: float) -> None:
     fit = fit.with_a_stress()
     _stress_controls(fit)
-    show.say(tables.describe_stress(fit, level))
+    show.say(" ".join([tables.describe_stress(fit, level), *tables.doubts_about_stress(fit)]))
     name = picks.pick("Effect on", list(fit.stress_scenarios), "The distribution drawn.")
     show.views(figures.stress_chart(fit, name), tables.stress(fit, level))

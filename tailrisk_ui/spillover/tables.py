@@ -20,7 +20,8 @@ _WHY_A_GAP = (
 )
 _BY_PAIRS = (
     " It comes from a copula of each market and the portfolio, as in a backtest, and lies far in "
-    "the tail: small differences between markets mean little."
+    "the tail: small differences between markets mean little. A stress test draws from the vine "
+    "instead, and can give much less where that joins markets by Gaussian trees."
 )
 _GAP = "Vine less pair"
 _IN_DISTRESS = "In distress"  # and not "Source", since same-day CoVaR has no direction
@@ -161,7 +162,7 @@ def _explain_marginal(fit: Fit, _: float, definition: Definition) -> str:
     )
     if not fit.is_large:
         return text
-    some = f" {largest_of(len(fit.largest), len(fit.assets))}"
+    some = f" It is drawn from the whole vine. {largest_of(len(fit.largest), len(fit.assets))}"
     return f"{_explain_portfolio(fit)}{_BY_PAIRS if definition == 'beyond' else some} {text}"
 
 
@@ -194,6 +195,14 @@ def describe_stress(fit: Fit, level: float) -> str:
         f"{stressed['mean']:.2f}%, and its {percent(level)} VaR goes from {usual['var']:.2f}% to "
         f"{stressed['var']:.2f}%.{percent_of(fit)}"
     )
+
+
+def doubts_about_stress(fit: Fit) -> list[str]:
+    doubt = (
+        "This vine's later trees are Gaussian, so it can understate how far markets fall together "
+        "in a severe stress. Compare the CoVaR that comes from each pair's own copula."
+    )
+    return [doubt] * bool(fit.study.chosen_trees(len(fit.assets)))
 
 
 def _explain_stress(fit: Fit, _: float) -> str:
