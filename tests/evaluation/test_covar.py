@@ -93,6 +93,7 @@ def test_pairs_that_have_no_covar_are_neither_tested_nor_counted(result):
     assert " 2 pairs" in words.covar_verdict(fewer).text
 
 
+@pytest.mark.slow
 def test_the_mean_pit_has_its_size_and_the_power_that_the_count_lacks():
     assert 0.01 < covar_rates("The same", 200, levels=(0.95,))[1] < 0.1
     for case in ("Gaussian 0.6, and 0.3", "Gaussian 0.3, and 0.6"):
