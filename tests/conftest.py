@@ -15,13 +15,17 @@ from tailrisk_ui.cli import main
 from tests.fake_yahoo import FakeYahoo
 from tests.markets import SHARED, simulated_prices
 
+# Named here, since the release's files are never edited and the docs are found by a glob.
+SLOW = ("test_links.py::test_a_link_to_each_tab_opens", "test_examples_and_links[walkthrough.md]")
+
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses
 def pytest_collection_modifyitems(items):
     """Browser tests are the longest: they start first, and most are left to `make test-slow`."""
     items.sort(key=lambda item: "browser" not in item.fixturenames)
     for item in items:
-        if "browser" in item.fixturenames and not item.get_closest_marker("main_job"):
+        browsing = "browser" in item.fixturenames and not item.get_closest_marker("main_job")
+        if browsing or any(name in item.nodeid for name in SLOW):
             item.add_marker("slow")
 
 

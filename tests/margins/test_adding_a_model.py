@@ -20,6 +20,7 @@ def toy(monkeypatch):
     VOLATILITY_MODELS.remove("arch1")
 
 
+@pytest.mark.slow  # it compiles the model
 def test_a_model_in_one_file_is_fitted_backtested_and_shown(toy, prices):
     result = fit(Study(vol=toy), prices)
     ours = result.margins["A"].filter

@@ -35,6 +35,7 @@ def study(tmp_path_factory):
 @pytest.mark.parametrize(
     "name", ["Overview", "Data", "Volatility", "Vine", "Dependence", "Spillover", "Portfolio"]
 )
+@pytest.mark.slow
 def test_every_tab_draws_with_no_widget_for_each_market(study, name):
     app = run_page(name, {"study": study})
     assert errors(app) == []
