@@ -72,7 +72,7 @@ class GaussianRest:
 
     @property
     def parameter_count(self) -> int:
-        return sum(np.count_nonzero(rho) for rho in self.correlations)
+        return sum(int(np.count_nonzero(rho)) for rho in self.correlations)
 
     def _owners(self) -> Iterator[Array]:
         """After each tree, the first series of the variable that each series is now about."""
@@ -174,7 +174,8 @@ def fit_rest(tree: Sequence[Edge], known: Conditionals, last_tree: int | None) -
 
     def correlation(number: int, x: Array, y: Array) -> Array:
         xy, xx, yy = (np.einsum("ed,ed->e", a, b) for a, b in ((x, y), (x, x), (y, y)))
-        return np.clip(xy / np.sqrt(xx * yy + 1e-300), -_LARGEST, _LARGEST) * (number < fitted)
+        rho: Array = np.clip(xy / np.sqrt(xx * yy + 1e-300), -_LARGEST, _LARGEST)
+        return rho * (number < fitted)
 
     found = tuple(_through_trees(scores, parents, correlation))
     spreads = sum(float(np.log1p(-rho * rho).sum()) for rho in found)

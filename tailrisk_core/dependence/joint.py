@@ -61,7 +61,7 @@ def on_common_days(by_row: list[Array]) -> Array:
     return np.ascontiguousarray(stacked[:, ~np.isnan(stacked).any(axis=0)])
 
 
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=12)  # each keeps its window's margins alive
 def fit_dependence(
     margins: tuple[Margin, ...], spec: VineSpec, earlier: tuple[int, ...] = ()
 ) -> Dependence:
