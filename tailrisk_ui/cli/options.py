@@ -4,6 +4,7 @@ import inspect
 import sys
 import zipfile
 from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -60,6 +61,7 @@ def _about(name: str) -> str:
     return text
 
 
+@cache  # every command has the same
 def _setting_parameters() -> list[inspect.Parameter]:
     """Values stay text here: `Study` parses them, so its messages are the same everywhere."""
     parameters = []
