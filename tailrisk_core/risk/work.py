@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from tailrisk_core.study import Study
+from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
 from tailrisk_core.study.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES, RIVALS, FilterSearch
 
 # `benchmarks/turns.py` sets the estimates beside real times.
@@ -19,11 +20,12 @@ def filter_work(rows: int) -> float:
 
 
 def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days: int = 1) -> float:
-    """Of one fit, with every pair's own copula, and the forecasts of `days` days from it."""
+    """Of one fit, with its pairs' own copulas, and the forecasts of `days` days from it."""
     count, rows = len(assets), rows + _OVERHEAD_ROWS
     searched = sum(isinstance(study.for_asset(x).filter_spec(), FilterSearch) for x in assets)
-    edges = sum(range(count - 1, 0, -1)[: study.truncation])
-    pairs = (count - 1) * (count - 2) // 2
+    edges = sum(range(count - 1, 0, -1)[: study.chosen_trees(count) or study.truncation])
+    few = count <= MOST_FOR_ALL_PAIRS
+    pairs = (count - 1) * (count - 2) // 2 if few or "all" in study.covar_pairs else count
     lopsided = len(set(study.families) & set(LOPSIDED_FAMILIES))
     slow_families = len(set(study.families) - set(CLASSIC_FAMILIES)) - lopsided
     edge_row = (
@@ -31,7 +33,7 @@ def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days:
     )
     fitting = rows * (count * _FILTER_ROW + searched * _SEARCH_ROW + (edges + pairs) * edge_row)
     if study.covar_family not in ("", *CLASSIC_FAMILIES):
-        fitting += rows * count * (count - 1) / 2 * _FAMILY_ROW
+        fitting += rows * (pairs + count - 1) * _FAMILY_ROW
     samples = days if study.dynamic else 1
     return fitting + draws * (samples * edges * _EDGE_DRAW + days * count * _ASSET_DRAW)
 
@@ -57,6 +59,8 @@ def advice(study: Study, work: Callable[[Study], float], always: str) -> str:
         "the classic families (Vine)": {"families": CLASSIC_FAMILIES},
         "a static vine (Vine)": {"dynamic": False},
         "an earlier last tree (Vine)": {"truncation": min(study.truncation or 3, 3)},
+        "fewer edges chosen (Vine)": {"chosen_edges": min(study.chosen_edges or 66, 66)},
+        "CoVaR against the portfolio alone (Backtest)": {"covar_pairs": ("portfolio",)},
         "no automatic choice of filter (Volatility)": {"select": "off"},
         "no set CoVaR family (Spillover)": {"covar_family": ""},
         "fewer rivals (Backtest)": {"compare": ()},

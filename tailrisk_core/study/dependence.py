@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from tailrisk_core.study.base import OPTIONAL, Names, Settings, positions, setting
+from tailrisk_core.study.base import MAX_ASSETS, OPTIONAL, Names, Settings, positions, setting
 from tailrisk_core.study.specs import (
     ALL_FAMILIES,
     CLASSIC_FAMILIES,
@@ -42,7 +42,7 @@ class DependenceSettings(Settings):
         "Independence test",
         "Take a pair as independent unless its Kendall's τ differs from zero at 5%.",
     )
-    truncation: Annotated[Annotated[int, Field(ge=1, le=50)] | None, OPTIONAL] = setting(
+    truncation: Annotated[Annotated[int, Field(ge=1, le=MAX_ASSETS)] | None, OPTIONAL] = setting(
         None,
         "Last tree",
         "The last tree of the vine to fit; later ones are independent. Default: fit all.",

@@ -74,7 +74,7 @@ def _compile_the_rest() -> None:
     sys.stdin.read()
     if hasattr(os, "nice"):
         os.nice(10)
-    _ = fit(Study(start="2017-01-01", method="recommended", horizon=2)).portfolio
+    _ = fit(Study(start="2017-01-01", method="recommended", horizon=2, chosen_edges=1)).portfolio
     for vol in Study.choices("vol"):
         _ = fit(Study(start="2017-01-01", vol=vol, horizon=2)).portfolio
     for dynamics in Study.choices("dynamics"):
