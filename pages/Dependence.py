@@ -13,7 +13,7 @@ with page("Dependence") as study:
     result = fit(study)
     need_two_markets("Dependence", result.assets)
     with st.sidebar:
-        settings(study, result.assets)
+        choices = settings(study, result.assets)
     q = study.crash_share
     progress.all_rows(result)
     with st.spinner("Setting the vine against the data"):
@@ -26,7 +26,7 @@ with page("Dependence") as study:
         closing_hours(study, result.returns)
     show.tabs(
         {
-            "Matrix": lambda: panels.matrices(result, matrix),
+            "Matrix": lambda: panels.matrices(result, matrix, choices),
             "Pair": lambda: panels.pair(result, matrix),
             "All pairs": tables.pairs(matrix, result.assets, result.is_large),
             "Through time": lambda: time_panel.through_time(result),

@@ -11,7 +11,7 @@ with page("Vine") as study:
     result = fit(study)
     need_two_markets("A vine", result.assets)
     with st.sidebar:
-        panels.settings(study, result.assets)
+        choices = panels.settings(study, result.assets)
     progress.all_rows(result)
     with st.spinner("Fitting the vine"):
         cards = words.cards(result)
@@ -23,7 +23,7 @@ with page("Vine") as study:
         closing_hours(study, result.returns)
     show.tabs(
         {
-            "Trees": lambda: panels.trees(result),
+            "Trees": lambda: panels.trees(result, choices),
             "Edges": lambda: panels.edges(result),
             "Vines compared": lambda: panels.compared(result),
             "Verify": lambda: verify_panel(study),

@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit
 from tailrisk_core.dependence.pair import family_label
@@ -35,9 +36,9 @@ def _open_pair(fit: Fit, pair: list[int]) -> None:
     show.open_tab("Pair")
 
 
-def matrices(fit: Fit, matrix: TailMatrix) -> None:
+def matrices(fit: Fit, matrix: TailMatrix, choices: DeltaGenerator) -> None:
     if fit.is_large:
-        with st.sidebar:  # above the chart it would push the matrix off the screen
+        with choices:
             side = picks.pick_side()
         show.views(tail_matrix_chart(fit, matrix, side))
     else:

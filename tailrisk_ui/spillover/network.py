@@ -10,7 +10,7 @@ from tailrisk_ui.spillover.leads import later
 from tailrisk_ui.style import INK, PAPER, asset_colour, click_targets, figure, text
 from tailrisk_ui.view import view
 
-_MOST_ARROWS = 16
+_MOST_ARROWS, _MOST_INTO_ONE = 16, 3  # the second holds only where some must be left out
 _SWEEPS = 4
 _OTHER_END = {"source": "target", "target": "source"}
 
@@ -19,6 +19,12 @@ def _arrows(lagged: Lagged, only: str | None) -> pd.DataFrame:
     """One for each pair, at its strongest lag."""
     leads = lagged.leads.drop_duplicates(["source", "target"])
     return leads[leads["source"] == only] if only else leads
+
+
+def _drawn(arrows: pd.DataFrame) -> pd.DataFrame:
+    if len(arrows) <= _MOST_ARROWS:
+        return arrows
+    return arrows.groupby("target").head(_MOST_INTO_ONE)[:_MOST_ARROWS]
 
 
 def lay_out(arrows: pd.DataFrame) -> pd.DataFrame:
@@ -42,18 +48,21 @@ def lay_out(arrows: pd.DataFrame) -> pd.DataFrame:
 def _explain(lagged: Lagged, _: tuple[str, ...], only: str | None = None) -> str:
     arrows, period = _arrows(lagged, only), lagged.period
     dashed = " A dashed one looks like only closing hours."
-    limit = f" The strongest {_MOST_ARROWS} of {len(arrows)} are drawn, and the table has all."
+    limit = (
+        f" Of {len(arrows):,}, the strongest {len(_drawn(arrows))} are drawn, with at most "
+        f"{_MOST_INTO_ONE} into one market. The table has all."
+    )
     return (
         f"An arrow says how often one of the leader's worst {period}s is followed by one of the "
         f"follower's: the next {period}, unless it says otherwise."
-        f"{dashed * bool(arrows['closing_hours'][:_MOST_ARROWS].any())}"
+        f"{dashed * bool(_drawn(arrows)['closing_hours'].any())}"
         f"{limit * (len(arrows) > _MOST_ARROWS)}"
     )
 
 
 @view("network", "Who follows whom", note=_explain)
 def network(lagged: Lagged, names: tuple[str, ...], only: str | None = None) -> go.Figure:
-    arrows = lay_out(_arrows(lagged, only)[:_MOST_ARROWS])
+    arrows = lay_out(_drawn(_arrows(lagged, only)))
     traces: list[go.Scatter] = []
     notes: list[dict[str, Any]] = []
     most_in = int(arrows["target"].value_counts().max())

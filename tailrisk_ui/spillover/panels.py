@@ -26,8 +26,8 @@ def settings(study: Study) -> tuple[float, Definition]:
         "Beyond its VaR follows Girardi and Ergün; at its VaR, Adrian and Brunnermeier.",
         format_func="{} its VaR".format,
     )
-    controls.share_slider("crash_share")
     with controls.expert():
+        controls.share_slider("crash_share")
         controls.choice(
             "covar_family",
             options=["", *PAIR_FAMILIES],

@@ -21,7 +21,7 @@ _WHY_A_GAP = (
 _BY_PAIRS = (
     " It comes from a copula of each market and the portfolio, as in a backtest, and lies far in "
     "the tail: small differences between markets mean little. A stress test draws from the vine "
-    "instead, and can give much less where that joins markets by Gaussian trees."
+    "instead, and can give much less."
 )
 _GAP = "Vine less pair"
 _IN_DISTRESS = "In distress"  # and not "Source", since same-day CoVaR has no direction
@@ -198,11 +198,14 @@ def describe_stress(fit: Fit, level: float) -> str:
 
 
 def doubts_about_stress(fit: Fit) -> list[str]:
-    doubt = (
-        "This vine's later trees are Gaussian, so it can understate how far markets fall together "
-        "in a severe stress. Compare the CoVaR that comes from each pair's own copula."
-    )
-    return [doubt] * bool(fit.study.chosen_trees(len(fit.assets)))
+    if not fit.study.chosen_trees(len(fit.assets)):
+        return []
+    days = fit.study.vine_window
+    recent = f" and it rests on the latest {days:,} {fit.period}s," if days else ""
+    return [
+        f"This vine's later trees are Gaussian,{recent} so it can understate how far markets fall "
+        "together. Compare the CoVaR from each pair's own copula."
+    ]
 
 
 def _explain_stress(fit: Fit, _: float) -> str:

@@ -22,11 +22,11 @@ def verify_panel(study: Study) -> None:
     result = fit(study)
     check_work(result)
     if st.session_state.get("verified") != study:
-        show.say(_ABOUT)
+        show.say(f"{_ABOUT} It takes about {duration(max(round(library_work(result)), 1))}.")
         st.button(
             "Refit with arch and pyvinecopulib",
             type="primary",
-            help=f"It takes about {duration(max(round(library_work(result)), 1))}.",
+            help="Fit every filter and the vine again.",
             on_click=lambda: st.session_state.update(verified=study),
         )
         return

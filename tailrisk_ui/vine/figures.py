@@ -144,7 +144,7 @@ def _explain(fit: Fit, trees: list[Tree]) -> str:
     part = f"Of tree {trees[0].number}'s {every} edges, {drawn} around one market are drawn. "
     return (
         f"{part * (drawn < every)}An edge is as wide as its |τ|, and dotted if τ is negative. "
-        f"{labels}{later * (len(fit.assets) > 2)}"
+        f"{labels}{later * (fit.view().vine.depth > 1)}"
     )
 
 

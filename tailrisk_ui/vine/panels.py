@@ -3,6 +3,7 @@
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit, Study
 from tailrisk_core.dependence.pair import family_label
@@ -35,12 +36,14 @@ def _families(study: Study) -> None:
             controls.offer(f"Use {name} families", about, {"families": families})
 
 
-def settings(study: Study, assets: tuple[str, ...]) -> None:
+def settings(study: Study, assets: tuple[str, ...]) -> DeltaGenerator:
+    """Gives a place for a tab's own choices, which above its chart would push that too low."""
     controls.share_slider("crash_share")
     controls.choice("vine", changes=lambda kind: {"vine": kind, "order": ()})
     if study.vine != "r":
         label = "Roots" if study.vine == "c" else "Path"
         controls.several("order", assets, label=label, placeholder="Selected from the data")
+    choices = st.container()
     with controls.expert():
         controls.choice("criterion")
         controls.bound(st.toggle, "independence_test")
@@ -50,6 +53,7 @@ def settings(study: Study, assets: tuple[str, ...]) -> None:
         controls.number("vine_window", placeholder="All", step=50)
         controls.several("shift", assets, placeholder="None")
         _families(study)
+    return choices
 
 
 def _open_pair(fit: Fit, pair: list[int]) -> None:
@@ -57,9 +61,9 @@ def _open_pair(fit: Fit, pair: list[int]) -> None:
     state.go_to("Dependence", "Pair")
 
 
-def trees(fit: Fit) -> None:
+def trees(fit: Fit, choices: DeltaGenerator) -> None:
     depth, around = fit.view().vine.depth, ""
-    with st.sidebar:  # above the chart these would push the trees off the screen
+    with choices:
         if fit.is_large:
             around = picks.pick("Around", fit.ranked, "The market whose part of a tree is drawn.")
         drawn = figures.trees_from(fit, 1, around)
@@ -81,4 +85,5 @@ def edges(fit: Fit) -> None:
 def compared(fit: Fit) -> None:
     if fit.is_large:
         fit = fit.among(picks.pick_some(fit.ranked, tables.USUAL_MARKETS))
+        show.note("Each vine, the study's kind too, is fitted to these markets alone.")
     show.views(tables.vines(fit))

@@ -56,7 +56,9 @@ def edges_on_a_page(fit: Fit) -> pd.DataFrame:
         table = table.drop(columns="Parameters").join(pd.DataFrame(named))
     if len(fit.assets) > 4:
         table["Conditional on"] = table.pop("Conditional on")
-    return table
+    return (
+        table.drop(columns="Conditional on") if fit.is_large and table["Tree"].max() == 1 else table
+    )
 
 
 def _winner(outcome: Outcome) -> str:
