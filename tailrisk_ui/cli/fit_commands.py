@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from tailrisk_core.errors import TailriskError
+from tailrisk_core.limits import duration
 from tailrisk_core.study import Study
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
@@ -97,6 +98,9 @@ def verify(study: Study, as_json: Json = False) -> None:
     from tailrisk_ui.verify.as_json import verification_as_json
 
     result = analysis.fit(study)
+    if result.is_abridged:
+        seconds = duration(max(round(verification.library_work(result)), 1))
+        print(f"Refitting {len(result.assets)} markets takes roughly {seconds}.", file=sys.stderr)
     found = verification.verify(result)
     if as_json:
         print(json.dumps(verification_as_json(found), indent=2))

@@ -42,7 +42,7 @@ class Verification:
 
 def library_work(fit: Fit) -> float:
     study, count = fit.study, len(fit.assets)
-    edges = sum(range(count - 1, 0, -1)[: study.truncation])
+    edges = sum(range(count - 1, 0, -1)[: study.chosen_trees(count) or study.truncation])
     edge_row = sum(_CLASSIC_ROW if x in CLASSIC_FAMILIES else _OTHER_ROW for x in study.families)
     return len(fit.returns) * (count * _FILTER_ROW + edges * edge_row)
 
@@ -80,6 +80,8 @@ def _unchecked_in_vine(fit: Fit) -> Iterator[tuple[str, str]]:
             yield f"the {family_label(family)} copula", instead
     if study.vine != "r":
         yield f"the {study.vine.upper()}-vine's order", "pyvinecopulib chooses none, and has ours."
+    if study.chosen_trees(len(fit.assets)):
+        yield "the later, Gaussian trees", "pyvinecopulib refits only the trees before them."
     if study.criterion == "hq":
         yield "the choice of families by HQ", "Not in pyvinecopulib. It refits those that we chose."
     if study.independence_test:
