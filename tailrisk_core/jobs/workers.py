@@ -17,6 +17,8 @@ import psutil  # loky needs it too: without it or pgrep, it cannot stop a worker
 
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 POLL_SECONDS = 0.02
+# loky takes growth of 300 MB for a leak, and one block of 200 markets needs about that.
+_WORKER_SETTINGS = ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e9"}
 
 
 class WorkerLostError(Exception):
@@ -95,7 +97,7 @@ class Subprocess:
             1,
             initializer=_prepare_process,
             initargs=(os.getpid(), self._background),
-            env=ONE_THREAD,
+            env=_WORKER_SETTINGS,
         )
         return self._executor.submit(function, *arguments)
 
