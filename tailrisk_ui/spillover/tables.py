@@ -64,13 +64,28 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
     )
 
 
-def _explain_covar(fit: Fit, _: pd.DataFrame) -> str:
+def _with_the_vine(fit: Fit, rows: pd.DataFrame) -> bool:
+    """Each source costs a sample of the whole vine."""
+    return not fit.is_abridged or rows["source"].nunique() == 1
+
+
+def _beside_the_vine(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
+    pairs = list(dict.fromkeys(zip(rows["source"], rows["target"], strict=True)))
+    by_vine = pd.concat(
+        fit.vine_covar(level, rows["definition"].iloc[0], pairs).assign(level=level)
+        for level in rows["level"].unique().tolist()
+    )
+    rows = rows.merge(by_vine.drop(columns="covar"), on=["source", "target", "level"])
+    return rows.assign(gap=rows["vine_covar"] - rows["covar"])
+
+
+def _explain_covar(fit: Fit, rows: pd.DataFrame) -> str:
     limited = " The vine's columns are left out if they exceed the work limit here."
+    gap = f" {_WHY_A_GAP}{limited * (FIT_WORK.value < inf)}" * _with_the_vine(fit, rows)
     return (
         f"Every figure is for one {fit.period}. ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR "
         "from median follows Adrian and Brunnermeier: it subtracts the CoVaR with the market in "
-        f"distress at its median instead. {_WHY_A_GAP}{limited * (FIT_WORK.value < inf)}"
-        f"{describe_units(fit.returns)}"
+        f"distress at its median instead.{gap}{describe_units(fit.returns)}"
     )
 
 
@@ -83,15 +98,10 @@ def _explain_covar(fit: Fit, _: pd.DataFrame) -> str:
 def covar(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of one definition."""
     own = {"percent_covar": "%CoVaR", "delta_covar_median": "ΔCoVaR from median"}
-    pairs = list(dict.fromkeys(zip(rows["source"], rows["target"], strict=True)))
-    with suppress(TailriskError):  # the work limit costs only these columns
-        by_vine = pd.concat(
-            fit.vine_covar(level, rows["definition"].iloc[0], pairs).assign(level=level)
-            for level in rows["level"].unique().tolist()
-        )
-        rows = rows.merge(by_vine.drop(columns="covar"), on=["source", "target", "level"])
-        rows["gap"] = rows["vine_covar"] - rows["covar"]
-        own |= {"vine_covar": "By the vine (%)", "vine_covar_error": "Its error", "gap": _GAP}
+    if _with_the_vine(fit, rows):
+        with suppress(TailriskError):  # the work limit costs only these columns
+            rows = _beside_the_vine(fit, rows)
+            own |= {"vine_covar": "By the vine (%)", "vine_covar_error": "Its error", "gap": _GAP}
     rows = rows.rename(columns={"source": _IN_DISTRESS, "target": "asset"})
     return relabel(rows, _IN_DISTRESS, "asset", "level", "var", "covar", "delta_covar", **own).pipe(
         in_own_units, fit.returns

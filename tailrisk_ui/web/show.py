@@ -1,6 +1,5 @@
 """Put results on a page. Whatever may hold a user's text goes through `plain`."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
 from typing import Any
@@ -10,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailrisk_core import TailriskError
-from tailrisk_core.data.numbered import table_in_rows, text_in_rows
+from tailrisk_core.data.numbered import table_in_rows
 from tailrisk_core.limits import duration
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.exports.latex import latex_bytes
@@ -18,7 +17,8 @@ from tailrisk_ui.formats import number_format, without_minus_zero
 from tailrisk_ui.notes import notes_and_warnings
 from tailrisk_ui.numbered import figure_in_rows
 from tailrisk_ui.view import View
-from tailrisk_ui.web import state
+from tailrisk_ui.web import sign_in, state
+from tailrisk_ui.web.text import error as error, plain as plain
 
 Card = tuple[str, str, str]  # a label, a value and its help
 Tab = View | Callable[[], object]
@@ -28,13 +28,6 @@ _WARNINGS_IN_FULL = 3
 _PATIENCE = 10  # seconds
 
 
-def plain(text: str) -> str:
-    """Text that Streamlit's Markdown shows as it is."""
-    # Links and emoji are spotted after escapes are removed, so an invisible joiner breaks them up.
-    text = re.sub(r"(?i)(:(?=\S)|@|www)", "\\1\u2060", text_in_rows(text))
-    return re.sub(r"([\\`*_\[\]<>#~$|&:]|^[-+=]|(?<=\d)[.)](?= ))", r"\\\1", text, flags=re.M)
-
-
 def say(text: str) -> None:
     st.markdown(plain(text))
 
@@ -42,10 +35,6 @@ def say(text: str) -> None:
 def note(text: str) -> None:
     if text:
         st.caption(plain(text))
-
-
-def error(message: str) -> None:
-    st.error(plain(message), icon=":material/error:")
 
 
 def warnings(messages: Iterable[str]) -> None:
@@ -124,6 +113,8 @@ def matching(frame: pd.DataFrame, query: str) -> pd.DataFrame:
 
 @st.fragment  # so that a search computes nothing again
 def _searchable(frame: pd.DataFrame, name: str) -> None:
+    if not sign_in.is_admitted():  # a fragment runs without the page's own check
+        st.rerun()
     query = st.text_input(
         "Search",
         key=f"search:{name}",

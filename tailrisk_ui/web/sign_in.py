@@ -8,7 +8,7 @@ import streamlit as st
 
 from tailrisk_core.errors import TailriskError
 from tailrisk_ui.access import Access, Visitor, read_access
-from tailrisk_ui.web import show
+from tailrisk_ui.web import text
 
 _Result = TypeVar("_Result")
 _log = logging.getLogger(__name__)
@@ -76,9 +76,9 @@ def enforce() -> None:
     except TailriskError as error:
         st.title("Tailrisk", anchor=False)
         if isinstance(error, _Closed):
-            show.error(str(error))
+            text.error(str(error))
         elif st.user.get("is_logged_in"):
-            show.error(str(error))
+            text.error(str(error))
             st.button("Sign out", on_click=st.logout, help="To sign in with another account.")
         else:
             about = "With your team's account."
