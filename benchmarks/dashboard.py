@@ -109,9 +109,9 @@ def slider_alone(browser, home):
 
 
 def wait_until_idle(app):
-    """A server answers before it has loaded its libraries and kernels."""
+    """A server answers before it has loaded its libraries, kernels and files."""
     process = psutil.Process(app.pid)
-    while process.cpu_percent(interval=1) > 5:
+    while process.cpu_percent(interval=7) > 5:  # longer than the lull that it waits for
         pass
 
 

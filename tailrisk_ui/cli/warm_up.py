@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from importlib import import_module
 
 _LULL_SECONDS = 3
@@ -36,6 +37,7 @@ def warm_up() -> None:
         helper = subprocess.Popen(command, stdin=subprocess.PIPE, stderr=subprocess.DEVNULL)
     _load_filters()
     _wait_for_a_lull()
+    _read_first_files()
     for name in _NEEDED_LATER:
         import_module(name)
     if helper:
@@ -55,6 +57,16 @@ def _load_filters() -> None:
     days = OwnDays(moves, evidence=Evidence(np.abs(moves), np.zeros(200), np.zeros((200, 0)), ()))
     estimate(days, 0, spec if isinstance(spec, FilterSpec) else FilterSpec())
     import_module("tailrisk_core.risk.analysis")
+
+
+def _read_first_files() -> None:
+    """Every visitor begins with them. Nothing is downloaded, and the page shows any fault."""
+    from tailrisk_core.data.sources import local_sources
+    from tailrisk_core.errors import TailriskError
+    from tailrisk_ui.web.state import first_study
+
+    with suppress(TailriskError):
+        local_sources(first_study())
 
 
 def _compile_the_rest() -> None:
