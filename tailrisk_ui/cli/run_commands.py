@@ -41,6 +41,7 @@ def backtest(
         if not (out / "study.toml").exists():
             crew.head_start(load_numerics)
         defer_numpys_tools()
+        sys.setswitchinterval(0.0005)  # else a worker waits for its next block while we compute
         from tailrisk_core.backtesting.plan import plan_backtest
         from tailrisk_core.data.alignment import study_returns
         from tailrisk_core.data.sources import load_prices

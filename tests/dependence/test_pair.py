@@ -75,3 +75,10 @@ def test_tail_coefficients_follow_the_formulas():
 def test_kendalls_tau_equals_scipys(decimals):
     x, y = POINTS[:, 0].round(decimals), POINTS.sum(axis=1).round(decimals)
     assert kendall_tau(x, y) == pytest.approx(stats.kendalltau(x, y).statistic)
+
+
+@pytest.mark.parametrize("family", ["gumbel", "joe"])
+def test_a_compiled_inverse_is_finite_at_every_edge_and_bound(family):
+    u, p = np.meshgrid(*[np.array([1e-10, 1e-5, 0.5, 1 - 1e-5, 1 - 1e-10])] * 2)
+    for theta in FAMILIES[family].bounds["θ"]:
+        assert np.isfinite(PairCopula(family, 0, (theta,)).h_inverse(u, p)).all()

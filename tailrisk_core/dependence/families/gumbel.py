@@ -3,10 +3,10 @@ import math
 import numpy as np
 
 from tailrisk_core.dependence.families.base import Estimate, Family
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.arrays import Array, pointwise
 from tailrisk_core.numerics.compiled import helper, kernel
 from tailrisk_core.numerics.scalar_search import minimise_scalar
-from tailrisk_core.numerics.special import exp, log
+from tailrisk_core.numerics.special import exp, expm1, log, log1p
 
 
 @helper
@@ -18,6 +18,28 @@ def _objective(position: float, data: tuple[Array, Array]) -> float:
         total += (theta - 1) * b[i] - theta * a[i] + (1 / theta - 2) * log_sum - norm
         total += log(norm + (theta - 1))
     return -total
+
+
+@kernel
+def _inverse(theta: float, u: Array, p: Array) -> Array:
+    # With s = log(norm/x), solve x(eˢ − 1) + (θ − 1)s = −log p. It is convex, and each of its
+    # terms alone gives a start to the right of the root, so Newton's steps cannot overshoot.
+    x, target, s = np.empty(len(u)), np.empty(len(u)), np.empty(len(u))
+    for i in range(len(u)):
+        x[i], target[i] = -log(u[i]), -log(p[i])
+        s[i] = min(log1p(target[i] / x[i]), target[i] / (x[i] + (theta - 1)))
+    for _ in range(40):
+        moving = 0
+        for i in range(len(u)):
+            grown = x[i] * expm1(s[i])
+            step = (grown + (theta - 1) * s[i] - target[i]) / (grown + x[i] + (theta - 1))
+            s[i] -= step
+            moving += step >= 1e-5
+        if not moving:
+            break
+    for i in range(len(u)):
+        s[i] = exp(-x[i] * exp(s[i] + log(max(-expm1(-theta * s[i]), 1e-300)) / theta))
+    return s
 
 
 class Gumbel(Family):
@@ -54,14 +76,4 @@ class Gumbel(Family):
         return np.asarray(np.exp(-norm) / u * (-np.log(u) / norm) ** (self.theta - 1))
 
     def h_inverse(self, u: Array, p: Array) -> Array:
-        # With s = log(norm/x), solve x(eˢ − 1) + (θ − 1)s = −log p. It is convex, and each of its
-        # terms alone gives a start to the right of the root, so Newton's steps cannot overshoot.
-        theta, x, target = self.theta, -np.log(u), -np.log(p)
-        s = np.minimum(np.log1p(target / x), target / (x + (theta - 1)))
-        for _ in range(40):
-            grown = x * np.expm1(s)
-            step = (grown + (theta - 1) * s - target) / (grown + x + (theta - 1))
-            s = s - step
-            if step.max() < 1e-5:
-                break
-        return np.asarray(np.exp(-x * np.exp(s) * (-np.expm1(-theta * s)) ** (1 / theta)))
+        return pointwise(_inverse, float(self.theta), u, p)

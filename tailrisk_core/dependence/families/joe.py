@@ -3,10 +3,10 @@ import math
 import numpy as np
 
 from tailrisk_core.dependence.families.base import Estimate, Family
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.arrays import Array, pointwise
 from tailrisk_core.numerics.compiled import helper, kernel
 from tailrisk_core.numerics.scalar_search import minimise_scalar
-from tailrisk_core.numerics.special import exp, log
+from tailrisk_core.numerics.special import exp, expm1, log, log1p
 
 
 @helper
@@ -18,6 +18,29 @@ def _objective(position: float, data: tuple[Array, Array]) -> float:
         total += (theta - 1) * b[i] - theta * a[i] + (1 / theta - 2) * log(rest)
         total += log(max(theta - 1 + x * rest, 1e-30))
     return -total
+
+
+@kernel
+def _inverse(theta: float, u: Array, p: Array) -> Array:
+    # With s the logit of y = (1 − v)^θ and x = (1 − u)^θ, the equation is
+    # k·log(1 + eˢ/x) + (1 − k)·log(1 + eˢ) = −log p, which is convex like Gumbel's.
+    k = max(1 - 1 / theta, 1e-12)
+    x, target, odds = np.empty(len(u)), np.empty(len(u)), np.empty(len(u))
+    for i in range(len(u)):
+        x[i], target[i] = exp(theta * log(1 - u[i])), -log(p[i])
+        odds[i] = min(expm1(target[i]), x[i] * expm1(min(target[i] / k, 700.0)))
+    for _ in range(60):
+        moving = 0
+        for i in range(len(u)):
+            excess = k * log1p(odds[i] / x[i]) + (1 - k) * log1p(odds[i]) - target[i]
+            step = excess / (odds[i] * (k / (x[i] + odds[i]) + (1 - k) / (1 + odds[i])))
+            odds[i] *= exp(-step)
+            moving += step >= 1e-5
+        if not moving:
+            break
+    for i in range(len(u)):
+        odds[i] = -expm1(-log1p(min(1 / odds[i], 1e300)) / theta)
+    return odds
 
 
 class Joe(Family):
@@ -48,15 +71,4 @@ class Joe(Family):
         return np.asarray((1 + y * (1 - x) / x) ** (1 / self.theta - 1) * (1 - y))
 
     def h_inverse(self, u: Array, p: Array) -> Array:
-        # With s the logit of y = (1 − v)^θ and x = (1 − u)^θ, the equation is
-        # k·log(1 + eˢ/x) + (1 − k)·log(1 + eˢ) = −log p, which is convex like Gumbel's.
-        k, x, target = np.maximum(1 - 1 / self.theta, 1e-12), (1 - u) ** self.theta, -np.log(p)
-        plain = np.expm1(target)
-        odds = np.minimum(plain, x * np.expm1(np.minimum(target / k, 700)))
-        for _ in range(60):
-            excess = k * np.log1p(odds / x) + (1 - k) * np.log1p(odds) - target
-            step = excess / (odds * (k / (x + odds) + (1 - k) / (1 + odds)))
-            odds = odds * np.exp(-step)
-            if step.max() < 1e-5:
-                break
-        return np.asarray(-np.expm1(-np.log1p(1 / odds) / self.theta))
+        return pointwise(_inverse, float(self.theta), u, p)
