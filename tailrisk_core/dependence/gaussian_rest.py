@@ -14,12 +14,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtr
 
 from tailrisk_core.dependence.conditionals import Conditional, Conditionals, Edge
 from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.numerics.arrays import Array, inside_unit
 from tailrisk_core.numerics.compiled import kernel
+from tailrisk_core.numerics.normal import normal_scores
 
 _LARGEST = 0.999
 
@@ -109,7 +110,7 @@ class GaussianRest:
         return [self.series[own][0] for own in self._route(drawn).own]
 
     def _scores(self, known: Conditionals) -> Array:
-        return np.array([ndtri(known.get(*series)) for series in self.series])
+        return np.array([normal_scores(known.get(*series)) for series in self.series])
 
     def _log_ratios(self, known: Conditionals, drawn: Sequence[int] = ()) -> Array:
         """What these trees add to each variable's log density given all earlier ones."""
@@ -139,8 +140,9 @@ class GaussianRest:
                 continue
             missing[own] = False
             for needed in np.flatnonzero(missing & (weights != 0)):
-                scores[needed], missing[needed] = ndtri(known.get(*self.series[needed])), False
-            scores[own] = (ndtri(noise) - _weighted_sum(weights, scores)) / weights[own]
+                scores[needed] = normal_scores(known.get(*self.series[needed]))
+                missing[needed] = False
+            scores[own] = (normal_scores(noise) - _weighted_sum(weights, scores)) / weights[own]
             known.solve(*self.series[own], inside_unit(ndtr(scores[own])))
 
 
@@ -168,7 +170,7 @@ def fit_rest(tree: Sequence[Edge], known: Conditionals, last_tree: int | None) -
     """Above the last chosen tree. Past `last_tree`, or half as many trees as days, where a
     correlation would be mostly noise, edges are independent."""
     series, parents = _rooted(tree)
-    scores = np.array([ndtri(known.get(*x)) for x in series])
+    scores = np.array([normal_scores(known.get(*x)) for x in series])
     before, days = float((scores[::2] ** 2).sum()), scores.shape[1]
     fitted = min(last_tree or days, days // 2) - tree[0].tree
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import special
 
+from tailrisk_core.numerics import normal
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper, kernel
 from tailrisk_core.numerics.special import expm1
@@ -81,7 +82,7 @@ def _convert(to_t: bool, nu: float, scores: Array) -> Array:
 
 
 def t_quantile(nu: float, probabilities: Array) -> Array:
-    t = _convert(True, float(nu), np.ravel(special.ndtri(probabilities)))
+    t = _convert(True, float(nu), normal.normal_scores(probabilities).ravel())
     return t.reshape(np.shape(probabilities))
 
 

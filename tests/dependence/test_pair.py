@@ -4,7 +4,7 @@ import pyvinecopulib as pv
 from scipy import stats
 
 from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.dependence.pair import PairCopula, select_pair
+from tailrisk_core.dependence.pair import FAMILIES, PairCopula, select_pair
 from tailrisk_core.study.specs import CLASSIC_FAMILIES
 from tests.dependence.copulas import EXAMPLES, controls, twin
 

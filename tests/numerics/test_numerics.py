@@ -6,10 +6,12 @@ import numba
 import numpy as np
 import pytest
 from scipy import optimize, stats
+from scipy.special import ndtri
 
 from tailrisk_core.numerics.bounded_search import maximise_logliks
 from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
 from tailrisk_core.numerics.logs import log_complement
+from tailrisk_core.numerics.normal import normal_scores
 from tailrisk_core.numerics.special import exp, expm1, log, prompt_exp
 from tailrisk_core.numerics.student import t_cdf, t_quantile
 
@@ -76,3 +78,9 @@ def test_a_cached_kernel_runs_without_loading_the_compiler():
     )
     subprocess.run([sys.executable, "-c", script], check=True)  # compiles, if need be
     assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"-1.0", b"False"]
+
+
+def test_normal_scores_are_scipys():
+    small = 10.0 ** np.linspace(-200, -0.31, 4000)
+    p = np.concatenate((small, 1 - small[small > 1e-15], np.linspace(0.01, 0.99, 999), [np.nan]))
+    np.testing.assert_allclose(normal_scores(p), ndtri(p), rtol=1e-12, atol=1e-15)

@@ -8,6 +8,7 @@ from scipy.special import ndtr, ndtri
 from tailrisk_core.dependence.families.base import Estimate, Family
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.compiled import helper, kernel
+from tailrisk_core.numerics.normal import normal_scores
 from tailrisk_core.numerics.scalar_search import minimise_scalar
 
 RHO_LIMIT = math.atanh(0.9999)
@@ -58,4 +59,5 @@ class Gaussian(Family):
         return np.asarray(ndtr((ndtri(v) - self.theta * ndtri(u)) / np.sqrt(1 - self.theta**2)))
 
     def h_inverse(self, u: Array, p: Array) -> Array:
-        return np.asarray(ndtr(self.theta * ndtri(u) + np.sqrt(1 - self.theta**2) * ndtri(p)))
+        x, noise = normal_scores(u), normal_scores(p)
+        return np.asarray(ndtr(self.theta * x + np.sqrt(1 - self.theta**2) * noise))
