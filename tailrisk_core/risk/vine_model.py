@@ -50,12 +50,13 @@ class VineModel:
         return (fit_margin(window, i, *specs) for i, specs in enumerate(self.margin_specs))
 
     def dependence(self, window: Returns) -> Dependence | None:
-        if self.vine is None or len(self.margin_specs) == 1:
-            return None
-        return fit_dependence(self.margins(window), self.vine, ())
+        return self._joined(self.margins(window))
+
+    def _joined(self, margins: tuple[Margin, ...]) -> Dependence | None:
+        return fit_dependence(margins, self.vine, ()) if self.vine and len(margins) > 1 else None
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
-        margins, dependence = self.margins(window), self.dependence(window)
+        dependence = self._joined(margins := self.margins(window))
         uniforms = uniform_points(draws, len(margins), window.seed(seed))
         laws = [margin.law for margin in margins]
 

@@ -81,7 +81,7 @@ def _compile_the_rest() -> None:
 
     uniforms = np.random.default_rng(0).random((2, 200))
     fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])
-    for family in ("student", *LOPSIDED_FAMILIES, "gumbel", "joe"):  # alone, so each is sampled
+    for family in ("student", *LOPSIDED_FAMILIES, "clayton", "gumbel", "joe"):  # each is sampled
         fit_vine(uniforms, VineSpec(families=(family,))).sample(uniforms)
     sys.stdin.read()
     if hasattr(os, "nice"):

@@ -77,7 +77,7 @@ def test_kendalls_tau_equals_scipys(decimals):
     assert kendall_tau(x, y) == pytest.approx(stats.kendalltau(x, y).statistic)
 
 
-@pytest.mark.parametrize("family", ["gumbel", "joe"])
+@pytest.mark.parametrize("family", ["clayton", "gumbel", "joe"])
 def test_a_compiled_inverse_is_finite_at_every_edge_and_bound(family):
     u, p = np.meshgrid(*[np.array([1e-10, 1e-5, 0.5, 1 - 1e-5, 1 - 1e-10])] * 2)
     for theta in FAMILIES[family].bounds["θ"]:

@@ -3,10 +3,10 @@ import math
 import numpy as np
 
 from tailrisk_core.dependence.families.base import Estimate, Family
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.arrays import Array, pointwise
 from tailrisk_core.numerics.compiled import helper, kernel
 from tailrisk_core.numerics.scalar_search import minimise_scalar
-from tailrisk_core.numerics.special import exp, log
+from tailrisk_core.numerics.special import exp, expm1, log, log1p
 
 
 @helper
@@ -21,6 +21,15 @@ def _objective(position: float, data: tuple[Array, Array]) -> float:
         rest = log(1 + exp(theta * (b[i] - a[i])) - exp(-theta * a[i]))
         total += (1 + theta) * b[i] - theta * a[i] - (2 + 1 / theta) * rest
     return -(total + len(a) * math.log1p(theta))
+
+
+@kernel
+def _inverse(theta: float, u: Array, p: Array) -> Array:
+    v = np.empty(len(u))
+    for i in range(len(u)):
+        rise = expm1(-theta / (1 + theta) * log(p[i])) * exp(-theta * log(u[i]))
+        v[i] = exp(-log1p(min(rise, 1e300)) / theta)
+    return v
 
 
 class Clayton(Family):
@@ -50,5 +59,4 @@ class Clayton(Family):
         return np.asarray(np.exp(-(1 + 1 / self.theta) * self._log_ratio(u, v)))
 
     def h_inverse(self, u: Array, p: Array) -> Array:
-        rise = np.expm1(-self.theta / (1 + self.theta) * np.log(p)) * u**-self.theta
-        return np.asarray(np.exp(-np.log1p(rise) / self.theta))
+        return pointwise(_inverse, float(self.theta), u, p)
