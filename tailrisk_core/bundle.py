@@ -178,8 +178,9 @@ def _as_given(file: PriceFile, names: dict[str, str]) -> pd.DataFrame:
 def _open(content: bytes) -> Study:
     """Everything is checked before anything is stored."""
     members, digest = _members(content), hashlib.sha256(content).hexdigest()[:32]
-    # A bundle from before that setting holds every pair, whatever its method.
-    settings = {"covar_pairs": "all"} | parse_toml(members["study.toml"], "its study")
+    # A bundle from before these settings chose every pair and edge, whatever its method.
+    earlier = {"covar_pairs": "all", "chosen_edges": None}
+    settings = earlier | parse_toml(members["study.toml"], "its study")
     unread = ("data", "uploads", "tickers", *(x for x in OVERRIDES if x != "values"))
     study = Study(**(settings | dict.fromkeys(unread, ())))
     file = read_prices(members[_PRICES], _PRICES, ReadOptions(values="prices"))

@@ -1,11 +1,12 @@
 import io
+import re
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
 
-from tailrisk_core import Study, TailriskError, backtest, open_bundle, save_bundle
+from tailrisk_core import Study, TailriskError, backtest, bundle, open_bundle, save_bundle
 from tailrisk_core.backtesting import results
 from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.margins.laws import STANDARD_NORMAL
@@ -103,6 +104,16 @@ def test_a_bundle_keeps_chosen_pairs(price_file, tmp_path):
     before = backtest(study, workers=1)
     save_bundle(study, tmp_path / "x.tailrisk")
     assert finished_runs(open_bundle(tmp_path / "x.tailrisk")).backtest.covar.equals(before.covar)
+
+
+def test_an_older_bundle_keeps_its_whole_vine_and_every_pair(price_file, tmp_path, monkeypatch):
+    def without_them(study, write=bundle.to_toml):
+        return re.sub(r"(?ms)^(covar_pairs = \[.*?\]|chosen_edges = 66)$", "", write(study))
+
+    monkeypatch.setattr(bundle, "to_toml", without_them)
+    save_bundle(Study(data=price_file, method="recommended"), tmp_path / "x.tailrisk")
+    opened = open_bundle(tmp_path / "x.tailrisk")
+    assert (opened.covar_pairs, opened.chosen_edges) == (("all",), None)
 
 
 def test_a_file_written_in_parts_is_the_whole_table(result, monkeypatch):
