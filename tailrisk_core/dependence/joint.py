@@ -55,6 +55,13 @@ class Dependence:
         return self.vine.through_time(uniforms)[1], pair
 
 
+def ranks_of(x: Array) -> Array:
+    """Uniforms that assume no law."""
+    ranks = np.empty(len(x))
+    ranks[x.argsort()] = np.arange(1, len(x) + 1) / (len(x) + 1)
+    return ranks
+
+
 def on_common_days(by_row: list[Array]) -> Array:
     """As (markets, days), for the days on which none is missing."""
     stacked = np.array(by_row)

@@ -8,10 +8,10 @@ from tailrisk_core.data.returns import OwnDays
 from tailrisk_core.margins import engine, means, volatility
 from tailrisk_core.margins.recursions import Drivers
 from tailrisk_core.margins.ridge import Ridge, fit_ridge
+from tailrisk_core.margins.volatility.base import DECAY
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSpec
 
-DECAY = 0.94  # RiskMetrics' daily decay, which arch's backcast uses too
 _RECENT_WEIGHTS = DECAY ** np.arange(75)
 _SMALLEST_SCALE = 1e-8
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailrisk_core.data.returns import OwnDays, Returns
 from tailrisk_core.margins import engine, volatility as models
-from tailrisk_core.margins.design import DECAY, design_for
+from tailrisk_core.margins.design import design_for
 from tailrisk_core.margins.filters import (
     Filter,
     NextDay,
@@ -16,6 +16,7 @@ from tailrisk_core.margins.filters import (
 )
 from tailrisk_core.margins.keeping import kept_by_window
 from tailrisk_core.margins.laws import Law
+from tailrisk_core.margins.volatility.base import DECAY
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.study.specs import FilterSpec
 

@@ -6,12 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from tailrisk_core.data.returns import OwnDays
+from tailrisk_core.margins.volatility.base import DECAY
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.averages import FIRST_DAYS, moving_average
 from tailrisk_core.numerics.compiled import kernel
 from tailrisk_core.numerics.sqp import dot
 
-_LEAST_PENALTY, _MOST_FREEDOM, _DECAY = 0.2, 10, 0.94
+_LEAST_PENALTY, _MOST_FREEDOM = 0.2, 10
 _SOLVED = 1e-11  # what is left of the gradient, over its first size
 
 
@@ -125,7 +126,7 @@ def _regression(days: OwnDays, column: int) -> tuple[Array, Array, Array]:
     """Days are weighted by recent volatility, so that one crash cannot set a slope."""
     own = days.returns(column).copy()
     squares = own**2
-    recent = moving_average(squares, _DECAY, squares[:FIRST_DAYS].mean())[1:-1]
+    recent = moving_average(squares, DECAY, squares[:FIRST_DAYS].mean())[1:-1]
     weights = 1 / (recent + (0.25 * squares.mean() + 1e-300))
     return regressors(days)[:-1], own[1:], weights / weights.sum()
 

@@ -25,6 +25,7 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk import decisions, replay, spillover
 from tailrisk_core.risk.allocation import Allocation
 from tailrisk_core.risk.book import Book
+from tailrisk_core.risk.chosen_pairs import Pairs
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.horizon import horizon_scenarios
@@ -33,7 +34,7 @@ from tailrisk_core.risk.positions import NO_PORTFOLIO, book_of, has_portfolio
 from tailrisk_core.risk.schedule import tomorrows_rows
 from tailrisk_core.risk.stress import stress_chances, stressed
 from tailrisk_core.risk.vine_model import VineModel
-from tailrisk_core.risk.work import advice, fit_work
+from tailrisk_core.risk.work import advice, fit_work, vine_seconds
 from tailrisk_core.study import Study
 from tailrisk_core.study.base import positions
 from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
@@ -42,7 +43,6 @@ from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
 LARGE_BOOK = MOST_FOR_ALL_PAIRS  # with more markets, a view takes this many, or a pair on request
-_EDGE_ROW, _EDGE_DRAW = 6e-6, 7e-7  # seconds
 
 
 @lru_cache(maxsize=8)
@@ -108,6 +108,9 @@ class Fit:
     def positions(self, names: Iterable[str]) -> list[int]:
         return [self.assets.index(name) for name in names]
 
+    def _pairs(self, named: Iterable[Sequence[str]]) -> Pairs:
+        return tuple((self.assets.index(s), self.assets.index(t)) for s, t in named)
+
     def among(self, names: Sequence[str]) -> "Fit":
         """For views of the dependence among some markets alone. It forecasts nothing."""
         if set(names) == set(self.assets):
@@ -124,11 +127,7 @@ class Fit:
         return max(self.study.draws, _VALUES_PER_FORECAST // max(len(self.assets), 4))
 
     def seconds(self) -> float:
-        """Roughly, of fitting the forecast's vine and drawing from it."""
-        count, rows = len(self.assets), self.study.vine_window or len(self.basis)
-        trees = self.study.chosen_trees(count) or self.study.truncation
-        edges = sum(range(count - 1, 0, -1)[:trees])
-        return edges * ((rows + 300) * _EDGE_ROW + self.draws * _EDGE_DRAW)
+        return vine_seconds(self.study, len(self.assets), len(self.basis), self.draws)
 
     def check_work(self, fits: int = 1, **changes: Any) -> None:
         """Refuse what is beyond the administrator's limit. No queue holds a page's own fits."""
@@ -284,7 +283,7 @@ class Fit:
         self, level: float, definition: Definition = "beyond", pairs: Sequence[Sequence[str]] = ()
     ) -> pd.DataFrame:
         """Of these sources and targets, or else of every pair."""
-        chosen = [self.positions(x) for x in pairs or permutations(self.assets, 2)]
+        chosen = self._pairs(pairs or permutations(self.assets, 2))
         self.check_work(len({source for source, _ in chosen}) // 4 + 1)
         return spillover.vine_covar(
             self.next_day, self.assets, self.study, level, definition, chosen
@@ -292,8 +291,7 @@ class Fit:
 
     def covar_of(self, pairs: Iterable[Sequence[str]]) -> pd.DataFrame:
         """The rows of `covar` for these sources and targets. No other pair is fitted."""
-        chosen = [self.positions(pair) for pair in pairs]
-        return spillover.pair_covar(self.next_day, self.assets, self.study, chosen)
+        return spillover.pair_covar(self.next_day, self.assets, self.study, self._pairs(pairs))
 
     def by_target(self, scenarios: Array) -> dict[str, Array]:
         name = "portfolio" if "portfolio" not in self.assets else "whole portfolio"

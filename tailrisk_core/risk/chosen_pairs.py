@@ -5,6 +5,7 @@ from itertools import permutations
 
 import numpy as np
 
+from tailrisk_core.dependence.joint import ranks_of
 from tailrisk_core.dependence.pair import PairCopula, select_pair
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.margins.laws import Empirical
@@ -50,12 +51,6 @@ def chosen_pairs(setting: Sequence[str], names: tuple[str, ...]) -> Pairs | None
     return tuple(sorted(pairs.union(permutations(markets, 2) if "all" in items else ())))
 
 
-def _ranks(x: Array) -> Array:
-    ranks = np.empty(len(x))
-    ranks[x.argsort()] = np.arange(1, len(x) + 1) / (len(x) + 1)
-    return ranks
-
-
 def _joint_sample(shocks: Shocks) -> Array:
     if shocks.seen is None:
         return np.ascontiguousarray(shocks.draws[:, :_SAMPLE])
@@ -67,7 +62,7 @@ def _copulas(mix: Forecast, book: Book, pairs: Pairs) -> list[PairCopula]:
     shocks, found = mix.shocks, []
     sample = _joint_sample(shocks)
     whole = book.result_of_shocks(mix.mean, mix.volatility, sample)
-    ranks, flat = _ranks(whole), whole.std() < 1e-9
+    ranks, flat = ranks_of(whole), whole.std() < 1e-9
     for source, target in pairs:
         if target != WHOLE:  # in the order that `covar` asks, so that both give one number
             copula = shocks.pair(min(source, target), max(source, target))
@@ -75,7 +70,7 @@ def _copulas(mix: Forecast, book: Book, pairs: Pairs) -> list[PairCopula]:
         elif flat or not mix.volatility[source]:
             found.append(PairCopula())
         else:
-            found.append(select_pair(_ranks(sample[source]), ranks, _FAMILIES).copula)
+            found.append(select_pair(ranks_of(sample[source]), ranks, _FAMILIES).copula)
     return found
 
 

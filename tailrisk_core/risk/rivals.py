@@ -8,11 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.dependence.joint import on_common_days
+from tailrisk_core.dependence.joint import on_common_days, ranks_of
 from tailrisk_core.dependence.pair import PairCopula, select_pair
 from tailrisk_core.jobs.keys import spelt
-from tailrisk_core.margins.design import DECAY
 from tailrisk_core.margins.laws import STANDARD_NORMAL, Empirical
+from tailrisk_core.margins.volatility.base import DECAY
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.risk.book import Book
@@ -20,7 +20,7 @@ from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
 from tailrisk_core.risk.vine_model import VineModel, filtered_forecast
 from tailrisk_core.study.specs import CLASSIC_FAMILIES
 
-Pairs = Callable[[int, int], PairCopula]
+CopulaOf = Callable[[int, int], PairCopula]
 
 
 def _usual_days(history: Returns, weights: Array) -> Array:
@@ -33,13 +33,13 @@ def _usual_days(history: Returns, weights: Array) -> Array:
     return np.asarray(days.values / np.sqrt(np.maximum(spans[:-1], 1) * share_open))
 
 
-def _rank_copulas(days: Array) -> Pairs:
+def _rank_copulas(days: Array) -> CopulaOf:
     """A window holds too few joint extremes to count, so CoVaR uses a copula of its ranks."""
-    ranks = (days.argsort(axis=1).argsort(axis=1) + 1) / (days.shape[1] + 1)
+    ranks = [ranks_of(x) for x in days]
     return cache(lambda i, j: select_pair(ranks[i], ranks[j], CLASSIC_FAMILIES).copula)
 
 
-def _replayed(days: Array, pairs: Pairs) -> Shocks:
+def _replayed(days: Array, pairs: CopulaOf) -> Shocks:
     return Shocks(days, [Empirical(x) for x in np.sort(days, axis=1)], pairs)
 
 
@@ -71,7 +71,7 @@ class FilteredHistorical:
         return lambda history: filtered_forecast(margins, shocks, history)
 
 
-def correlated(covariance: Array, normals: Array) -> tuple[Array, Pairs]:
+def correlated(covariance: Array, normals: Array) -> tuple[Array, CopulaOf]:
     """Standard normal draws with a covariance's correlations, and their pair copulas."""
     spread = np.sqrt(np.maximum(np.diag(covariance), 1e-20))
     correlation = (1 - 1e-9) * covariance / np.outer(spread, spread)

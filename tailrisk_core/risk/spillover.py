@@ -11,15 +11,13 @@ import pandas as pd
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.numerics.lattice import BATCHES, batch_error
 from tailrisk_core.risk.book import Book
-from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar
+from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar, Pairs
 from tailrisk_core.risk.covar import Definition, asset_var, tail_probabilities, target_probabilities
 from tailrisk_core.risk.decisions import risk_table
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.measures import tail_risk, tail_risk_error
 from tailrisk_core.risk.stress import in_distress
 from tailrisk_core.study import Study
-
-Pairs = Sequence[Sequence[int]]  # of a source and a target
 
 
 def _covar(
@@ -78,7 +76,7 @@ def vine_covar(
     for s, group in groupby(sorted(pairs, key=lambda pair: pair[0]), lambda pair: pair[0]):
         scenarios = in_distress(forecast, s, distress, definition, study.seed)
         for _, t in group:
-            by_pair = _covar(forecast, [(s, t)], [distress], [level], definition)[0, 0]
+            by_pair = _covar(forecast, ((s, t),), [distress], [level], definition)[0, 0]
             value, error = (x(scenarios[t], [level]).var[0] for x in (tail_risk, tail_risk_error))
             rows.append((names[s], names[t], by_pair, value, error))
     return pd.DataFrame(
@@ -142,7 +140,7 @@ def by_pair_copula(
     if len(chances) > 1 or study.horizon > 1:
         return {}
     ((source, chance),) = chances.items()
-    pairs = [(source, target) for target in targets if target != source]
+    pairs = tuple((source, target) for target in targets if target != source)
     values = _covar(forecast, pairs, [1 - chance] * len(study.levels), study.levels, "at")
     return {names[target]: x for (_, target), x in zip(pairs, values, strict=True)}
 

@@ -13,6 +13,7 @@ _OVERHEAD_ROWS = 300
 _FILTER_ROW, _SEARCH_ROW = 1e-6, 9e-5
 _EDGE_ROW, _FAMILY_ROW, _DYNAMIC_ROW = 5e-7, 7e-6, 9e-6
 _EDGE_DRAW, _ASSET_DRAW = 8e-8, 3e-8
+_PAGE_EDGE_ROW, _PAGE_EDGE_DRAW = 6e-6, 7e-7  # of a large book's vine, with its later trees
 
 
 def filter_work(rows: int) -> float:
@@ -23,7 +24,7 @@ def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days:
     """Of one fit, with its pairs' own copulas, and the forecasts of `days` days from it."""
     count, rows = len(assets), rows + _OVERHEAD_ROWS
     searched = sum(isinstance(study.for_asset(x).filter_spec(), FilterSearch) for x in assets)
-    edges = sum(range(count - 1, 0, -1)[: study.chosen_trees(count) or study.truncation])
+    edges = study.fitted_edges(count)
     few = count <= MOST_FOR_ALL_PAIRS
     pairs = (count - 1) * (count - 2) // 2 if few or "all" in study.covar_pairs else count
     lopsided = len(set(study.families) & set(LOPSIDED_FAMILIES))
@@ -36,6 +37,12 @@ def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days:
         fitting += rows * (pairs + count - 1) * _FAMILY_ROW
     samples = days if study.dynamic else 1
     return fitting + draws * (samples * edges * _EDGE_DRAW + days * count * _ASSET_DRAW)
+
+
+def vine_seconds(study: Study, count: int, rows: int, draws: int) -> float:
+    """What a page says that fitting the forecast's vine, and drawing from it, will take."""
+    rows = (study.vine_window or rows) + _OVERHEAD_ROWS
+    return study.fitted_edges(count) * (rows * _PAGE_EDGE_ROW + draws * _PAGE_EDGE_DRAW)
 
 
 def day_work(study: Study, assets: tuple[str, ...], window: int, models: tuple[str, ...]) -> float:

@@ -114,6 +114,10 @@ class DependenceSettings(Settings):
         trees = max(bisect(sizes, self.chosen_edges or count**2), 1)
         return min(trees, self.truncation or trees) if trees < count - 1 else None
 
+    def fitted_edges(self, count: int) -> int:
+        """How many edges those trees hold, which is what a vine costs."""
+        return sum(range(count - 1, 0, -1)[: self.chosen_trees(count) or self.truncation])
+
     def vine_spec(self, assets: tuple[str, ...]) -> VineSpec:
         return VineSpec(
             self.vine,

@@ -42,7 +42,7 @@ class Verification:
 
 def library_work(fit: Fit) -> float:
     study, count = fit.study, len(fit.assets)
-    edges = sum(range(count - 1, 0, -1)[: study.chosen_trees(count) or study.truncation])
+    edges = study.fitted_edges(count)
     edge_row = sum(_CLASSIC_ROW if x in CLASSIC_FAMILIES else _OTHER_ROW for x in study.families)
     return len(fit.returns) * (count * _FILTER_ROW + edges * edge_row)
 

@@ -13,6 +13,8 @@ from tailrisk_core.margins.parts import Part, Problem
 from tailrisk_core.margins.recursions import Recursion
 from tailrisk_core.numerics.arrays import Array
 
+DECAY = 0.94  # RiskMetrics' daily decay, which arch's backcast uses too
+
 Values = dict[str, float]
 
 
