@@ -16,7 +16,7 @@ from tests.fake_yahoo import FakeYahoo
 from tests.markets import SHARED, simulated_prices
 
 # Named here, since the release's files are never edited and the docs are found by a glob.
-SLOW = ("test_links.py::test_a_link_to_each_tab_opens", "test_examples_and_links[walkthrough.md]")
+SLOW = ("test_links.py::test_a_link_to_each_tab_opens", "test_examples_and_links[reference.md]")
 
 
 @pytest.hookimpl(tryfirst=True)  # before -m chooses
