@@ -5,6 +5,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_ui.data.markets import preset
 from tailrisk_ui.frame import page
+from tailrisk_ui.notes import of_ended_prices
 from tailrisk_ui.overview import figures, panels
 from tailrisk_ui.web import controls, progress, show
 
@@ -17,7 +18,7 @@ with page("Overview") as study:
 
     show.cards(*panels.cards(result))
     losses = figures.loss_distribution(result)
-    show.say(losses.sentence)
+    show.answer(losses.sentence, of_ended_prices(result.returns.warnings))
     forecast, record = st.columns([4, 5], gap="medium")
     with forecast:
         show.content(losses)

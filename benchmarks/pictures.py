@@ -30,7 +30,7 @@ def take(page, name):
     settle(page)
     page.wait_for_timeout(1000)  # for tooltips to fade
     picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    picture.quantize(256, Image.Quantize.FASTOCTREE).save(FOLDER / f"{name}.png", optimize=True)
+    picture.quantize(256, Image.Quantize.MEDIANCUT).save(FOLDER / f"{name}.png", optimize=True)
 
 
 def run_backtest(page):

@@ -6,11 +6,12 @@ from collections.abc import Iterable
 _DONE_WITHOUT = re.compile(
     "^There are no recent highs and lows |^The signal | stored without highs|^Taken as changes"
 )
+_NOT_TOMORROW = re.compile("the forecast covers its whole move|so the study ends there")
 
 
 def of_ended_prices(messages: Iterable[str]) -> list[str]:
-    """Those that say a forecast spans far more than a day, and so belong beside every forecast."""
-    return [x for x in messages if "the forecast covers its whole move" in x]
+    """Those that say a forecast is not for the next day, and so belong beside every forecast."""
+    return [x for x in messages if _NOT_TOMORROW.search(x)]
 
 
 def notes_and_warnings(messages: Iterable[str]) -> tuple[list[str], list[str]]:

@@ -64,7 +64,9 @@ def money_of(study: Study, assets: Sequence[str], by_source: Mapping[str, str]) 
         foreign = tuple(code for code in used if code != study.currency and study.currency)
         return Money(quoted, study.currency, foreign)
     if len(used) > 1:
-        raise CurrencyError(f"The holdings are in {some(used, 20)}. Choose a base currency.")
+        raise CurrencyError(
+            f"The holdings are in {some(used, 20)}. Choose a base currency (--currency)."
+        )
     doubt = (
         f"No base currency is set, so {some(unknown)} is taken to be in {some(used)} like the rest"
     )

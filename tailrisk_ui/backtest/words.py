@@ -118,9 +118,7 @@ def _overrun(result: Backtest, model: str) -> str:
     overrun = verdicts.overrun_pairs(result, model)
     source, target = pair_names(result, *min(overrun))
     more = f", and for {len(overrun) - 1} more" * (len(overrun) > 1)
-    return (
-        f"No mean rank is off, but CoVaR was breached too often for {target} given {source}{more}."
-    )
+    return f"CoVaR was breached too often for {target} given {source}{more}."
 
 
 def covar_finding(result: Backtest, model: str) -> Verdict:

@@ -130,7 +130,7 @@ def drop(label: str = "Your own prices or holdings") -> None:
         type=[*SUFFIXES, ".txt"],
         accept_multiple_files=True,
         help="Prices, exchange rates and a table of holdings, as you have them. The files stay on "
-        "the machine that runs Tailrisk.",
+        "the machine that runs Tailrisk. Open a bundle or saved settings under Save and share.",
     )
 
 

@@ -6,6 +6,7 @@ import streamlit as st
 
 from tailrisk_core import Fit, TailriskError
 from tailrisk_core.margins.margin import tail_warnings
+from tailrisk_ui.notes import of_ended_prices
 from tailrisk_ui.overview.tables import forecast_with_money
 from tailrisk_ui.overview.words import is_tested
 from tailrisk_ui.portfolio.words import (
@@ -95,5 +96,7 @@ def health(fit: Fit) -> None:
     if not (fit.next_day.warnings or any(any(tail_warnings(x)) for x in margins)):
         st.success("Every fit converged, with no fallback.", icon=":material/check:")
     book = describe_book(fit) if fit.study.holdings else describe_currencies(fit)
-    show.warnings(sorted(fit.warnings, key=fit.returns.warnings.__contains__))
+    above = of_ended_prices(fit.returns.warnings)
+    rest = [x for x in fit.warnings if x not in above]
+    show.warnings(sorted(rest, key=fit.returns.warnings.__contains__))
     show.note(f"{describe_positions(fit)}. {book}")

@@ -167,7 +167,7 @@ def describe_source(fit: Fit, rows: pd.DataFrame) -> str:
 
 def _explain_marginal(fit: Fit, _: float, definition: Definition) -> str:
     text = (
-        "Marginal ES is the market's expected loss on the days when the portfolio is beyond its "
+        "Marginal ES is the market's expected loss when the portfolio is beyond its "
         "VaR. Errors are those of the simulation."
     )
     if not fit.is_large:

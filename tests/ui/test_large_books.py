@@ -17,7 +17,7 @@ from tailrisk_ui.cli.printing import fit_as_json
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
 from tailrisk_ui.vine import figures
 from tailrisk_ui.web.show import matching
-from tests.markets import as_prices, as_returns, garch_returns
+from tests.markets import as_prices, as_returns, garch_returns, simulated_prices
 from tests.ui.pages import errors, run_page
 
 COUNT = 18
@@ -129,3 +129,13 @@ def test_screening_loses_no_closing_hours_lead():
     expected = {("A", chr(66 + i)) for i, tau in enumerate(taus) if tau >= 0.1}
     assert 3 < len(expected) < 11
     assert {(x.late, x.early) for x in find_leads(as_returns(values))} == expected
+
+
+def test_a_study_that_ends_early_says_so_once_and_above_its_chart(tmp_path):
+    prices = simulated_prices(900, 2)
+    prices.iloc[-300:, 1] = float("nan")
+    prices.to_csv(tmp_path / "ended.csv")
+    study = Study(data=tmp_path / "ended.csv", align="every-day", families="gaussian")
+    app = run_page("Overview", {"study": study})
+    assert sum("so the study ends there" in x.value for x in app.warning) == 1
+    assert not any("ends there" in x.value for column in app.columns for x in column.warning)
