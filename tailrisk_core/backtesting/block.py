@@ -1,5 +1,6 @@
 """The work of one block of backtest days. This is what a worker runs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ from tailrisk_core.risk.measures import (
     tail_risk,
     thin_tail_warnings,
 )
+from tailrisk_core.risk.vine_model import VineModel
 
 
 @spelt("Request weights levels distress_levels window draws seed")
@@ -112,6 +114,12 @@ def _measure(
     }
 
 
+def _fits(model: Model, windows: list[Returns], request: Request) -> Iterator[Forecaster]:
+    if isinstance(model, VineModel):
+        return model.fit_each(windows, request.draws, request.seed)
+    return (model.fit(window, request.draws, request.seed) for window in windows)
+
+
 def run_block(
     rows: Returns, days: list[tuple[int, int]], request: Request, models: dict[str, Model]
 ) -> dict[str, dict[str, Array]]:
@@ -120,11 +128,12 @@ def run_block(
     forecasters: dict[str, Forecaster] = {}
     pairs, levels = request.pairs, (request.distress_levels, request.levels)
     chosen = {key: ChosenCovar(pairs, request.book, *levels) for key in models} if pairs else {}
+    windows = [rows[row - request.window : row] for refit, row in days if row == refit]
+    fits = {key: _fits(model, windows, request) for key, model in models.items()}
     for refit, row in days:
         if row == refit:
-            window = rows[refit - request.window : refit]
-            for key, model in models.items():
-                forecasters[key] = model.fit(window, request.draws, request.seed)
+            for key, coming in fits.items():
+                forecasters[key] = next(coming)
         history = rows[refit - request.window : row]  # the day itself is out of reach
         realised = rows.values[row] if row < len(rows) else np.full(len(rows.names), np.nan)
         for key, forecaster in forecasters.items():

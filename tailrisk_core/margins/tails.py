@@ -63,21 +63,26 @@ def fit_tail(ordered: Array, sign: int, share: float, value: float | None = None
 def _quantile(
     p: Array, levels: Array, knots: Array, lower: tuple[float, ...], upper: tuple[float, ...]
 ) -> Array:
-    out = np.empty(len(p))
-    for i in range(len(p)):  # a tail's value everywhere, since one vectorised pass is quickest
-        threshold, share, shape, scale = lower if p[i] < 0.5 else upper
-        out[i] = threshold + scale * expm1(-shape * log(min(p[i], 1 - p[i]) / share)) / shape
-    last = len(levels) - 2
-    for i in range(len(p)):
-        if levels[0] <= p[i] <= levels[-1]:
-            # Levels are almost evenly spaced, so this guess needs no binary search.
-            k = min(int((p[i] - levels[0]) / (levels[-1] - levels[0]) * last), last)
-            while levels[k] > p[i]:
-                k -= 1
-            while levels[k + 1] < p[i]:
-                k += 1
-            part = (p[i] - levels[k]) / max(levels[k + 1] - levels[k], 1e-300)
-            out[i] = knots[k] + part * (knots[k + 1] - knots[k])
+    out, far, places = np.empty(len(p)), np.empty(len(p)), np.empty(len(p), np.int64)
+    count, last = 0, len(levels) - 2
+    density = (last - 1) / max(levels[last] - levels[1], 1e-9)
+    for i in range(len(p)):  # the interior's value everywhere, since a branch would be misguessed
+        q = min(max(levels[0], p[i]), levels[-1])
+        # The inner levels are evenly spaced but for ties, so this guess needs no binary search.
+        k = int(min(max(1 + (q - levels[1]) * density, 0), last))
+        while levels[k] > q:
+            k -= 1
+        while levels[k + 1] < q:
+            k += 1
+        part = (q - levels[k]) / max(levels[k + 1] - levels[k], 1e-300)
+        out[i] = knots[k] + part * (knots[k + 1] - knots[k])
+        far[count], places[count] = p[i], i
+        count += q != p[i]
+    for i in range(count):
+        threshold, share, shape, scale = lower if far[i] < 0.5 else upper
+        far[i] = threshold + scale * expm1(-shape * log(min(far[i], 1 - far[i]) / share)) / shape
+    for i in range(count):
+        out[places[i]] = far[i]
     return out
 
 

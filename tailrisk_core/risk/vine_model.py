@@ -1,6 +1,6 @@
 """The study's own model: filtered margins, joined by a vine."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -56,28 +56,43 @@ class VineModel:
         return fit_dependence(margins, self.vine, ()) if self.vine and len(margins) > 1 else None
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
-        dependence = self._joined(margins := self.margins(window))
-        uniforms = uniform_points(draws, len(margins), window.seed(seed))
-        laws = [margin.law for margin in margins]
+        return next(self.fit_each([window], draws, seed))
 
-        def shocks_of(vine: Vine | None, pair: Callable[[int, int], PairCopula]) -> Shocks:
-            return Shocks(
-                residuals_at(margins, vine.sample(uniforms) if vine else uniforms), laws, pair, vine
-            )
+    def fit_each(self, windows: Sequence[Returns], draws: int, seed: int) -> Iterator[Forecaster]:
+        """Stage by stage, so that a stage's code stays in the processor's cache.
 
-        def moving_forecast(history: Returns) -> Forecast:
-            assert dependence
-            seen = on_common_days([margin.uniforms_over(history) for margin in margins])
-            return filtered_forecast(margins, shocks_of(*dependence.after(seen)), history)
+        Draws take much memory, and so are made only as each window's turn comes.
+        """
+        margins = list(map(self.margins, windows))
+        for window, own, dependence in zip(
+            windows, margins, list(map(self._joined, margins)), strict=True
+        ):
+            yield _forecaster(own, dependence, uniform_points(draws, len(own), window.seed(seed)))
 
-        if dependence and dependence.spec.dynamic:
-            return moving_forecast
-        shocks = (
-            replace(shocks_of(dependence.vine, dependence.pair), seen=dependence.uniforms)
-            if dependence
-            else shocks_of(None, lambda *_: _INDEPENDENT)
+
+def _forecaster(
+    margins: tuple[Margin, ...], dependence: Dependence | None, uniforms: Array
+) -> Forecaster:
+    laws = [margin.law for margin in margins]
+
+    def shocks_of(vine: Vine | None, pair: Callable[[int, int], PairCopula]) -> Shocks:
+        return Shocks(
+            residuals_at(margins, vine.sample(uniforms) if vine else uniforms), laws, pair, vine
         )
-        return lambda history: filtered_forecast(margins, shocks, history)
+
+    def moving_forecast(history: Returns) -> Forecast:
+        assert dependence
+        seen = on_common_days([margin.uniforms_over(history) for margin in margins])
+        return filtered_forecast(margins, shocks_of(*dependence.after(seen)), history)
+
+    if dependence and dependence.spec.dynamic:
+        return moving_forecast
+    shocks = (
+        replace(shocks_of(dependence.vine, dependence.pair), seen=dependence.uniforms)
+        if dependence
+        else shocks_of(None, lambda *_: _INDEPENDENT)
+    )
+    return lambda history: filtered_forecast(margins, shocks, history)
 
 
 def residuals_at(margins: tuple[Margin, ...], uniforms: Array) -> Array:
