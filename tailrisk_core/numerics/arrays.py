@@ -17,5 +17,6 @@ def inside_unit(probabilities: Array) -> Array:
 
 def pointwise(kernel: Callable[..., Array], parameter: float, u: Array, v: Array) -> Array:
     """Apply a kernel to points of any shape. It sees one layout, so it is compiled once."""
-    u, v = (np.array(x, dtype=float, order="C") for x in np.broadcast_arrays(u, v))
-    return kernel(parameter, u.ravel(), v.ravel()).reshape(u.shape)
+    points = np.empty((2, *np.broadcast(u, v).shape))
+    points[0], points[1] = u, v
+    return kernel(parameter, *points.reshape(2, -1)).reshape(points.shape[1:])

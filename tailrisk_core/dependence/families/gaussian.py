@@ -56,7 +56,8 @@ class Gaussian(Family):
         return np.asarray(u * v + (density * (span / (4 * np.pi) * WEIGHTS)).sum(axis=-1))
 
     def h(self, u: Array, v: Array) -> Array:
-        return np.asarray(ndtr((ndtri(v) - self.theta * ndtri(u)) / np.sqrt(1 - self.theta**2)))
+        x, y = normal_scores(u), normal_scores(v)
+        return np.asarray(ndtr((y - self.theta * x) / np.sqrt(1 - self.theta**2)))
 
     def h_inverse(self, u: Array, p: Array) -> Array:
         x, noise = normal_scores(u), normal_scores(p)
