@@ -4,16 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
-from streamlit.typing import UploadedFile
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
 from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.data.saving import as_used
-from tailrisk_core.data.study_file import uploaded_study
 from tailrisk_core.study.formats import to_toml
+from tailrisk_ui.data.uploads import SAVED, open_saved
 from tailrisk_ui.report.contents import sections
 from tailrisk_ui.report.files import report_html, report_workbook
-from tailrisk_ui.web import controls, jobs, picks, show, sign_in, state
+from tailrisk_ui.web import controls, jobs, picks, show, sign_in
 
 
 def _runs(result: Fit) -> Finished:
@@ -43,14 +42,6 @@ _FILES: dict[str, tuple[str, str, Callable[[Fit], bytes]]] = {
         lambda x: bundle.bundle_bytes(x.study, _runs(x)),
     ),
 }
-
-
-def _open(file: UploadedFile) -> None:
-    sign_in.visitor()
-    if bundle.is_bundle(content := file.getvalue()):
-        state.adopt(bundle.read_bundle(content, file.name))
-    else:
-        state.adopt(uploaded_study(content, file.name, state.served_study()))
 
 
 def save_and_open(study: Study) -> None:
@@ -86,7 +77,7 @@ def save_and_open(study: Study) -> None:
     )
     controls.file_drop(
         "Open settings or a bundle",
-        _open,
-        type=[".toml", ".tailrisk"],
+        open_saved,
+        type=SAVED,
         help="It replaces the present settings.",
     )

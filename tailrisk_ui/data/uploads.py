@@ -7,18 +7,21 @@ from typing import Any
 import streamlit as st
 from streamlit.typing import UploadedFile
 
-from tailrisk_core import Study, TailriskError
+from tailrisk_core import Study, TailriskError, bundle
 from tailrisk_core.data.currencies import looks_like_rate
 from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
 from tailrisk_core.data.holdings import held_assets
 from tailrisk_core.data.reading.file import SUFFIXES
 from tailrisk_core.data.reading.positions import looks_like_holdings, read_holdings
 from tailrisk_core.data.sources import asset_names, local_sources, only_signals
+from tailrisk_core.data.study_file import uploaded_study
 from tailrisk_core.data.uploads import store_uploads, upload_name
 from tailrisk_core.study.base import MAX_ASSETS
 from tailrisk_core.study.data import DataSettings
 from tailrisk_ui.data.markets import leaving_preset, settled, with_assets, with_holdings
 from tailrisk_ui.web import controls, show, state
+
+SAVED = (".toml", ".tailrisk")
 
 
 def series_in(study: Study, keys: Sequence[str]) -> list[str]:
@@ -62,7 +65,19 @@ def _name_of(key: str) -> str:
         return "a missing file"
 
 
+def open_saved(file: UploadedFile) -> None:
+    if bundle.is_bundle(content := file.getvalue()):
+        state.adopt(bundle.read_bundle(content, file.name))
+    else:
+        state.adopt(uploaded_study(content, file.name, state.served_study()))
+
+
 def _take_uploads(files: list[UploadedFile]) -> None:
+    if saved := [x for x in files if x.name.lower().endswith(SAVED)]:
+        if len(files) > 1:
+            raise TailriskError(f"{saved[0].name} replaces the whole study. Give it by itself.")
+        open_saved(saved[0])
+        return
     books = [x for x in files if looks_like_holdings(x.getvalue())]
     if len(books) > 1:
         raise TailriskError(f"Both {books[0].name} and {books[1].name} are holdings. Give one.")
@@ -127,10 +142,10 @@ def drop(label: str = "Your own prices or holdings") -> None:
     controls.file_drop(
         label,
         _take_uploads,
-        type=[*SUFFIXES, ".txt"],
+        type=[*SUFFIXES, ".txt", *SAVED],
         accept_multiple_files=True,
         help="Prices, exchange rates and a table of holdings, as you have them. The files stay on "
-        "the machine that runs Tailrisk. Open a bundle or saved settings under Save and share.",
+        "the machine that runs Tailrisk. A bundle or saved settings replace the whole study.",
     )
 
 

@@ -73,9 +73,9 @@ def track_record(fit: Fit) -> None:
 def crash_pairs(fit: Fit) -> None:
     if len(fit.assets) == 1:
         return
-    vine, whose = fit.next_day.shocks.vine, "forecast's vine, among its first tree's pairs"
+    vine, whose = fit.next_day.shocks.vine, "forecast's vine"
     if not fit.is_large and fit.dependence:
-        vine, whose = fit.dependence.vine, f"model{' of all rows' * is_tested(fit)}"
+        vine, whose = fit.dependence.vine, f"vine{' of all rows' * is_tested(fit)}"
     assert vine
     edges = vine.edges[: vine.dimension - 1]
     chances = {edge: edge.copula.finite_tail_dependence(0.05)[0] for edge in edges}
@@ -85,7 +85,7 @@ def crash_pairs(fit: Fit) -> None:
             pair = f"{fit.assets[edge.first]} and {fit.assets[edge.second]}"
             st.progress(min(chances[edge], 1.0), show.plain(f"{pair}: {chances[edge]:.0%}"))
         st.caption(
-            f"By the {whose}, the share of their worst 5% of "
+            f"Among those that the {whose} joins directly: the share of their worst 5% of "
             f"{fit.period}s that they have in common. Chance gives 5%."
         )
 

@@ -54,6 +54,17 @@ def _about_leads(fit: Fit, *asset: str) -> str:
     return "The ridge mean's leads, one for each market, are left out here." * many
 
 
+def _about_estimates(fit: Fit) -> str:
+    idle = {
+        _LETTERS.get(name, name)
+        for fitted in (fit.margin(x).filter for x in fit.largest)
+        for name, (usual, _) in models.of(fitted.spec).part().priors.items()
+        if abs(fitted.parameters[name] - usual) < 1e-9
+    }
+    unused = [f"No data bear on {x}, so it stays at its prior and has no effect." for x in idle]
+    return " ".join([*sorted(unused), _about_leads(fit)]).strip()
+
+
 def _row(fitted: Filter, series: tuple[str, ...]) -> dict[str, object]:
     criteria = {"Log-likelihood": fitted.loglik, "AIC": fitted.aic, "BIC": fitted.bic}
     values = _by_symbol(fitted, series)
@@ -62,7 +73,7 @@ def _row(fitted: Filter, series: tuple[str, ...]) -> dict[str, object]:
     return {"Model": fitted.label, **criteria, **values}
 
 
-@view("all-estimates", "Filters", note=_about_leads, waiting="Fitting every market")
+@view("all-estimates", "Filters", note=_about_estimates, waiting="Fitting every market")
 def estimates(fit: Fit) -> pd.DataFrame:
     names, series = fit.ranked if fit.is_abridged else fit.assets, fit.returns.series
     return pd.DataFrame({"Market": x} | _row(fit.margins[x].filter, series) for x in names)

@@ -7,12 +7,13 @@ import sys
 import pytest
 from streamlit.web import cli as streamlit_cli
 
-from tailrisk_core import Study, backtest, fit
+from tailrisk_core import Study, backtest, fit, save_bundle
 from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.study.formats import to_toml
 from tailrisk_ui.cli import server
 from tailrisk_ui.frame import PAGES
+from tailrisk_ui.volatility.tables import estimates
 from tailrisk_ui.web import state
 from tests.ui.pages import errors, run_page
 
@@ -128,6 +129,25 @@ def test_an_uploaded_vix_is_a_signal_and_leaves_the_markets_alone(query, prices)
     assert upload(app, "mine.csv", prices[["A", "B"]]) == ("A", "B")
     labelled(app.button, "Remove mine").click().run()
     assert fit(app.session_state["study"]).assets == ("SP500", "NASDAQ", "WTI")
+
+
+def test_a_bundle_dropped_among_the_prices_opens_if_it_comes_alone(prices, tmp_path):
+    prices.to_csv(tmp_path / "mine.csv")
+    save_bundle(Study(data=tmp_path / "mine.csv", assets="B,C"), tmp_path / "mine.tailrisk")
+    saved = ("mine.tailrisk", (tmp_path / "mine.tailrisk").read_bytes(), "")
+    app = run_page("Data")
+    before = app.session_state["study"]
+    app.file_uploader[0].set_value([saved, ("a.csv", prices.to_csv().encode(), "")]).run()
+    assert "Give it by itself" in app.error[0].value
+    assert app.session_state["study"] == before
+    app.file_uploader[0].upload(*saved).run()
+    assert fit(app.session_state["study"]).assets == ("B", "C")
+
+
+def test_a_parameter_without_data_is_not_passed_off_as_an_estimate():
+    with_vix = Study(method="recommended", start="2016-01-01")
+    assert "δ" not in estimates(fit(with_vix)).note
+    assert "No data bear on δ" in estimates(fit(with_vix.replace(signals=()))).note
 
 
 def test_under_classic_an_uploaded_vix_is_a_market(prices):
