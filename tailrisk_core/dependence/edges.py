@@ -7,13 +7,14 @@ from tailrisk_core.dependence.kendall import kendall_tau
 from tailrisk_core.dependence.pair import PairCopula, PairFit, select_pair
 from tailrisk_core.dependence.vine import Edge
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.inference import Z_95
 from tailrisk_core.study.specs import VineSpec
 
 
 def _looks_independent(u: Array, v: Array) -> bool:
     """Kendall's τ does not differ from zero at 5%."""
     n = len(u)
-    return bool(abs(kendall_tau(u, v)) < 1.96 * (2 * (2 * n + 5) / (9 * n * (n - 1))) ** 0.5)
+    return bool(abs(kendall_tau(u, v)) < Z_95 * (2 * (2 * n + 5) / (9 * n * (n - 1))) ** 0.5)
 
 
 def fit_edge(

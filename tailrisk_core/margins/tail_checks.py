@@ -10,10 +10,10 @@ from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.gpd import Gpd, fit_gpd
 from tailrisk_core.margins.tails import Tail, fit_tail
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.inference import Z_95
 
 BOOTSTRAP_SAMPLES = 500
 SHARES = np.arange(2, 31) / 100
-_Z = 1.96
 
 
 def distances(ordered_excesses: Array, gpd: Gpd) -> tuple[float, float]:
@@ -81,7 +81,7 @@ def _tails(fit: Filter, sign: int) -> list[Tail]:
 def threshold_path(fit: Filter, sign: int) -> ThresholdPath:
     rows = []
     for tail in _tails(fit, sign):
-        x, height, band = tail.excesses, sign * tail.threshold, _Z / np.sqrt(len(tail.excesses))
+        x, height, band = tail.excesses, sign * tail.threshold, Z_95 / np.sqrt(len(tail.excesses))
         hill, shape = np.log1p(x / height).mean() if height > 0 else np.nan, tail.gpd.shape
         estimates = x.mean(), x.std() * band, hill, hill * band, shape, (1 + shape) * band
         rows.append((tail.share, tail.threshold, *estimates))

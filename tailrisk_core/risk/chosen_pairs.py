@@ -53,7 +53,7 @@ def chosen_pairs(setting: Sequence[str], names: tuple[str, ...]) -> Pairs | None
 
 def _joint_sample(shocks: Shocks) -> Array:
     if shocks.seen is None:
-        return np.ascontiguousarray(shocks.draws[:, :_SAMPLE])
+        return np.ascontiguousarray(shocks.draws[:, -_SAMPLE:])  # the latest, if they are days
     return np.array([law.quantile(u) for law, u in zip(shocks.laws, shocks.seen, strict=True)])
 
 
@@ -64,9 +64,8 @@ def _copulas(mix: Forecast, book: Book, pairs: Pairs) -> list[PairCopula]:
     whole = book.result_of_shocks(mix.mean, mix.volatility, sample)
     ranks, flat = ranks_of(whole), whole.std() < 1e-9
     for source, target in pairs:
-        if target != WHOLE:  # in the order that `covar` asks, so that both give one number
-            copula = shocks.pair(min(source, target), max(source, target))
-            found.append(copula if source < target else copula.swapped())
+        if target != WHOLE:
+            found.append(shocks.copula(source, target))
         elif flat or not mix.volatility[source]:
             found.append(PairCopula())
         else:

@@ -33,6 +33,10 @@ class Shocks:
     # Measures of the shocks alone, which every day until the next refit can share.
     memo: dict[object, Array] = field(default_factory=dict, repr=False)
 
+    def copula(self, first: int, second: int) -> PairCopula:
+        """A pair is always fitted in one order, so that every measure of it rests on one fit."""
+        return self.pair(first, second) if first < second else self.pair(second, first).swapped()
+
 
 @dataclass(frozen=True, eq=False)
 class Forecast:

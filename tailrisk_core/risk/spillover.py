@@ -32,8 +32,7 @@ def _covar(
     found = np.empty((len(pairs), len(levels)))
     for row, (s, t) in enumerate(pairs):
         if (key := (s, t, a, b, definition)) not in shocks.memo:
-            copula = shocks.pair(s, t) if s < t else shocks.pair(t, s).swapped()
-            chances = target_probabilities(copula, a, b, definition)
+            chances = target_probabilities(shocks.copula(s, t), a, b, definition)
             shocks.memo[key] = shocks.laws[t].quantile(chances)
         found[row] = -forecast.mean[t] - forecast.volatility[t] * shocks.memo[key]
     return found

@@ -3,6 +3,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
 from tailrisk_core.backtesting.plan import Plan
+from tailrisk_core.numerics.inference import Z_95
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.backtest.tables import at_level
 from tailrisk_ui.backtest.words import return_label, target_label
@@ -62,7 +63,7 @@ def breach_chart(result: Backtest, target: int, level: int) -> go.Figure:
 def pit_histogram(result: Backtest, model: str, target: int) -> go.Figure:
     pit = result.tracks[model].pit[result.days(target), target]
     counts, edges = np.histogram(pit, 20, (0, 1))
-    usual, reach = len(pit) / 20, 1.96 * np.sqrt(len(pit) * 0.05 * 0.95)
+    usual, reach = len(pit) / 20, Z_95 * np.sqrt(len(pit) * 0.05 * 0.95)
     periods = f"{result.period.title()}s"
     bars = go.Bar(x=edges[:-1] + 0.025, y=counts, name=periods, marker_color=FAINT)
     band = limits(0, 1, usual - reach, usual + reach, "95% band of a right model")

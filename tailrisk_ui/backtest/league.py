@@ -10,6 +10,7 @@ from tailrisk_core import Backtest
 from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.evaluation.league import SET_SIZE, daily_losses, mean_error
 from tailrisk_core.evaluation.verdicts import FEWEST_EVENTS
+from tailrisk_core.numerics.inference import Z_95
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.backtest.tables import against_study, at_level
 from tailrisk_ui.style import MODEL, NEUTRAL, dots, figure, text
@@ -97,7 +98,7 @@ def league_chart(result: Backtest, target: int, level: int) -> go.Figure:
     for axis, kind in zip(("x", "x2"), _LOSSES, strict=True):
         gaps = (losses[kind] - losses[kind][0])[table.index]
         means = gaps.sum(axis=1) / max(gaps.shape[1], 1)
-        reach = 1.96 * np.array([mean_error(x) for x in gaps])
+        reach = Z_95 * np.array([mean_error(x) for x in gaps])
         standing = table[f"{kind}_mcs_p"].map(_in_set).to_numpy()
         for word, (name, colour, symbol) in _MARKS.items():
             if (own := standing == word).any():

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core.data.statistics import autocorrelations
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.numerics.inference import Z_95
 from tailrisk_ui.style import NEUTRAL, dots, figure, limits, line
 
 
@@ -38,7 +39,7 @@ def qq_chart(
 
 def autocorrelation_chart(values: Array, name: str, colour: str) -> go.Figure:
     found = autocorrelations(values)
-    band, last = 1.96 / np.sqrt(len(values)), len(found) + 0.5
+    band, last = Z_95 / np.sqrt(len(values)), len(found) + 0.5
     bars = go.Bar(x=np.arange(len(found)) + 1, y=found, marker_color=colour, name=name)
     noise = limits(0.5, last, band, -band, "95% band of noise")
     return figure([bars, noise], "Lag", "Autocorrelation", height=320)

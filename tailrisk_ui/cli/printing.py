@@ -121,6 +121,7 @@ def _tail_dependence(fit: "Fit") -> pd.DataFrame:
 
 
 def fit_as_json(fit: "Fit") -> dict[str, Any]:
+    after = fit.study.chosen_trees(len(fit.assets))
     return {
         "observations": len(fit.returns),
         "data_digest": fit.returns.digest[:16],
@@ -131,7 +132,7 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
             "loglik": fit.view().vine.loglik if len(fit.assets) > 1 else 0.0,
             "edges": fit.edges.to_dict("records"),
         }
-        | ({"gaussian_after": after} if (after := fit.study.chosen_trees(len(fit.assets))) else {}),
+        | ({"gaussian_after": after} if after and after != fit.study.truncation else {}),
         "tail_dependence": records(_tail_dependence(fit)),
         "forecast": _next_risk(fit).to_dict("records"),
         "covar": fit.covar_of(permutations(fit.reported, 2)).to_dict("records"),

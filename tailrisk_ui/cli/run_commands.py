@@ -53,7 +53,8 @@ def backtest(
         result = plan_backtest(study, returns).run(crew, progress.show, rerun)
     tables = {"forecasts": iter([result.forecasts]), "covar": result.covar_parts()}
     tables |= {"tests": iter([result.tests]), "assets": result.asset_parts()}
-    if len(result.tracks) > 1 and study.compare != Study.model_fields["compare"].default:
+    has_rivals = len(result.tracks) > 1 and study.compare != Study.model_fields["compare"].default
+    if has_rivals or (out / "league.csv").exists():  # an earlier run's must not pass for this one's
         tables["league"] = iter([result.league()])
     for name, parts in tables.items():
         write_output(out / f"{name}.csv", csv_parts(parts))

@@ -13,6 +13,7 @@ from tailrisk_core.study.portfolio import parse_stress
 from tailrisk_ui.formats import RISK, percent_of, relabel
 from tailrisk_ui.units import describe_units, in_own_units, largest_of, listing, percent, sized
 from tailrisk_ui.view import view
+from tailrisk_ui.vine.words import kind_of_later_trees
 
 _WHY_A_GAP = (
     "CoVaR uses the pair's own copula, and a stress test the whole vine, which may join the two "
@@ -20,8 +21,8 @@ _WHY_A_GAP = (
 )
 _BY_PAIRS = (
     " It comes from a copula of each market and the portfolio, as in a backtest, and lies far in "
-    "the tail: small differences between markets mean little. A stress test draws from the vine "
-    "instead, and can give much less."
+    "the tail: small differences between markets mean little, and at 99% another seed moves it by "
+    "a few percent. A stress test draws from the vine instead, and can give much less."
 )
 _GAP = "Vine less pair"
 _IN_DISTRESS = "In distress"  # and not "Source", since same-day CoVaR has no direction
@@ -213,8 +214,8 @@ def doubts_about_stress(fit: Fit) -> list[str]:
     days = fit.study.vine_window
     recent = f" and it rests on the latest {days:,} {fit.period}s," if days else ""
     return [
-        f"This vine's later trees are Gaussian,{recent} so it can understate how far markets fall "
-        "together. Compare the CoVaR from each pair's own copula."
+        f"This vine's later trees are {kind_of_later_trees(fit)},{recent} so it can understate how "
+        "far markets fall together. Compare the CoVaR from each pair's own copula."
     ]
 
 

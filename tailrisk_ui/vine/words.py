@@ -40,11 +40,19 @@ def _structure(fit: Fit) -> str:
     return f"{which} joins the pairs with the largest sum of |τ|."
 
 
+def kind_of_later_trees(fit: Fit) -> str:
+    last = fit.study.truncation or len(fit.assets)
+    if last == fit.study.chosen_trees(len(fit.assets)):
+        return "independent"
+    return "Gaussian" + f" up to tree {last} and then independent" * (last < len(fit.assets) - 1)
+
+
 def describe_later_trees(fit: Fit) -> str:
     if not (vine := fit.view().vine).rest:
         return ""
     chosen = "the first tree" if vine.depth == 1 else f"the first {vine.depth} trees"
-    return f"Families are chosen in {chosen}. Later trees are Gaussian, and are not shown."
+    kind = kind_of_later_trees(fit)
+    return f"Families are chosen in {chosen}. Later trees are {kind}, and are not shown."
 
 
 def describe_vine(fit: Fit) -> str:

@@ -12,7 +12,7 @@ from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.margins.laws import STANDARD_NORMAL
 from tailrisk_core.numerics.lattice import uniform_points
 from tailrisk_core.risk.book import NONE, Book
-from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar, chosen_pairs
+from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar, _copulas, chosen_pairs
 from tailrisk_core.risk.forecast import Forecast, Shocks
 from tailrisk_core.risk.rivals import correlated
 from tailrisk_ui.backtest import report, tables, words
@@ -44,6 +44,15 @@ def test_the_setting_chooses_pairs():
             chosen_pairs([bad], twelve)
     with pytest.raises(TailriskError, match="Bad covar-pairs: some is not"):
         Study(covar_pairs="some")
+
+
+def test_a_long_historical_window_is_joined_on_its_latest_days():
+    rng, loading = np.random.default_rng(0), np.repeat([0, 3], 1250)
+    days = loading * rng.normal(size=2500) + rng.normal(size=(8, 2500))
+    forecast = Forecast(np.zeros(8), np.ones(8), Shocks(days, [STANDARD_NORMAL] * 8, None))
+    (copula,) = _copulas(forecast, Book((1 / 8,) * 8), ((0, WHOLE),))
+    # A market's correlation with the mean is 0.955 on the later days, and 0.35 on the earlier.
+    assert copula.tau == pytest.approx(2 / np.pi * np.arcsin(0.955), abs=0.03)
 
 
 def test_the_portfolios_covar_and_pit_are_those_of_the_bivariate_normal():

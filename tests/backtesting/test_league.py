@@ -136,6 +136,13 @@ def test_the_rolling_portfolios_never_look_ahead_and_twins_tie():
     ] == (0, 1)
 
 
+def test_an_earlier_runs_league_is_replaced(cli, tmp_path):
+    flags = ("--test-start", "2018-11-01", "--refit", 50, "--workers", 1, "--out", tmp_path)
+    for rivals, models in (("ewma", {"study", "ewma"}), ("", {"study"})):
+        assert cli("backtest", *flags, "--compare", rivals).status == 0
+        assert set(pd.read_csv(tmp_path / "league.csv")["model"]) == models
+
+
 def test_every_tab_of_a_finished_league_draws(cli, tmp_path):
     settings = {"test_start": "2018-09-01", "compare": "all,vol=gjr", "draws": "1000"}
     flags = [x for name, value in settings.items() for x in (f"--{name.replace('_', '-')}", value)]

@@ -15,7 +15,9 @@ from tailrisk_core.dependence.tail_matrix import empirical, observed, tail_matri
 from tailrisk_core.numerics.resampling import block_samples
 from tailrisk_ui.cli.printing import fit_as_json
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
+from tailrisk_ui.spillover.tables import doubts_about_stress
 from tailrisk_ui.vine import figures
+from tailrisk_ui.vine.words import describe_later_trees
 from tailrisk_ui.web.show import matching
 from tests.markets import as_prices, as_returns, garch_returns, simulated_prices
 from tests.ui.pages import errors, run_page
@@ -50,7 +52,18 @@ def test_the_overview_fits_one_vine_and_says_whose_pairs_it_shows(study, monkeyp
     monkeypatch.setattr(joint, "fit_vine", lambda u, x: days.append(u.shape[1]) or fit_vine(u, x))
     app = run_page("Overview", {"study": study.replace(vine_window=123)})
     assert days == [123]
-    assert any("By the forecast's vine" in x.value for x in app.caption)
+    assert any("the forecast's vine joins" in x.value for x in app.caption)
+
+
+@pytest.mark.parametrize(
+    ("last", "kind", "after"),
+    [(None, "Gaussian,", 4), (2, "independent,", None), (6, "Gaussian up to tree 6 and then", 4)],
+)
+def test_truncated_trees_are_not_called_gaussian(study, last, kind, after):
+    result = fit(study.replace(truncation=last))
+    assert f"Later trees are {kind}" in describe_later_trees(result)
+    assert f"later trees are {kind}" in doubts_about_stress(result)[0]
+    assert fit_as_json(result)["vine"].get("gaussian_after") == after
 
 
 def test_markets_are_ranked_by_exposure_times_deviation(study):
