@@ -37,7 +37,7 @@ with page("Data") as study:
         ("First", str(returns.dates[0]), "The date of the first return."),
         ("Last", str(returns.dates[-1]), "The date of the last return."),
     )
-    show.answer(figures.describe_coverage(prices, returns.period, study.align), returns.warnings)
+    show.answer(figures.describe_coverage(prices, returns, study.align), returns.warnings)
     statistics = tables.summary(returns, test_row), tables.tests(returns, test_row)
     lost = tables.days_lost(prices, returns.period, study.align)
     tabs = {
@@ -47,7 +47,7 @@ with page("Data") as study:
         "Currencies": lambda: money.currencies(study, returns),
         "Quality": lambda: show.views(lost, tables.flags(prices)),
         "Statistics": lambda: show.views(*statistics),
-        "Returns": lambda: panels.one_market(returns, test_row),
+        "Returns": lambda: panels.one_market(study, returns, test_row),
     }
     if not review.files_to_review(study):
         del tabs["Files"]

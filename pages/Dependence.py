@@ -5,8 +5,8 @@ from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.dependence import panels, tables, time_panel
 from tailrisk_ui.frame import need_two_markets, page
+from tailrisk_ui.overview.words import describe_vines_rows
 from tailrisk_ui.vine.panels import settings
-from tailrisk_ui.vine.words import describe_rows
 from tailrisk_ui.web import progress, show
 
 with page("Dependence") as study:
@@ -21,7 +21,7 @@ with page("Dependence") as study:
 
     panels.cards(matrix)
     show.say(tables.describe_basket(result, matrix))
-    show.note(describe_rows(result))
+    show.note(describe_vines_rows(result))
     if study.shift:
         closing_hours(study, result.returns)
     show.tabs(

@@ -10,7 +10,7 @@ from tailrisk_ui.web import picks, show
 with page("Tails") as study:
     result = fit(study)
     with st.sidebar:
-        asset = picks.pick_asset(result.assets)
+        asset = picks.pick_asset(result.ranked)
         own = panels.settings(study, asset)
     margin = result.margin(asset)
 

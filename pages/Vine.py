@@ -3,6 +3,7 @@ import streamlit as st
 from tailrisk_core import fit
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.frame import need_two_markets, page
+from tailrisk_ui.overview.words import describe_vines_rows
 from tailrisk_ui.verify.panels import verify_panel
 from tailrisk_ui.vine import panels, words
 from tailrisk_ui.web import progress, show
@@ -18,7 +19,7 @@ with page("Vine") as study:
 
     show.cards(*cards)
     show.say(words.describe_vine(result))
-    show.note(words.describe_rows(result))
+    show.note(describe_vines_rows(result))
     if study.shift:
         closing_hours(study, result.returns)
     show.tabs(

@@ -57,12 +57,14 @@ def without_minus_zero(table: pd.DataFrame) -> pd.DataFrame:
     return table if table.empty else pd.concat([cleaned(x) for _, x in table.items()], axis=1)
 
 
-def as_shown(table: pd.DataFrame) -> pd.DataFrame:
-    """Every cell as text, rounded for reading."""
+def as_shown(table: pd.DataFrame, thousands: str = "") -> pd.DataFrame:
+    """Every cell as text, rounded for reading. `thousands` is a mark for sums of money."""
 
     def texts(column: pd.Series) -> pd.Series:
         pattern = number_format(column) if pd.api.types.is_float_dtype(column) else "%s"
-        return column.astype(object).map(lambda cell: "" if pd.isna(cell) else pattern % (cell,))
+        spec = thousands * (pattern == "%.0f") + pattern[1:]
+        cells = column.astype(object)
+        return cells.map(lambda x: "" if pd.isna(x) else str(x) if spec == "s" else format(x, spec))
 
     return without_minus_zero(table).apply(texts)
 

@@ -40,6 +40,14 @@ def text(users_text: str) -> str:
     return html.escape(users_text, quote=False)
 
 
+def short(name: str, longest: int = 18) -> str:
+    """For an axis or a node. The end is kept too, since that tells share classes apart."""
+    if len(name) <= longest:
+        return text(name)
+    end = longest // 2 - 1
+    return text(f"{name[: longest - end - 1].rstrip()}…{name[-end:].lstrip()}")
+
+
 def figure(
     traces: list[Any], x: str = "", y: str = "", height: int = 380, **layout: Any
 ) -> go.Figure:

@@ -57,10 +57,14 @@ def largest_of(shown: int, count: int) -> str:
     ) * (shown < count)
 
 
+def rough_time(seconds: float) -> str:
+    return duration(max(round(seconds), 1))
+
+
 def progress_text(done: int, total: int, unit: str, seconds_left: float | None) -> str:
     text = f"{done:,} of {total:,} {unit}"
     if done == total:
         return text
     if seconds_left is None:
         return f"{text}, working out the time left"
-    return f"{text}, about {duration(max(round(seconds_left), 1))} left"
+    return f"{text}, about {rough_time(seconds_left)} left"

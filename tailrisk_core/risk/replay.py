@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from tailrisk_core.data.calendar_warnings import NOTABLE_GAP
 from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.yields import log_levels
@@ -21,12 +22,25 @@ CRISES = {
 WORST_DAYS = 10
 
 
-def _logs(book: Book, returns: Returns) -> pd.DataFrame:
-    """Over the dates that every held market's prices reach. A closed one keeps its last."""
+def _held_logs(book: Book, returns: Returns) -> pd.DataFrame:
+    """A closed market keeps its last price, and one that is not held has no gap."""
     assert returns.quotes
     logs = log_levels(returns.quotes.prices).ffill(limit_area="inside")
     gross = Book(tuple(map(abs, book.weights)), book.markets, book.rates)
     logs.loc[:, gross.exposures(len(returns.names)) == 0] = 0.0
+    return logs
+
+
+def latest_listing(book: Book, returns: Returns) -> tuple[str, pd.Timestamp] | None:
+    """The held market that keeps a replay from reaching as far back as other prices do."""
+    firsts = _held_logs(book, returns).apply(pd.Series.first_valid_index)
+    is_late = firsts.max() - firsts.min() > NOTABLE_GAP
+    return (str(firsts.idxmax()), firsts.max()) if is_late else None
+
+
+def _logs(book: Book, returns: Returns) -> pd.DataFrame:
+    """Over the dates that every held market's prices reach."""
+    logs = _held_logs(book, returns)
     if returns.period == "month":  # a month's last price is often dated by its first day
         logs = period_ends(logs, "month")
     return logs.dropna()

@@ -56,8 +56,9 @@ def chance_of_fall(
         low, high = mean + volatility * law.quantile(np.array([RAREST, 1 - RAREST]))
         raise TailriskError(
             f"A fall of {fall:g}{unit} in {name} is beyond the model's range for a single return, "
-            f"from a fall of {-low:.1f}{unit} to a rise of {high:.1f}{unit}: the chance of more "
-            "is under one in a million."
+            f"from a fall of {-low:.1f}{unit} to a rise of {high:.1f}{unit}: at today's "
+            "volatility, the chance of more is under one in a million. Choose a smaller move, or a "
+            f"quantile such as {name}=q0.001. The portfolio's replay shows what past crashes cost."
         )
     return chance
 

@@ -10,7 +10,7 @@ from tailrisk_core.evaluation.verdicts import NEEDS_RERUN, REJECTED, TOO_FEW, Pa
 from tailrisk_ui.backtest.tables import at_level, worst_first
 from tailrisk_ui.backtest.words import pair_names
 from tailrisk_ui.charts.matrix import MOST_LABELLED, matrix_chart
-from tailrisk_ui.style import FAINT, INK, LOWER, PAPER, UPPER, click_targets, figure, text
+from tailrisk_ui.style import FAINT, INK, LOWER, PAPER, UPPER, click_targets, figure, short, text
 from tailrisk_ui.view import View, view
 
 _MARKS = {REJECTED: "✗", TOO_FEW: "?", NEEDS_RERUN: "?"}
@@ -87,7 +87,9 @@ def covar_ranking(result: Backtest, level: int) -> go.Figure:
     pairs = [(x.source, x.target) for x in found]
     cells = click_targets((means + 50) / 2, np.array(rows), pairs, 20, hovers)
     chart = figure([bars, cells], "Mean rank (%)", "", 400).update_layout(showlegend=False)
-    labels = [text(f"{names[1 + source]} and {names[1 + target]}") for source, target in pairs]
+    labels = [
+        f"{short(names[1 + source])} and {short(names[1 + target])}" for source, target in pairs
+    ]
     chart.update_xaxes(range=[-12, 112], tickvals=[0, 25, 50, 75, 100])
     return chart.update_yaxes(
         tickvals=rows,

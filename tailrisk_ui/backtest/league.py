@@ -111,11 +111,11 @@ def league_chart(result: Backtest, target: int, level: int) -> go.Figure:
         text(f"{model_name(model)} ({count} breach{'es' * (count != 1)})")
         for model, count in zip(table["model"], table["breaches"], strict=True)
     ]
-    chart = figure(traces, height=130 + 26 * max(len(rows), 3))
+    chart = figure(traces, height=150 + 26 * max(len(rows), 3))
     for axis, domain, score in zip(
         ("xaxis", "xaxis2"), ((0, 0.47), (0.53, 1)), _SCORES.values(), strict=True
     ):
-        title = f"{score} minus your model's<br>← better · worse →"
+        title = f"{score}<br>minus your model's<br>← better · worse →"
         zero = {"zeroline": True, "zerolinecolor": NEUTRAL, "hoverformat": ".3~g"}
         chart.layout[axis] = {"domain": domain, "anchor": "y", "title": title, **zero}
     return chart.update_yaxes(tickvals=rows, ticktext=labels, range=[len(rows) - 0.5, -0.5])

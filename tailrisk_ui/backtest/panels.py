@@ -229,9 +229,10 @@ def covar(result: Backtest, level: int) -> None:
             return
         show.views(figures.covar_chart(result, source, target, level))
     show.views(tables.covar_tests(result, source, target, level))
-    _rivals(result, partial(words.covar_finding, result))
     if result.chosen:
+        show.note("Every pair under your model, the worst first:")
         show.content(tables.covar_pairs(result, level))
+    _rivals(result, partial(words.covar_finding, result))
     if min(result.study.levels) > 0.8:
         levels = [0.8, *result.study.levels[-5:]]
         controls.offer("Add the 80% level", "Then run again.", {"levels": levels})

@@ -5,7 +5,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core.numerics.arrays import Array
-from tailrisk_ui.style import INK, LOWER, PAPER, figure, text
+from tailrisk_ui.style import INK, LOWER, PAPER, figure, short, text
 
 MOST_LABELLED = 8
 _MOST_NAMES = 50  # along an axis
@@ -34,6 +34,7 @@ def large_matrix_chart(
     )
     step = -(-count // _MOST_NAMES)
     axis = {"type": "category", "dtick": step, "tickfont_size": 11, "showgrid": False}
+    axis["labelalias"] = {text(x): short(x) for x in names if short(x) != text(x)}
     chart = figure([heat], height=110 + 14 * -(-count // step), margin_t=10)
     chart.update_xaxes(**axis, tickangle=-90, side="top")
     return chart.update_yaxes(**axis, autorange="reversed")
@@ -77,7 +78,7 @@ def matrix_chart(
         xgap=3,
         ygap=3,
     )
-    ticks = {"tickvals": list(range(count)), "ticktext": list(map(text, names)), "showgrid": False}
+    ticks = {"tickvals": list(range(count)), "ticktext": list(map(short, names)), "showgrid": False}
     chart = figure([heat], *axes, height=max(330, 90 + 36 * min(count, 20)), margin_t=10)
     angle = -90 if count > 16 else -30 if count > 8 else None
     return chart.update_xaxes(**ticks, tickangle=angle).update_yaxes(**ticks, autorange="reversed")

@@ -7,11 +7,10 @@ from typing import Annotated
 import typer
 
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.limits import duration
 from tailrisk_core.study import Study
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
-from tailrisk_ui.units import percent
+from tailrisk_ui.units import percent, rough_time
 
 
 @with_study
@@ -99,7 +98,7 @@ def verify(study: Study, as_json: Json = False) -> None:
 
     result = analysis.fit(study)
     if result.is_abridged:
-        seconds = duration(max(round(verification.library_work(result)), 1))
+        seconds = rough_time(verification.library_work(result))
         print(f"Refitting {len(result.assets)} markets takes roughly {seconds}.", file=sys.stderr)
     found = verification.verify(result)
     if as_json:

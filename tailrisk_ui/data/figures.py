@@ -14,7 +14,10 @@ from tailrisk_ui.units import OWN_UNIT, largest_of, listing, move_label, unit_of
 from tailrisk_ui.view import view
 
 
-def describe_coverage(prices: pd.DataFrame, period: str = "day", align: str = "") -> str:
+def describe_coverage(prices: pd.DataFrame, returns: Returns, align: str) -> str:
+    period = returns.period
+    if align == "every-day" and prices.index[-1] - returns.dates[-1] > 2 * NOTABLE_GAP:
+        prices = prices[: returns.dates[-1]]  # a market ended long ago, which a warning says
     rows, unit = period_ends(prices, period), "date" if period == "day" else period
     unit = "row" if is_numbered(prices.index) else unit
     text = f"{len(rows.dropna()):,} of {len(rows):,} {unit}s have a price for every market."

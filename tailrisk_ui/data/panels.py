@@ -20,8 +20,8 @@ def price_paths(study: Study, prices: pd.DataFrame, returns: Returns, test_row: 
     closing_hours(study, returns)
 
 
-def one_market(returns: Returns, test_row: int | None) -> None:
-    column = returns.names.index(picks.pick_asset(returns.names))
+def one_market(study: Study, returns: Returns, test_row: int | None) -> None:
+    column = returns.names.index(picks.pick_asset(Fit(study, returns).ranked))
     show.views(
         figures.return_chart(returns, column, test_row), figures.return_checks(returns, column)
     )

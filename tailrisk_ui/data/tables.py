@@ -5,6 +5,7 @@ from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.sources import Source
 from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_ui.units import describe_units, in_own_units
 from tailrisk_ui.view import view
 
@@ -109,6 +110,8 @@ def days_lost(prices: pd.DataFrame, period: str = "day", align: str = "") -> pd.
     if align == "carry-forward":
         filled = rows.dropna(how="all").ffill(limit_area="inside")
         lost["alone"] = quality.days_lost(filled)["alone"]
+    if len(lost) > LARGE_BOOK:
+        lost = lost.sort_values("missing", ascending=False, kind="stable")
     labels = {
         "missing": "Dates it lacks",
         "outside": "Before its start or after its end",

@@ -3,12 +3,12 @@ from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_ui.dependence import time_views
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
 from tailrisk_ui.dependence.tables import describe_basket, describe_pair, pairs, strongest_pair
-from tailrisk_ui.overview.words import describe_all_rows
+from tailrisk_ui.overview.words import describe_vines_rows
 from tailrisk_ui.view import Parts
 
 
 def parts(fit: Fit) -> Parts:
-    yield describe_all_rows(fit)
+    yield describe_vines_rows(fit)
     matrix = tail_matrix(fit.view(), fit.study.crash_share)
     yield from (describe_basket(fit, matrix), describe_pair(fit, matrix, *strongest_pair(matrix)))
     yield from (

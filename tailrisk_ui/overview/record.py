@@ -27,8 +27,8 @@ def describe_standing(result: Backtest) -> str:
         return ""
     return (
         f"The backtest's {percent(result.study.levels[-1])} VaR for the next {result.period}, "
-        f"{var[-1]:.2f}%, is higher than on {100 * (past < var[-1]).sum() // len(past)}% of those "
-        f"{result.period}s. It has ranged from {past.min():.2f}% to {past.max():.2f}%."
+        f"{var[-1]:.2f}%, is higher than on {100 * (past < var[-1]).sum() // len(past)}% of the "
+        f"{result.period}s tested. It has ranged from {past.min():.2f}% to {past.max():.2f}%."
     )
 
 

@@ -34,3 +34,14 @@ def describe_all_rows(fit: Fit) -> str:
         f"The fits here describe all {len(fit.returns):,} returns. VaR and ES come from the same "
         f"model fitted to the {_rows(fit.basis)}."
     ) * is_tested(fit)
+
+
+def describe_vines_rows(fit: Fit) -> str:
+    """Where the vine that forecasts is not the one that is drawn."""
+    window, days = fit.study.vine_window, fit.view().uniforms.shape[1]
+    if window and window < days and window <= len(fit.basis):
+        return (
+            f"The fits here describe all {days:,} {fit.period}s that the markets share. The vine "
+            f"behind VaR and ES is chosen on the latest {window:,} at most, so it may differ."
+        )
+    return describe_all_rows(fit)

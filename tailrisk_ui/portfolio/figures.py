@@ -7,7 +7,7 @@ from tailrisk_core.numerics.arrays import Array
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.portfolio.rebalancing import shares_now
 from tailrisk_ui.portfolio.words import span, whole
-from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, figure, line, text
+from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, figure, line, short
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
 
@@ -30,7 +30,7 @@ def _share_bars(names: tuple[str, ...], *series: tuple[str, Array, str]) -> go.F
         go.Bar(x=places, y=100 * np.asarray(x), name=label, marker_color=colour, **labelled)
         for label, x, colour in series
     ]
-    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(text, names))}
+    ticks = {"tickvals": list(range(len(names))), "ticktext": list(map(short, names))}
     slant = -25 if len(names) > 8 else None  # else a long last name overflows, and is dropped
     return figure(bars, y="Percent", height=300).update_xaxes(**ticks, tickangle=slant)
 

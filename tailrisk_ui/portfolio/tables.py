@@ -5,7 +5,7 @@ from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.data.numbered import is_numbered
 from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.measures import tail_risk
-from tailrisk_core.risk.replay import CRISES
+from tailrisk_core.risk.replay import CRISES, latest_listing
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.formats import RISK, base_currency, relabel
 from tailrisk_ui.portfolio.rebalancing import invested, shares_now
@@ -110,11 +110,21 @@ def uncovered_crises(fit: Fit) -> list[str]:
     return [name for name in CRISES if name not in set(fit.replay["crisis"])]
 
 
+def _late_start(fit: Fit) -> str:
+    """A sentence to append."""
+    if not (late := latest_listing(fit.book, fit.returns)):
+        return ""
+    return (
+        f" Nothing before {late[1]:%Y-%m-%d} is replayed, since {late[0]} has no earlier price. "
+        "To go further back, give it a longer history or leave it out."
+    )
+
+
 def _describe_replay(fit: Fit) -> str:
     if is_numbered(fit.returns.dates):
         return "The data have no dates, so no named crisis can be replayed."
     if fit.replay.empty:
-        return f"The data cover none of the named crises: {listing(list(CRISES))}."
+        return f"No named crisis is covered: {listing(list(CRISES))}.{_late_start(fit)}"
     worst, missing = fit.replay.loc[fit.replay["worst_pnl"].idxmin()], uncovered_crises(fit)
     text = "Today's portfolio would have lost nothing in these crises."
     if worst["worst_pnl"] < 0:
@@ -122,7 +132,7 @@ def _describe_replay(fit: Fit) -> str:
             f"At its lowest, on {worst['worst_date']:%Y-%m-%d} ({worst['crisis']}), today's "
             f"portfolio would have been down {amount(fit, -worst['worst_pnl'])}."
         )
-    return text + (f" The data do not cover {listing(missing)}." if missing else "")
+    return text + (f" Not covered: {listing(missing)}.{_late_start(fit)}" if missing else "")
 
 
 def _outcomes(fit: Fit) -> dict[str, str]:
@@ -141,11 +151,13 @@ def replay(fit: Fit) -> pd.DataFrame:
     return relabel(dates_as_text(fit.replay), "crisis", "start", "end", **_outcomes(fit), **lowest)
 
 
-@view(
-    "worst-periods",
-    lambda fit: f"The ten worst {fit.period}s",
-    sentence=lambda fit: f"These are the ten worst {fit.period}s in the data, for today's values.",
-)
+def _describe_worst(fit: Fit) -> str:
+    late = latest_listing(fit.book, fit.returns)
+    span = f"since {late[0]}'s prices begin, on {late[1]:%Y-%m-%d}" if late else "in the data"
+    return f"These are the ten worst {fit.period}s {span}, for today's values."
+
+
+@view("worst-periods", lambda fit: f"The ten worst {fit.period}s", sentence=_describe_worst)
 def worst_periods(fit: Fit) -> pd.DataFrame:
     day = "Date" if fit.period == "day" else f"{fit.period.capitalize()} ending"
     return relabel(dates_as_text(fit.worst_days), date=day, **_outcomes(fit))
@@ -169,15 +181,19 @@ def best_weights(fit: Fit) -> pd.DataFrame:
     return relabel(_largest_first(fit, shares.reset_index(), "weight"), "asset", **labels)
 
 
-@view(
-    "risk-by-family",
-    "Risk by copula family",
-    note=lambda fit: (
-        f"The next {fit.period}'s risk, whatever the horizon, in percent of "
-        f"{whole(fit)}, with one family on every edge of the vine."
-    ),
-    waiting="Fitting six vines",
-)
+def _about_families(fit: Fit) -> str:
+    count = len(fit.assets)
+    fitted, edges = fit.study.fitted_edges(count), count * (count - 1) // 2
+    which = "every edge of the vine"
+    if fitted < edges:
+        which = f"the first {fitted:,} of the vine's {edges:,} edges"
+    return (
+        f"The next {fit.period}'s risk, whatever the horizon, in percent of {whole(fit)}, with one "
+        f"family on {which}."
+    )
+
+
+@view("risk-by-family", "Risk by copula family", note=_about_families, waiting="Fitting six vines")
 def by_family(fit: Fit) -> pd.DataFrame:
     table = fit.by_family.assign(family=fit.by_family["family"].map(family_label))
     return relabel(table.sort_values("level", kind="stable"), "family", *RISK)

@@ -29,7 +29,7 @@ def _table(shown: View, table: pd.DataFrame) -> str:
         inner = (f"<{tag} {kind}>{escape(x)}</{tag}>" for kind, x in zip(kinds, cells, strict=True))
         return f"<tr>{''.join(inner)}</tr>"
 
-    body = "\n".join(row("td", cells) for cells in as_shown(table).itertuples(index=False))
+    body = "\n".join(row("td", cells) for cells in as_shown(table, ",").itertuples(index=False))
     head = f"<caption>{escape(shown.title)}</caption><thead>{row('th', table.columns)}</thead>"
     whole = f'<table class="{"wide" * (table.shape[1] > 7)}">{head}<tbody>{body}</tbody></table>'
     return f'<section class="{"short" * (len(table) < 30)}">{whole}{_note(shown)}</section>'

@@ -50,7 +50,7 @@ def _explain_pairs(fit: Fit, matrix: TailMatrix) -> str:
     q, shifted = percent(matrix.q), " Late markets are shifted by a day." * bool(fit.study.shift)
     return (
         f"The share of one market's worst {q} of {fit.period}s that are also among the other's, "
-        f"after allowing for volatility. Chance gives {q}.{shifted}"
+        f"over the whole sample and after allowing for volatility. Chance gives {q}.{shifted}"
     )
 
 

@@ -7,7 +7,7 @@ from tailrisk_core.dependence.clusters import clustered_order
 from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.charts.matrix import matrix_chart
 from tailrisk_ui.spillover.tables import horizon_of
-from tailrisk_ui.style import FAINT, LOWER, NEUTRAL, figure, line, text
+from tailrisk_ui.style import FAINT, LOWER, NEUTRAL, figure, line, short
 from tailrisk_ui.units import OWN_UNIT, percent, sized
 from tailrisk_ui.view import view
 
@@ -52,7 +52,7 @@ def covar_bars(fit: Fit, rows: pd.DataFrame, by: str, title: str) -> go.Figure:
         for column, label, colour in (("var", "Usual VaR", FAINT), ("covar", "CoVaR", LOWER))
     ]
     unit = f"% or {OWN_UNIT}" if fit.returns.changes and by == "target" else "%"
-    ticks = {"tickvals": list(range(len(rows))), "ticktext": list(map(text, rows[by]))}
+    ticks = {"tickvals": list(range(len(rows))), "ticktext": list(map(short, rows[by]))}
     return figure(bars, title, f"Loss ({unit})", 280).update_xaxes(**ticks, tickangle=-25)
 
 

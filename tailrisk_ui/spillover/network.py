@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core.dependence.lagged import Lagged
 from tailrisk_ui.spillover.leads import later
-from tailrisk_ui.style import INK, PAPER, asset_colour, click_targets, figure, text
+from tailrisk_ui.style import INK, PAPER, asset_colour, click_targets, figure, short, text
 from tailrisk_ui.view import view
 
 _MOST_ARROWS, _MOST_INTO_ONE = 16, 3  # the second holds only where some must be left out
@@ -96,7 +96,7 @@ def network(lagged: Lagged, names: tuple[str, ...], only: str | None = None) -> 
         side = {"x": x, "xanchor": anchor, "xshift": 8 * x - 4}
         notes.append(side | {"y": 1, "yref": "paper", "yanchor": "bottom", "text": heading})
         for name, y in arrows.groupby(end)[f"{end}_y"].first().items():
-            box = _box(x, y, f"<b>{text(name)}</b>", asset_colour(names.index(name)))
+            box = _box(x, y, f"<b>{short(name)}</b>", asset_colour(names.index(name)))
             notes.append(box | side | {"borderwidth": 3, "borderpad": 6})
     rows = max(arrows["source"].nunique(), arrows["target"].nunique())
     notes = [note | {"showarrow": False} for note in notes]

@@ -26,6 +26,6 @@ def parts(fit: Fit) -> Parts:
         return
     yield tables.portfolio_covar(fit)
     yield tables.describe_stress(stressed, level)
-    yield from tables.doubts_about_stress(fit)
+    yield from tables.doubts_about_stress(stressed)
     yield stress_chart(stressed, next(iter(stressed.stress_scenarios)))
     yield tables.stress(stressed, level)

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import permutations
 from math import inf
@@ -9,6 +9,7 @@ from tailrisk_core import Fit, TailriskError
 from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.risk import decisions
 from tailrisk_core.risk.covar import Definition
+from tailrisk_core.risk.stress import stress_chances
 from tailrisk_core.study.portfolio import parse_stress
 from tailrisk_ui.formats import RISK, percent_of, relabel
 from tailrisk_ui.units import describe_units, in_own_units, largest_of, listing, percent, sized
@@ -208,15 +209,22 @@ def describe_stress(fit: Fit, level: float) -> str:
     )
 
 
-def doubts_about_stress(fit: Fit) -> list[str]:
-    if not fit.study.chosen_trees(len(fit.assets)):
-        return []
-    days = fit.study.vine_window
-    recent = f" and it rests on the latest {days:,} {fit.period}s," if days else ""
-    return [
-        f"This vine's later trees are {kind_of_later_trees(fit)},{recent} so it can understate how "
-        "far markets fall together. Compare the CoVaR from each pair's own copula."
-    ]
+def doubts_about_stress(fit: Fit) -> Iterator[str]:
+    chances = stress_chances(fit.next_day, fit.assets, fit.study.stress, fit.returns.changes)
+    for market, chance in chances.items():
+        if (once_in := 1 / min(chance, 1 - chance)) > len(fit.basis):
+            yield (
+                f"At today's volatility, the model has {fit.assets[market]} move so far once in "
+                f"{float(f'{once_in:.2g}'):,.0f} {fit.period}s. It was fitted to "
+                f"{len(fit.basis):,}, so the others' moves are extrapolated and may be far off."
+            )
+    if fit.study.chosen_trees(len(fit.assets)):
+        days = fit.study.vine_window
+        recent = f" and it rests on the latest {days:,} {fit.period}s," if days else ""
+        yield (
+            f"This vine's later trees are {kind_of_later_trees(fit)},{recent} so it can understate "
+            "how far markets fall together. Compare the CoVaR from each pair's own copula."
+        )
 
 
 def _explain_stress(fit: Fit, _: float) -> str:

@@ -38,7 +38,7 @@ class Tree(NamedTuple):
 
 
 def _short(name: str) -> str:
-    return text(name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…")
+    return style.short(name, _LONGEST_NAME)
 
 
 def _node_label(names: tuple[str, ...], node: Node, edge: Edge | None, gap: str) -> str:

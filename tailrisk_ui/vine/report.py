@@ -1,4 +1,5 @@
 from tailrisk_core import Fit
+from tailrisk_ui.overview.words import describe_vines_rows
 from tailrisk_ui.units import listing
 from tailrisk_ui.view import Parts
 from tailrisk_ui.vine import figures, tables, words
@@ -7,7 +8,7 @@ _TREES_DRAWN = 3  # at least
 
 
 def parts(fit: Fit) -> Parts:
-    yield from (words.describe_vine(fit), words.describe_rows(fit))
+    yield from (words.describe_vine(fit), describe_vines_rows(fit))
     yield from (
         f"{name} is taken a {fit.period} earlier in this section." for name in fit.study.shift
     )

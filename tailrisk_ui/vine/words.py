@@ -2,7 +2,6 @@
 
 from tailrisk_core import Fit
 from tailrisk_core.dependence.pair import PairCopula
-from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.units import percent
 
 _ALIKE = 0.01
@@ -66,14 +65,3 @@ def describe_vine(fit: Fit) -> str:
         return f"With two markets the vine is one edge, which {link}"
     later = describe_later_trees(fit)
     return f"The first tree's strongest edge {link} {_structure(fit)} {later}".strip()
-
-
-def describe_rows(fit: Fit) -> str:
-    """Where the vine that forecasts is not the one that is drawn."""
-    window, days = fit.study.vine_window, fit.view().uniforms.shape[1]
-    if window and window < days and window <= len(fit.basis):
-        return (
-            f"The fits here describe all {days:,} {fit.period}s that the markets share. The vine "
-            f"behind VaR and ES is chosen on the latest {window:,} at most, so it may differ."
-        )
-    return describe_all_rows(fit)

@@ -11,8 +11,7 @@ from tailrisk_core.jobs import cache as results
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.jobs.job_queue import JobQueue
-from tailrisk_core.limits import duration
-from tailrisk_ui.units import progress_text
+from tailrisk_ui.units import progress_text, rough_time
 from tailrisk_ui.web import show, sign_in, state
 
 
@@ -107,7 +106,7 @@ def _offer(wanted: Job, name: str, last: Job | None) -> None:
         if stored:
             st.caption(f"{stored:,} of {wanted.total:,} {wanted.unit} are stored.", width="content")
         shared = ", or longer while other runs go on" * bool(queue().live())
-        st.caption(f"It should take roughly {duration(round(seconds))}{shared}.")
+        st.caption(f"It should take roughly {rough_time(seconds)}{shared}.")
 
 
 def run_on_request(

@@ -10,12 +10,12 @@ import streamlit as st
 
 from tailrisk_core import TailriskError
 from tailrisk_core.data.numbered import table_in_rows
-from tailrisk_core.limits import duration
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero
 from tailrisk_ui.notes import notes_and_warnings
 from tailrisk_ui.numbered import figure_in_rows
+from tailrisk_ui.units import rough_time
 from tailrisk_ui.view import View
 from tailrisk_ui.web import sign_in, state
 from tailrisk_ui.web.text import error as error, plain as plain
@@ -219,7 +219,7 @@ def asked_for(label: str, seconds: float) -> bool:
             help="With this many markets it waits to be asked for.",
             on_click=lambda: st.session_state.update({key: study}),
         )
-        st.caption(f"It should take roughly {duration(round(seconds))}.")
+        st.caption(f"It should take roughly {rough_time(seconds)}.")
     return False
 
 

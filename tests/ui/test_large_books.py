@@ -62,7 +62,7 @@ def test_the_overview_fits_one_vine_and_says_whose_pairs_it_shows(study, monkeyp
 def test_truncated_trees_are_not_called_gaussian(study, last, kind, after):
     result = fit(study.replace(truncation=last))
     assert f"Later trees are {kind}" in describe_later_trees(result)
-    assert f"later trees are {kind}" in doubts_about_stress(result)[0]
+    assert f"later trees are {kind}" in next(doubts_about_stress(result.with_a_stress()))
     assert fit_as_json(result)["vine"].get("gaussian_after") == after
 
 

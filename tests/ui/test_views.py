@@ -4,8 +4,10 @@ import pytest
 from tailrisk_core import Fit, Study, TailriskError, fit
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_ui.data import figures as data_figures, tables as data_tables
+from tailrisk_ui.portfolio import tables as portfolio_tables
 from tailrisk_ui.report.contents import sections
 from tailrisk_ui.spillover import tables as spillover
+from tailrisk_ui.style import short
 from tailrisk_ui.view import in_period
 from tailrisk_ui.volatility import figures as volatility, tables as volatility_tables
 from tests.markets import simulated_prices
@@ -70,9 +72,41 @@ def test_under_every_day_a_market_is_shown_on_its_own_days():
     assert forecast == pytest.approx(fitted.next_volatility * np.sqrt(1 + 4 / 2))
     models = volatility_tables.side_by_side(result, "B").make().set_index("Model")
     assert models.loc[fitted.label, "BIC"] == pytest.approx(fitted.bic)
-    assert "study goes on" in data_figures.describe_coverage(
-        prices.assign(B=prices["B"][:400]), "day", "every-day"
-    )
+
+
+@pytest.mark.parametrize(("last", "goes_on"), [(700, True), (400, False)])
+def test_coverage_follows_the_study_when_a_market_ends(last, goes_on):
+    prices = simulated_prices(800, 2)
+    prices = prices.assign(B=prices["B"][:last])
+    returns = fit(Study(align="every-day"), prices).returns
+    text = data_figures.describe_coverage(prices, returns, "every-day")
+    assert ("study goes on" in text) == goes_on
+    assert text.startswith(f"{last} of {800 if goes_on else last} dates")
+
+
+def test_a_replay_names_the_listing_that_cuts_it_short():
+    prices = simulated_prices(800, 2)
+    late = fit(Study(align="every-day"), prices.assign(B=prices["B"][400:]))
+    begins = f"{prices.index[400]:%Y-%m-%d}"
+    assert f"before {begins} is replayed, since B has" in portfolio_tables.replay(late).sentence
+    assert f"B's prices begin, on {begins}" in portfolio_tables.worst_periods(late).sentence
+    not_held = Fit(late.study.replace(weights="1,0"), late.returns)
+    assert "in the data" in portfolio_tables.worst_periods(not_held).sentence
+
+
+def test_a_stress_rarer_than_any_day_fitted_is_called_extrapolated():
+    def doubts(stress):
+        result = fit(Study(stress=stress), simulated_prices(800, 2))
+        return " ".join(spillover.doubts_about_stress(result))
+
+    assert doubts("A=q0.01") == ""
+    assert "A move so far once in 10,000 days. It was fitted to 799" in doubts("A=q0.0001")
+
+
+def test_long_names_are_cut_in_the_middle_and_stay_text():
+    stem = "<Taiwan> Semiconductor Manufacturing Class "
+    assert [short(stem + x) for x in "AB"] == [f"&lt;Taiwan&gt;…Class {x}" for x in "AB"]
+    assert short("NIKKEI225") == "NIKKEI225"
 
 
 def test_the_covar_and_stress_tables_show_one_gap(monkeypatch):
