@@ -98,9 +98,8 @@ def _measure(
     if missed is not None and not warnings and count >= request.draws:
         from_one_draw = (-revalued.min() - exact.es) / ((1 - np.array(levels)) * count)
         if (np.maximum(missed, from_one_draw / 2) > NOISY_ES * np.abs(risk.es[0]) + 1e-12).any():
-            warnings = (
-                f"ES may be over {NOISY_ES:.0%} off by simulation noise, so use more draws",
-            )
+            # No comma: one would need quotes, which send a whole CSV to the slow writer.
+            warnings = (f"ES may be over {NOISY_ES:.0%} off by simulation noise (use more draws)",)
     return {
         "var": risk.var + 0.0,  # a closed market's would be −0
         "es": risk.es + 0.0,

@@ -4,9 +4,9 @@ import gc
 import os
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from importlib import import_module
 from types import ModuleType
@@ -58,6 +58,18 @@ def defer_numpys_tools() -> None:
         stand_in = ModuleType(f"numpy.{name}")
         vars(stand_in)["__getattr__"] = partial(_from_module, stand_in.__name__)
         setattr(np, name, stand_in)
+
+
+@contextmanager
+def quick_start() -> Iterator[None]:
+    """Around a run's imports. What they make lives to the end, so the collector can skip it."""
+    gc.disable()
+    try:
+        defer_numpys_tools()
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 def _from_module(module: str, name: str) -> Any:

@@ -11,7 +11,7 @@ import typer
 from tailrisk_core.backtesting import load_numerics
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.workers import defer_numpys_tools
+from tailrisk_core.jobs.workers import quick_start
 from tailrisk_core.limits import RESULT_SPACE
 from tailrisk_core.storage import write_output
 from tailrisk_core.study import Study
@@ -40,13 +40,13 @@ def backtest(
         # A run into the same folder is mostly stored, and a worker's imports would only slow ours.
         if not (out / "study.toml").exists():
             crew.head_start(load_numerics)
-        defer_numpys_tools()
         sys.setswitchinterval(0.0005)  # else a worker waits for its next block while we compute
-        from tailrisk_core.backtesting.plan import plan_backtest
-        from tailrisk_core.data.alignment import study_returns
-        from tailrisk_core.data.sources import load_prices
-        from tailrisk_ui.backtest import words
-        from tailrisk_ui.exports.csv_file import csv_parts
+        with quick_start():
+            from tailrisk_core.backtesting.plan import plan_backtest
+            from tailrisk_core.data.alignment import study_returns
+            from tailrisk_core.data.sources import load_prices
+            from tailrisk_ui.backtest import words
+            from tailrisk_ui.exports.csv_file import csv_parts
 
         returns = study_returns(study, load_prices(study, refresh=refresh))
         progress = stack.enter_context(ProgressLine(f"{returns.period}s"))
