@@ -63,7 +63,8 @@ def log(x: float) -> float:
     ratio, total = (rest - 1) / (rest + 1), 0.0
     for coefficient in _LOG_SERIES:
         total = total * (ratio * ratio) + coefficient
-    return float(ratio * total + np.int32(doublings) * _LOG_2) if 0 < x < math.inf else math.nan
+    # A test against infinity itself is compiled to seven integer operations.
+    return float(ratio * total + np.int32(doublings) * _LOG_2) if 0 < x < 1.79e308 else math.nan
 
 
 @helper
