@@ -115,22 +115,26 @@ def wait_until_idle(app):
         pass
 
 
+def first_overview(browser, home, flags):
+    """From opening the page to its chart, with nothing cached, on a server that has started."""
+    with server(home, *flags) as app:
+        page = new_page(browser)
+        wait_until_idle(app)
+        began = time.perf_counter()
+        page.goto(app.url)
+        card(page, "ES 99%").wait_for()
+        page.locator(".js-plotly-plot .main-svg").first.wait_for()
+        took = time.perf_counter() - began
+        page.context.close()
+    return took
+
+
 def overview(browser, home):
-    """From opening the page, in a browser with nothing cached, on a server that has started."""
     simulated_prices(2000, 200).to_csv(file := home / "simulated.csv")
     simulated = ("--method", "recommended", "--data", file)
     for label, flags in (("40 real assets", FORTY), ("200 simulated assets", simulated)):
-        with server(home, *flags) as app:
-            page = new_page(browser)
-            wait_until_idle(app)
-            began = time.perf_counter()
-            page.goto(app.url)
-            card(page, "ES 99%").wait_for()
-            figures = time.perf_counter() - began
-            page.locator(".js-plotly-plot .main-svg").first.wait_for()
-            chart = time.perf_counter() - began
-            show(f"First Overview, {label}", f"{chart:.1f} s (its figures: {figures:.1f} s)")
-            page.context.close()
+        times = [first_overview(browser, home / f"{label} {run}", flags) for run in range(5)]
+        show(f"First Overview, {label}", summary(times))
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Get a server ready, without taking a core from a visitor who is waiting."""
 
+import inspect
 import os
 import subprocess
 import sys
@@ -40,8 +41,10 @@ def warm_up() -> None:
     _read_first_files()
     for name in _NEEDED_LATER:
         import_module(name)
+    inspect.stack()  # as Streamlit's first element does; the first call indexes every module
     if helper:
         helper.communicate()
+    _load_tails_and_vine()
 
 
 def _load_filters() -> None:
@@ -69,26 +72,36 @@ def _read_first_files() -> None:
         local_sources(first_study())
 
 
-def _compile_the_rest() -> None:
-    """First what the first page needs after its filters; the others once the input is closed."""
+def _load_tails_and_vine() -> None:
+    """What the first page needs after its filters."""
     import numpy as np
 
-    from tailrisk_core import Study, fit
     from tailrisk_core.dependence.selection import fit_vine
     from tailrisk_core.margins.tails import fit_semi_parametric
-    from tailrisk_core.numerics.compiled import cache_folder
     from tailrisk_core.study.specs import LOPSIDED_FAMILIES, TailSpec, VineSpec
 
     uniforms = np.random.default_rng(0).random((2, 200))
     fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])
     for family in ("student", *LOPSIDED_FAMILIES, "clayton", "gumbel", "joe"):  # each is sampled
         fit_vine(uniforms, VineSpec(families=(family,))).sample(uniforms)
+
+
+def _compile_the_rest() -> None:
+    """First what the first page needs; the others once the input is closed."""
+    import numpy as np
+
+    from tailrisk_core import Study, fit
+    from tailrisk_core.dependence.selection import fit_vine
+    from tailrisk_core.numerics.compiled import cache_folder
+
+    _load_tails_and_vine()
     sys.stdin.read()
     if hasattr(os, "nice"):
         os.nice(10)
     _ = fit(Study(start="2017-01-01", method="recommended", horizon=2, chosen_edges=1)).portfolio
     for vol in Study.choices("vol"):
         _ = fit(Study(start="2017-01-01", vol=vol, horizon=2)).portfolio
+    uniforms = np.random.default_rng(0).random((2, 200))
     for dynamics in Study.choices("dynamics"):
         fit_vine(uniforms, Study(dynamic=True, dynamics=dynamics).vine_spec(("A", "B")))
     (cache_folder() / "complete").touch()
