@@ -18,13 +18,14 @@ from tailrisk_core.backtesting.finished import Finished, finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
+from tailrisk_core.data.finding import gather
 from tailrisk_core.data.numbered import is_numbered, table_in_rows
 from tailrisk_core.data.reading.confinement import confined
 from tailrisk_core.data.reading.file import PriceFile, read_prices
 from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.saving import as_used, changes_named
-from tailrisk_core.data.sources import gather, load_prices
+from tailrisk_core.data.sources import load_prices
 from tailrisk_core.data.uploads import store_upload
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.evaluation.record import Track

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from tailrisk_core.data.finding import local_sources
 from tailrisk_core.data.reading.encodings import decode
 from tailrisk_core.data.reading.options import AmbiguousFileError
-from tailrisk_core.data.sources import local_sources
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
 from tailrisk_core.study.data import is_path

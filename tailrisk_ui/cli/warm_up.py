@@ -64,7 +64,7 @@ def _load_filters() -> None:
 
 def _read_first_files() -> None:
     """Every visitor begins with them. Nothing is downloaded, and the page shows any fault."""
-    from tailrisk_core.data.sources import local_sources
+    from tailrisk_core.data.finding import local_sources
     from tailrisk_core.errors import TailriskError
     from tailrisk_ui.web.state import first_study
 

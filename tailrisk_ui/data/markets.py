@@ -9,8 +9,8 @@ from tailrisk_core import Study, TailriskError, load_prices
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.currencies import TRADED
 from tailrisk_core.data.files import OVERRIDES
+from tailrisk_core.data.finding import asset_names, gather, local_sources
 from tailrisk_core.data.holdings import held_assets
-from tailrisk_core.data.sources import asset_names, gather, local_sources
 from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
 from tailrisk_core.study.data import split_ticker
 from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES

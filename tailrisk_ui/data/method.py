@@ -7,7 +7,7 @@ import streamlit as st
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.data.evidence import needs_evidence
-from tailrisk_core.data.sources import asset_names, local_sources
+from tailrisk_core.data.finding import asset_names, local_sources
 from tailrisk_core.study.presets import USUAL_SIGNALS
 from tailrisk_ui.web import controls, state
 

@@ -1,9 +1,9 @@
 import pandas as pd
 
 from tailrisk_core.data import quality, statistics
+from tailrisk_core.data.finding import Source
 from tailrisk_core.data.periods import period_ends
 from tailrisk_core.data.returns import Returns
-from tailrisk_core.data.sources import Source
 from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_ui.units import describe_units, in_own_units

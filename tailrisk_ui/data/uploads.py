@@ -10,10 +10,10 @@ from streamlit.typing import UploadedFile
 from tailrisk_core import Study, TailriskError, bundle
 from tailrisk_core.data.currencies import looks_like_rate
 from tailrisk_core.data.files import OVERRIDES, StudyFile, renamed
+from tailrisk_core.data.finding import asset_names, local_sources, only_signals
 from tailrisk_core.data.holdings import held_assets
 from tailrisk_core.data.reading.file import SUFFIXES
 from tailrisk_core.data.reading.positions import looks_like_holdings, read_holdings
-from tailrisk_core.data.sources import asset_names, local_sources, only_signals
 from tailrisk_core.data.study_file import uploaded_study
 from tailrisk_core.data.uploads import store_uploads, upload_name
 from tailrisk_core.study.base import MAX_ASSETS
