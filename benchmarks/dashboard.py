@@ -115,11 +115,12 @@ def wait_until_idle(app):
         pass
 
 
-def first_overview(browser, home, flags):
+def first_overview(browser, home, flags, idle):
     """From opening the page to its chart, with nothing cached, on a server that has started."""
     with server(home, *flags) as app:
         page = new_page(browser)
-        wait_until_idle(app)
+        if idle:
+            wait_until_idle(app)
         began = time.perf_counter()
         page.goto(app.url)
         card(page, "ES 99%").wait_for()
@@ -132,8 +133,12 @@ def first_overview(browser, home, flags):
 def overview(browser, home):
     simulated_prices(2000, 200).to_csv(file := home / "simulated.csv")
     simulated = ("--method", "recommended", "--data", file)
-    for label, flags in (("40 real assets", FORTY), ("200 simulated assets", simulated)):
-        times = [first_overview(browser, home / f"{label} {run}", flags) for run in range(5)]
+    for label, flags, idle in (
+        ("40 real assets", FORTY, True),
+        ("40 real assets, as the server starts", FORTY, False),
+        ("200 simulated assets", simulated, True),
+    ):
+        times = [first_overview(browser, home / f"{label} {run}", flags, idle) for run in range(5)]
         show(f"First Overview, {label}", summary(times))
 
 
