@@ -4,10 +4,12 @@ Streamlit takes secrets that it cannot read for no secrets, and keeps those of a
 So the files are read here, each time, and any doubt about them is an error.
 """
 
+import math
 import os
 import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from difflib import get_close_matches
 from importlib.util import find_spec
 from pathlib import Path
@@ -21,7 +23,10 @@ REQUIRE_SIGN_IN = "TAILRISK_REQUIRE_SIGN_IN"
 _SITE = ("redirect_uri", "cookie_secret")
 _PROVIDER = ("client_id", "client_secret", "server_metadata_url")
 _LISTS = ("allowed", "administrators")
-_KNOWN = (*_SITE, *_PROVIDER, *_LISTS, "client_kwargs", "expose_tokens")
+_KNOWN = (*_SITE, *_PROVIDER, *_LISTS, "session_hours", "client_kwargs", "expose_tokens")
+_SESSION_HOURS = 12
+# Microsoft Entra's addresses for the accounts of every organisation.
+_ANY_TENANT = r"https://login\.[\w.]*(microsoft|windows|chinacloud)[\w.]*/(common|organizations)/.*"
 _DOMAIN = r"[a-z0-9-]+(\.[a-z0-9-]+)*"
 _ADDRESS = rf"[\w.!#$%&'+/=?^`{{|}}~-]+@{_DOMAIN}"
 
@@ -35,10 +40,12 @@ class Access(NamedTuple):
     host: str  # of redirect_uri
     allowed: frozenset[str] | None  # None admits anyone whom the provider accepts
     administrators: frozenset[str]
+    redirect_uri: str
+    cookie_secret: str
+    provider: Mapping[str, Any]  # as Authlib takes it
+    session_seconds: float
 
     def admit(self, claims: Mapping[str, Any]) -> Visitor:
-        if claims.get("is_logged_in") is not True:
-            raise TailriskError("Sign in first.")
         address = _verified_address(claims)
         if address in self.administrators:
             return Visitor(address, True)
@@ -57,8 +64,9 @@ def _matches(pattern: str, text: object) -> bool:
 
 
 def _verified_address(claims: Mapping[str, Any]) -> str:
-    # Some providers never send this claim, and some send it as text.
-    verified = str(claims.get("email_verified", True)).lower() == "true"
+    # Some providers send neither claim, and some send text. The second is Microsoft Entra's.
+    marks = [claims.get(name, True) for name in ("email_verified", "xms_edov")]
+    verified = all(str(mark).lower() in ("true", "1") for mark in marks)
     return claims["email"].lower() if verified and _matches(_ADDRESS, claims.get("email")) else ""
 
 
@@ -94,7 +102,8 @@ def _refuse_strays(secrets: Mapping[str, Any]) -> None:
     """A setting under the wrong heading would be ignored, and leave the server open."""
     for *above, key in _keys(secrets):
         if "auth" in secrets:
-            stray = above != ["auth"] and bool(get_close_matches(key.lower(), _LISTS, cutoff=0.8))
+            similar = get_close_matches(key.lower(), (*_LISTS, "session_hours"), cutoff=0.8)
+            stray = above != ["auth"] and bool(similar)
         else:
             stray = key in ("cookie_secret", "server_metadata_url", *_LISTS)
         if stray:
@@ -121,6 +130,13 @@ def _redirect_host(uri: str) -> str:
     raise TailriskError("redirect_uri in secrets.toml must be a whole address, with https://.")
 
 
+def _session_seconds(hours: Any) -> float:
+    with suppress(ValueError):
+        if 0 < (seconds := float(str(hours)) * 3600) < math.inf:  # a folder of secrets gives text
+            return seconds
+    raise TailriskError("session_hours in secrets.toml must be a number above 0, such as 12.")
+
+
 def _access(auth: Any) -> Access:
     if not isinstance(auth, dict):
         raise TailriskError("auth in secrets.toml must be a section: [auth].")
@@ -128,10 +144,16 @@ def _access(auth: Any) -> Access:
         if key not in _KNOWN and not (isinstance(value, dict) and "client_id" in value):
             known = ", ".join(_KNOWN)
             raise TailriskError(f"[auth] in secrets.toml has no setting {key!r}. It takes {known}.")
-    provider = auth.get("default", auth)
+    flat = {key: auth[key] for key in (*_PROVIDER, "client_kwargs") if key in auth}
+    provider = auth.get("default", flat)
     needed = {key: auth.get(key) for key in _SITE} | {key: provider.get(key) for key in _PROVIDER}
     if missing := [key for key, value in needed.items() if not (value and isinstance(value, str))]:
         raise TailriskError(f"[auth] in secrets.toml needs {', '.join(missing)}, in quotes.")
+    if _matches(_ANY_TENANT, provider["server_metadata_url"]):
+        raise TailriskError(
+            "server_metadata_url in secrets.toml must name your own Entra tenant by its ID: "
+            "the owner of any other tenant can give an account any address."
+        )
     if not find_spec("authlib"):
         raise TailriskError("Sign-in needs Authlib. Install Tailrisk with: pip install '.[auth]'")
     allowed = _entries(auth, "allowed", f"{_ADDRESS}|@?{_DOMAIN}", "an address or a domain")
@@ -139,6 +161,10 @@ def _access(auth: Any) -> Access:
         _redirect_host(auth["redirect_uri"]),
         allowed if "allowed" in auth else None,
         _entries(auth, "administrators", _ADDRESS, "an address"),
+        auth["redirect_uri"],
+        auth["cookie_secret"],
+        provider,
+        _session_seconds(auth.get("session_hours", _SESSION_HOURS)),
     )
 
 

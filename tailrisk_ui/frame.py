@@ -10,10 +10,10 @@ import streamlit as st
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.errors import NoPortfolioError
+from tailrisk_ui.access import Visitor
 from tailrisk_ui.data import method
 from tailrisk_ui.data.mending import offer_remedies
 from tailrisk_ui.data.money import remedy
-from tailrisk_ui.hosts import forbid_address_lookups
 from tailrisk_ui.view import Guide, in_period
 from tailrisk_ui.web import show, sign_in, state
 
@@ -70,6 +70,9 @@ _STYLE = """<style>
 [data-testid="stMetric"] { container-type: inline-size; }
 [data-testid="stMetricValue"] * { font-size: min(1em, max(1.25rem, 11cqw)); }
 .st-key-menu { gap: 0.3rem; }
+.st-key-account { flex-wrap: nowrap; gap: 0.5rem; overflow-wrap: anywhere; }
+.st-key-account > :first-child { min-width: 0; }
+.st-key-account > :last-child { flex: none; }
 .st-key-menu [data-testid="stRadio"] { margin-top: 0.6rem; }
 [class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
 .st-key-heading button { white-space: nowrap; }
@@ -87,9 +90,10 @@ html { font-size: 18px !important; }
 </style>"""
 
 
-def _menu() -> None:
+def _menu(visitor: Visitor) -> None:
     with st.sidebar.container(key="menu"):
         st.header("Tailrisk", anchor=False)
+        sign_in.account(visitor)
         link = state.link()
         for name, entry in PAGES.items():
             icon = f":material/{entry.icon}:"
@@ -129,23 +133,20 @@ def _heading(name: str) -> None:
                 on_change=_present,
                 help="Larger type, and no expert controls.",
             )
-            if sign_in.is_required():
-                st.button("Sign out", on_click=st.logout, help="End your session here.")
 
 
 @contextmanager
 def page(name: str) -> Iterator[Study]:
     """Draw the frame, give the study, and turn any failure inside into one message."""
     st.set_page_config(f"{name} · Tailrisk", _ICON, layout="wide", initial_sidebar_state=280)
-    forbid_address_lookups()  # under plain `streamlit run`, nothing of ours runs sooner
-    sign_in.enforce()
+    visitor = sign_in.enforce()
     state.enter(name)
     state.current()
     if destination := state.take_destination():
         st.switch_page(PAGES[destination].script, query_params=state.link())
     st.html(_STYLE + _PRESENTATION * state.presenting())
     state.write_url()
-    _menu()
+    _menu(visitor)
     _heading(name)
     with st.container():  # always there, so that a message moves no widget
         if refusal := state.take_refusal():

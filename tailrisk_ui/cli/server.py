@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import sys
 import threading
 import tomllib
@@ -66,6 +67,18 @@ def _warnings(
         yield "any Host header is accepted. Give this server's name with --allowed-host."
 
 
+@contextlib.contextmanager
+def _ending_cleanly() -> Iterator[None]:
+    """Uvicorn shuts down on a signal and then raises it again, which would skip exit handlers."""
+    stops = (signal.SIGINT, signal.SIGTERM)
+    before = {stop: signal.signal(stop, lambda *_: sys.exit(0)) for stop in stops}
+    try:
+        yield
+    finally:
+        for stop, handler in before.items():
+            signal.signal(stop, handler)
+
+
 def run_server(
     study: Study,
     host: str,
@@ -92,8 +105,6 @@ def run_server(
     answers_to = hosts.allowed_hosts(host, base_path, names)
     for warning in _warnings(host, base_path, answers_to, access):
         print(f"Warning: {warning}", file=sys.stderr)
-    hosts.explain_refusals()
-    hosts.forbid_address_lookups()
     os.environ["TAILRISK_SERVED_STUDY"] = to_toml(with_holdings_inside(study))
     os.environ["TAILRISK_OPEN_METHOD"] = "1" * open_method
     if workers:
@@ -110,4 +121,5 @@ def run_server(
         *("--browser.serverAddress", "localhost" if host in hosts.EVERY_ADDRESS else host),
     ]
     threading.Thread(target=warm_up, daemon=True).start()
-    cli.main()
+    with _ending_cleanly():
+        cli.main()

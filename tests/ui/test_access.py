@@ -1,8 +1,11 @@
 """Sign-in and the Host check. No test here lets a request leave the machine."""
 
 import http.client
+import json
 import os
+import signal
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -13,7 +16,9 @@ from streamlit.testing.v1 import AppTest
 from streamlit.web import cli as streamlit_cli
 
 from tailrisk_core import TailriskError
+from tailrisk_ui.access import read_access
 from tailrisk_ui.cli import server
+from tailrisk_ui.server import sessions
 from tailrisk_ui.web import sign_in
 from tests import dashboard
 from tests.ui.pages import errors, run_page
@@ -27,6 +32,7 @@ server_metadata_url = "http://127.0.0.1/never-asked"
 """
 LISTS = 'allowed = ["Example.org", "kim@guest.example"]\nadministrators = ["Root@admin.example"]\n'
 LOOPBACK = ["localhost", "127.0.0.1", "::1"]
+ENTRA = "https://login.microsoftonline.example"
 BROKEN = {
     "with text in quotes": AUTH.replace('"hush"', "hush").encode(),
     "byte-order mark": AUTH.encode("utf-8-sig"),
@@ -42,6 +48,11 @@ BROKEN = {
     "has 1,": f"{AUTH}allowed = [1]".encode(),
     "which is not an address.": f'{AUTH}administrators = ["example.org"]'.encode(),
     "belongs directly under [auth]": (LISTS + AUTH).encode(),
+    "a number above 0": f"{AUTH}session_hours = 0".encode(),
+    "such as 12": f"{AUTH}session_hours = true".encode(),
+    "session_hours in secrets.toml belongs": f"session_hours = 1\n{AUTH}".encode(),
+    "your own Entra tenant": AUTH.replace("http://127.0.0.1", f"{ENTRA}/common/v2.0").encode(),
+    "any other tenant": AUTH.replace("http://127.0.0.1", f"{ENTRA}/organizations/v2.0").encode(),
     "auth.client_kwargs.allowed": f"{AUTH}[auth.client_kwargs]\n{LISTS}".encode(),
 }
 
@@ -56,10 +67,11 @@ def secrets(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "environ", os.environ.copy())
     monkeypatch.setattr(st, "secrets", Secrets())
     monkeypatch.setattr(Secrets, "_maybe_install_file_watchers", lambda _: None)
+    monkeypatch.setattr(sign_in, "_token", lambda: st.session_state.get("cookie", ""))
     config.set_option("secrets.files", [str(file)])
     yield file
     config.set_option("secrets.files", before)
-    secrets_singleton._reset()  # st.user reads this one, which would close every later page
+    secrets_singleton._reset()  # else later pages would find these secrets, and close
 
 
 @pytest.fixture
@@ -88,7 +100,8 @@ def gate():
 def visit(**claims):
     app = AppTest.from_function(gate, default_timeout=120)
     if claims:
-        app.user = {"is_logged_in": True, "sub": "7"} | claims
+        access = read_access(config.get_option("secrets.files"))
+        app.session_state["cookie"] = sessions.start(access, {"sub": "7"} | claims)
     return app.run()
 
 
@@ -98,12 +111,14 @@ def is_closed(app):
 
 @pytest.mark.parametrize("cause", BROKEN)
 def test_broken_secrets_stop_the_command_and_close_the_pages(cause, secrets, serve, caplog):
+    secrets.write_text(AUTH + LISTS)
+    administrator = visit(email="root@admin.example")
     secrets.write_bytes(BROKEN[cause])
     run = serve()
     assert (run.status, run.out) == (1, "")
     assert cause in run.err
     assert is_closed(visit())
-    assert is_closed(visit(email="root@admin.example"))
+    assert is_closed(administrator.run())
     assert cause in caplog.text
     assert "hush" not in run.err + caplog.text
 
@@ -161,7 +176,7 @@ def test_sign_in_can_be_required(secrets, serve):
     assert is_closed(visit())
     secrets.write_text(AUTH + LISTS)
     assert serve("--require-sign-in")[::2] == (0, "")
-    assert [x.label for x in visit().button] == ["Sign in"]
+    assert errors(visit()) == ["Sign in first."]
 
 
 def test_secrets_are_found_where_streamlit_is_told_to_look(serve, tmp_path):
@@ -178,6 +193,8 @@ def test_secrets_are_found_where_streamlit_is_told_to_look(serve, tmp_path):
     [
         ({"email": "Ana@EXAMPLE.org", "email_verified": True}, ("ana@example.org", False)),
         ({"email": "kim@guest.example", "email_verified": "true"}, ("kim@guest.example", False)),
+        ({"email": "ana@example.org", "xms_edov": True}, ("ana@example.org", False)),
+        ({"email": "ana@example.org", "xms_edov": "1"}, ("ana@example.org", False)),
         ({"email": "root@admin.example"}, ("root@admin.example", True)),
     ],
 )
@@ -198,6 +215,8 @@ def test_the_lists_admit(claims, expected, secrets):
         {"email": "\N{KELVIN SIGN}im@guest.example"},
         {"email": "root@admin.example", "email_verified": False},
         {"email": "ana@example.org", "email_verified": "false"},
+        {"email": "root@admin.example", "xms_edov": False},
+        {"email": "ana@example.org", "xms_edov": "0", "email_verified": True},
         {"name": "No address"},
     ],
 )
@@ -205,7 +224,51 @@ def test_the_lists_refuse(claims, secrets):
     secrets.write_text(AUTH + LISTS)
     app = visit(**claims)
     assert not app.text
-    assert [x.label for x in app.button] == ["Sign out"]
+    assert "may not use" in errors(app)[0] or "not been verified" in errors(app)[0]
+
+
+def test_one_entra_tenant_is_accepted(secrets, serve):
+    secrets.write_text(AUTH.replace("http://127.0.0.1", f"{ENTRA}/0a1b-2c3d/v2.0") + LISTS)
+    assert serve()[::2] == (0, "")
+
+
+@pytest.mark.parametrize(("setting", "hours"), [("", 12), ("session_hours = 0.5", 0.5)])
+def test_a_session_ends_after_a_set_time(setting, hours, secrets, monkeypatch):
+    secrets.write_text(AUTH + setting)
+    app, now = visit(email="ana@example.org"), time.time
+    monkeypatch.setattr(time, "time", lambda: now() + hours * 3600 - 60)
+    assert app.run().text
+    monkeypatch.setattr(time, "time", lambda: now() + hours * 3600 + 1)
+    assert errors(app.run()) == ["Sign in first."]
+
+
+def test_the_store_holds_no_cookie_and_drops_expired_sessions(secrets, home):
+    secrets.write_text(AUTH)
+    visit(email="ana@example.org")
+    (old,) = (home / "sessions").iterdir()
+    os.utime(old, (0, 0))
+    cookie = visit(email="kim@example.org").session_state["cookie"]
+    (file,) = (home / "sessions").iterdir()
+    assert json.loads(file.read_text())["claims"]["email"] == "kim@example.org"
+    assert cookie not in file.name + file.read_text()
+
+
+@pytest.mark.parametrize(
+    "spoil", [lambda text: text[:-9], lambda text: text.replace('"format": 1', '"format": 2')]
+)
+def test_a_session_that_cannot_be_read_admits_nobody(spoil, secrets, home):
+    secrets.write_text(AUTH)
+    app = visit(email="ana@example.org")
+    (file,) = (home / "sessions").iterdir()
+    file.write_text(spoil(file.read_text()))
+    assert errors(app.run()) == ["Sign in first."]
+
+
+def test_a_new_cookie_secret_ends_every_session(secrets):
+    secrets.write_text(AUTH)
+    app = visit(email="ana@example.org")
+    secrets.write_text(AUTH.replace("a long", "another long"))
+    assert errors(app.run()) == ["Sign in first."]
 
 
 def test_a_visitor_taken_off_the_list_loses_the_page_and_its_downloads(secrets):
@@ -272,43 +335,43 @@ cli.main(["run", str(server.app_script()), "--server.headless=1", "--server.port
 """
 
 
-def handshake(port, host, origin):
-    headers = {"Host": host, "Origin": f"http://{origin}", "Connection": "Upgrade"}
-    headers |= {"Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
-    headers |= {"Sec-WebSocket-Key": "A" * 22 + "==", "Sec-WebSocket-Protocol": "streamlit"}
+def status_of(port, path, **headers):
     connection = http.client.HTTPConnection("127.0.0.1", port, timeout=60)
-    connection.request("GET", "/_stcore/stream", headers=headers)
+    connection.request("GET", path, headers=headers)
     status = connection.getresponse().status
     connection.close()
     return status
 
 
+def handshake(port, host, origin):
+    headers = {"Host": host, "Origin": f"http://{origin}", "Connection": "Upgrade"}
+    headers |= {"Upgrade": "websocket", "Sec-WebSocket-Version": "13"}
+    headers |= {"Sec-WebSocket-Key": "A" * 22 + "==", "Sec-WebSocket-Protocol": "streamlit"}
+    return status_of(port, "/_stcore/stream", **headers)
+
+
 def test_a_server_refuses_other_names_and_sites_and_asks_nobody_for_its_address(home):
     port, env = dashboard.free_port(), {"TAILRISK_ALLOWED_HOSTS": "risk.example"}
-    with dashboard.server(home, port=port, env=env, command=SERVE):
+    with dashboard.server(home, port=port, env=env, command=SERVE) as app:
         assert handshake(port, "localhost", "other.example") == 403
         assert "LOOKED UP" not in (home / "server.log").read_text()
         assert handshake(port, "other.example", "other.example") == 403
         for name in (f"localhost:{port}", "[::1]", "risk.example:8080"):
             assert handshake(port, name, name) == 101
+        app.send_signal(signal.SIGTERM)
+        assert app.wait(60) == 0
     assert "--allowed-host NAME" in (home / "server.log").read_text()
 
 
-def test_plain_streamlit_answers_only_to_loopback_names(home):
+def test_plain_streamlit_answers_only_to_loopback_names_and_has_the_guard(home):
     port = dashboard.free_port()
     with dashboard.server(home, port=port, command=(sys.executable, "-c", PLAIN)):
         assert handshake(port, "other.example", "other.example") == 403
+        assert handshake(port, "localhost", "other.example") == 403
         assert handshake(port, "localhost", "localhost") == 101
-
-
-def test_a_page_stops_the_lookups_under_plain_streamlit(secrets, monkeypatch):
-    from streamlit import net_util
-    from streamlit.web.server.server_util import is_url_from_allowed_origins
-
-    asked = []
-    for name in ("get_external_ip", "get_internal_ip"):
-        monkeypatch.setattr(net_util, name, lambda: asked.append(True))
-    secrets.write_text(AUTH)
-    run_page("Overview")
-    assert not is_url_from_allowed_origins("http://other.example")
-    assert not asked
+        (home / ".streamlit").mkdir()
+        for secrets, expected in ((AUTH, 401), ("[auth", 503)):
+            (home / ".streamlit" / "secrets.toml").write_text(secrets)
+            for path in ("/", "/Tails", "/media/a.csv", "/_stcore/metrics"):
+                assert status_of(port, path) == expected
+    assert "LOOKED UP" not in (home / "server.log").read_text()
