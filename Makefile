@@ -45,5 +45,5 @@ lint: setup
 
 # Needs uv. Run it after changing the dependencies in pyproject.toml.
 requirements:
-	uv pip compile pyproject.toml --universal --python-version 3.11 --no-annotate --quiet \
-		--custom-compile-command 'make requirements' --output-file requirements.txt
+	uv pip compile pyproject.toml --extra auth --universal --python-version 3.11 --no-annotate \
+		--quiet --custom-compile-command 'make requirements' --output-file requirements.txt

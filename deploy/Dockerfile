@@ -13,6 +13,7 @@ ENV TAILRISK_HOME=/store NUMBA_CACHE_DIR=/store/kernels
 VOLUME /store
 EXPOSE 8501
 
+# The server answers here under any base path.
 HEALTHCHECK --start-period=30s CMD ["python", "-c", \
-    "import os, urllib.request as web; web.urlopen('/'.join(filter(None, ['http://127.0.0.1:8501', os.environ.get('TAILRISK_BASE_PATH', '').strip('/'), '_stcore/health'])), timeout=5)"]
+    "import urllib.request as web; web.build_opener(web.ProxyHandler({})).open('http://127.0.0.1:8501/_stcore/health', timeout=5)"]
 ENTRYPOINT ["tailrisk", "serve", "--host", "0.0.0.0"]

@@ -1,7 +1,9 @@
 """What is declared, and what is checked, for a machine other than the developer's."""
 
 import configparser
+import json
 import os
+import re
 import runpy
 import shutil
 import subprocess
@@ -11,11 +13,14 @@ from importlib import metadata
 
 import pytest
 from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 from packaging.version import Version
 
+from tests import dashboard
 from tests.markets import ROOT
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+DOCKERFILE = (ROOT / "deploy" / "Dockerfile").read_text(encoding="utf-8")
 NEEDED = {x.name: x.specifier for x in map(Requirement, PROJECT["dependencies"])}
 
 
@@ -24,6 +29,34 @@ def test_the_pins_hold_every_dependency_and_psutil_is_one():
     pins = [line.split()[0].split("==") for line in lines if not line.startswith("#")]
     assert "psutil" in NEEDED
     assert {name for name, version in pins if version in NEEDED.get(name, ())} == set(NEEDED)
+
+
+def needed_by(requirement):
+    """The names of an installed package, and of all that it and its extras need here."""
+    yield canonicalize_name(requirement.name)
+    for other in map(Requirement, metadata.requires(requirement.name) or ()):
+        extras = ("", *requirement.extras)
+        if not other.marker or any(other.marker.evaluate({"extra": x}) for x in extras):
+            yield from needed_by(other)
+
+
+def test_the_image_gets_pinned_sign_in_packages():
+    assert "--requirement /source/requirements.txt '/source[auth]'" in DOCKERFILE
+    pinned = re.findall(r"^([\w-]+)==", (ROOT / "requirements.txt").read_text("utf-8"), re.M)
+    extra = map(Requirement, PROJECT["optional-dependencies"]["auth"])
+    needed = {name for requirement in extra for name in needed_by(requirement)}
+    assert "authlib" in needed
+    assert needed - set(pinned) == set()
+
+
+@pytest.mark.slow
+def test_the_images_health_check_finds_a_server_under_a_base_path(home):
+    listed = re.search(r"HEALTHCHECK .*CMD (\[.*\])", DOCKERFILE.replace("\\\n", ""))[1]
+    port = dashboard.free_port()
+    check = [sys.executable, *json.loads(listed.replace(":8501", f":{port}"))[1:]]
+    with dashboard.server(home, "--base-path", "risk/team", port=port, base="/risk/team"):
+        assert subprocess.run(check).returncode == 0
+    assert subprocess.run(check, capture_output=True).returncode == 1
 
 
 @pytest.mark.parametrize("name", ["numba", "streamlit"])
