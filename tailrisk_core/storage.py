@@ -1,13 +1,19 @@
-"""Where stored state lives, and how it is written."""
+"""Where stored state lives, and how it and the user's files are written."""
 
+import errno
 import os
+import secrets
+import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 import platformdirs
 
 from tailrisk_core.errors import TailriskError
+
+Content = bytes | Iterable[bytes]
 
 
 def home() -> Path:
@@ -29,11 +35,72 @@ def write_atomically(path: Path, content: bytes) -> None:
         raise TailriskError(f"Could not store {path.name}: {error.strerror}.") from error
 
 
-def write_output(path: Path, content: bytes | Iterable[bytes]) -> None:
-    """A file that the user named. Unlike the store's, it gets the usual permissions."""
+def _hidden_beside(path: Path, ending: str) -> Path:
+    return path.with_name(f".{path.name[:40]}.{secrets.token_hex(6)}.{ending}")
+
+
+def _discard(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
+
+
+def _write_draft(draft: Path, target: Path, parts: Iterable[bytes]) -> None:
+    if target.exists() and not os.access(target, os.W_OK):  # a rename would not ask
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
+    with draft.open("xb") as file:
+        if target.exists():
+            with suppress(PermissionError):  # some shared drives have no modes
+                shutil.copymode(target, draft)
+        file.writelines(parts)
+        file.flush()
+        os.fsync(file.fileno())  # a full network disk may tell only now
+
+
+def _put_in_place(drafts: Mapping[Path, Path]) -> None:
+    """All old files leave before a new one comes, so not even a kill leaves some of each."""
+    if len(drafts) == 1:
+        ((target, draft),) = drafts.items()
+        draft.replace(target)
+        return
+    earlier = {x: _hidden_beside(x, "old") for x in reversed(list(drafts)) if x.exists()}
+    with ExitStack() as undo:
+        for target, aside in earlier.items():
+            target.replace(aside)
+            undo.callback(aside.replace, target)
+        for target, draft in drafts.items():
+            undo.callback(_discard, target)
+            draft.replace(target)
+        undo.pop_all()
+    for aside in earlier.values():
+        _discard(aside)
+
+
+def write_outputs(files: Mapping[Path, Content]) -> None:
+    """Files that the user named: all appear whole, or all stay as they were.
+
+    The last is there only while all the others are. Unlike the store's files, they get the usual
+    permissions, or those of the files that they replace.
+    """
+    drafts: dict[Path, Path] = {}
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("wb") as file:
-            file.writelines([content] if isinstance(content, bytes) else content)
+        for path, content in files.items():
+            failing, parts = path, [content] if isinstance(content, bytes) else content
+            path.parent.mkdir(parents=True, exist_ok=True)
+            if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+                with path.open("wb") as stream:
+                    stream.writelines(parts)
+                continue
+            target = Path(os.path.realpath(path))  # a link stays a link
+            drafts[target] = _hidden_beside(target, "part")
+            _write_draft(drafts[target], target, parts)
+        failing = Path(os.path.commonpath(list(files)))
+        _put_in_place(drafts)
     except OSError as error:
-        raise TailriskError(f"Could not write {path}: {error.strerror}.") from None
+        raise TailriskError(f"Could not write {failing}: {error.strerror}.") from None
+    finally:
+        for draft in drafts.values():
+            _discard(draft)
+
+
+def write_output(path: Path, content: Content) -> None:
+    write_outputs({path: content})

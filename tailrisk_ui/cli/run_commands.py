@@ -13,7 +13,7 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.workers import quick_start
 from tailrisk_core.limits import RESULT_SPACE
-from tailrisk_core.storage import write_output
+from tailrisk_core.storage import Content, write_output, write_outputs
 from tailrisk_core.study import Study
 from tailrisk_core.study.formats import as_text, to_toml
 from tailrisk_core.study.specs import Criterion, Grid
@@ -56,9 +56,8 @@ def backtest(
     has_rivals = len(result.tracks) > 1 and study.compare != Study.model_fields["compare"].default
     if has_rivals or (out / "league.csv").exists():  # an earlier run's must not pass for this one's
         tables["league"] = iter([result.league()])
-    for name, parts in tables.items():
-        write_output(out / f"{name}.csv", csv_parts(parts))
-    write_output(out / "study.toml", to_toml(result.study).encode())
+    files: dict[Path, Content] = {out / f"{name}.csv": csv_parts(x) for name, x in tables.items()}
+    write_outputs(files | {out / "study.toml": to_toml(result.study).encode()})
     for model in result.tracks:
         print(f"{model}: {words.model_verdict(result, model).text}")
     print(words.describe_test(result))
