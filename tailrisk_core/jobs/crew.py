@@ -6,7 +6,8 @@ from typing import Any, Self
 import loky
 
 from tailrisk_core.errors import TailriskError
-from tailrisk_core.jobs.cluster import cluster_workers
+from tailrisk_core.jobs.cluster import cluster_workers, disconnect
+from tailrisk_core.jobs.code import code_digest
 from tailrisk_core.jobs.workers import InProcess, Subprocess, Worker
 
 
@@ -23,6 +24,8 @@ class Crew:
             raise TailriskError("The number of workers must be at least 1.")
         self.size = count or int(loky.cpu_count())
         self._scheduler, self._background = scheduler, background
+        if scheduler:
+            code_digest()  # now, before an upgrade can change the files under a running server
         self._early: list[Subprocess] = []
         self._client: Any = None
 
@@ -49,7 +52,7 @@ class Crew:
         for worker in self._early:
             worker.stop()
         if self._client:
-            self._client.close(timeout=2)
+            disconnect(self._client)
             self._client = None
 
     def __enter__(self) -> Self:
