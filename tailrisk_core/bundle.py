@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.backtesting.finished import Finished, finished_runs
+from tailrisk_core.backtesting.finished import Finished, finished_runs, unfinished_rivals
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.files import OVERRIDES
@@ -37,6 +37,9 @@ from tailrisk_core.study.data import is_path, is_upload_key
 from tailrisk_core.study.formats import parse_toml, to_toml
 
 FORMAT = "1"
+# Only for a bundle that names rivals as not run, which a reader of format 1 would call damaged.
+FORMAT_WITH_UNFINISHED = "1.1"
+_UNFINISHED = "backtest/unfinished.txt"
 _PRICES = "prices.parquet"
 
 Shapes = dict[str, tuple[int, ...]]  # of one day's results
@@ -86,9 +89,12 @@ def bundle_bytes(study: Study, runs: Finished) -> bytes:
         data_digest="",
         currencies=[f"{x}={quoted[x]}" for x in quoted],
     )
+    unfinished = unfinished_rivals(study, backtest) if backtest else []
     table, buffer = _price_table(study, prices, alone), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("format", FORMAT)
+        archive.writestr("format", FORMAT_WITH_UNFINISHED if unfinished else FORMAT)
+        if unfinished:
+            archive.writestr(_UNFINISHED, "\n".join(unfinished))
         inputs = {"study.toml": to_toml(alone).encode(), _PRICES: table.to_parquet()}
         for name, content in inputs.items():
             archive.writestr(name, content)
@@ -118,7 +124,7 @@ def _members(content: bytes) -> dict[str, bytes]:
         raise TailriskError("it is damaged, or is no bundle.") from None
     if not {"format", "study.toml", _PRICES} <= members.keys():
         raise TailriskError("it lacks a study or its prices.")
-    if members["format"] != FORMAT.encode():
+    if members["format"] not in (FORMAT.encode(), FORMAT_WITH_UNFINISHED.encode()):
         raise TailriskError("it needs a newer Tailrisk.")
     return members
 
@@ -150,7 +156,9 @@ def _results(members: dict[str, bytes], study: Study, returns: Returns) -> dict[
     assets, levels = len(returns.names), len(study.levels)
     entries: dict[str, cache.Entry] = {}
     if "backtest/0.parquet" in members:
-        plan, models = plan_backtest(study, returns), ("study", *study.compare)
+        unfinished = members.get(_UNFINISHED, b"").splitlines()
+        rivals = [x for x in study.compare if x.encode() not in unfinished]
+        plan, models = plan_backtest(study, returns).with_rivals(rivals), ("study", *rivals)
         shapes = Track.shapes(assets, levels, plan.pairs)
         later = Track.later_shapes(shapes["covar"])
         entries |= blocks("backtest", plan.job(), models, shapes, later)
@@ -225,5 +233,5 @@ def open_bundle(path: str | Path) -> Study:
 
 
 def save_bundle(study: Study, path: str | Path) -> None:
-    """With the study's backtest and its comparison of portfolios, if they have been run."""
+    """With each model's backtest and the comparison of portfolios, if they are finished."""
     write_output(Path(path), bundle_bytes(study, finished_runs(study)))

@@ -67,7 +67,8 @@ def save_and_open(study: Study) -> None:
                     disabled=label in refused,
                 )
         show.note(
-            "A backtest is included once it has been run. The page's address restores this view."
+            "Each model's backtest is included once it is finished for the present settings. "
+            "The page's address restores this view."
         )
     picks.pick(
         "Figures as",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.cache import Entry
@@ -97,6 +98,7 @@ class AllocationRace:
             f"Portfolios of {len(self.returns.names)} markets",
             f"{self.returns.period}s",
             "Use rarer refits, fewer draws, a later test start or fewer markets.",
+            some(list(self.returns.names), 4),
         )
 
     def result(self, job: Job) -> Race:

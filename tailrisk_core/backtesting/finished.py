@@ -2,19 +2,23 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.backtesting.plan import plan_backtest
+from tailrisk_core.backtesting.plan import Plan, plan_backtest
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.data.evidence import needs_evidence
 from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.job import Job
 from tailrisk_core.study import Study
 
+Recall = Callable[[Job], Job | None]
+
 
 class Finished(NamedTuple):
-    backtest: Backtest | None
+    backtest: Backtest | None  # of the study, and of those rivals that are finished
     comparison: Job | None  # of portfolios
 
 
@@ -23,17 +27,59 @@ def _from_store(job: Job) -> Job:
     return job
 
 
-def finished_runs(study: Study, recall: Callable[[Job], Job | None] = _from_store) -> Finished:
+def _done(wanted: Job, recall: Recall) -> Job | None:
+    job = recall(wanted)
+    return job if job and job.state == "done" else None
+
+
+def _before_evidence(study: Study) -> Study | None:
+    """Without the rivals that alone bring in highs, lows and signals, if there are such.
+
+    Those data enter every key, though they change no other model's results.
+    """
+
+    def with_rivals(*rivals: str) -> Study:
+        return study.model_copy(update={"compare": rivals})
+
+    if not needs_evidence(study) or needs_evidence(with_rivals()):
+        return None
+    return with_rivals(*(x for x in study.compare if not needs_evidence(with_rivals(x))))
+
+
+def _whole_models(plan: Plan, recall: Recall) -> Backtest | None:
+    wanted = plan.job()
+    if job := _done(wanted, recall):
+        return plan.result(job)
+    models = ("study", *plan.study.compare)
+    whole = [models[i] for i in wanted.load_whole_parts()]
+    if "study" not in whole:
+        return None
+    narrowed = plan.with_rivals(whole[1:])
+    job = narrowed.job()
+    job.results = wanted.results
+    return narrowed.result(job)
+
+
+def finished_backtest(plan: Plan, recall: Recall = _from_store) -> Backtest | None:
+    """Without the rivals that lack a day. None if the study's own model does."""
+    found = _whole_models(plan, recall)
+    if not found and (earlier := _before_evidence(plan.study)):
+        return _whole_models(plan_backtest(earlier, replace(plan.returns, evidence=None)), recall)
+    return found
+
+
+def unfinished_rivals(study: Study, backtest: Backtest) -> list[str]:
+    return [model for model in study.compare if model not in backtest.tracks]
+
+
+def finished_runs(study: Study, recall: Recall = _from_store) -> Finished:
     """Nothing is computed. A server's `recall` also knows results that the store has lost."""
-
-    def done(wanted: Job) -> Job | None:
-        job = recall(wanted)
-        return job if job and job.state == "done" else None
-
     returns, backtest, comparison = study_returns(study), None, None
     with suppress(TailriskError):  # the study allows no such run
-        plan = plan_backtest(study, returns)
-        backtest = plan.result(job) if (job := done(plan.job())) else None
+        backtest = finished_backtest(plan_backtest(study, returns), recall)
     with suppress(TailriskError):
-        comparison = done(AllocationRace(study, returns).job())
+        comparison = _done(AllocationRace(study, returns).job(), recall)
+        if not comparison and (earlier := _before_evidence(study)):
+            race = AllocationRace(earlier, replace(returns, evidence=None))
+            comparison = _done(race.job(), recall)
     return Finished(backtest, comparison)

@@ -39,7 +39,9 @@ class GridSearch:
             key = content_key(NUMERICS_VERSION, self.training.digest, batch)
             work = 3 * len(batch) * filter_work(len(self.training))  # most have more parameters
             tasks.append(Task(_score, (self.training,), [(key, batch)], len(batch), work))
-        return Job(tasks, "Choice of a filter", "models", "Use the quick grid, or fewer dates.")
+        advice = "Use the quick grid, or fewer dates."
+        subject = f"{self.training.names[0]}, {self.grid} grid"
+        return Job(tasks, "Choice of a filter", "models", advice, subject)
 
     def ranking(self, job: Job, criterion: Criterion) -> pd.DataFrame:
         """Best first. Failed fits come last, with their cause and no rank."""

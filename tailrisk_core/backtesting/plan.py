@@ -1,6 +1,6 @@
 """Turn a study into the tasks of a backtest, and their results into a `Backtest`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +10,7 @@ from tailrisk_core.backtesting.block import Request, run_block
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.data.periods import day_after
+from tailrisk_core.data.reading.account import some
 from tailrisk_core.data.returns import Returns
 from tailrisk_core.data.saving import as_used
 from tailrisk_core.errors import TailriskError
@@ -45,9 +46,15 @@ class Plan:
             lambda x: day_work(x, names, self.schedule.window, ("study", *x.compare)),
             "a later test start or fewer markets",
         )
-        return Job(
-            self.tasks, f"Backtest of {len(names)} markets", f"{self.returns.period}s", smaller
-        )
+        title, unit = f"Backtest of {len(names)} markets", f"{self.returns.period}s"
+        return Job(self.tasks, title, unit, smaller, some(list(names), 4))
+
+    def with_rivals(self, rivals: Sequence[str]) -> "Plan":
+        """Of some of its rivals. Each model's results have their own keys, which stay the same."""
+        kept = [0, *(1 + self.study.compare.index(x) for x in rivals)]
+        tasks = [replace(task, parts=[task.parts[i] for i in kept]) for task in self.tasks]
+        study = self.study.model_copy(update={"compare": tuple(rivals)})
+        return replace(self, study=study, tasks=tasks)
 
     def rerun_job(self) -> Job:
         """It also computes the blocks that an earlier Tailrisk stored with less in them."""

@@ -46,14 +46,24 @@ def _load(function: object) -> None:
 
 
 class Job:
-    """`title` is shown to every visitor, and `advice` says how to make the job smaller."""
+    """`title` is shown to every visitor, and `subject` only to those who asked for the job.
+
+    `advice` says how to make the job smaller.
+    """
 
     def __init__(
-        self, tasks: Sequence[Task], title: str = "A run", unit: str = "", advice: str = ""
+        self,
+        tasks: Sequence[Task],
+        title: str = "A run",
+        unit: str = "",
+        advice: str = "",
+        subject: str = "",
     ) -> None:
         self.tasks, self.title, self.unit, self.advice = tasks, title, unit, advice
+        self.subject = subject
         self.key = content_key([task.keys for task in tasks])
-        self.owner = ""
+        self.number = 0  # its place among a server's runs
+        self.askers: dict[str, str] = {}  # each one who wants it, with their own name for it
         self.redo: set[str] = set()  # keys to compute again; what they hold stays until replaced
         self.results: dict[str, cache.Entry] = {}
         self.pending: deque[Task] = deque()
@@ -84,6 +94,11 @@ class Job:
         return self.state in ("waiting", "running")
 
     @property
+    def is_halted(self) -> bool:
+        """It may still be live, until the tasks that have begun give up."""
+        return self._halted.is_set()
+
+    @property
     def stored(self) -> int:
         """How much is on disk, without reading it."""
         return sum(task.size for task in self.tasks if self._is_stored(task))
@@ -103,15 +118,33 @@ class Job:
             return None
         return (self._last_ended - began) / (self.done - stored) * (self.total - self.done)
 
+    def _fetch(self, key: str) -> bool:
+        """Take the key's entry from the store, if need be. Returns whether the job has it."""
+        wanted = key not in self.results and key not in self.redo
+        if wanted and (entry := cache.load(key)) is not None:
+            self.results[key] = entry
+        return key in self.results
+
+    def load_whole_parts(self) -> list[int]:
+        """Take the parts that are there for every task, and return their positions."""
+        return [
+            position
+            for position, keys in enumerate(zip(*(task.keys for task in self.tasks), strict=True))
+            if all(key in self.results or cache.contains(key) for key in keys)
+            and all(map(self._fetch, keys))
+        ]
+
     def load(self) -> bool:
         """Take what is stored, and leave the rest pending. Returns whether that is everything."""
         for task in self.tasks:
-            for key in self._missing(task):
-                if key not in self.redo and (entry := cache.load(key)) is not None:
-                    self.results[key] = entry
-        self.pending = deque(task for task in self.tasks if self._missing(task))
-        self.done = self.total - sum(task.size for task in self.pending)
-        return not self.pending
+            for key in task.keys:
+                self._fetch(key)
+        with self._lock:
+            # A second click submits the same job again, and must not queue what is under way.
+            if not self._beginning[0]:
+                self.pending = deque(task for task in self.tasks if self._missing(task))
+                self.done = self.total - sum(task.size for task in self.pending)
+            return self.done == self.total
 
     def finished(self) -> list[int]:
         return [i for i, task in enumerate(self.tasks) if not self._missing(task)]

@@ -1,5 +1,6 @@
 """A server's jobs. They take turns by task, off the page threads, and are found again by key."""
 
+import itertools
 import logging
 import threading
 import time
@@ -35,6 +36,7 @@ class JobQueue:
         self._served: dict[Job, float] = {}  # since the last job arrived
         self._busy: dict[Worker, tuple[Job, Task]] = {}
         self._changed = threading.Condition()
+        self._numbers = itertools.count(1)
         self._staffed = False
         self._halted_last = False  # whoever cancels a run wants the machine back
         self._spent, self._estimated = 30.0, 30.0  # their ratio is this machine's pace
@@ -46,8 +48,13 @@ class JobQueue:
         return [job for job in list(self._jobs.values()) if job.is_live]
 
     def recall(self, job: Job) -> Job | None:
-        """The same work, if it is known here or wholly stored."""
+        """The same work, if it is known here or wholly stored.
+
+        Unless that is done, `job` is lent the results that other runs hold and the store has lost.
+        """
         known = self.find(job.key)
+        if not (known and known.state == "done"):
+            self._lend(job)
         if known and not (known.redo and known.state == "cancelled"):  # that leaves all stored
             return known
         if job.stored < job.total or not job.load():
@@ -56,24 +63,37 @@ class JobQueue:
             self._remember(job)
         return job
 
+    def _lend(self, job: Job) -> None:
+        keys = {key for task in job.tasks for key in task.keys}
+        for other in list(self._jobs.values()):
+            held = (key for key in keys if key in other.results and not cache.contains(key))
+            job.results |= {key: other.results[key] for key in held}
+
     def seconds_alone(self, job: Job) -> float:
         workers = min(self._crew.size, len(job.tasks))
         start = 0 if self._staffed else _START_SECONDS
         return start + job.work_left * self._spent / self._estimated / workers
 
-    def submit(self, job: Job, owner: str = "") -> Job:
-        """Start the job, or return the same one that somebody else has asked for."""
+    def submit(self, job: Job, asker: str = "", name: str = "", most: int = MAX_RUNS_EACH) -> Job:
+        """Start the job, or join the same one that somebody else has asked for.
+
+        `name` is what this asker knows it by, and `most` how many runs they may have going.
+        """
         job.check_work()
         job.load()
         with self._changed:
             known = self._jobs.get(job.key)
-            if known and (known.is_live or (known.state == "done" and not job.redo)):
+            if known and known.state == "done" and not job.redo:
                 return known
-            if len(live := self.live()) >= MAX_RUNS:
+            others = [x for x in self.live() if x is not known]
+            if len(others) >= MAX_RUNS:
                 raise TailriskError(f"{MAX_RUNS} runs are already going. Try again shortly.")
-            if owner and sum(other.owner == owner for other in live) >= MAX_RUNS_EACH:
-                raise TailriskError(f"You have {MAX_RUNS_EACH} runs going. Wait, or cancel one.")
-            job.owner = owner
+            if asker and sum(asker in other.askers for other in others) >= most:
+                raise TailriskError(f"You have {most} runs going. Wait, or cancel one.")
+            if known and known.is_live and not known.is_halted:
+                known.askers = known.askers | {asker: name}  # a new dict, as pages read it unlocked
+                return known
+            job.number, job.askers = next(self._numbers), {asker: name}
             self._remember(job)
             self._lengths[job] = sum(task.work for task in job.pending)
             self._served = dict.fromkeys(self._lengths, 0.0)
@@ -82,6 +102,14 @@ class JobQueue:
                 self._staffed = True
                 threading.Thread(target=self._staff, daemon=True, name="tailrisk-jobs").start()
         return job
+
+    def withdraw(self, job: Job, asker: str) -> None:
+        """The job stops once nobody who asked for it wants it."""
+        with self._changed:
+            if asker in job.askers:
+                job.askers = {x: name for x, name in job.askers.items() if x != asker}
+                if not job.askers:
+                    job.cancel()
 
     def forget_finished(self, keep: int = 0) -> None:
         ended = [key for key, job in list(self._jobs.items()) if not job.is_live]

@@ -6,18 +6,20 @@ from functools import partial
 import streamlit as st
 
 from tailrisk_core import Backtest, Study
+from tailrisk_core.backtesting.finished import finished_backtest
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.jobs.job import Job
-from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS, PAIR_GROUPS
+from tailrisk_core.study.forecast import PAIR_GROUPS
 from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
 from tailrisk_ui.backtest import figures, tables, words
+from tailrisk_ui.backtest.changes import describe_changes
 from tailrisk_ui.backtest.covar_grid import covar_picture
 from tailrisk_ui.backtest.league import league_chart, league_table
 from tailrisk_ui.backtest.names import describe_model, model_name
 from tailrisk_ui.data.method import with_method
-from tailrisk_ui.units import listing, percent
+from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, jobs, picks, show, state
 
 _TABLE_6 = ("garch-independent", "vol=egarch", "vol=garch", "vol=gjr")
@@ -68,7 +70,7 @@ def settings(study: Study) -> None:
 
 
 def run(plan: Plan, level: int) -> Backtest | None:
-    """The plan's result, or else the last one that this visitor saw, marked as old."""
+    """The plan's result, or what stands in for it until it is run."""
 
     def growing_chart(job: Job) -> None:
         if so_far := plan.result(job):
@@ -86,18 +88,27 @@ def run(plan: Plan, level: int) -> Backtest | None:
         return result
 
     show.note(words.describe_plan(plan))
+    return _stand_in(plan)
+
+
+def _stand_in(plan: Plan) -> Backtest | None:
+    """The plan's finished models, or else the last result that this visitor saw, marked as old."""
     old_plan: Plan | None = st.session_state.get("last backtest")
     old = old_plan and jobs.queue().find(old_plan.job().key)
+    icon = ":material/history:"
+    if part := finished_backtest(plan, jobs.queue().recall):
+        if unfinished := words.describe_unfinished(plan.study, part):
+            saved = "Reports and bundles hold the models shown here."
+            st.warning(show.plain(f"{unfinished} {saved}"), icon=icon)
+        return part
     if old and old.is_live:
-        st.info("A run for your earlier settings is still going.", icon=":material/history:")
+        st.info("A run for your earlier settings is still going.", icon=icon)
     elif old_plan and old and old.state == "done":
-        names = list(old_plan.returns.names)
-        markets = listing(names) if len(names) <= MOST_FOR_ALL_PAIRS else f"{len(names)} markets"
-        about = f"{markets}: {words.describe_plan(old_plan)}"
+        changed = show.plain(f"Changed since: {describe_changes(old_plan.study, plan.study)}.")
         st.warning(
-            "These results are old: the settings have changed since. Run the backtest again.  \n"
-            + show.plain(f"They are of {about}"),
-            icon=":material/history:",
+            f"These results are old. {changed}  \n"
+            "Run the backtest again, or go back. Until then, reports and bundles hold no backtest.",
+            icon=icon,
         )
         return old_plan.result(old)
     else:

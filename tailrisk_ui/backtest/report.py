@@ -1,4 +1,4 @@
-from tailrisk_core import Backtest
+from tailrisk_core import Backtest, Study
 from tailrisk_core.evaluation.verdicts import NEEDS_RERUN
 from tailrisk_ui.backtest import words
 from tailrisk_ui.backtest.covar_grid import covar_picture
@@ -10,11 +10,12 @@ from tailrisk_ui.units import percent
 from tailrisk_ui.view import Parts
 
 
-def parts(result: Backtest | None) -> Parts:
+def parts(study: Study, result: Backtest | None) -> Parts:
     if result is None:
-        yield "No backtest was run, so these forecasts are untested."
+        yield "No backtest was run to its end with these settings, so these forecasts are untested."
         return
     yield words.describe_test(result)
+    yield words.describe_unfinished(study, result)
     for model in result.tracks:
         verdict = words.model_verdict(result, model)
         yield f"{model_name(model)}. {describe_model(model)} {verdict.text}"

@@ -3,6 +3,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tailrisk_core import Backtest, Study
+from tailrisk_core.backtesting.finished import unfinished_rivals
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.evaluation import verdicts
 from tailrisk_core.evaluation.verdicts import (
@@ -28,6 +29,14 @@ def describe_plan(plan: Plan) -> str:
         f"and the one after them, each forecast from a window of the {schedule.window:,} before "
         f"it, refitted every {every}."
     )
+
+
+def describe_unfinished(study: Study, result: Backtest) -> str:
+    """Empty if the result has all the study's rivals."""
+    names = [model_in_sentence(x) for x in unfinished_rivals(study, result)]
+    if not names:
+        return ""
+    return f"Left out, because not yet run to the end: {listing(names)}."
 
 
 def _is_changes(result: Backtest, target: int) -> bool:

@@ -41,6 +41,7 @@ def cards(fit: Fit) -> Iterator[show.Card]:
 def track_record(fit: Fit) -> None:
     """The Backtest page's own run, so that either page finds what the other has started."""
     # These load the statistical tests, which the forecast above need not wait for.
+    from tailrisk_core.backtesting.finished import finished_backtest
     from tailrisk_core.backtesting.plan import plan_backtest
     from tailrisk_ui.backtest import panels, words
     from tailrisk_ui.overview.record import recent_path
@@ -56,8 +57,9 @@ def track_record(fit: Fit) -> None:
             return
         answer = st.container(gap="xsmall")
         job = jobs.run_on_request(plan.job(), "backtest")
+        result = plan.result(job) if job else finished_backtest(plan, jobs.queue().recall)
         with answer:
-            if not (result := job and plan.result(job)):
+            if not result:
                 show.note(f"It is untested so far. A backtest replays {words.describe_plan(plan)}")
                 return
             heading.markdown(
@@ -68,6 +70,7 @@ def track_record(fit: Fit) -> None:
             show.content(path)
             st.markdown(f":small[{show.plain(path.note)}]")
             show.warnings(words.fallback_warnings(result, ["study"]))
+            show.note(words.describe_unfinished(fit.study, result))
 
 
 def crash_pairs(fit: Fit) -> None:

@@ -18,3 +18,5 @@ def parts(fit: Fit, comparison: Job | None) -> Parts:
         race = AllocationRace(fit.study, fit.returns).result(comparison)
         yield from (race_chart(race, fit.period), tables.race(race))
         yield from (f"{x}." for x in race.warnings)
+    elif len(fit.returns.assets) > 1:
+        yield "No comparison of portfolios was run to its end with these settings."

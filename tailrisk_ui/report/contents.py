@@ -108,7 +108,7 @@ def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     if len(fit.assets) > 1:
         parts["Vine"] = vine.parts(fit)
         parts |= {"Dependence": dependence.parts(fit), "Spillover": spillover.parts(fit)}
-    parts["Backtest"] = backtest.parts(runs.backtest)
+    parts["Backtest"] = backtest.parts(fit.study, runs.backtest)
     parts["Portfolio"] = portfolio.parts(fit, runs.comparison)
     parts["Verification"] = verify.parts(fit)
     parts["Record"] = [describe_digest(fit.returns), _settings(fit.study), _versions()]

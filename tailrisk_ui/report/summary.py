@@ -8,7 +8,12 @@ import pandas as pd
 
 from tailrisk_core import Backtest, Fit
 from tailrisk_core.dependence.tail_matrix import TailMatrix, tail_matrix
-from tailrisk_ui.backtest.words import covar_verdict, fallback_warnings, model_verdict
+from tailrisk_ui.backtest.words import (
+    covar_verdict,
+    describe_unfinished,
+    fallback_warnings,
+    model_verdict,
+)
 from tailrisk_ui.notes import notes_and_warnings, of_ended_prices
 from tailrisk_ui.overview.figures import describe_forecast
 from tailrisk_ui.overview.record import recent_path
@@ -32,14 +37,18 @@ def _risk(fit: Fit) -> Parts:
     )
 
 
-def _verdicts(result: Backtest | None) -> Parts:
+def _verdicts(fit: Fit, result: Backtest | None) -> Parts:
     if result is None:
-        yield "No backtest was run, so nothing here shows that these forecasts can be trusted."
+        yield (
+            "No backtest was run to its end with these settings, so nothing here shows that these "
+            "forecasts can be trusted."
+        )
         return
     path, verdict = recent_path(result), model_verdict(result, "study")
     yield f"VaR and ES: {verdict.outcome}. {path.sentence}"
     if len(result.assets) > 1:
         yield f"CoVaR (a market's VaR when another is in distress): {covar_verdict(result).text}"
+    yield describe_unfinished(fit.study, result)
     yield path.without_sentence()._replace(
         make=lambda: path.make().update_layout(height=_CHART_HEIGHT, yaxis_title="Return (%)"),
         note=f"A breach is a {result.period} that lost more than its VaR.",
@@ -86,7 +95,10 @@ def _warnings(fit: Fit, result: Backtest | None) -> Parts:
 
 
 def parts(fit: Fit, result: Backtest | None) -> dict[str, Iterable[View | str]]:
-    found: dict[str, Iterable[View | str]] = {"Risk": _risk(fit), "Verdicts": _verdicts(result)}
+    found: dict[str, Iterable[View | str]] = {
+        "Risk": _risk(fit),
+        "Verdicts": _verdicts(fit, result),
+    }
     if len(fit.assets) > 1:
         found["Strongest crash pairs"] = _pairs(fit)
     return found | {"Main warnings": _warnings(fit, result)}

@@ -10,9 +10,11 @@ from tailrisk_core import TailriskError
 from tailrisk_core.jobs import cache as results
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.job import Job
-from tailrisk_core.jobs.job_queue import JobQueue
-from tailrisk_ui.units import progress_text, rough_time
+from tailrisk_core.jobs.job_queue import MAX_RUNS, MAX_RUNS_EACH, JobQueue
+from tailrisk_ui.setting_words import own_settings
+from tailrisk_ui.units import listing, progress_text, rough_time
 from tailrisk_ui.web import show, sign_in, state
+from tailrisk_ui.web.browser import browser_id
 
 
 @cache
@@ -24,9 +26,16 @@ def queue() -> JobQueue:
     return JobQueue(Crew(int(count) if count else None, scheduler, background=True))
 
 
+def _asker() -> str:
+    """Without sign-in, each browser is one person."""
+    return sign_in.visitor().address or browser_id()
+
+
 def _submit(job: Job) -> None:
+    name = "; ".join(filter(None, [job.subject, *own_settings(state.current())]))
     try:
-        queue().submit(job, sign_in.visitor().address)
+        most = MAX_RUNS_EACH if sign_in.visitor().address else MAX_RUNS
+        queue().submit(job, _asker(), name, most)
     except TailriskError as error:
         state.refuse(str(error))
 
@@ -35,26 +44,53 @@ def _is_administrator() -> bool:
     return sign_in.is_admitted() and sign_in.visitor().is_administrator
 
 
-def _may_cancel(job: Job) -> bool:
-    return _is_administrator() or (sign_in.is_admitted() and sign_in.visitor().address == job.owner)
+def _withdraw(job: Job) -> None:
+    if sign_in.is_admitted():
+        queue().withdraw(job, _asker())
 
 
-def _cancel(job: Job) -> None:
-    if _may_cancel(job):
+def _stop(job: Job) -> None:
+    if _is_administrator():
         job.cancel()
 
 
-def _progress(job: Job, title: str = "") -> None:
+def _name(job: Job) -> str:
+    """A run's markets and settings are for those who asked, and addresses for administrators."""
+    visitor, me, askers = sign_in.visitor(), _asker(), job.askers
+    if visitor.is_administrator and visitor.address:
+        people = ["you" if x == me else x for x in askers]
+    else:
+        others = len(askers.keys() - {me})
+        people = ["you"] if me in askers else []
+        if others:
+            people.append("one other person" if others == 1 else f"{others} other people")
+    name = f"Run {job.number}: {job.title}"
+    if askers.get(me):
+        name += f" ({askers[me]})"
+    return f"{name}, for {listing(people)}." if people else f"{name}."
+
+
+def _progress(job: Job, wanted: Job | None = None) -> None:
+    """`wanted` is the same work as this page would ask for it, which lets the visitor join."""
     text = progress_text(
         job.done, job.total, job.unit, job.seconds_left or queue().seconds_alone(job)
     )
     if job.state == "waiting":
         text = "waiting for its turn"
+    me, askers = _asker(), job.askers
+    st.caption(show.plain(_name(job)))
     row = st.container(horizontal=True, vertical_alignment="center")
-    row.progress(job.done / job.total, show.plain(title + text))
-    if _may_cancel(job):
-        about = "Stop the run, also for anyone who shares it. Finished work is kept."
-        row.button("Cancel", key=f"cancel:{job.key}", on_click=_cancel, args=(job,), help=about)
+    row.progress(job.done / job.total, show.plain(text))
+    if me in askers:
+        about = "It stops once all who asked for it have cancelled. Finished work is kept."
+        row.button("Cancel", key=f"cancel:{job.key}", on_click=_withdraw, args=(job,), help=about)
+    elif wanted and askers:
+        about = "Then it goes on even if the others cancel."
+        row.button("Join", key=f"join:{job.key}", on_click=_submit, args=(wanted,), help=about)
+    if askers.keys() - {me} and _is_administrator():
+        about = "End the run, whoever asked for it. Finished work is kept."
+        key = f"stop:{job.key}"
+        row.button("Stop for everyone", key=key, on_click=_stop, args=(job,), help=about)
 
 
 def _other_runs(shown: Job) -> None:
@@ -62,10 +98,10 @@ def _other_runs(shown: Job) -> None:
         with st.container(border=True, gap="xsmall", key="other-runs"):
             st.caption("Other runs on this server. All take turns, and short ones go first.")
             for job in others:
-                _progress(job, f"{job.title}{f', by {job.owner}' * bool(job.owner)}: ")
+                _progress(job)
 
 
-def _follow(live: list[Job], job: Job, so_far: Callable[[Job], None] | None) -> None:
+def _follow(live: list[Job], job: Job, wanted: Job, so_far: Callable[[Job], None] | None) -> None:
     """Show the runs' progress, and redraw the whole page when one starts or ends."""
 
     @st.fragment(run_every=0.5 if job in live else 2)
@@ -73,7 +109,8 @@ def _follow(live: list[Job], job: Job, so_far: Callable[[Job], None] | None) -> 
         if queue().live() != live or not sign_in.is_admitted():
             st.rerun()
         if job in live:
-            _progress(job)
+            with st.container(gap="xsmall"):
+                _progress(job, wanted)
         _other_runs(job)
         if so_far and job in live:
             so_far(job)
@@ -117,7 +154,7 @@ def run_on_request(
     done = job is not None and job.state == "done"
     if not (done or job in live):
         _offer(wanted, name, job)
-    _follow(live, job or wanted, so_far)
+    _follow(live, job or wanted, wanted, so_far)
     return job if done else None
 
 
@@ -136,13 +173,27 @@ def _clear_results() -> None:
         queue().forget_finished()
 
 
+def _ask_to_clear() -> None:
+    st.session_state["clearing"] = True
+
+
 def clear_button() -> None:
-    if _is_administrator():
+    """The question lasts for one drawing of the page, so any other click is a no."""
+    is_asking = st.session_state.pop("clearing", False)
+    if not _is_administrator():
+        return
+    size = f"{results.size() / 1e6:.1f} MB"
+    if not is_asking:
         st.button(
-            f"Clear stored results ({results.size() / 1e6:.1f} MB)",
+            f"Clear stored results ({size})",
             key="clear-results",
-            on_click=_clear_results,
+            on_click=_ask_to_clear,
             help="For everyone on this server. Prices are kept, and any result can be run again.",
             type="tertiary",
             icon=":material/delete:",
         )
+        return
+    st.warning(f"Delete everyone's stored results ({size})? They would have to be run again.")
+    with st.container(horizontal=True, gap="xsmall"):
+        st.button("Delete them", on_click=_clear_results, help="This cannot be undone.")
+        st.button("Keep them", type="primary", help="Nothing is deleted.")

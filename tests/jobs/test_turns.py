@@ -79,12 +79,40 @@ def test_a_short_run_does_not_wait_for_a_block_that_outlasts_it(desk):
 def test_the_same_run_is_shared_and_a_cancel_spares_the_others(desk):
     first = desk.submit("a", 2, owner="ana")
     assert desk.submit("a", 2, owner="bo") is first
-    assert first.owner == "ana"
     second = desk.submit("b", 2)
     until(lambda: desk.log)
     first.cancel()
     desk.finish()
     assert (first.state, second.state) == ("cancelled", "done")
+
+
+def test_a_run_stops_when_all_who_asked_have_cancelled(desk):
+    job = desk.submit("a", 3, owner="ana")
+    desk.submit("a", 3, owner="bo")
+    until(lambda: desk.log)
+    for asker in ("ana", "ana", "one who never asked"):
+        desk.queue.withdraw(job, asker)
+    assert job.pending
+    desk.queue.withdraw(job, "bo")
+    desk.finish()
+    assert job.state == "cancelled"
+
+
+def test_a_run_asked_for_while_its_twin_is_stopping_is_not_lost(desk):
+    first = desk.submit("a", 3, owner="ana")
+    until(lambda: desk.log)
+    first.cancel()
+    second = desk.submit("a", 3, owner="bo")
+    desk.finish()
+    assert second.state == "done"
+
+
+def test_a_second_click_neither_repeats_a_block_nor_loses_one(desk):
+    job = desk.submit("a", 3)
+    until(lambda: desk.log)
+    desk.queue.submit(job)
+    desk.finish()
+    assert job.finished() == [0, 1, 2]
 
 
 def test_one_visitor_cannot_fill_the_queue(desk):

@@ -1,0 +1,37 @@
+"""A study's settings, as people read them."""
+
+from typing import Any
+
+from tailrisk_core import Study
+from tailrisk_core.study.formats import as_text
+
+# Their values are paths, keys or positions, which no page should print.
+UNSHOWN = {
+    "data": "the price files",
+    "uploads": "the price files",
+    "bundle": "the bundle",
+    "holdings": "the holdings",
+}
+METHOD_NAMES = {"classic": "the papers' method", "recommended": "the recommended method"}
+_LONGEST_VALUE = 60
+
+
+def title_of(name: str) -> str:
+    return str(Study.model_fields[name].title)
+
+
+def value_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "on" if value else "off"
+    text = ", ".join(map(as_text, value)) if isinstance(value, tuple) else as_text(value)
+    if len(text) > _LONGEST_VALUE:
+        return f"{text[:_LONGEST_VALUE]}…"
+    return text or "not set"
+
+
+def own_settings(study: Study) -> list[str]:
+    """The method, and the settings that depart from it and from the preset."""
+    unsaid = ("preset", "method", "assets", "tickers", "data_digest", *UNSHOWN)
+    departures = {name: x for name, x in study.departures().items() if name not in unsaid}
+    said = (f"{title_of(name)}: {value_text(x)}" for name, x in departures.items())
+    return [METHOD_NAMES[study.method], *said]
