@@ -27,15 +27,19 @@ OTHER_SETTINGS = {
 }
 
 
-@pytest.mark.parametrize("command", INTERFACE["own flags"])
-def test_every_flag_is_accepted(cli, command):
+def assert_flags_accepted(cli, command, interface):
     """The whole line is parsed before --help ends it, so nothing runs."""
-    flags = INTERFACE["own flags"][command]
-    flags = flags if command == "cache" else flags | INTERFACE["setting flags"]
+    flags = interface["own flags"][command]
+    flags = flags if command == "cache" else flags | interface["setting flags"]
     line = [f"{flag}=1" if takes_value else flag for flag, takes_value in flags.items()]
     run = cli(command, *line, "--help")
     assert run.status == 0, run.err
     assert cli(command, *line, "--no-such-flag", "--help").status == 2
+
+
+@pytest.mark.parametrize("command", INTERFACE["own flags"])
+def test_every_flag_is_accepted(cli, command):
+    assert_flags_accepted(cli, command, INTERFACE)
 
 
 def test_each_flag_sets_the_setting_of_its_name(cli, tmp_path):

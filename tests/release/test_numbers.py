@@ -23,22 +23,26 @@ def by_name(columns, rows, naming):
     return {tuple(row[column] for column in naming): row for row in cells}
 
 
+def assert_as_pinned(table, pinned, case, name, tolerance=tolerance):
+    columns, rows = pinned["columns"], pinned["rows"]
+    naming = [
+        column
+        for column, cell in zip(columns, rows[0], strict=True)
+        if isinstance(cell, str) or column in ("level", "stressed")
+    ]
+    wanted = by_name(columns, rows, naming)
+    found = by_name(columns, program.as_rows(table[columns]), naming)
+    assert len(wanted) == len(rows)
+    assert program.in_order(wanted, found) == list(wanted), name
+    for key, row in wanted.items():
+        for column, value in row.items():
+            is_number = isinstance(value, float | list)
+            near = pytest.approx(value, **tolerance(case, column)) if is_number else value
+            assert found[key][column] == near, (name, key, column)
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_the_numbers_are_those_of_the_release(case):
     tables = program.NUMBERS[case]()
     for name, pinned in CASES[case].items():
-        columns, rows = pinned["columns"], pinned["rows"]
-        naming = [
-            column
-            for column, cell in zip(columns, rows[0], strict=True)
-            if isinstance(cell, str) or column in ("level", "stressed")
-        ]
-        wanted = by_name(columns, rows, naming)
-        found = by_name(columns, program.as_rows(tables[name][columns]), naming)
-        assert len(wanted) == len(rows)
-        assert program.in_order(wanted, found) == list(wanted), name
-        for key, row in wanted.items():
-            for column, value in row.items():
-                is_number = isinstance(value, float | list)
-                near = pytest.approx(value, **tolerance(case, column)) if is_number else value
-                assert found[key][column] == near, (name, key, column)
+        assert_as_pinned(tables[name], pinned, case, name)

@@ -28,16 +28,19 @@ def test_every_name_is_exported():
         assert callable(getattr(tailrisk_core, name))
 
 
-@pytest.mark.parametrize("name", INTERFACE["arguments"])
-def test_a_call_keeps_its_meaning(name):
-    arguments = INTERFACE["arguments"][name]
-    now = inspect.signature(getattr(tailrisk_core, name)).parameters
+def assert_same_call(function, arguments):
+    now = inspect.signature(function).parameters
     for position, (argument, kind, default) in enumerate(arguments):
         assert now[argument].kind.name in (kind, "POSITIONAL_OR_KEYWORD")
         assert kind == "KEYWORD_ONLY" or list(now)[position] == argument
         assert default == "required" or now[argument].default == default
     required = {x.name for x in now.values() if x.default is x.empty}
     assert required <= {argument for argument, _, default in arguments if default == "required"}
+
+
+@pytest.mark.parametrize("name", INTERFACE["arguments"])
+def test_a_call_keeps_its_meaning(name):
+    assert_same_call(getattr(tailrisk_core, name), INTERFACE["arguments"][name])
 
 
 @pytest.mark.parametrize("preset", [None, *INTERFACE["presets"]])
