@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from contextlib import contextmanager
 from urllib.parse import parse_qs, urlencode, urlsplit
+from uuid import uuid4
 
 import psutil
 import pytest
@@ -72,7 +73,8 @@ def test_a_200_asset_link_survives_sign_in_with_large_tokens_behind_nginx(page, 
     link = f"{site}/Data?{urlencode({'assets': assets})}"
     assert len(link) > 9000
     flags = ("--base-path", "tailrisk", "--data", tmp_path / "book.csv")
-    account = {"email": "ana@example.org", "groups": ["g" * 36] * 130, "ends_sessions": True}
+    groups = [str(uuid4()) for _ in range(130)]  # 5 kB that a cookie cannot compress away
+    account = {"email": "ana@example.org", "groups": groups, "ends_sessions": True}
     with identity_provider(account) as discovery:
         write_secrets(home, site, discovery)
         with (
