@@ -37,7 +37,8 @@ def test_a_run_outlives_its_page_and_its_server(browser, page, home):
         go_to(page, "Backtest")
         expect(page.get_by_text("earlier settings is still going")).to_be_visible()
         page.get_by_role("button", name="Run backtest").click()
-        expect(page.get_by_text(PROGRESS)).to_be_visible()  # beside the first run
+        expect(page.get_by_text(PROGRESS)).to_have_count(2)  # beside the first run
+        expect(page.get_by_role("button", name="Run backtest")).to_have_count(0)
         expect(page.locator(".st-key-other-runs")).to_contain_text("Backtest of 3 markets")
         page.get_by_role("button", name="Cancel").first.click()
         expect(page.get_by_text("Cancelled.")).to_be_visible()

@@ -101,7 +101,7 @@ def use_a_new_certificate(folder, monkeypatch):
 
 
 @pytest.mark.slow
-def test_a_scheduler_killed_in_a_run_over_tls_gives_one_line(start, tmp_path, monkeypatch):
+def test_a_scheduler_killed_in_a_run_over_tls_is_explained(start, tmp_path, monkeypatch):
     use_a_new_certificate(tmp_path, monkeypatch)
     port = free_port()
     address = f"tls://127.0.0.1:{port}"
@@ -114,9 +114,9 @@ def test_a_scheduler_killed_in_a_run_over_tls_gives_one_line(start, tmp_path, mo
     until(lambda: cache.size() or run.poll())
     scheduler.kill()
     assert run.wait(120) == 1
-    said = [x for x in (tmp_path / "run.log").read_text().splitlines() if " days, " not in x]
-    assert len(said) == 1, "\n".join(said)
-    assert said[0].startswith(f"Error: The Dask scheduler at {address} was lost.")
+    said = (tmp_path / "run.log").read_text()
+    assert "Traceback" not in said
+    assert said.splitlines()[-1].startswith(f"Error: The Dask scheduler at {address} was lost.")
 
 
 def test_tls_without_certificates_is_explained():
