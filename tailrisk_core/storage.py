@@ -75,6 +75,15 @@ def _put_in_place(drafts: Mapping[Path, Path]) -> None:
         _discard(aside)
 
 
+def check_output_folder(folder: Path) -> None:
+    """Before long work, so that it is not done in vain."""
+    nearest = next(x for x in (folder, *folder.absolute().parents) if os.path.lexists(x))
+    if not nearest.is_dir():
+        raise TailriskError(f"Could not write to {folder}: {nearest} is not a folder.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise TailriskError(f"Could not write to {folder}: Permission denied.")
+
+
 def write_outputs(files: Mapping[Path, Content]) -> None:
     """Files that the user named: all appear whole, or all stay as they were.
 

@@ -108,3 +108,19 @@ def test_links_pipes_and_permissions_stay(out):
     with os.fdopen(os.open(out / "pipe", os.O_RDONLY | os.O_NONBLOCK), "rb") as reader:
         write_output(out / "pipe", b"through")
         assert reader.read() == b"through"
+
+
+QUICK = ("--test-start", "2018-11-01", "--refit", "50", "--draws", "200", "--workers", "1")
+
+
+def test_a_study_that_a_person_wrote_is_kept(cli, out):
+    (out / "study.toml").write_text(own := '# For the committee\nassets = "SP500"\n')
+    for _ in range(2):  # the second run replaces only the first one's
+        assert cli("backtest", out / "study.toml", *QUICK, "--out", out).status == 0
+    assert [x.read_text() for x in out.glob("study.*.toml")] == [own]
+
+
+def test_a_folder_that_cannot_be_made_stops_the_run_before_it_begins(cli, out, home):
+    run = cli("backtest", *QUICK, "--out", out / "notes.txt" / "run")
+    assert (run.status, "notes.txt is not a folder" in run.err) == (1, True)
+    assert not (home / "results").exists()

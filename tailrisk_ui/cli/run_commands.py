@@ -3,6 +3,7 @@
 import shlex
 import sys
 from contextlib import ExitStack
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,15 +14,28 @@ from tailrisk_core.errors import TailriskError
 from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.jobs.workers import quick_start
 from tailrisk_core.limits import RESULT_SPACE
-from tailrisk_core.storage import Content, write_output, write_outputs
+from tailrisk_core.storage import Content, check_output_folder, write_output, write_outputs
 from tailrisk_core.study import Study
-from tailrisk_core.study.formats import as_text, to_toml
+from tailrisk_core.study.formats import FORMAT, as_text, to_toml
 from tailrisk_core.study.specs import Criterion, Grid
 from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
 
 if TYPE_CHECKING:
     from tailrisk_core.backtesting.finished import Finished
+
+
+def _users_study(out: Path) -> dict[Path, Content]:
+    """A copy of a `study.toml` that a person wrote or annotated, which a run would replace."""
+    try:
+        content = (out / "study.toml").read_bytes()
+    except OSError:
+        return {}
+    lines = content.splitlines()
+    if lines[:1] == [f"format = {FORMAT}".encode()] and not any(x[:1] == b"#" for x in lines):
+        return {}
+    copies = (out / f"study.{number}.toml" for number in count(1))
+    return {next(x for x in copies if not x.exists()): content}
 
 
 @with_study
@@ -36,6 +50,7 @@ def backtest(
     ] = False,
 ) -> None:
     """Forecast each test period from earlier ones, and test the forecasts."""
+    check_output_folder(out)
     with Crew(workers, scheduler) as crew, ExitStack() as stack:
         # A run into the same folder is mostly stored, and a worker's imports would only slow ours.
         if not (out / "study.toml").exists():
@@ -57,7 +72,10 @@ def backtest(
     if has_rivals or (out / "league.csv").exists():  # an earlier run's must not pass for this one's
         tables["league"] = iter([result.league()])
     files: dict[Path, Content] = {out / f"{name}.csv": csv_parts(x) for name, x in tables.items()}
-    write_outputs(files | {out / "study.toml": to_toml(result.study).encode()})
+    kept = _users_study(out)
+    write_outputs(kept | files | {out / "study.toml": to_toml(result.study).encode()})
+    for copy in kept:
+        print(f"The study.toml that was there is kept as {copy}.", file=sys.stderr)
     for model in result.tracks:
         print(f"{model}: {words.model_verdict(result, model).text}")
     print(words.describe_test(result))

@@ -81,6 +81,8 @@ async def finish(request: Request, access: Access) -> Response:
         or time.monotonic() - attempt.started > _ATTEMPT_SECONDS
     ):
         reason = "This sign-in is too old, was used already, or began in another browser."
+        if attempt is None:
+            reason += " If you came by a link, open that link again: it was not kept."
         return pages.failed(400, reason, again)
     if "error" in answer:
         said = answer.get("error_description") or answer["error"]

@@ -57,7 +57,9 @@ def find(access: Access, token: str) -> Session | None:
     with suppress(OSError, ValueError, KeyError, TypeError):
         stored = json.loads(_file(access, token).read_bytes())
         session = Session(stored["started"], dict(stored["claims"]), stored["sign_out_url"])
-        if stored["format"] == _FORMAT and time.time() - session.started < access.session_seconds:
+        if time.time() - session.started >= access.session_seconds:
+            _file(access, token).unlink()  # else a longer `session_hours` would revive it
+        elif stored["format"] == _FORMAT:
             return session
     return None
 

@@ -240,6 +240,8 @@ def test_a_session_ends_after_a_set_time(setting, hours, secrets, monkeypatch):
     assert app.run().text
     monkeypatch.setattr(time, "time", lambda: now() + hours * 3600 + 1)
     assert errors(app.run()) == ["Sign in first."]
+    monkeypatch.setattr(time, "time", now)  # as if sessions were then made longer
+    assert errors(app.run()) == ["Sign in first."]
 
 
 def test_the_store_holds_no_cookie_and_drops_expired_sessions(secrets, home):
