@@ -17,7 +17,7 @@ from benchmarks.measure import (
     timed_command,
 )
 from tailrisk_core import Study, backtest
-from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.returns.alignment import study_returns
 
 STUDY = Study(preset="east-asia", data=PRICES)
 

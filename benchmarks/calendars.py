@@ -5,7 +5,7 @@ from scipy import stats
 
 from benchmarks.measure import PRICES, empty_store, show
 from tailrisk_core import Study, backtest
-from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.returns.alignment import study_returns
 
 BASKETS = (
     "KOSPI,SP500,SSE,NIKKEI225",

@@ -26,14 +26,14 @@ import psutil
 from benchmarks.mutations import in_cells, in_settings, mutated
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.bundle import read_bundle
-from tailrisk_core.data.reading.confinement import BASE_SECONDS, MAX_MEMORY
-from tailrisk_core.data.reading.file import SUFFIXES, read_prices
-from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
-from tailrisk_core.data.reading.positions import looks_like_holdings, read_holdings
-from tailrisk_core.data.reading.preview import first_rows
-from tailrisk_core.data.study_file import uploaded_study
-from tailrisk_core.study.data import READING_CHOICES
+from tailrisk_core.study.edited_file import uploaded_study
 from tailrisk_core.study.formats import to_query, to_toml
+from tailrisk_data.holdings.positions import looks_like_holdings, read_holdings
+from tailrisk_data.reading.file import SUFFIXES, read_prices
+from tailrisk_data.reading.formats.confinement import BASE_SECONDS, MAX_MEMORY
+from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
+from tailrisk_data.reading.preview import first_rows
+from tailrisk_data.settings.data import READING_CHOICES
 from tests.data import layouts
 
 TESTS = Path(layouts.__file__).parents[1]
@@ -144,7 +144,7 @@ def fuzz(reader, seed, seconds):
         except (Exception, TooSlow) as error:
             counts["faults"] += 1
             frames = traceback.extract_tb(error.__traceback__)
-            last = [x for x in frames if "tailrisk_core" in x.filename or x is frames[0]][-1]
+            last = [x for x in frames if "tailrisk_" in x.filename or x is frames[0]][-1]
             if (place := f"{Path(last.filename).name}:{last.lineno}") not in places:
                 print(f"{case} at {place}: {type(error).__name__}: {error}"[:200], flush=True)
             places.add(place)

@@ -17,7 +17,7 @@ from playwright.sync_api import sync_playwright
 
 from benchmarks.dashboard import STOPWATCH
 from benchmarks.measure import command, empty_store, show, show_machine
-from tailrisk_core.data.uploads import store_upload
+from tailrisk_data.uploads import store_upload
 from tests.dashboard import CHROMIUM, QUIET, chromium, free_port, new_page, server, settle, wait_for
 from tests.markets import simulated_prices
 

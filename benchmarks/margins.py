@@ -3,10 +3,10 @@
 from benchmarks.measure import PRICES, empty_store, seconds, show, show_machine
 from tailrisk_core import Study, fit
 from tailrisk_core.backtesting.grid_job import GridSearch
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.margins.search import choose_spec
-from tailrisk_core.study.specs import FilterSearch
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.specs import FilterSearch
 from tailrisk_ui.tails.tables import tail_tests
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ import pandas as pd
 import pyarrow.parquet as pq
 
 from tailrisk_core import Study
-from tailrisk_core.jobs import cache
+from tailrisk_engine.jobs import cache
 
 CELLS = [
     *("", " ", "0", "-0", "-1", "1e999", "1e-320", "1e308", "nan", "inf", "-99.99", "5%", "(5)"),

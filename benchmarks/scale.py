@@ -21,10 +21,10 @@ from benchmarks.measure import (
 )
 from tailrisk_core import Study, backtest
 from tailrisk_core.backtesting.plan import plan_backtest
-from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.evaluation.league import diebold_mariano, fz0_loss, quantile_loss
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job_queue import JobQueue
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job_queue import JobQueue
 from tests.backtesting.runs import until
 from tests.markets import simulated_prices
 

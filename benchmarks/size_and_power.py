@@ -11,15 +11,15 @@ import numpy as np
 from scipy import stats
 
 from tailrisk_core import Study
-from tailrisk_core.data.statistics import exact_count
 from tailrisk_core.dependence.lagged import lagged_dependence
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.evaluation import coverage, shortfall_tests, verdicts
 from tailrisk_core.evaluation.league import diebold_mariano, quantile_loss
 from tailrisk_core.evaluation.record import Record, Track
-from tailrisk_core.margins.laws import STANDARD_NORMAL
+from tailrisk_core.returns.statistics import exact_count
 from tailrisk_core.risk.covar import asset_var, covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.filters.laws import STANDARD_NORMAL
 from tests.markets import as_returns, garch_returns
 
 TRUTH = stats.t(5, scale=np.sqrt(3 / 5))

@@ -5,9 +5,9 @@ import time
 from benchmarks.measure import empty_store, show, show_machine
 from tailrisk_core import Study
 from tailrisk_core.backtesting.plan import plan_backtest
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job_queue import JobQueue
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job_queue import JobQueue
 from tests.markets import simulated_prices
 
 HEAVIEST = (50, {"draws": 200_000, "refit": 1})

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from tailrisk_core import TailriskError, load_prices
-from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.risk.schedule import first_test_row
 from tailrisk_ui.data import figures, markets, mending, money, panels, review, tables, uploads
 from tailrisk_ui.frame import EndOfPage, page

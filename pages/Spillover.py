@@ -1,7 +1,7 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.risk.positions import NO_PORTFOLIO
+from tailrisk_core.portfolio.positions import NO_PORTFOLIO
 from tailrisk_ui.frame import need_two_markets, page
 from tailrisk_ui.notes import of_ended_prices
 from tailrisk_ui.spillover import figures, leads, panels, tables

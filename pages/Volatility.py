@@ -1,7 +1,7 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.margins.dynamics import half_life
+from tailrisk_engine.filters.dynamics import half_life
 from tailrisk_ui.frame import page
 from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.units import sized, unit_of

@@ -8,21 +8,21 @@ if TYPE_CHECKING:
     from tailrisk_core.backtesting.plan import backtest as backtest
     from tailrisk_core.backtesting.results import Backtest as Backtest
     from tailrisk_core.bundle import open_bundle as open_bundle, save_bundle as save_bundle
-    from tailrisk_core.data.sources import load_prices as load_prices
-    from tailrisk_core.errors import TailriskError as TailriskError
+    from tailrisk_core.returns.given import load_prices as load_prices
     from tailrisk_core.risk.analysis import Fit as Fit, fit as fit
     from tailrisk_core.study import Study as Study
+    from tailrisk_engine.errors import TailriskError as TailriskError
 
 # Imported on first use, so that a worker or `--help` loads only what it needs.
 _HOMES = {
     "Backtest": "backtesting.results",
     "Fit": "risk.analysis",
     "Study": "study",
-    "TailriskError": "errors",
+    "TailriskError": "returns.given",
     "backtest": "backtesting.plan",
     "compare_portfolios": "backtesting.allocation_job",
     "fit": "risk.analysis",
-    "load_prices": "data.sources",
+    "load_prices": "returns.given",
     "open_bundle": "bundle",
     "save_bundle": "bundle",
 }

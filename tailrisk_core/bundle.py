@@ -16,25 +16,25 @@ import pandas as pd
 from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.backtesting.finished import Finished, finished_runs, unfinished_rivals
 from tailrisk_core.backtesting.plan import plan_backtest
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.files import OVERRIDES
-from tailrisk_core.data.finding import gather
-from tailrisk_core.data.numbered import is_numbered, table_in_rows
-from tailrisk_core.data.reading.confinement import confined
-from tailrisk_core.data.reading.file import PriceFile, read_prices
-from tailrisk_core.data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.data.saving import as_used, changes_named
-from tailrisk_core.data.sources import load_prices
-from tailrisk_core.data.uploads import store_upload
-from tailrisk_core.errors import TailriskError
 from tailrisk_core.evaluation.record import Track
-from tailrisk_core.jobs import cache
-from tailrisk_core.jobs.job import Job
-from tailrisk_core.storage import write_output
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.returns.saving import as_used, changes_named
 from tailrisk_core.study import Study
-from tailrisk_core.study.data import is_path, is_upload_key
 from tailrisk_core.study.formats import parse_toml, to_toml
+from tailrisk_data.dates.numbered import is_numbered, table_in_rows
+from tailrisk_data.reading.file import PriceFile, read_prices
+from tailrisk_data.reading.formats.confinement import confined
+from tailrisk_data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
+from tailrisk_data.settings.data import is_path, is_upload_key
+from tailrisk_data.sources.files import OVERRIDES
+from tailrisk_data.sources.finding import gather
+from tailrisk_data.sources.loading import load_prices
+from tailrisk_data.uploads import store_upload
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.jobs import cache
+from tailrisk_engine.jobs.job import Job
+from tailrisk_engine.storage import write_output
 
 FORMAT = "1"
 # Only for a bundle that names rivals as not run, which a reader of format 1 would call damaged.

@@ -16,6 +16,6 @@ def of_ended_prices(messages: Iterable[str]) -> list[str]:
 
 def notes_and_warnings(messages: Iterable[str]) -> tuple[list[str], list[str]]:
     """Each as a whole sentence."""
-    sentences = [f"{message.rstrip('.')}." for message in messages]
+    sentences = [f"{message.rstrip('.')}." for message in (getattr(x, "text", x) for x in messages)]
     notes = [x for x in sentences if _DONE_WITHOUT.search(x)]
     return notes, [x for x in sentences if x not in notes]

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tailrisk_core.data.numbered import is_numbered, row_numbers, text_in_rows
+from tailrisk_data.dates.numbered import is_numbered, row_numbers, text_in_rows
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

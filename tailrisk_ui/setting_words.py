@@ -3,7 +3,7 @@
 from typing import Any
 
 from tailrisk_core import Study
-from tailrisk_core.study.formats import as_text
+from tailrisk_data.settings.base import as_text
 
 # Their values are paths, keys or positions, which no page should print.
 UNSHOWN = {

@@ -7,7 +7,7 @@ import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
 from tailrisk_core.backtesting.finished import Finished, finished_runs
-from tailrisk_core.data.saving import as_used
+from tailrisk_core.returns.saving import as_used
 from tailrisk_core.study.formats import to_toml
 from tailrisk_ui.data.uploads import SAVED, open_saved
 from tailrisk_ui.report.contents import sections

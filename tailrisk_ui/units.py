@@ -1,11 +1,11 @@
 from typing import TYPE_CHECKING
 
-from tailrisk_core.limits import duration
+from tailrisk_engine.limits import duration
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tailrisk_core.data.returns import Returns
+    from tailrisk_core.returns.aligned import Returns
 
 OWN_UNIT = "own unit"
 

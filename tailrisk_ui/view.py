@@ -11,6 +11,7 @@ Text = str | Callable[..., str]
 
 def in_period(text: str, period: str) -> str:
     """Our fixed words are written for days. Never pass a user's, which must stay as they are."""
+    text = re.sub(r"{(\w+)}", r"\1", text)
     if period == "day":
         return text
     words = {"day": period, "days": f"{period}s", "daily": f"{period}ly"}

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import pytest
 from streamlit.components.v2 import manifest_scanner
 
-from tailrisk_core.data import yahoo
-from tailrisk_core.jobs import job_queue
-from tailrisk_core.jobs.workers import collect_less_often
+from tailrisk_data.sources import yahoo
+from tailrisk_engine.jobs import job_queue
+from tailrisk_engine.jobs.workers import collect_less_often
 from tailrisk_ui.cli import main
 from tests.fake_yahoo import FakeYahoo
 from tests.markets import SHARED, simulated_prices

@@ -10,7 +10,7 @@ from urllib.parse import unquote
 import pandas as pd
 import requests
 
-from tailrisk_core.data import yahoo
+from tailrisk_data.sources import yahoo
 from tests.markets import simulated_prices
 
 _UNKNOWN = {"code": "Not Found", "description": "No data found, symbol may be delisted"}

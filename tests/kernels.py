@@ -4,8 +4,8 @@ import subprocess
 import sys
 
 from tailrisk_core import Study, fit
-from tailrisk_core.numerics.compiled import cache_folder
-from tailrisk_core.numerics.kernel_cache import can_write
+from tailrisk_engine.numerics.compiled import cache_folder
+from tailrisk_engine.numerics.kernel_cache import can_write
 
 if __name__ == "__main__" and can_write(cache_folder()):
     if (cache_folder() / "complete").exists():

@@ -7,9 +7,9 @@ import pytest
 
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.bundle import read_bundle
-from tailrisk_core.data.reading.file import read_prices
-from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
-from tailrisk_core.data.study_file import uploaded_study
+from tailrisk_core.study.edited_file import uploaded_study
+from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 
 
 @pytest.mark.parametrize("number", ["9" * 5000, "0x" + "f" * 5000], ids=["decimal", "hexadecimal"])

@@ -20,12 +20,12 @@ from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.bundle import read_bundle
-from tailrisk_core.data import price_store
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.study_file import read_settings
-from tailrisk_core.jobs import cache
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job_queue import JobQueue
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.study.edited_file import read_settings
+from tailrisk_data.sources import price_store
+from tailrisk_engine.jobs import cache
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job_queue import JobQueue
 from tests.backtesting.runs import until
 from tests.data.test_ranges import bars, parkinson, scaled
 from tests.markets import ROOT

@@ -1,7 +1,7 @@
 import pytest
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.data.study_file import read_settings, uploaded_study
+from tailrisk_core.study.edited_file import read_settings, uploaded_study
 from tailrisk_core.study.formats import from_visitor, parse_toml, to_query, to_toml
 
 STUDIES = [

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tailrisk_core import Study, TailriskError, save_bundle
-from tailrisk_core.storage import write_output
+from tailrisk_engine.storage import write_output
 
 resource = pytest.importorskip("resource")
 

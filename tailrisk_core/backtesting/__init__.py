@@ -3,16 +3,16 @@
 
 def load_numerics() -> None:
     """A worker's head start: a toy forecast loads the kernels that nearly every backtest uses."""
-    from tailrisk_core.jobs.workers import quick_start
+    from tailrisk_engine.jobs.workers import quick_start
 
     with quick_start():
         import numpy as np
 
         from tailrisk_core.backtesting.block import Request, run_block
-        from tailrisk_core.data.returns import Returns
-        from tailrisk_core.risk.book import Book
+        from tailrisk_core.portfolio.book import Book
+        from tailrisk_core.returns.aligned import Returns
         from tailrisk_core.risk.vine_model import VineModel
-        from tailrisk_core.study.specs import FilterSpec, TailSpec, VineSpec
+        from tailrisk_engine.specs import FilterSpec, TailSpec, VineSpec
 
     days = np.arange(200).astype("datetime64[D]")
     rows = Returns(("A", "B"), days, np.random.default_rng(0).standard_t(5, (200, 2)))

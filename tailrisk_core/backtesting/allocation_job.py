@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from tailrisk_core.data.reading.account import some
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.jobs.cache import Entry
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job import Job, Progress, Task
-from tailrisk_core.jobs.keys import NUMERICS_VERSION, content_key
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.resampling import block_samples
-from tailrisk_core.risk.allocation import Allocation
-from tailrisk_core.risk.book import Book
+from tailrisk_core.portfolio.allocation import Allocation
+from tailrisk_core.portfolio.book import Book
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Model
-from tailrisk_core.risk.models import model_named
 from tailrisk_core.risk.schedule import schedule_for
 from tailrisk_core.risk.work import day_work
+from tailrisk_core.rivals.by_name import model_named
 from tailrisk_core.study import Study
+from tailrisk_data.reading.account import some
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.jobs.cache import Entry
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job import Job, Progress, Task
+from tailrisk_engine.jobs.keys import NUMERICS_VERSION, content_key
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.resampling import block_samples
 
 if TYPE_CHECKING:  # workers load this module, and need no pandas
     import pandas as pd
@@ -65,7 +65,7 @@ class AllocationRace:
 
     @cached_property
     def book(self) -> Book:
-        from tailrisk_core.risk.positions import book_of
+        from tailrisk_core.portfolio.positions import book_of
 
         return book_of(self.study, self.returns).in_assets
 
@@ -127,7 +127,7 @@ def compare_portfolios(
     progress: Progress | None = None,
 ) -> Race:
     """Choose weights at each refit under the study and under `study.versus`, and hold them."""
-    from tailrisk_core.data.alignment import study_returns
+    from tailrisk_core.returns.alignment import study_returns
 
     race = AllocationRace(study, study_returns(study, prices))
     job = race.job()

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.jobs.keys import spelt
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.portfolio.book import Book, weighted
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk import closed_form
-from tailrisk_core.risk.book import Book, weighted
 from tailrisk_core.risk.chosen_pairs import ChosenCovar, Pairs
 from tailrisk_core.risk.covar import asset_var, covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
@@ -21,9 +19,11 @@ from tailrisk_core.risk.measures import (
     thin_tail_warnings,
 )
 from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_engine.jobs.keys import stored_as
+from tailrisk_engine.numerics.arrays import Array
 
 
-@spelt("Request weights levels distress_levels window draws seed")
+@stored_as("Request weights levels distress_levels window draws seed")
 @dataclass(frozen=True)
 class Request:
     """What is asked of each forecast."""

@@ -1,1 +1,1 @@
-"""Where prices come from, and how they become aligned returns."""
+"""Only what programs written against earlier releases import from here."""

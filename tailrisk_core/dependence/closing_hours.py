@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.study.catalogue import CATALOGUE
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_data.settings.catalogue import CATALOGUE
+from tailrisk_engine.copulas.kendall import kendall_tau
 
 # Commodity futures settle in New York's afternoon. A currency has no close of its own.
 _CLOSING_ORDER = {"Asia-Pacific": 0, "Europe and Middle East": 1, "Commodities": 2, "Americas": 2}

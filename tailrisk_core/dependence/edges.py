@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from tailrisk_core.dependence.dynamic import fit_dynamic
-from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.dependence.pair import PairCopula, PairFit, select_pair
-from tailrisk_core.dependence.vine import Edge
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.inference import Z_95
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.copulas.dynamic import fit_dynamic
+from tailrisk_engine.copulas.kendall import kendall_tau
+from tailrisk_engine.copulas.pair import PairCopula, PairFit, select_pair
+from tailrisk_engine.copulas.vine import Edge
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.inference import Z_95
+from tailrisk_engine.specs import VineSpec
 
 
 def _looks_independent(u: Array, v: Array) -> bool:

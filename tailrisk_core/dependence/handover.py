@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from tailrisk_core.dependence.families import base
-from tailrisk_core.dependence.pair import PairCopula, family_label
-from tailrisk_core.dependence.vine import Vine
-from tailrisk_core.errors import TailriskError
+from tailrisk_engine.copulas.families import base
+from tailrisk_engine.copulas.pair import PairCopula, family_label
+from tailrisk_engine.copulas.vine import Vine
+from tailrisk_engine.errors import TailriskError
 
 
 def their_family(family: str) -> Any:

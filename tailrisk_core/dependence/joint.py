@@ -7,12 +7,12 @@ from functools import lru_cache
 import numpy as np
 
 from tailrisk_core.dependence.edges import fit_edge
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.dependence.vine import Edge, Vine
 from tailrisk_core.margins.margin import Margin
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Edge, Vine
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import VineSpec
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from tailrisk_core.dependence.joint import Dependence
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, PairFit, fit_families
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, PairFit, fit_families
+from tailrisk_engine.numerics.arrays import Array
 
 _STEP = 1e-4
 

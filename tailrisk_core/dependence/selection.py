@@ -7,11 +7,11 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 
 from tailrisk_core.dependence.edges import fit_edge
-from tailrisk_core.dependence.gaussian_rest import fit_rest
-from tailrisk_core.dependence.kendall import kendall_matrix
-from tailrisk_core.dependence.vine import Conditional, Conditionals, Edge, Vine
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.copulas.gaussian_rest import fit_rest
+from tailrisk_engine.copulas.kendall import kendall_matrix
+from tailrisk_engine.copulas.vine import Conditional, Conditionals, Edge, Vine
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import VineSpec
 
 Join = tuple[int, int, frozenset[int]]
 

@@ -7,11 +7,11 @@ from math import nan
 import pandas as pd
 
 from tailrisk_core.dependence.joint import Dependence
-from tailrisk_core.dependence.pair import PairFit
 from tailrisk_core.dependence.tail_matrix import TailMatrix
 from tailrisk_core.dependence.time_variation import moving_vine
-from tailrisk_core.dependence.vine import Vine
-from tailrisk_core.study.specs import Dynamics
+from tailrisk_engine.copulas.pair import PairFit
+from tailrisk_engine.copulas.vine import Vine
+from tailrisk_engine.specs import Dynamics
 
 
 def edge_labels(vine: Vine, names: Sequence[str]) -> list[str]:

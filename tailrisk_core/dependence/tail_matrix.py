@@ -10,11 +10,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from tailrisk_core.dependence.joint import Dependence
-from tailrisk_core.dependence.vine import Vine
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.inference import Z_95, wilson
-from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
-from tailrisk_core.numerics.resampling import block_samples
+from tailrisk_engine.copulas.vine import Vine
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.inference import Z_95, wilson
+from tailrisk_engine.numerics.lattice import BATCHES, batch_error, uniform_points
+from tailrisk_engine.numerics.resampling import block_samples
 
 BOOTSTRAP_SAMPLES = 400
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from tailrisk_core.dependence.edges import fit_edge, with_dynamics
 from tailrisk_core.dependence.joint import Dependence
-from tailrisk_core.dependence.pair import PairCopula, select_pair
-from tailrisk_core.dependence.vine import Conditionals, Edge, Vine
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.study.specs import Dynamics
+from tailrisk_engine.copulas.pair import PairCopula, select_pair
+from tailrisk_engine.copulas.vine import Conditionals, Edge, Vine
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import Dynamics
 
 
 @lru_cache(maxsize=8)

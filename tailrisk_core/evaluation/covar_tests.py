@@ -4,9 +4,9 @@ import math
 
 from scipy.special import ndtr
 
-from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.evaluation.coverage import UNTESTED
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.returns.statistics import Outcome
+from tailrisk_engine.numerics.arrays import Array
 
 _MOST_EXACT = 40  # beyond it the alternating sum loses digits, and the normal law is close
 

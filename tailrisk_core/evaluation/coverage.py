@@ -9,8 +9,8 @@ from math import comb
 import numpy as np
 from scipy import special
 
-from tailrisk_core.data.statistics import Outcome
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.returns.statistics import Outcome
+from tailrisk_engine.numerics.arrays import Array
 
 SIMULATIONS = 999
 UNTESTED = Outcome(np.nan, np.nan)

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.chosen_pairs import Pairs
 from tailrisk_core.study import Study
+from tailrisk_engine.numerics.arrays import Array
 
 PORTFOLIO = "portfolio"
 _FLAT = 1e-9  # percent; the rounding error of a perfect hedge is less

@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.special import ndtr
 
-from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.evaluation.coverage import SIMULATIONS, UNTESTED, simulated_p
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.returns.statistics import Outcome
+from tailrisk_engine.numerics.arrays import Array
 
 _LAGS = 5
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tailrisk_core.data.statistics import Outcome, exact_count
 from tailrisk_core.evaluation import covar_tests, coverage, shortfall_tests
 from tailrisk_core.evaluation.record import Record
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.inference import holm
+from tailrisk_core.returns.statistics import Outcome, exact_count
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.inference import holm
 
 SIGNIFICANCE = 0.05
 # A verdict asks several tests at each level, and their false alarms add up. So all but the

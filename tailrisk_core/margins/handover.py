@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins import volatility as models
-from tailrisk_core.margins.filters import Filter
-from tailrisk_core.study.specs import FilterSpec
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.filters import volatility as models
+from tailrisk_engine.filters.fitted import Filter
+from tailrisk_engine.specs import FilterSpec
 
 # arch's name for each of our models, and whether it has a term for the sign of a shock.
 _PROCESSES = {

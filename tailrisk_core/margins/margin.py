@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins.estimation import fit_filter
-from tailrisk_core.margins.filters import Filter, NextDay
-from tailrisk_core.margins.keeping import kept_by_window
-from tailrisk_core.margins.laws import Empirical, Law
+from tailrisk_core.margins.filtering import fit_filter
+from tailrisk_core.margins.recent_fits import kept_by_window
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.study.specs import FilterSearch, FilterSpec, TailSpec
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.filters.fitted import Filter, NextDay
+from tailrisk_engine.filters.laws import Empirical, Law
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import FilterSearch, FilterSpec, TailSpec
 
 _FEW_EXCESSES = 20
 _TAIL_POINTS = np.array([0.005, 0.01, 0.025, 0.05])

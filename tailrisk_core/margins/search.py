@@ -7,11 +7,11 @@ from itertools import product
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.margins.estimation import estimate
-from tailrisk_core.margins.keeping import kept_by_window
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.study.specs import GRID_MODELS, Distribution, FilterSearch, FilterSpec, Grid
+from tailrisk_core.margins.recent_fits import kept_by_window
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_engine.filters.estimation import estimate
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import GRID_MODELS, Distribution, FilterSearch, FilterSpec, Grid
 
 LONGEST_LAG = 3
 _LONG_SAMPLE = 1500  # days; shorter ones are a backtest's windows, whose workers fill the cores

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins.filters import Filter
-from tailrisk_core.margins.gpd import Gpd, fit_gpd
 from tailrisk_core.margins.tails import Tail, fit_tail
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.inference import Z_95
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.filters.fitted import Filter
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.gpd import Gpd, fit_gpd
+from tailrisk_engine.numerics.inference import Z_95
 
 BOOTSTRAP_SAMPLES = 500
 SHARES = np.arange(2, 31) / 100

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins.gpd import LOWEST_SHAPE, Gpd, fit_gpd, highest_shape
-from tailrisk_core.numerics.arrays import Array, inside_unit
-from tailrisk_core.numerics.compiled import kernel
-from tailrisk_core.numerics.special import expm1, log
-from tailrisk_core.study.specs import TailSpec
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.numerics.arrays import Array, inside_unit
+from tailrisk_engine.numerics.compiled import kernel
+from tailrisk_engine.numerics.gpd import LOWEST_SHAPE, Gpd, fit_gpd, highest_shape
+from tailrisk_engine.numerics.special import expm1, log
+from tailrisk_engine.specs import TailSpec
 
 FEWEST_EXCESSES = 5
 

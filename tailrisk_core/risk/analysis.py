@@ -10,36 +10,37 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.handover import to_pyvinecopulib
 from tailrisk_core.dependence.joint import Dependence, fit_dependence
 from tailrisk_core.dependence.lagged import Lagged, lagged_dependence
 from tailrisk_core.dependence.tables import edge_table, tail_table, time_variation_table
 from tailrisk_core.dependence.tail_matrix import tail_matrix
-from tailrisk_core.errors import NoPortfolioError, TailriskError
-from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.margins.handover import to_arch
 from tailrisk_core.margins.margin import Margin, fit_margin, tail_warnings
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk import decisions, replay, spillover
-from tailrisk_core.risk.allocation import Allocation
-from tailrisk_core.risk.book import Book
+from tailrisk_core.portfolio import replay
+from tailrisk_core.portfolio.allocation import Allocation
+from tailrisk_core.portfolio.book import Book
+from tailrisk_core.portfolio.positions import NO_PORTFOLIO, book_of, has_portfolio
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.risk import decisions, spillover
 from tailrisk_core.risk.chosen_pairs import Pairs
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.horizon import horizon_scenarios
 from tailrisk_core.risk.measures import thin_tail_warnings
-from tailrisk_core.risk.positions import NO_PORTFOLIO, book_of, has_portfolio
 from tailrisk_core.risk.schedule import tomorrows_rows
 from tailrisk_core.risk.stress import stress_chances, stressed
 from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_core.risk.work import advice, fit_work, vine_seconds
 from tailrisk_core.study import Study
-from tailrisk_core.study.base import positions
 from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
 from tailrisk_core.study.portfolio import USUAL_STRESS
-from tailrisk_core.study.specs import CLASSIC_FAMILIES
+from tailrisk_data.settings.base import positions
+from tailrisk_engine.errors import NoPortfolioError, TailriskError
+from tailrisk_engine.limits import FIT_WORK
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import CLASSIC_FAMILIES
 
 _VALUES_PER_FORECAST = 400_000  # a single forecast can afford more draws than a backtest day
 LARGE_BOOK = MOST_FOR_ALL_PAIRS  # with more markets, a view takes this many, or a pair on request

@@ -6,16 +6,16 @@ from itertools import permutations
 import numpy as np
 
 from tailrisk_core.dependence.joint import ranks_of
-from tailrisk_core.dependence.pair import PairCopula, select_pair
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins.laws import Empirical
 from tailrisk_core.margins.tails import fit_semi_parametric
-from tailrisk_core.numerics.arrays import Array, inside_unit
-from tailrisk_core.risk.book import Book
+from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.covar import asset_var, tail_probabilities, target_probabilities
 from tailrisk_core.risk.forecast import Forecast, ShockLaw, Shocks
 from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
-from tailrisk_core.study.specs import TailSpec
+from tailrisk_engine.copulas.pair import PairCopula, select_pair
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.filters.laws import Empirical
+from tailrisk_engine.numerics.arrays import Array, inside_unit
+from tailrisk_engine.specs import TailSpec
 
 WHOLE = -1  # the portfolio as a target: it stands just before the first market
 Pairs = tuple[tuple[int, int], ...]  # (source, target)

@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 from scipy.special import logit
 
-from tailrisk_core.dependence.pair import PairCopula
-from tailrisk_core.numerics.arrays import Array, inside_unit
-from tailrisk_core.numerics.compiled import kernel
 from tailrisk_core.risk.forecast import Forecast
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.numerics.arrays import Array, inside_unit
+from tailrisk_engine.numerics.compiled import kernel
 
 # "at": the source is exactly at its VaR (Adrian and Brunnermeier 2016).
 # "beyond": it is at or past it (Girardi and Ergün 2013). Only this can be backtested by counting.

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.lattice import BATCHES, batch_error
-from tailrisk_core.risk.allocation import Allocation, tail_losses
-from tailrisk_core.risk.book import LOG_GAP, Book, simple
+from tailrisk_core.portfolio.allocation import Allocation, tail_losses
+from tailrisk_core.portfolio.book import LOG_GAP, Book, simple
 from tailrisk_core.risk.measures import NOISY_ES, tail_risk, tail_risk_error
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.lattice import BATCHES, batch_error
 
 
 def risk_table(returns: Array, levels: Sequence[float]) -> pd.DataFrame:

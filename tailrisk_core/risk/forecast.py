@@ -5,11 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.dependence.pair import PairCopula
-from tailrisk_core.dependence.vine import Vine
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk.book import Book
+from tailrisk_core.portfolio.book import Book
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Vine
+from tailrisk_engine.numerics.arrays import Array
 
 
 class ShockLaw(Protocol):
@@ -72,6 +72,6 @@ Forecaster = Callable[[Returns], Forecast]
 
 
 class Model(Protocol):
-    """A frozen dataclass, `spelt` for the keys of its stored results."""
+    """A frozen dataclass, `stored_as` for the keys of its stored results."""
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster: ...

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.margins.dynamics import volatility_paths
-from tailrisk_core.margins.filters import Filter
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.lattice import BATCHES
-from tailrisk_core.risk.book import weighted
+from tailrisk_core.portfolio.book import weighted
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.filters.dynamics import volatility_paths
+from tailrisk_engine.filters.fitted import Filter
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.lattice import BATCHES
 
 _VALUES_AT_ONCE = 1_500_000  # for each batch
 _SIGNAL_DAYS = 60

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.compiled import kernel
-from tailrisk_core.numerics.lattice import BATCHES, batch_error
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.compiled import kernel
+from tailrisk_engine.numerics.lattice import BATCHES, batch_error
 
 FEWEST_TAIL_SCENARIOS = 10
 NOISY_ES = 0.05  # as a share of it

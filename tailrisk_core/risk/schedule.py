@@ -7,9 +7,9 @@ from itertools import groupby
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.errors import TailriskError
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.study import Study
+from tailrisk_engine.errors import TailriskError
 
 _USUAL_WINDOW, _USUAL_TEST_DAYS, _SHORTEST_WINDOW = 1000, 500, 100
 _DAYS_PER_BLOCK = 10

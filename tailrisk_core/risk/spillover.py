@@ -8,9 +8,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.lattice import BATCHES, batch_error
-from tailrisk_core.risk.book import Book
+from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar, Pairs
 from tailrisk_core.risk.covar import Definition, asset_var, tail_probabilities, target_probabilities
 from tailrisk_core.risk.decisions import risk_table
@@ -18,6 +16,8 @@ from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.measures import tail_risk, tail_risk_error
 from tailrisk_core.risk.stress import in_distress
 from tailrisk_core.study import Study
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.lattice import BATCHES, batch_error
 
 
 def _covar(

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.numerics.arrays import Array, inside_unit
-from tailrisk_core.numerics.lattice import BATCHES, uniform_points
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.risk.forecast import Forecast
-from tailrisk_core.study.base import positions
 from tailrisk_core.study.portfolio import parse_stress
+from tailrisk_data.settings.base import positions
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.numerics.arrays import Array, inside_unit
+from tailrisk_engine.numerics.lattice import BATCHES, uniform_points
 
 RAREST = 1e-6
 _FEWEST_EFFECTIVE = 200

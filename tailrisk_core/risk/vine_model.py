@@ -5,20 +5,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.joint import Dependence, fit_dependence, on_common_days
-from tailrisk_core.dependence.pair import PairCopula
-from tailrisk_core.dependence.vine import Vine
-from tailrisk_core.jobs.keys import spelt
 from tailrisk_core.margins.margin import Margin, fit_margin
-from tailrisk_core.margins.volatility import without_idle_lags
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.lattice import uniform_points
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
 from tailrisk_core.study import Study
-from tailrisk_core.study.base import positions
 from tailrisk_core.study.margins import OneMargin
-from tailrisk_core.study.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
+from tailrisk_data.settings.base import positions
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Vine
+from tailrisk_engine.filters.volatility import without_idle_lags
+from tailrisk_engine.jobs.keys import stored_as
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.lattice import uniform_points
+from tailrisk_engine.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
 
 _INDEPENDENT = PairCopula()
 
@@ -28,7 +28,7 @@ def filter_of(settings: OneMargin) -> FilterSpec | FilterSearch:
     return without_idle_lags(spec) if isinstance(spec, FilterSpec) else spec
 
 
-@spelt("VineModel margin_specs vine")
+@stored_as("VineModel margin_specs vine")
 @dataclass(frozen=True)
 class VineModel:
     """Without tails a filter's own law is used, and without `vine` assets are independent."""

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 from tailrisk_core.study import Study
-from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
-from tailrisk_core.study.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES, RIVALS, FilterSearch
+from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS, RIVALS
+from tailrisk_engine.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES, FilterSearch
 
 # `benchmarks/turns.py` sets the estimates beside real times.
 # A fit costs as if it had this many more rows.

@@ -2,10 +2,19 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from tailrisk_core.study.base import LIST, OPTIONAL, Settings, Texts, setting
-from tailrisk_core.study.data import Day
-from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
+from tailrisk_data.settings.base import LIST, OPTIONAL, Settings, Texts, setting
+from tailrisk_data.settings.data import Day
 
+RIVALS = (
+    "historical",
+    "filtered-historical",
+    "ewma",
+    "normal",
+    "garch-independent",
+    "garch-evt",
+    "dcc",
+)
+NAMED_RIVALS = (*RIVALS, "classic")  # `all` means the first seven
 MAX_RIVALS = 16
 MOST_FOR_ALL_PAIRS = 12  # markets, under `auto`
 PAIR_GROUPS = ("auto", "all", "portfolio")
@@ -32,6 +41,12 @@ class ForecastSettings(Settings):
         "The pairs whose CoVaR is backtested: all, portfolio (given each market), auto (all up to "
         f"{MOST_FOR_ALL_PAIRS} markets, else portfolio), or pairs such as SP500:KOSPI.",
         min_length=1,
+    )
+    shown: Literal["all", "largest"] = setting(
+        "all",
+        "Markets shown",
+        f"Which of more than {MOST_FOR_ALL_PAIRS} markets a command or a report takes one by one, "
+        f"or pair by pair: all, or the {MOST_FOR_ALL_PAIRS} largest risks. It changes no figure.",
     )
     test_start: Day = setting(
         None, "Test from", "The backtest's first day. Default: about 500 days before the end."

@@ -4,8 +4,6 @@ In both, a bare ticker such as JCI has always meant the catalogue's market, wher
 the symbol. So the symbol is written as JCI:JCI, and a bare JCI is read as JCI:^JKSE.
 """
 
-import csv
-import io
 import re
 import tomllib
 from collections.abc import Mapping
@@ -15,24 +13,14 @@ from typing import Any, get_args
 
 import tomli_w
 
-from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
-from tailrisk_core.study.base import DATE_FORM, split_list
-from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
-from tailrisk_core.study.data import is_path, is_upload_key
+from tailrisk_data.settings.base import DATE_FORM, as_text, split_list
+from tailrisk_data.settings.catalogue import AMBIGUOUS, CATALOGUE
+from tailrisk_data.settings.data import is_path, is_upload_key
+from tailrisk_engine.errors import TailriskError
 
 FORMAT = 1
 _LARGEST_FILE = 500_000
-
-
-def as_text(value: Any) -> str:
-    if isinstance(value, tuple):
-        line = io.StringIO()
-        csv.writer(line, lineterminator="").writerow(value)
-        return line.getvalue()
-    if isinstance(value, bool):
-        return str(value).lower()
-    return "" if value is None else str(value)
 
 
 def _for_writing(settings: dict[str, Any]) -> dict[str, Any]:

@@ -5,15 +5,16 @@ from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import ValidationError, model_validator
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.study.base import explain, parse_pairs, split_list
-from tailrisk_core.study.data import DataSettings
 from tailrisk_core.study.dependence import DependenceSettings
-from tailrisk_core.study.forecast import ForecastSettings
+from tailrisk_core.study.forecast import NAMED_RIVALS, RIVALS, ForecastSettings
 from tailrisk_core.study.margins import MarginSettings, OneMargin
 from tailrisk_core.study.portfolio import PortfolioSettings
-from tailrisk_core.study.presets import METHODS, PRESETS, SAMPLE_SERIES
-from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS, VOLATILITY_MODELS
+from tailrisk_core.study.presets import METHODS, PRESETS
+from tailrisk_data.settings.base import explain, parse_pairs, split_list
+from tailrisk_data.settings.catalogue import SAMPLE_SERIES
+from tailrisk_data.settings.data import DataSettings
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.specs import VOLATILITY_MODELS
 
 
 class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSettings, DataSettings):

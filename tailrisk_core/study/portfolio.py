@@ -3,10 +3,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.study.base import LIST, Names, Settings, Texts, setting
-from tailrisk_core.study.data import major_unit
-from tailrisk_core.study.specs import Objective
+from tailrisk_data.settings.base import LIST, Names, Settings, Texts, setting
+from tailrisk_data.settings.data import major_unit
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.specs import Objective
 
 USUAL_STRESS = "q0.01"
 

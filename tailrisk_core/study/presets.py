@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tailrisk_core.study.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES
-
-SAMPLE_SERIES = ("SP500", "NASDAQ", "WTI")
+from tailrisk_data.settings.catalogue import PRESET_MARKETS, USUAL_SIGNALS
+from tailrisk_engine.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES
 
 
 @dataclass(frozen=True)
@@ -19,7 +18,7 @@ PRESETS = {
     "east-asia": Preset(
         "East Asia (Eo 2025)",
         {
-            "assets": ("KOSPI", "SP500", "SSE", "NIKKEI225"),
+            "assets": PRESET_MARKETS["east-asia"],
             "start": "2014-01-01",
             "end": "2024-12-31",
             "align": "own-calendar",
@@ -33,10 +32,7 @@ PRESETS = {
     "gold": Preset(
         "Gold and world indices (Čulík)",
         {
-            "assets": (
-                *("GOLD", "SP500", "NASDAQ", "DJIA", "FTSE100", "CAC40", "DAX"),
-                *("NIKKEI225", "HSI", "SSE", "SZSE_COMPONENT"),
-            ),
+            "assets": PRESET_MARKETS["gold"],
             "start": "2005-11-15",
             "end": "2019-12-15",
             "vine": "c",
@@ -46,20 +42,18 @@ PRESETS = {
     "six-markets": Preset(
         "Six markets (Park and Lee 2022)",
         {
-            "assets": ("KOSPI", "SP500", "HSI", "FTSE100", "SSE", "NIKKEI225"),
+            "assets": PRESET_MARKETS["six-markets"],
             "start": "2007-01-04",
             "end": "2021-07-09",
         },
     ),
     "korea": Preset(
         "Korean assets in crisis",
-        {"assets": ("KOSPI", "SAMSUNG", "USDKRW"), "start": "2008-01-02", "end": "2012-05-04"},
+        {"assets": PRESET_MARKETS["korea"], "start": "2008-01-02", "end": "2012-05-04"},
     ),
     "custom": Preset("Own choice of markets", {}),
 }
 
-FEAR = "VIX"
-USUAL_SIGNALS = (FEAR, "SP500")
 
 # A method is only a set of defaults. Those of `classic` are the settings' own, and never change.
 METHODS: dict[str, dict[str, Any]] = {
@@ -72,6 +66,7 @@ METHODS: dict[str, dict[str, Any]] = {
         "signals": USUAL_SIGNALS,
         "basis": "window",
         "covar_pairs": ("auto",),
+        "shown": "largest",
         "families": (*CLASSIC_FAMILIES, *LOPSIDED_FAMILIES),
         "chosen_edges": 66,
         "vine_window": 250,

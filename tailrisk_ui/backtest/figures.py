@@ -3,7 +3,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
 from tailrisk_core.backtesting.plan import Plan
-from tailrisk_core.numerics.inference import Z_95
+from tailrisk_engine.numerics.inference import Z_95
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.backtest.tables import at_level
 from tailrisk_ui.backtest.words import return_label, target_label

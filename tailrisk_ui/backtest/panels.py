@@ -10,9 +10,8 @@ from tailrisk_core.backtesting.finished import finished_backtest
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
-from tailrisk_core.jobs.job import Job
-from tailrisk_core.study.forecast import PAIR_GROUPS
-from tailrisk_core.study.specs import NAMED_RIVALS, RIVALS
+from tailrisk_core.study.forecast import NAMED_RIVALS, PAIR_GROUPS, RIVALS
+from tailrisk_engine.jobs.job import Job
 from tailrisk_ui.backtest import figures, tables, words
 from tailrisk_ui.backtest.changes import describe_changes
 from tailrisk_ui.backtest.covar_grid import covar_picture

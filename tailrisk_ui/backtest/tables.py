@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Backtest
-from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.evaluation import verdicts
 from tailrisk_core.evaluation.league import covar_scores, diebold_mariano
 from tailrisk_core.evaluation.verdicts import (
@@ -16,6 +15,7 @@ from tailrisk_core.evaluation.verdicts import (
     PairFinding,
     Row,
 )
+from tailrisk_core.returns.statistics import Outcome
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view

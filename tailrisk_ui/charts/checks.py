@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import plotly.graph_objects as go
 
-from tailrisk_core.data.statistics import autocorrelations
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.numerics.inference import Z_95
+from tailrisk_core.returns.statistics import autocorrelations
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.inference import Z_95
 from tailrisk_ui.style import NEUTRAL, dots, figure, limits, line
 
 

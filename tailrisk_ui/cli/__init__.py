@@ -9,8 +9,8 @@ from contextlib import redirect_stderr, redirect_stdout
 from copy import copy
 from typing import Any, TextIO, cast
 
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.jobs.workers import ONE_THREAD, collect_less_often
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.jobs.workers import ONE_THREAD, collect_less_often
 from tailrisk_ui.cli.spelling import StreamInRows, as_printed, spell_out_what_streams_lack
 
 

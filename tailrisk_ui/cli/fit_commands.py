@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
-from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
+from tailrisk_engine.errors import TailriskError
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
 from tailrisk_ui.units import percent, rough_time
@@ -23,10 +23,10 @@ def data(
     refresh: Refresh = False,
 ) -> None:
     """Print the prices as read, before alignment."""
-    from tailrisk_core.data.files import study_files
-    from tailrisk_core.data.mending import check_possible
-    from tailrisk_core.data.quality import jump_warnings
-    from tailrisk_core.data.sources import load_prices
+    from tailrisk_data.checks.mending import check_possible
+    from tailrisk_data.checks.quality import jump_warnings
+    from tailrisk_data.sources.files import study_files
+    from tailrisk_data.sources.loading import load_prices
     from tailrisk_ui.cli.printing import prices_as_json, reading_notes
     from tailrisk_ui.exports.csv_file import csv_bytes
 
@@ -54,8 +54,8 @@ def data(
 @with_study
 def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
     """Fit the study, and forecast the next day, week or month."""
-    from tailrisk_core.data.sources import load_prices
     from tailrisk_core.risk import analysis
+    from tailrisk_data.sources.loading import load_prices
     from tailrisk_ui.cli.printing import fit_as_json, fit_as_text
 
     result = analysis.fit(study, load_prices(study, refresh=refresh))

@@ -8,7 +8,7 @@ from typer.core import TyperCommand
 
 # Each flag, and after a colon what it takes. One that is not listed stands under Options.
 _TOPICS = {
-    "Options": "out json method:NAME preset:NAME",
+    "Options": "out json method:NAME preset:NAME shown:NAME",
     "Server": "port host base-path allowed-host require-sign-in browser",
     "Data": "data:PATH assets:NAMES tickers:SYMBOLS start:DATE end:DATE frequency:NAME align:NAME "
     "signals:NAMES leave-out:LIST keep-weekends",

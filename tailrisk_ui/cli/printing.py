@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tailrisk_core.data.numbered import is_numbered, row_numbers, table_in_rows
+from tailrisk_data.dates.numbered import is_numbered, row_numbers, table_in_rows
 from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.formats import RISK, as_shown, base_currency, percent_of, relabel
 from tailrisk_ui.units import describe_units
 from tailrisk_ui.view import View, in_period, view
 
 if TYPE_CHECKING:
-    from tailrisk_core.data.reading.file import PriceFile
     from tailrisk_core.margins.margin import Margin
     from tailrisk_core.risk.analysis import Fit
+    from tailrisk_data.reading.file import PriceFile
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:

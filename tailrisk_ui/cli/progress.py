@@ -29,4 +29,4 @@ class ProgressLine:
 
 def warn(warnings: tuple[str, ...]) -> None:
     for warning in warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
+        print(f"Warning: {getattr(warning, 'text', warning)}", file=sys.stderr)

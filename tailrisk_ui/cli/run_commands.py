@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tailrisk_core.backtesting import load_numerics
-from tailrisk_core.errors import TailriskError
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.workers import quick_start
-from tailrisk_core.limits import RESULT_SPACE
-from tailrisk_core.storage import Content, check_output_folder, write_output, write_outputs
 from tailrisk_core.study import Study
-from tailrisk_core.study.formats import FORMAT, as_text, to_toml
-from tailrisk_core.study.specs import Criterion, Grid
+from tailrisk_core.study.formats import FORMAT, to_toml
+from tailrisk_data.settings.base import as_text
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.workers import quick_start
+from tailrisk_engine.limits import RESULT_SPACE
+from tailrisk_engine.specs import Criterion, Grid
+from tailrisk_engine.storage import Content, check_output_folder, write_output, write_outputs
 from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
 
@@ -58,8 +59,8 @@ def backtest(
         sys.setswitchinterval(0.0005)  # else a worker waits for its next block while we compute
         with quick_start():
             from tailrisk_core.backtesting.plan import plan_backtest
-            from tailrisk_core.data.alignment import study_returns
-            from tailrisk_core.data.sources import load_prices
+            from tailrisk_core.returns.alignment import study_returns
+            from tailrisk_data.sources.loading import load_prices
             from tailrisk_ui.backtest import words
             from tailrisk_ui.exports.csv_file import csv_parts
 
@@ -97,7 +98,7 @@ def select(
     import pandas as pd
 
     from tailrisk_core.backtesting.grid_job import GridSearch
-    from tailrisk_core.data.alignment import study_returns
+    from tailrisk_core.returns.alignment import study_returns
     from tailrisk_core.study.margins import filter_settings
     from tailrisk_ui.exports.csv_file import csv_bytes
     from tailrisk_ui.volatility.tables import ranking
@@ -122,8 +123,8 @@ def select(
 
 def _runs(study: Study, with_backtest: bool, workers: int | None) -> "Finished":
     from tailrisk_core.backtesting import finished, plan
-    from tailrisk_core.data.alignment import study_returns
-    from tailrisk_core.risk.positions import has_portfolio
+    from tailrisk_core.portfolio.positions import has_portfolio
+    from tailrisk_core.returns.alignment import study_returns
 
     if not (with_backtest and has_portfolio(returns := study_returns(study))):
         return finished.Finished(None, None)
@@ -172,7 +173,7 @@ def bundle(
 
 def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete them all.")] = False) -> None:
     """Show the size of the stored results, or clear them."""
-    from tailrisk_core.jobs import cache as results
+    from tailrisk_engine.jobs import cache as results
 
     if clear:
         results.trim(0)

@@ -57,7 +57,7 @@ class StreamInRows:
 
     def write(self, text: str) -> int:
         if re.search(r"5\d{3}-", text):  # `--help` should not wait for NumPy
-            from tailrisk_core.data.numbered import text_in_rows
+            from tailrisk_data.dates.numbered import text_in_rows
 
             self._stream.write(text_in_rows(text))
             return len(text)

@@ -29,8 +29,8 @@ def _wait_for_a_lull() -> None:
 
 def warm_up() -> None:
     """Load the numerics. The first time, a second process compiles some of their kernels."""
-    from tailrisk_core.numerics.compiled import cache_folder
-    from tailrisk_core.numerics.kernel_cache import can_write
+    from tailrisk_engine.numerics.compiled import cache_folder
+    from tailrisk_engine.numerics.kernel_cache import can_write
 
     helper = None
     if can_write(cache_folder()) and not (cache_folder() / "complete").exists():
@@ -51,9 +51,9 @@ def _load_filters() -> None:
     """Those of the first page."""
     import numpy as np
 
-    from tailrisk_core.data.returns import Evidence, OwnDays
-    from tailrisk_core.margins.estimation import estimate
-    from tailrisk_core.study.specs import FilterSpec
+    from tailrisk_engine.filters.days import Evidence, OwnDays
+    from tailrisk_engine.filters.estimation import estimate
+    from tailrisk_engine.specs import FilterSpec
     from tailrisk_ui.web.state import first_study
 
     spec, moves = first_study().filter_spec(), np.random.default_rng(0).normal(size=(200, 1))
@@ -64,8 +64,8 @@ def _load_filters() -> None:
 
 def _read_first_files() -> None:
     """Every visitor begins with them. Nothing is downloaded, and the page shows any fault."""
-    from tailrisk_core.data.finding import local_sources
-    from tailrisk_core.errors import TailriskError
+    from tailrisk_data.sources.finding import local_sources
+    from tailrisk_engine.errors import TailriskError
     from tailrisk_ui.web.state import first_study
 
     with suppress(TailriskError):
@@ -78,7 +78,7 @@ def _load_tails_and_vine() -> None:
 
     from tailrisk_core.dependence.selection import fit_vine
     from tailrisk_core.margins.tails import fit_semi_parametric
-    from tailrisk_core.study.specs import LOPSIDED_FAMILIES, TailSpec, VineSpec
+    from tailrisk_engine.specs import LOPSIDED_FAMILIES, TailSpec, VineSpec
 
     uniforms = np.random.default_rng(0).random((2, 200))
     fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])
@@ -92,7 +92,7 @@ def _compile_the_rest() -> None:
 
     from tailrisk_core import Study, fit
     from tailrisk_core.dependence.selection import fit_vine
-    from tailrisk_core.numerics.compiled import cache_folder
+    from tailrisk_engine.numerics.compiled import cache_folder
 
     _load_tails_and_vine()
     sys.stdin.read()

@@ -4,10 +4,10 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.special import ndtri
 
-from tailrisk_core.data.calendar_warnings import NOTABLE_GAP
-from tailrisk_core.data.numbered import is_numbered
-from tailrisk_core.data.periods import period_ends
-from tailrisk_core.data.returns import Returns
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.calendar_warnings import NOTABLE_GAP
+from tailrisk_data.dates.numbered import is_numbered
+from tailrisk_data.dates.periods import period_ends
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import asset_colour, figure, line, mark_x
 from tailrisk_ui.units import OWN_UNIT, largest_of, listing, move_label, unit_of

@@ -6,14 +6,14 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError, load_prices
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.currencies import TRADED
-from tailrisk_core.data.files import OVERRIDES
-from tailrisk_core.data.finding import asset_names, gather, local_sources
-from tailrisk_core.data.holdings import held_assets
-from tailrisk_core.study.catalogue import AMBIGUOUS, CATALOGUE
-from tailrisk_core.study.data import split_ticker
-from tailrisk_core.study.presets import PRESETS, SAMPLE_SERIES
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.study.presets import PRESETS
+from tailrisk_data.holdings.currencies import TRADED
+from tailrisk_data.holdings.held import held_assets
+from tailrisk_data.settings.catalogue import AMBIGUOUS, CATALOGUE, SAMPLE_SERIES
+from tailrisk_data.settings.data import split_ticker
+from tailrisk_data.sources.files import OVERRIDES
+from tailrisk_data.sources.finding import asset_names, gather, local_sources
 from tailrisk_ui.web import controls, state
 
 MARKET_THEN_MARK = {"asset_models": ":", "stress": "=", "currencies": "="}

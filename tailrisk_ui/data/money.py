@@ -8,10 +8,10 @@ import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.currencies import TRADED, CurrencyError
-from tailrisk_core.data.returns import Returns
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.risk.analysis import LARGE_BOOK
+from tailrisk_data.holdings.currencies import TRADED, CurrencyError
 from tailrisk_ui.data import uploads
 from tailrisk_ui.data.markets import settled
 from tailrisk_ui.web import controls, picks, show, state

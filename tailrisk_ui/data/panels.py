@@ -4,10 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Fit, Study, load_prices
-from tailrisk_core.data.finding import gather, gather_signals
-from tailrisk_core.data.reading.account import some
-from tailrisk_core.data.returns import Returns
 from tailrisk_core.dependence.closing_hours import find_leads
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_data.reading.account import some
+from tailrisk_data.sources.finding import gather, gather_signals
 from tailrisk_ui.data import figures, tables
 from tailrisk_ui.units import listing
 from tailrisk_ui.web import controls, picks, show, sign_in, state

@@ -1,6 +1,6 @@
 from tailrisk_core import Fit, load_prices
-from tailrisk_core.data.finding import gather, gather_signals
 from tailrisk_core.risk.schedule import first_test_row
+from tailrisk_data.sources.finding import gather, gather_signals
 from tailrisk_ui.data import tables
 from tailrisk_ui.data.figures import price_chart
 from tailrisk_ui.notes import notes_and_warnings

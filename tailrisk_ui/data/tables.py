@@ -1,11 +1,12 @@
 import pandas as pd
 
-from tailrisk_core.data import quality, statistics
-from tailrisk_core.data.finding import Source
-from tailrisk_core.data.periods import period_ends
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.returns import statistics
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.analysis import LARGE_BOOK
+from tailrisk_data.checks import quality
+from tailrisk_data.dates.periods import period_ends
+from tailrisk_data.sources.finding import Source
+from tailrisk_engine.numerics.arrays import Array
 from tailrisk_ui.units import describe_units, in_own_units
 from tailrisk_ui.view import view
 

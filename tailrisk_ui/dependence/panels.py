@@ -7,10 +7,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.dependence.ranking import rank_families
 from tailrisk_core.dependence.tail_matrix import TailMatrix
 from tailrisk_core.risk.covar import simulation_check
+from tailrisk_engine.copulas.pair import family_label
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.dependence import figures, tables
 from tailrisk_ui.dependence.matrix import tail_matrix_chart

@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, information
 from tailrisk_core.dependence.ranking import rank_families
 from tailrisk_core.dependence.tail_matrix import TailMatrix, period_change
-from tailrisk_core.numerics.arrays import Array
 from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_core.risk.covar import target_probabilities
-from tailrisk_core.study.specs import VineCriterion
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, information
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import VineCriterion
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
 from tailrisk_ui.volatility.tables import widening

@@ -7,16 +7,16 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit, TailriskError
-from tailrisk_core.data.numbered import is_numbered
-from tailrisk_core.dependence.dynamic import RECURSIONS
-from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.tables import edge_labels
 from tailrisk_core.dependence.tail_matrix import empirical, tail_days
 from tailrisk_core.dependence.time_variation import CrashPath, crash_path, edge_series, moving_vine
-from tailrisk_core.dependence.vine import Vine
-from tailrisk_core.numerics.arrays import Array
-from tailrisk_core.risk.replay import CRISES
+from tailrisk_core.portfolio.replay import CRISES
+from tailrisk_data.dates.numbered import is_numbered
+from tailrisk_engine.copulas.dynamic import RECURSIONS
+from tailrisk_engine.copulas.kendall import kendall_tau
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Vine
+from tailrisk_engine.numerics.arrays import Array
 from tailrisk_ui.style import LOWER, MODEL, NEUTRAL, figure, line
 from tailrisk_ui.units import listing, percent
 from tailrisk_ui.view import Parts, view

@@ -1,7 +1,7 @@
 """Which rows a figure rests on."""
 
 from tailrisk_core import Fit
-from tailrisk_core.data.returns import Returns
+from tailrisk_core.returns.aligned import Returns
 
 
 def _rows(returns: Returns) -> str:

@@ -8,12 +8,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.holdings import holdings_of
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.risk.allocation import search_seconds
+from tailrisk_core.portfolio.allocation import search_seconds
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_core.risk.decisions import risk_warnings
+from tailrisk_data.holdings.held import holdings_of
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.panels import model_choices
 from tailrisk_ui.data import money, uploads

@@ -2,10 +2,10 @@ import pandas as pd
 
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
-from tailrisk_core.data.numbered import is_numbered
-from tailrisk_core.dependence.pair import family_label
+from tailrisk_core.portfolio.replay import CRISES, latest_listing
 from tailrisk_core.risk.measures import tail_risk
-from tailrisk_core.risk.replay import CRISES, latest_listing
+from tailrisk_data.dates.numbered import is_numbered
+from tailrisk_engine.copulas.pair import family_label
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.formats import RISK, base_currency, relabel
 from tailrisk_ui.portfolio.rebalancing import invested, shares_now

@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.finished import Finished
-from tailrisk_core.data.numbered import table_in_rows, text_in_rows
-from tailrisk_core.study.formats import as_text
+from tailrisk_data.dates.numbered import table_in_rows, text_in_rows
+from tailrisk_data.settings.base import as_text
 from tailrisk_ui.backtest import report as backtest
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.words import fallback_warnings

@@ -5,10 +5,10 @@ from typing import get_args
 import streamlit as st
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
-from tailrisk_core.study.specs import PAIR_FAMILIES
+from tailrisk_engine.copulas.pair import family_label
+from tailrisk_engine.specs import PAIR_FAMILIES
 from tailrisk_ui.charts.matrix import MOST_LABELLED
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network

@@ -6,11 +6,11 @@ from math import inf
 import pandas as pd
 
 from tailrisk_core import Fit, TailriskError
-from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.risk import decisions
 from tailrisk_core.risk.covar import Definition
 from tailrisk_core.risk.stress import stress_chances
 from tailrisk_core.study.portfolio import parse_stress
+from tailrisk_engine.limits import FIT_WORK
 from tailrisk_ui.formats import RISK, percent_of, relabel
 from tailrisk_ui.units import describe_units, in_own_units, largest_of, listing, percent, sized
 from tailrisk_ui.view import view

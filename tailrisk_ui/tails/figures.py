@@ -4,10 +4,10 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.special import ndtr
 
-from tailrisk_core.margins.laws import Empirical
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.tails import Tail
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_engine.filters.laws import Empirical
+from tailrisk_engine.numerics.arrays import Array
 from tailrisk_ui.charts.checks import qq_chart, thinned
 from tailrisk_ui.style import (
     FAINT,

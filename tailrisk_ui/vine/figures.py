@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.vine import Edge
+from tailrisk_engine.copulas.vine import Edge
 from tailrisk_ui import style
 from tailrisk_ui.style import FAINT, INK, NEUTRAL, PAPER, line, text
 from tailrisk_ui.units import percent

@@ -6,13 +6,8 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.dependence.pair import family_label
-from tailrisk_core.study.specs import (
-    ALL_FAMILIES,
-    CLASSIC_FAMILIES,
-    LOPSIDED_FAMILIES,
-    VINE_FAMILIES,
-)
+from tailrisk_engine.copulas.pair import family_label
+from tailrisk_engine.specs import ALL_FAMILIES, CLASSIC_FAMILIES, LOPSIDED_FAMILIES, VINE_FAMILIES
 from tailrisk_ui.units import percent
 from tailrisk_ui.vine import figures, tables
 from tailrisk_ui.web import controls, picks, show, state

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.data.statistics import Outcome
 from tailrisk_core.dependence.comparison import goodness_of_fit, vuong_and_clarke
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, family_label
-from tailrisk_core.dependence.vine import Edge
+from tailrisk_core.returns.statistics import Outcome
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, family_label
+from tailrisk_engine.copulas.vine import Edge
 from tailrisk_ui.dependence.tables import criteria
 from tailrisk_ui.view import view
 from tailrisk_ui.vine.words import describe_later_trees

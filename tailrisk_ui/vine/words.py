@@ -1,7 +1,7 @@
 """What a vine says, in a few figures and sentences."""
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.pair import PairCopula
+from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_ui.units import percent
 
 _ALIKE = 0.01

@@ -3,7 +3,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.margins.filters import Filter
+from tailrisk_engine.filters.fitted import Filter
 from tailrisk_ui.overview.words import describe_all_rows
 from tailrisk_ui.units import largest_of
 from tailrisk_ui.view import Parts, View

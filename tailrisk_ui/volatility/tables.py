@@ -5,17 +5,17 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Fit, TailriskError
-from tailrisk_core.data import statistics
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.returns import Returns
-from tailrisk_core.margins import volatility as models
-from tailrisk_core.margins.estimation import estimate
-from tailrisk_core.margins.filters import Filter
 from tailrisk_core.margins.margin import named_parameters
-from tailrisk_core.margins.uncertainty import standard_errors
-from tailrisk_core.numerics.arrays import Array
+from tailrisk_core.returns import statistics
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.risk.analysis import LARGE_BOOK
-from tailrisk_core.study.specs import VOLATILITY_MODELS
+from tailrisk_engine.filters import volatility as models
+from tailrisk_engine.filters.estimation import estimate
+from tailrisk_engine.filters.fitted import Filter
+from tailrisk_engine.filters.uncertainty import standard_errors
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import VOLATILITY_MODELS
 from tailrisk_ui.formats import relabel
 from tailrisk_ui.view import view
 

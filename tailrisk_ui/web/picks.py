@@ -10,8 +10,8 @@ import numpy as np
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.data.numbered import is_numbered, row_numbers, stand_in_days
 from tailrisk_core.risk.analysis import LARGE_BOOK
+from tailrisk_data.dates.numbered import is_numbered, row_numbers, stand_in_days
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import state
 

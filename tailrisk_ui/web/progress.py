@@ -6,7 +6,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from tailrisk_core import Fit
-from tailrisk_core.data.returns import Returns
+from tailrisk_core.returns.aligned import Returns
 
 _STEP = 0.25  # seconds between two reports, and before the first
 

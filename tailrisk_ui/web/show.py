@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailrisk_core import TailriskError
-from tailrisk_core.data.numbered import table_in_rows
+from tailrisk_data.dates.numbered import table_in_rows
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero
@@ -48,6 +48,9 @@ def warnings(messages: Iterable[str]) -> None:
         st.expander(f"{len(rest)} more warnings").warning("  \n".join(rest))
     if notes:
         st.caption(f":material/info: {plain(' '.join(notes))}")
+
+
+notices = warnings
 
 
 def answer(sentence: str, warned: Iterable[str] = ()) -> None:

@@ -4,7 +4,7 @@ import re
 
 import streamlit as st
 
-from tailrisk_core.data.numbered import text_in_rows
+from tailrisk_data.dates.numbered import text_in_rows
 
 
 def plain(text: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tailrisk_core import Study
 from tailrisk_core.backtesting.plan import plan_backtest
-from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.returns.alignment import study_returns
 from tests.markets import simulated_prices
 
 PRICES = simulated_prices(455, 3, seed=4)

@@ -9,12 +9,12 @@ from scipy import optimize, stats
 from tailrisk_core import Study, TailriskError, backtest, bundle, open_bundle, save_bundle
 from tailrisk_core.backtesting import results
 from tailrisk_core.backtesting.finished import finished_runs
-from tailrisk_core.margins.laws import STANDARD_NORMAL
-from tailrisk_core.numerics.lattice import uniform_points
-from tailrisk_core.risk.book import NONE, Book
+from tailrisk_core.portfolio.book import NONE, Book
 from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar, _copulas, chosen_pairs
 from tailrisk_core.risk.forecast import Forecast, Shocks
-from tailrisk_core.risk.rivals import correlated
+from tailrisk_core.rivals.simple import correlated
+from tailrisk_engine.filters.laws import STANDARD_NORMAL
+from tailrisk_engine.numerics.lattice import uniform_points
 from tailrisk_ui.backtest import report, tables, words
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.view import View
@@ -100,7 +100,9 @@ def test_the_portfolios_rows_reach_the_tables_the_verdict_and_the_report(result)
     means = pit.groupby("model")["statistic"].mean()
     assert means["garch-independent"] < 0.35 < means["study"] < 0.65
     assert "5 pairs" in words.covar_verdict(result).text
-    assert all(x.make() is not None for x in report.parts(result) if isinstance(x, View))
+    assert all(
+        x.make() is not None for x in report.parts(result.study, result) if isinstance(x, View)
+    )
     assert list(tables.covar_pairs(result, 0).make()["Market"]).count("Portfolio") == 3
 
 

@@ -9,9 +9,9 @@ from scipy import stats
 from benchmarks.size_and_power import rejection_rates
 from tailrisk_core import Study, backtest, compare_portfolios
 from tailrisk_core.evaluation import coverage, league, verdicts
-from tailrisk_core.risk.book import Book
-from tailrisk_core.risk.dcc import fit_dcc
-from tailrisk_core.risk.models import model_named
+from tailrisk_core.portfolio.book import Book
+from tailrisk_core.rivals.by_name import model_named
+from tailrisk_core.rivals.dcc import fit_dcc
 from tailrisk_ui.backtest.league import league_chart
 from tailrisk_ui.frame import PAGES
 from tests.markets import as_prices, as_returns, garch_returns

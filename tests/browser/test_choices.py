@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tailrisk_core.data import price_store
+from tailrisk_data.sources import price_store
 from tests.dashboard import card, choose, go_to, server, settle, upload
 from tests.markets import ROOT, simulated_prices
 

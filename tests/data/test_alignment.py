@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tailrisk_core import Study, load_prices
-from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.returns.alignment import study_returns
 
 
 def test_common_dates_lose_no_move_and_own_calendars_do(prices):

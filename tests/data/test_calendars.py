@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import Study, TailriskError, backtest, fit
-from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.returns.alignment import study_returns
 from tests.markets import as_prices, garch_returns, simulated_prices
 
 EVERY_DAY = Study(align="every-day", window=250, draws=1000)

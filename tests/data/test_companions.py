@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailrisk_core.data.reading.file import read_prices
-from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
+from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 
 DAYS = pd.bdate_range("2020-01-06", periods=90)
 GOLD, OIL = (50 * np.exp(np.random.default_rng(1).normal(0, 0.01, (2, 90)).cumsum(axis=1))).round(2)

@@ -10,10 +10,10 @@ import psutil
 import pytest
 
 from tailrisk_core import TailriskError
-from tailrisk_core.data.reading import confinement
-from tailrisk_core.data.reading.confinement import confined
-from tailrisk_core.data.reading.file import read_prices
-from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
+from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.formats import confinement
+from tailrisk_data.reading.formats.confinement import confined
+from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tests.data import swelling
 
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import TailriskError
-from tailrisk_core.data.numbered import is_numbered, row_numbers
-from tailrisk_core.data.reading.options import AmbiguousFileError
+from tailrisk_data.dates.numbered import is_numbered, row_numbers
+from tailrisk_data.reading.options import AmbiguousFileError
 from tests.data.test_reading import read
 
 DAYS = pd.bdate_range("2010-10-18", periods=70)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from tailrisk_core import Study, backtest, fit
-from tailrisk_core.data import quality
-from tailrisk_core.data.alignment import study_returns
 from tailrisk_core.dependence.closing_hours import find_leads
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_data.checks import quality
 from tailrisk_ui.data import tables as data_tables
 from tests.markets import as_prices, garch_returns, simulated_prices
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.data.alignment import study_returns
+from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.risk.schedule import schedule_for
 from tests.markets import simulated_prices
 

@@ -6,11 +6,11 @@ from math import isfinite
 import pandas as pd
 import pytest
 
-from tailrisk_core.data.holdings import as_csv, holdings_of
-from tailrisk_core.data.reading.positions import CASH, Holding, looks_like_holdings, read_holdings
-from tailrisk_core.data.sources import load_prices
-from tailrisk_core.errors import TailriskError
 from tailrisk_core.study import Study
+from tailrisk_data.holdings.held import as_csv, holdings_of
+from tailrisk_data.holdings.positions import CASH, Holding, looks_like_holdings, read_holdings
+from tailrisk_data.sources.loading import load_prices
+from tailrisk_engine.errors import TailriskError
 
 
 def read(text, encoding="utf-8"):

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tailrisk_core import TailriskError
-from tailrisk_core.data.reading.file import read_prices
-from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
+from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tests.data import layouts
 
 

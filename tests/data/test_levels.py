@@ -8,11 +8,11 @@ import pytest
 
 from tailrisk_core import Study, TailriskError, backtest, fit, load_prices, open_bundle, save_bundle
 from tailrisk_core.backtesting.finished import finished_runs
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.uploads import store_upload
-from tailrisk_core.data.weekends import filled_rows
-from tailrisk_core.errors import MendableError, NoPortfolioError
+from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.study.formats import from_visitor, to_query
+from tailrisk_data.checks.weekends import filled_rows
+from tailrisk_data.uploads import store_upload
+from tailrisk_engine.errors import MendableError, NoPortfolioError
 from tailrisk_ui.report.contents import sections
 
 QUICK = {"families": "gaussian", "draws": 1000}

@@ -41,8 +41,8 @@ def test_no_output_holds_a_stand_in_day(cli, flags, tmp_path):
 
 def test_a_bundle_keeps_row_numbers(cli, flags, tmp_path):
     from tailrisk_core.bundle import open_bundle
-    from tailrisk_core.data.alignment import study_returns
-    from tailrisk_core.data.numbered import row_numbers
+    from tailrisk_core.returns.alignment import study_returns
+    from tailrisk_data.dates.numbered import row_numbers
 
     assert not cli("bundle", *flags, "--no-backtest", "--out", tmp_path / "b.tailrisk").status
     with zipfile.ZipFile(tmp_path / "b.tailrisk") as archive:

@@ -1,8 +1,8 @@
 import pytest
 
-from tailrisk_core.data.reading import preview
-from tailrisk_core.data.reading.file import read_prices
-from tailrisk_core.data.reading.options import ReadOptions
+from tailrisk_data.reading import preview
+from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.options import ReadOptions
 
 
 def test_cells_stay_as_written_and_each_column_can_be_named_in_a_setting():

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import TailriskError
-from tailrisk_core.data.reading.file import read_prices
-from tailrisk_core.data.reading.options import AmbiguousFileError, ReadOptions
+from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 
 
 def read(content, name="X.csv", **options):

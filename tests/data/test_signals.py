@@ -5,10 +5,10 @@ from arch.data import vix
 
 from tailrisk_core import Study, backtest, fit, load_prices, open_bundle, save_bundle
 from tailrisk_core.backtesting.finished import finished_runs
-from tailrisk_core.data import price_store
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.finding import local_sources
-from tailrisk_core.data.saving import as_used
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.returns.saving import as_used
+from tailrisk_data.sources import price_store
+from tailrisk_data.sources.finding import local_sources
 from tests.data.test_ranges import bars
 
 QUICK = {"method": "recommended", "window": 270, "draws": 1000, "compare": "ewma"}

@@ -8,7 +8,7 @@ from curl_cffi.const import CurlECode
 from curl_cffi.requests.exceptions import code2error
 
 from tailrisk_core import Study, TailriskError, load_prices
-from tailrisk_core.data import price_store
+from tailrisk_data.sources import price_store
 
 KOSPI = Study(assets="KOSPI")
 FAILURES = {

@@ -4,7 +4,7 @@ import numpy as np
 import pyvinecopulib as pv
 from scipy import stats
 
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula
 
 _PARAMETERS = {
     "gaussian": [(0.6,), (-0.4,)],

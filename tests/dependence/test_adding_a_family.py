@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from tailrisk_core.dependence import families
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.study.specs import CLASSIC_FAMILIES, VineSpec
+from tailrisk_engine.copulas import families
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.specs import CLASSIC_FAMILIES, VineSpec
 from tests.dependence.copulas import twin
 
 

@@ -4,18 +4,18 @@ from scipy import stats
 from scipy.special import expit, logit, ndtr
 
 from tailrisk_core import Study, fit
-from tailrisk_core.dependence.dynamic import RECURSIONS, fit_dynamic
-from tailrisk_core.dependence.link import Link, moved
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, PairFit, select_pair
-from tailrisk_core.dependence.patton import Patton
-from tailrisk_core.dependence.score_driven import ScoreDriven
 from tailrisk_core.dependence.selection import fit_vine
 from tailrisk_core.dependence.tables import time_variation_table
 from tailrisk_core.dependence.time_variation import crash_path, moving_vine
-from tailrisk_core.jobs.keys import content_key
-from tailrisk_core.numerics.bounded_search import maximise_mean
 from tailrisk_core.risk.vine_model import VineModel
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.copulas.dynamic import RECURSIONS, fit_dynamic
+from tailrisk_engine.copulas.link import Link, moved
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, PairFit, select_pair
+from tailrisk_engine.copulas.patton import Patton
+from tailrisk_engine.copulas.score_driven import ScoreDriven
+from tailrisk_engine.jobs.keys import content_key
+from tailrisk_engine.numerics.bounded_search import maximise_mean
+from tailrisk_engine.specs import VineSpec
 from tailrisk_ui.dependence import time_views
 from tests.backtesting.look_ahead import assert_no_look_ahead
 from tests.dependence.copulas import EXAMPLES

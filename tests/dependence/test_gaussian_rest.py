@@ -7,7 +7,7 @@ from scipy import stats
 from tailrisk_core import Study, fit
 from tailrisk_core.dependence.handover import to_pyvinecopulib
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.specs import VineSpec
 from tests.backtesting.look_ahead import assert_no_look_ahead
 from tests.markets import simulated_prices
 

@@ -6,10 +6,10 @@ import pytest
 
 from tailrisk_core import Study, TailriskError, fit
 from tailrisk_core.dependence.handover import to_pyvinecopulib
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.dependence.vine import Edge, Vine
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Edge, Vine
+from tailrisk_engine.specs import VineSpec
 from tests.dependence.copulas import EXAMPLES, correlated_uniforms
 
 

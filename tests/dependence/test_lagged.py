@@ -5,7 +5,7 @@ from scipy import stats
 from tailrisk_core import Study, fit
 from tailrisk_core.dependence.closing_hours import closes_later
 from tailrisk_core.dependence.lagged import lagged_dependence, lagged_table
-from tailrisk_core.numerics.inference import holm
+from tailrisk_engine.numerics.inference import holm
 from tests.markets import as_prices, as_returns, garch_returns, names_for
 
 

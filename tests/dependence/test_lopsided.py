@@ -5,9 +5,9 @@ import pytest
 from scipy.stats import kendalltau
 
 from tailrisk_core import Study, fit
-from tailrisk_core.dependence.pair import PairCopula, select_pair
 from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.study.presets import METHODS
+from tailrisk_engine.copulas.pair import PairCopula, select_pair
 from tests.dependence.copulas import twin
 
 EXAMPLES = [(0.6, 5.0, 2.2, 0.4), (0.9, 3.0, 4.0, 0.15), (-0.3, 9.0, 1.6, 0.5)]

@@ -3,9 +3,9 @@ import pytest
 from scipy.special import ndtr
 
 from tailrisk_core import Study, fit
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, select_pair
 from tailrisk_core.dependence.ranking import rank_families, standard_errors
 from tailrisk_core.risk.covar import simulation_check
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, select_pair
 
 # Joe (1997), with x = −log u and y = −log v.
 FORMULAS = {

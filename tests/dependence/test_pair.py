@@ -3,9 +3,9 @@ import pytest
 import pyvinecopulib as pv
 from scipy import stats
 
-from tailrisk_core.dependence.kendall import kendall_tau
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, select_pair
-from tailrisk_core.study.specs import CLASSIC_FAMILIES
+from tailrisk_engine.copulas.kendall import kendall_tau
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, select_pair
+from tailrisk_engine.specs import CLASSIC_FAMILIES
 from tests.dependence.copulas import EXAMPLES, controls, twin
 
 POINTS = np.random.default_rng(0).uniform(0.001, 0.999, (300, 2))

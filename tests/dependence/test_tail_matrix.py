@@ -3,10 +3,10 @@ import pytest
 from scipy import stats
 
 from tailrisk_core.dependence import comparison, tail_matrix
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.dependence.vine import Edge, Vine
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Edge, Vine
+from tailrisk_engine.specs import VineSpec
 
 
 def path_vine(family, first, second, conditional):

@@ -4,8 +4,8 @@ import pyvinecopulib as pv
 from scipy import stats
 
 from tailrisk_core.dependence.selection import fit_vine, strongest_path
-from tailrisk_core.numerics.lattice import uniform_points
-from tailrisk_core.study.specs import CLASSIC_FAMILIES, VineSpec
+from tailrisk_engine.numerics.lattice import uniform_points
+from tailrisk_engine.specs import CLASSIC_FAMILIES, VineSpec
 from tests.dependence.copulas import controls, correlated_uniforms
 
 

@@ -7,12 +7,12 @@ from statsmodels.stats.multitest import multipletests
 
 from benchmarks.size_and_power import covar_rates
 from tailrisk_core import Study, backtest
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.evaluation import covar_tests, verdicts
-from tailrisk_core.margins.laws import STANDARD_NORMAL
-from tailrisk_core.numerics.inference import holm
 from tailrisk_core.risk.covar import covar, covar_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.filters.laws import STANDARD_NORMAL
+from tailrisk_engine.numerics.inference import holm
 from tailrisk_ui.backtest import words
 from tailrisk_ui.backtest.covar_grid import covar_grid
 from tests.markets import simulated_prices

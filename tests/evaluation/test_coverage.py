@@ -3,8 +3,8 @@ import pytest
 from arch import univariate as arch
 from scipy import stats
 
-from tailrisk_core.data.statistics import exact_count
 from tailrisk_core.evaluation import coverage
+from tailrisk_core.returns.statistics import exact_count
 
 
 @pytest.mark.parametrize(("days", "count"), [(4000, 200), (484, 20), (484, 0), (250, 1)])

@@ -7,16 +7,16 @@ import pytest
 
 from tailrisk_core import Study, TailriskError, fit
 from tailrisk_core.dependence.handover import to_bicop
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.dependence.vine import Edge, Vine
 from tailrisk_core.evaluation.verification import verify
 from tailrisk_core.evaluation.verification.checks import Estimate, judge
 from tailrisk_core.evaluation.verification.filters import check_filter
 from tailrisk_core.evaluation.verification.vines import check_vine
-from tailrisk_core.margins.estimation import estimate
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_core.study.specs import FilterSpec, VineSpec
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Edge, Vine
+from tailrisk_engine.filters.estimation import estimate
+from tailrisk_engine.specs import FilterSpec, VineSpec
 from tailrisk_ui.verify import report, tables
 from tests.markets import as_returns
 

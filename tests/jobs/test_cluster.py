@@ -10,8 +10,8 @@ import pytest
 from distributed import LocalCluster
 
 from tailrisk_core import TailriskError, backtest
-from tailrisk_core.jobs import cache, cluster
-from tailrisk_core.jobs.crew import Crew
+from tailrisk_engine.jobs import cache, cluster
+from tailrisk_engine.jobs.crew import Crew
 from tests.backtesting.runs import PRICES, STUDY, assert_usual_result, until
 from tests.dashboard import free_port
 from tests.markets import ROOT
@@ -69,14 +69,15 @@ WORKER = ("dask", "worker", "--nthreads", 1, "--no-nanny", *LOOPBACK)
 
 @pytest.mark.slow
 def test_a_worker_with_other_code_is_refused_also_if_it_joins_later(start, tmp_path):
-    copy = tmp_path / "other" / "tailrisk_core"
-    shutil.copytree(ROOT / "tailrisk_core", copy, ignore=shutil.ignore_patterns("__pycache__"))
-    with (copy / "risk" / "measures.py").open("a") as source:
+    copy = tmp_path / "other"
+    for name in ("tailrisk_engine", "tailrisk_data", "tailrisk_core"):
+        shutil.copytree(ROOT / name, copy / name, ignore=shutil.ignore_patterns("__pycache__"))
+    with (copy / "tailrisk_core" / "risk" / "schedule.py").open("a") as source:
         source.write("ANOTHER_LINE = 1\n")
     with local_cluster(1) as running, Crew(scheduler=running.scheduler_address) as crew:
         (slot,), address = crew.hire(), running.scheduler_address
         assert slot.run(threading.Event(), abs, -1) == 1
-        start("worker.log", *WORKER, address, code=copy.parent)
+        start("worker.log", *WORKER, address, code=copy)
         until(lambda: len(running.scheduler.workers) == 2)
         with pytest.raises(TailriskError, match="without this version"):
             Crew(scheduler=address).hire()

@@ -10,11 +10,12 @@ import numpy as np
 import psutil
 import pytest
 
-from tailrisk_core import TailriskError, backtest, storage
-from tailrisk_core.jobs import cache, job_queue
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job import Job, Task
-from tailrisk_core.jobs.job_queue import JobQueue
+from tailrisk_core import TailriskError, backtest
+from tailrisk_engine import storage
+from tailrisk_engine.jobs import cache, job_queue
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job import Job, Task
+from tailrisk_engine.jobs.job_queue import JobQueue
 from tests.backtesting.runs import PRICES, STUDY, assert_usual_result, new_plan, until
 
 
@@ -145,7 +146,7 @@ def test_a_worker_leaves_with_its_parent_where_getppid_never_changes():
     """As on Windows."""
     parent = psutil.Popen([sys.executable, "-c", "input()"], stdin=subprocess.PIPE)
     code = (
-        "import os; from tailrisk_core.jobs import workers;"
+        "import os; from tailrisk_engine.jobs import workers;"
         f"os.getppid = lambda: {parent.pid}; workers._prepare_process({parent.pid}, False);"
         "print(flush=True); input()"
     )

@@ -3,9 +3,9 @@ from dataclasses import fields, make_dataclass, replace
 
 import pytest
 
-from tailrisk_core.jobs.keys import content_key, spelt
-from tailrisk_core.risk.book import Book
-from tailrisk_core.study.specs import FilterSearch
+from tailrisk_core.portfolio.book import Book
+from tailrisk_engine.jobs.keys import content_key, stored_as
+from tailrisk_engine.specs import FilterSearch
 
 
 def test_a_key_is_the_one_that_format_1_used():
@@ -15,7 +15,7 @@ def test_a_key_is_the_one_that_format_1_used():
 
 
 def test_a_key_survives_a_rename_and_a_new_field():
-    later = spelt("FilterSearch criterion")(make_dataclass("Choice", ["by", ("grid", int, 40)]))
+    later = stored_as("FilterSearch criterion")(make_dataclass("Choice", ["by", ("grid", int, 40)]))
     assert content_key(later("bic")) == content_key(FilterSearch("bic"))
     assert content_key(later("bic", 41)) != content_key(later("bic"))
 

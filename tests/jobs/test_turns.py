@@ -5,12 +5,12 @@ import threading
 import pytest
 
 from tailrisk_core import Study, TailriskError, backtest, fit
-from tailrisk_core.data.uploads import open_upload, store_upload, store_uploads
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job import Job, Task
-from tailrisk_core.jobs.job_queue import MAX_RUNS, MAX_RUNS_EACH, JobQueue
-from tailrisk_core.jobs.workers import InProcess
 from tailrisk_core.risk.sensitivity import threshold_sensitivity
+from tailrisk_data.uploads import open_upload, store_upload, store_uploads
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job import Job, Task
+from tailrisk_engine.jobs.job_queue import MAX_RUNS, MAX_RUNS_EACH, JobQueue
+from tailrisk_engine.jobs.workers import InProcess
 from tests.backtesting.runs import until
 
 

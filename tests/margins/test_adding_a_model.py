@@ -4,8 +4,8 @@ import pytest
 from arch import arch_model
 
 from tailrisk_core import Study, fit
-from tailrisk_core.margins import volatility
-from tailrisk_core.study.specs import VOLATILITY_MODELS
+from tailrisk_engine.filters import volatility
+from tailrisk_engine.specs import VOLATILITY_MODELS
 from tests.backtesting.look_ahead import assert_no_look_ahead
 from tests.ui.pages import errors, run_page
 

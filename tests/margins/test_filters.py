@@ -4,12 +4,13 @@ import warnings
 import numpy as np
 import pytest
 
-from tailrisk_core.data.returns import OwnDays
-from tailrisk_core.margins import engine, volatility as models
-from tailrisk_core.margins.estimation import estimate, fit_filter
+from tailrisk_core.margins.filtering import fit_filter
 from tailrisk_core.margins.handover import to_arch, unfitted_model
-from tailrisk_core.margins.uncertainty import standard_errors
-from tailrisk_core.study.specs import FilterSpec
+from tailrisk_engine.filters import engine, volatility as models
+from tailrisk_engine.filters.days import OwnDays
+from tailrisk_engine.filters.estimation import estimate
+from tailrisk_engine.filters.uncertainty import standard_errors
+from tailrisk_engine.specs import FilterSpec
 from tests.markets import as_returns, garch_returns
 
 SERIES = 1.7 * garch_returns(900, seed=3)

@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import Study
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.data.returns import OwnDays
-from tailrisk_core.margins.estimation import fit_filter
-from tailrisk_core.margins.keeping import WINDOWS
-from tailrisk_core.margins.ridge import fit_ridge
+from tailrisk_core.margins.filtering import fit_filter
+from tailrisk_core.margins.recent_fits import WINDOWS
+from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.risk.vine_model import VineModel
-from tailrisk_core.study.specs import FilterSpec, TailSpec
+from tailrisk_engine.filters.days import OwnDays
+from tailrisk_engine.filters.ridge import fit_ridge
+from tailrisk_engine.specs import FilterSpec, TailSpec
 from tests.markets import as_prices, as_returns, garch_returns
 
 

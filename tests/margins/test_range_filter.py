@@ -6,10 +6,10 @@ import pytest
 from scipy import optimize, stats
 
 from tailrisk_core import Study, backtest, fit
-from tailrisk_core.margins import engine
-from tailrisk_core.margins.dynamics import volatility_paths
-from tailrisk_core.margins.uncertainty import standard_errors
 from tailrisk_core.study.formats import from_visitor, to_query
+from tailrisk_engine.filters import engine
+from tailrisk_engine.filters.dynamics import volatility_paths
+from tailrisk_engine.filters.uncertainty import standard_errors
 from tests.markets import as_prices, garch_returns
 
 RECOMMENDED = Study(method="recommended", assets="A,B", window=250, draws=1000)

@@ -7,10 +7,11 @@ import pytest
 from scipy import integrate, stats
 
 from tailrisk_core import Study, TailriskError, fit
-from tailrisk_core.margins import dynamics, search
-from tailrisk_core.margins.estimation import estimate
-from tailrisk_core.margins.uncertainty import standard_errors
-from tailrisk_core.study.specs import Distribution, FilterSearch, FilterSpec
+from tailrisk_core.margins import search
+from tailrisk_engine.filters import dynamics
+from tailrisk_engine.filters.estimation import estimate
+from tailrisk_engine.filters.uncertainty import standard_errors
+from tailrisk_engine.specs import Distribution, FilterSearch, FilterSpec
 from tests.backtesting.look_ahead import assert_no_look_ahead
 from tests.markets import as_prices, as_returns, garch_returns
 
@@ -153,7 +154,7 @@ def test_the_grid_finds_the_true_model_and_never_ranks_a_failure(cli, tmp_path, 
     assert len(set(search.grid_specs("full"))) == 1920
     as_prices(garch_returns(6000, seed=1)).to_csv(tmp_path / "x.csv")
     failure = property(lambda fit: "did not converge" * (fit.spec.vol == "garch"))
-    monkeypatch.setattr("tailrisk_core.margins.filters.Filter.failure", failure)
+    monkeypatch.setattr("tailrisk_engine.filters.fitted.Filter.failure", failure)
     run = cli("select", "--data", tmp_path / "x.csv", "--workers", 1)
     rows = run.out.splitlines()
     assert rows[1].startswith('1,"GJR(1,1)-t"')

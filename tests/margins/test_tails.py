@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tailrisk_core.margins.gpd import LOWEST_SHAPE, fit_gpd
 from tailrisk_core.margins.margin import fit_margin
 from tailrisk_core.margins.tails import fit_semi_parametric
-from tailrisk_core.study.specs import FilterSpec, TailSpec
+from tailrisk_engine.numerics.gpd import LOWEST_SHAPE, fit_gpd
+from tailrisk_engine.specs import FilterSpec, TailSpec
 from tests.markets import as_returns, garch_returns
 
 

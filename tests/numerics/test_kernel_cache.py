@@ -11,7 +11,7 @@ import tailrisk_core
 
 NAMES = ("index", "code", "bytes", "swapped")
 KERNELS = """
-from tailrisk_core.numerics.compiled import helper, kernel
+from tailrisk_engine.numerics.compiled import helper, kernel
 
 @helper
 def scaled(x):

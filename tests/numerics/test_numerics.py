@@ -8,12 +8,12 @@ import pytest
 from scipy import optimize, stats
 from scipy.special import ndtri
 
-from tailrisk_core.numerics.bounded_search import maximise_logliks
-from tailrisk_core.numerics.lattice import BATCHES, batch_error, uniform_points
-from tailrisk_core.numerics.logs import log_complement
-from tailrisk_core.numerics.normal import normal_scores
-from tailrisk_core.numerics.special import exp, expm1, log, prompt_exp
-from tailrisk_core.numerics.student import t_cdf, t_quantile
+from tailrisk_engine.numerics.bounded_search import maximise_logliks
+from tailrisk_engine.numerics.lattice import BATCHES, batch_error, uniform_points
+from tailrisk_engine.numerics.logs import log_complement
+from tailrisk_engine.numerics.normal import normal_scores
+from tailrisk_engine.numerics.special import exp, expm1, log, prompt_exp
+from tailrisk_engine.numerics.student import t_cdf, t_quantile
 
 
 @pytest.mark.parametrize("nu", [2.0, 2.05, 3.3, 8, 50, 500])
@@ -73,7 +73,7 @@ def test_the_search_follows_a_narrow_ridge_to_the_bounded_least_squares(highest)
 
 def test_a_cached_kernel_runs_without_loading_the_compiler():
     script = (
-        "import sys, numpy; from tailrisk_core.dependence.kendall import kendall_tau;"
+        "import sys, numpy; from tailrisk_engine.copulas.kendall import kendall_tau;"
         "x = numpy.arange(9.0); print(kendall_tau(x, -x), 'numba.np.arraymath' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)  # compiles, if need be

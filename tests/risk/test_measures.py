@@ -3,9 +3,9 @@ import pytest
 from scipy import integrate, stats
 
 from tailrisk_core import Study, fit
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.risk.covar import target_probabilities
 from tailrisk_core.risk.measures import tail_risk, thin_tail_warnings
+from tailrisk_engine.copulas.pair import PairCopula
 from tests.dependence.copulas import EXAMPLES, twin
 
 

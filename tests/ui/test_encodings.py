@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from typer.main import get_command
 
-from tailrisk_core.data import sources
+from tailrisk_data.sources import loading as sources
 from tailrisk_ui.cli import main
 from tailrisk_ui.cli.commands import app
 

@@ -7,10 +7,10 @@ import pytest
 from tailrisk_core import Study, backtest, compare_portfolios, fit, open_bundle, save_bundle
 from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
-from tailrisk_core.data.alignment import study_returns
-from tailrisk_core.jobs import cache
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job_queue import JobQueue
+from tailrisk_core.returns.alignment import study_returns
+from tailrisk_engine.jobs import cache
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job_queue import JobQueue
 from tailrisk_ui.report.contents import sections
 from tests.ui.pages import errors, run_page
 

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from tailrisk_core import Study, TailriskError, fit
-from tailrisk_core.data.holdings import holdings_of
-from tailrisk_core.data.reading.positions import Holding
-from tailrisk_core.study.data import is_upload_key
 from tailrisk_core.study.formats import to_toml
+from tailrisk_data.holdings.held import holdings_of
+from tailrisk_data.holdings.positions import Holding
+from tailrisk_data.settings.data import is_upload_key
 from tailrisk_ui.portfolio import rebalancing
 from tailrisk_ui.portfolio.holdings import edited
 from tests.ui.pages import errors, run_page

@@ -12,7 +12,7 @@ from tailrisk_core import Study, fit
 from tailrisk_core.dependence import joint
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.dependence.tail_matrix import empirical, observed, tail_matrix
-from tailrisk_core.numerics.resampling import block_samples
+from tailrisk_engine.numerics.resampling import block_samples
 from tailrisk_ui.cli.printing import fit_as_json
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
 from tailrisk_ui.spillover.tables import doubts_about_stress

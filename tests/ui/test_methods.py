@@ -9,8 +9,8 @@ from streamlit.web import cli as streamlit_cli
 
 from tailrisk_core import Study, backtest, fit, save_bundle
 from tailrisk_core.backtesting.grid_job import GridSearch
-from tailrisk_core.jobs.crew import Crew
 from tailrisk_core.study.formats import to_toml
+from tailrisk_engine.jobs.crew import Crew
 from tailrisk_ui.cli import server
 from tailrisk_ui.frame import PAGES
 from tailrisk_ui.volatility.tables import estimates

@@ -6,8 +6,8 @@ import pytest
 
 from tailrisk_core import Study, backtest, fit
 from tailrisk_core.backtesting.grid_job import GridSearch
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.margins import volatility as models
+from tailrisk_engine.filters import volatility as models
+from tailrisk_engine.jobs.crew import Crew
 from tailrisk_ui.frame import PAGES
 from tests.markets import simulated_prices
 from tests.ui.pages import errors, run_page

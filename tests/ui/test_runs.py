@@ -6,10 +6,10 @@ import threading
 import pytest
 
 from tailrisk_core import open_bundle
-from tailrisk_core.jobs import cache
-from tailrisk_core.jobs.crew import Crew
-from tailrisk_core.jobs.job import Job, Task
-from tailrisk_core.jobs.job_queue import JobQueue
+from tailrisk_engine.jobs import cache
+from tailrisk_engine.jobs.crew import Crew
+from tailrisk_engine.jobs.job import Job, Task
+from tailrisk_engine.jobs.job_queue import JobQueue
 from tailrisk_ui.access import Visitor
 from tailrisk_ui.web import jobs, sign_in
 from tests.backtesting.runs import until

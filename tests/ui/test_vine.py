@@ -10,11 +10,11 @@ from scipy.special import ndtri
 
 from tailrisk_core import Study, fit
 from tailrisk_core.backtesting.finished import Finished
-from tailrisk_core.dependence.pair import PairCopula
 from tailrisk_core.dependence.ranking import standard_errors
 from tailrisk_core.dependence.tail_matrix import tail_matrix
-from tailrisk_core.dependence.vine import Edge
-from tailrisk_core.study.specs import ALL_FAMILIES, CLASSIC_FAMILIES
+from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.copulas.vine import Edge
+from tailrisk_engine.specs import ALL_FAMILIES, CLASSIC_FAMILIES
 from tailrisk_ui.charts.matrix import matrix_chart
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
 from tailrisk_ui.report.contents import sections

@@ -8,15 +8,15 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from tailrisk_core.dependence.handover import their_family
-from tailrisk_core.dependence.pair import family_label
 from tailrisk_core.evaluation.verification.checks import Check
 from tailrisk_core.evaluation.verification.filters import check_filter
-from tailrisk_core.limits import FIT_WORK
 from tailrisk_core.margins import handover
-from tailrisk_core.margins.estimation import is_moving_average
+from tailrisk_core.margins.filtering import is_moving_average
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.risk.analysis import Fit
-from tailrisk_core.study.specs import CLASSIC_FAMILIES, FilterSearch
+from tailrisk_engine.copulas.pair import family_label
+from tailrisk_engine.limits import FIT_WORK
+from tailrisk_engine.specs import CLASSIC_FAMILIES, FilterSearch
 
 # Rough seconds for each row: of a filter in arch, and of one family on one edge in pyvinecopulib.
 _FILTER_ROW, _CLASSIC_ROW, _OTHER_ROW = 8e-5, 2e-5, 4e-5

@@ -4,12 +4,13 @@ from functools import lru_cache
 
 import numpy as np
 
-from tailrisk_core.data.returns import Returns
 from tailrisk_core.evaluation.verification.checks import Check, Estimate, Part, confirms, judge
 from tailrisk_core.margins import handover
-from tailrisk_core.margins.estimation import estimate, is_moving_average
-from tailrisk_core.margins.filters import Filter
+from tailrisk_core.margins.filtering import is_moving_average
 from tailrisk_core.margins.margin import named_parameters
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_engine.filters.estimation import estimate
+from tailrisk_engine.filters.fitted import Filter
 
 
 def _within_our_bounds(fitted: Filter, theirs: dict[str, float]) -> bool:

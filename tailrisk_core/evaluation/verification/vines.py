@@ -16,11 +16,11 @@ from tailrisk_core.dependence.handover import (
     to_structure,
 )
 from tailrisk_core.dependence.joint import Dependence
-from tailrisk_core.dependence.pair import FAMILIES, PairCopula, information
-from tailrisk_core.dependence.vine import Conditionals, Edge
 from tailrisk_core.evaluation.verification import checks
 from tailrisk_core.evaluation.verification.checks import Check, Estimate, Result, confirms, judge
-from tailrisk_core.study.specs import VineSpec
+from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, information
+from tailrisk_engine.copulas.vine import Conditionals, Edge
+from tailrisk_engine.specs import VineSpec
 
 Join = tuple[frozenset[int], frozenset[int]]  # a pair, and what it is conditional on
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.special import expit, log_expit, logit
 
-from tailrisk_core.dependence.families.archimax import FROM_ONE, Archimax
+from tailrisk_engine.copulas.families.archimax import FROM_ONE, Archimax
 
 
 class Nelsen(Archimax):

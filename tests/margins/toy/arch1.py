@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from tailrisk_core.margins.parts import OMEGA, Part
-from tailrisk_core.margins.volatility.base import VolatilityModel
+from tailrisk_engine.filters.parts import OMEGA, Part
+from tailrisk_engine.filters.volatility.base import VolatilityModel
 
 
 class Arch(NamedTuple):
@@ -24,7 +24,7 @@ class Arch(NamedTuple):
                 slopes.shocks[t - 1] += slopes.variance[t] * 2 * theta[1] * path.shocks[t - 1]
 
 
-class Model(VolatilityModel):
+class Arch1(VolatilityModel):
     label, has_lags = "ARCH", False
 
     def recursion(self):

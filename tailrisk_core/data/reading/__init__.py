@@ -1,1 +1,0 @@
-"""Read price files as vendors and spreadsheets save them: bytes, cells, layout, series."""

@@ -1,0 +1,1 @@
+"""The book, and what follows from it without a model."""

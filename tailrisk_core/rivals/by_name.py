@@ -1,0 +1,29 @@
+"""Models by name: the study's, its rivals, and variants of it."""
+
+from dataclasses import replace
+
+from tailrisk_core.portfolio.book import Book
+from tailrisk_core.risk.forecast import Model
+from tailrisk_core.risk.vine_model import VineModel, filter_of
+from tailrisk_core.rivals.dcc import Dcc
+from tailrisk_core.rivals.simple import FilteredHistorical, Historical, Normal, OwnReturn
+from tailrisk_core.study import Study
+from tailrisk_engine.specs import FilterSpec, TailSpec
+
+
+def model_named(name: str, study: Study, assets: tuple[str, ...], book: Book) -> Model:
+    own = VineModel.of(study, assets)
+    plain = VineModel(((FilterSpec(vol="garch"), None),) * len(assets), None)
+    portfolio = VineModel(((filter_of(study), study.tail_spec() or TailSpec()),), None)
+    models: dict[str, Model] = {
+        "study": own,
+        "historical": Historical(),
+        "filtered-historical": FilteredHistorical(replace(own, vine=None)),
+        "ewma": Normal(weighted=True),
+        "normal": Normal(weighted=False),
+        "garch-independent": plain,
+        "garch-evt": OwnReturn(portfolio, replace(own, vine=None), book),
+        "dcc": Dcc(plain),
+        "classic": VineModel.of(Study(), assets),
+    }
+    return models.get(name) or VineModel.of(study.variant(name), assets)

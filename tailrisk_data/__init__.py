@@ -1,0 +1,1 @@
+"""Files and Yahoo in, prices and holdings out. It knows no model."""

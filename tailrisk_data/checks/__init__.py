@@ -1,0 +1,1 @@
+"""Faults that prices may have, and the settings that mend them."""

@@ -1,0 +1,1 @@
+"""Days, weeks and months, and rows that have no dates."""

@@ -1,0 +1,100 @@
+"""Rows that have no dates.
+
+Every model aligns on dates, so row n stands on the nth weekday of a millennium that no market has
+seen. Whatever is shown or written turns those days back into numbers.
+"""
+
+import re
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from tailrisk_core.study import Study
+from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.numerics.arrays import Array
+
+if TYPE_CHECKING:  # the command line starts without it
+    import pandas as pd
+
+MOST_ROWS = 250_000
+_ROW_ZERO, _END = np.datetime64("5000-01-06"), np.datetime64("6000-01-01")
+_IN_TEXT = re.compile(r"\b5\d{3}-(?:0[1-9]|1[0-2])-[0-3]\d\b")
+
+
+def stand_in_days(rows: Array) -> Array:
+    return np.asarray(np.busday_offset(_ROW_ZERO, rows))
+
+
+def row_numbers(days: Any) -> Array:
+    return np.asarray(np.busday_count(_ROW_ZERO, np.asarray(days, "datetime64[D]")))
+
+
+def is_numbered(days: Any) -> bool:
+    days = np.asarray(days)
+    if days.dtype.kind != "M" or not days.size:
+        return False
+    return bool(_ROW_ZERO <= days.flat[-1].astype("datetime64[D]") < _END)
+
+
+def date_text(day: Any, form: str = "%Y-%m-%d") -> str:
+    """A day as a sentence names it: by its date, or by its row if it only stands in."""
+    day = np.datetime64(day, "D")
+    return f"row {row_numbers(day)}" if is_numbered(day) else format(day.item(), form)
+
+
+def text_in_rows(text: str) -> str:
+    def as_row(found: re.Match[str]) -> str:
+        try:
+            return f"row {row_numbers(found[0])}"
+        except ValueError:
+            return found[0]
+
+    return _IN_TEXT.sub(as_row, text)
+
+
+def table_in_rows(table: "pd.DataFrame") -> "pd.DataFrame":
+    shown, labels = table.copy(deep=False), list(table.columns)
+    for i, (label, cells) in enumerate(table.items()):
+        if cells.dtype.kind == "M" and is_numbered(cells):
+            shown.isetitem(i, row_numbers(cells))
+        elif cells.dtype.kind == "O" and (
+            changed := {x: text_in_rows(x) for x in _texts(cells) if _IN_TEXT.search(x)}
+        ):
+            shown.isetitem(i, cells.replace(changed))
+        else:
+            continue
+        labels[i] = {"date": "row", "Date": "Row"}.get(label, label)
+    shown.columns = labels
+    return shown
+
+
+def _texts(cells: "pd.Series") -> list[str]:
+    return [x for x in (cells if cells.dtype == object else cells.unique()) if isinstance(x, str)]
+
+
+def check_numbered(study: Study, series: dict[str, "pd.Series"]) -> None:
+    """Refuse whatever would need the dates that these series lack."""
+    ends = {name: x.index[-1] for name, x in series.items() if is_numbered(x.index)}
+    if not ends:
+        return
+    first = next(iter(ends))
+    for name in (name for name in series if name not in ends):
+        raise TailriskError(
+            f"{first} has no dates, so it cannot be joined with {name}, which has. "
+            "Add dates to its file, or leave one of them out."
+        )
+    for setting in ("start", "end", "test_start"):
+        if getattr(study, setting):
+            raise TailriskError(
+                f"{first} has no dates, so {setting.replace('_', '-')} cannot be set. Clear it."
+            )
+    if study.frequency != "daily":
+        raise TailriskError(
+            f"{first} has no dates, so its rows cannot be made {study.frequency}. "
+            "Set frequency to daily, which takes the rows as they come."
+        )
+    for name in (name for name in ends if ends[name] != ends[first]):
+        raise TailriskError(
+            f"{first} and {name} have no dates, and end on rows {row_numbers(ends[first])} and "
+            f"{row_numbers(ends[name])}, so their rows may not match. Add dates, or leave one out."
+        )

@@ -1,0 +1,1 @@
+"""Grids of text, and the dates and numbers in them."""

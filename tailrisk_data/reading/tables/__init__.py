@@ -1,0 +1,1 @@
+"""Where a grid's tables are, and how their rows are dated."""

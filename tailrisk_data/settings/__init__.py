@@ -1,0 +1,1 @@
+"""The settings that say which data to use, and the markets known by name."""

@@ -1,0 +1,1 @@
+"""Where each series comes from: a file, the sample, or Yahoo."""

@@ -1,0 +1,1 @@
+"""Compiled filters, copulas and optimisers, and jobs. It knows no study."""

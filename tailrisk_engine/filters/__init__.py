@@ -1,0 +1,1 @@
+"""Mean × volatility × law, fitted to one series by a compiled likelihood."""
