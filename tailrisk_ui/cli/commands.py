@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from tailrisk_core.study import Study
-from tailrisk_ui.cli import fit_commands, portfolio_command, run_commands
+from tailrisk_ui.cli import data_command, fit_commands, portfolio_command, run_commands
 from tailrisk_ui.cli.help import CommandWithTopics
 from tailrisk_ui.cli.options import Scheduler, Workers, names_only_data, with_study
 
@@ -88,7 +88,7 @@ for command, summary in {
     run_commands.report: "Write an HTML or Excel report.",
     portfolio_command.portfolio: "Show where a portfolio's risk is.",
     fit_commands.stress: "Show what a market's fall would do.",
-    fit_commands.data: "Print the prices as they were read.",
+    data_command.data: "Print the prices as they were read.",
     run_commands.select: "Rank volatility models.",
     fit_commands.verify: "Check the fits against libraries.",
     run_commands.bundle: "Save a study with its prices.",

@@ -2,53 +2,13 @@
 
 import json
 import sys
-from typing import Annotated
 
 import typer
 
 from tailrisk_core.study import Study
-from tailrisk_engine.errors import TailriskError
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
 from tailrisk_ui.units import percent, rough_time
-
-
-@with_study
-def data(
-    study: Study,
-    as_json: Json = False,
-    explain: Annotated[
-        bool, typer.Option("--explain", help="Say how each file was understood.")
-    ] = False,
-    refresh: Refresh = False,
-) -> None:
-    """Print the prices as read, before alignment."""
-    from tailrisk_data.checks.mending import check_possible
-    from tailrisk_data.checks.quality import jump_warnings
-    from tailrisk_data.sources.files import study_files
-    from tailrisk_data.sources.loading import load_prices
-    from tailrisk_ui.cli.printing import prices_as_json, reading_notes
-    from tailrisk_ui.exports.csv_file import csv_bytes
-
-    prices = load_prices(study, refresh=refresh)
-    warn(prices.attrs["warnings"])
-    try:
-        check_possible(prices, study)
-    except TailriskError as error:
-        unusable = [
-            x
-            for x in prices.columns[(prices <= 0).any()]
-            if x not in prices.attrs.get("changes", ())
-        ]
-        warn((*(f"{x} has a price that is not positive" for x in unusable), str(error)))
-    warn(tuple(jump_warnings(prices)))
-    for entry in study_files(study):
-        for line in reading_notes(entry.read(study), in_full=explain):
-            print(f"{entry.name}: {line}", file=sys.stderr)
-    if as_json:
-        print(json.dumps(prices_as_json(prices), indent=2))
-    else:
-        sys.stdout.buffer.write(csv_bytes(prices.reset_index(allow_duplicates=True)))
 
 
 @with_study

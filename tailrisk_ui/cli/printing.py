@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tailrisk_data.dates.numbered import is_numbered, row_numbers, table_in_rows
+from tailrisk_data.dates.numbered import table_in_rows
 from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.formats import RISK, as_shown, base_currency, percent_of, relabel
 from tailrisk_ui.units import describe_units
@@ -15,7 +15,6 @@ from tailrisk_ui.view import View, in_period, view
 if TYPE_CHECKING:
     from tailrisk_core.margins.margin import Margin
     from tailrisk_core.risk.analysis import Fit
-    from tailrisk_data.reading.file import PriceFile
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -37,28 +36,6 @@ def tables_as_text(views: Iterable[View]) -> str:
 
 def with_notes(views: Iterable[View]) -> str:
     return "\n\n".join(f"{tables_as_text([x])}\n{as_printed(x.note)}".rstrip() for x in views)
-
-
-def prices_as_json(prices: pd.DataFrame) -> dict[str, Any]:
-    summaries = {}
-    for name, column in prices.items():
-        known = column.dropna()
-        summary: dict[str, Any] = {"count": len(known)}
-        for end, row in (("first", 0), ("last", -1)):
-            summary[f"{end}_date"] = f"{known.index[row]:%Y-%m-%d}" if len(known) else None
-            if is_numbered(known.index):
-                summary |= {f"{end}_date": None, f"{end}_row": int(row_numbers(known.index)[row])}
-            summary[end] = float(known.iloc[row]) if len(known) else None
-        summaries[name] = summary
-    return {"series": summaries}
-
-
-def reading_notes(file: "PriceFile", in_full: bool) -> list[str]:
-    """What was left out is always said, but for the columns that every OHLC file has."""
-    account = file.account
-    if in_full:
-        return [f"{topic}: {text}" for topic, text in account.understood.items()] + account.left_out
-    return [line for line in account.left_out if not line.startswith("Columns")]
 
 
 def _margin_as_json(margin: "Margin", series: tuple[str, ...]) -> dict[str, Any]:
