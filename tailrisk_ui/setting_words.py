@@ -1,9 +1,11 @@
 """A study's settings, as people read them."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from tailrisk_core import Study
 from tailrisk_data.settings.base import as_text
+from tailrisk_ui.view import in_period
 
 # Their values are paths, keys or positions, which no page should print.
 UNSHOWN = {
@@ -16,8 +18,8 @@ METHOD_NAMES = {"classic": "the papers' method", "recommended": "the recommended
 _LONGEST_VALUE = 60
 
 
-def title_of(name: str) -> str:
-    return str(Study.model_fields[name].title)
+def title_of(name: str, period: str = "day") -> str:
+    return in_period(Study.model_fields[name].title or name, period)
 
 
 def value_text(value: Any) -> str:
@@ -27,6 +29,10 @@ def value_text(value: Any) -> str:
     if len(text) > _LONGEST_VALUE:
         return f"{text[:_LONGEST_VALUE]}…"
     return text or "not set"
+
+
+def describe_settings(settings: Mapping[str, Any], period: str) -> str:
+    return "; ".join(f"{title_of(name, period)}: {value_text(x)}" for name, x in settings.items())
 
 
 def own_settings(study: Study) -> list[str]:

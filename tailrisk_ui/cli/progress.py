@@ -1,7 +1,10 @@
 import sys
 import time
+from collections.abc import Iterable
 from typing import Self
 
+from tailrisk_engine.notices import Notice
+from tailrisk_ui.notices import for_terminal, ordered
 from tailrisk_ui.units import progress_text
 
 
@@ -27,6 +30,6 @@ class ProgressLine:
             print(file=sys.stderr)
 
 
-def warn(warnings: tuple[str, ...]) -> None:
-    for warning in warnings:
-        print(f"Warning: {getattr(warning, 'text', warning)}", file=sys.stderr)
+def warn(notices: Iterable[Notice]) -> None:
+    for notice in ordered(notices):
+        print(f"Warning: {for_terminal(notice)}", file=sys.stderr)

@@ -10,21 +10,20 @@ import streamlit as st
 
 from tailrisk_core import TailriskError
 from tailrisk_data.dates.numbered import table_in_rows
+from tailrisk_engine.notices import Notice
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero
-from tailrisk_ui.notes import notes_and_warnings
 from tailrisk_ui.numbered import figure_in_rows
 from tailrisk_ui.units import rough_time
 from tailrisk_ui.view import View
-from tailrisk_ui.web import sign_in, state
+from tailrisk_ui.web import notices as notice_boxes, sign_in, state
 from tailrisk_ui.web.text import error as error, plain as plain
 
 Card = tuple[str, str, str]  # a label, a value and its help
 Tab = View | Callable[[], object]
 
 _ROWS_IN_FULL, _ROWS_SENT = 24, 1000
-_WARNINGS_IN_FULL = 3
 _PATIENCE = 10  # seconds
 
 
@@ -37,27 +36,18 @@ def note(text: str) -> None:
         st.caption(plain(text))
 
 
-def warnings(messages: Iterable[str]) -> None:
-    """A long list is folded, so that it leaves the answer on the screen."""
-    notes, doubts = notes_and_warnings(messages)
-    lines = list(map(plain, doubts))
-    shown = lines if len(lines) <= _WARNINGS_IN_FULL else lines[: _WARNINGS_IN_FULL - 1]
-    if shown:
-        st.warning("  \n".join(shown), icon=":material/warning:")
-    if rest := lines[len(shown) :]:
-        st.expander(f"{len(rest)} more warnings").warning("  \n".join(rest))
-    if notes:
-        st.caption(f":material/info: {plain(' '.join(notes))}")
+def notices(several: Iterable[Notice]) -> None:
+    notice_boxes.draw(several)
 
 
-notices = warnings
+warnings = notices
 
 
-def answer(sentence: str, warned: Iterable[str] = ()) -> None:
-    """What stands above the tabs. It is one block, so a warning that appears redraws no tab."""
+def answer(sentence: str, notices: Iterable[Notice] = ()) -> None:
+    """What stands above the tabs. It is one block, so a notice that appears redraws no tab."""
     with st.container(gap="xsmall"):
         say(sentence)
-        warnings(warned)
+        notice_boxes.draw(notices)
 
 
 def cards(*items: Card) -> None:
@@ -200,12 +190,12 @@ def content(shown: View, on_click: Callable[[Any], None] | None = None) -> bool:
     return True
 
 
-def views(*several: View, warned: Iterable[str] = ()) -> None:
-    """Any warnings stand between the sentence and what it describes."""
+def views(*several: View, notices: Iterable[Notice] = (), warned: Iterable[Notice] = ()) -> None:
+    """Any notices stand between the sentence and what it describes."""
     for shown in several:
         if shown.sentence:
             say(shown.sentence)
-        warnings(warned)
+        notice_boxes.draw([*notices, *warned])
         if content(shown) and shown.note:
             note(shown.note)
 

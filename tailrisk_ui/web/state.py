@@ -4,6 +4,7 @@ Widget state belongs to a single page in Streamlit's classic mode, so no setting
 """
 
 import os
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from functools import cache
@@ -138,6 +139,7 @@ def enter(page: str) -> None:
     if went_back():  # the address then says what to show
         for entry in ("study", "view", "page"):
             st.session_state.pop(entry, None)
+    st.session_state["keys used"] = Counter()
     if st.session_state.get("page") != page:
         st.session_state.update(page=page, visit=st.session_state.get("visit", 0) + 1)
 
@@ -149,6 +151,13 @@ def topic() -> str:
 def widget_key(name: str) -> str:
     """New on each page. Else a widget seems set by the last page, but shows its default."""
     return f"{name}:{st.session_state['visit']}"
+
+
+def unused_key(name: str) -> str:
+    """For a widget that one run of a page may draw several times."""
+    used = st.session_state.setdefault("keys used", Counter())
+    used[name] += 1
+    return f"{name}:{used[name]}"
 
 
 def change(**settings: Any) -> None:
