@@ -62,7 +62,7 @@ def as_shown(table: pd.DataFrame, thousands: str = "") -> pd.DataFrame:
 
     def texts(column: pd.Series) -> pd.Series:
         pattern = number_format(column) if pd.api.types.is_float_dtype(column) else "%s"
-        spec = thousands * (pattern == "%.0f") + pattern[1:]
+        spec = f"{thousands}.0f" if pattern == "%.0f" else pattern[1:]
         cells = column.astype(object)
         return cells.map(lambda x: "" if pd.isna(x) else str(x) if spec == "s" else format(x, spec))
 

@@ -40,7 +40,7 @@ class Page(NamedTuple):
 
 
 PAGES = {
-    "Overview": Page("app.py", "dashboard", "What is tomorrow's risk?"),
+    "Overview": Page("app.py", "dashboard", "What is {tomorrow}'s risk?"),
     "Data": Page("pages/Data.py", "database", "What went in?"),
     "Volatility": Page("pages/Volatility.py", "ssid_chart", "How does risk cluster?"),
     "Tails": Page("pages/Tails.py", "line_curve", "How heavy are the extremes?"),
@@ -75,6 +75,10 @@ _STYLE = """<style>
 .st-key-account > :last-child { flex: none; }
 .st-key-menu [data-testid="stRadio"] { margin-top: 0.6rem; }
 [class*="st-key-downloads-"] { margin-top: -0.9rem; opacity: 0.75; }
+/* A grave notice also has its own icon and word, for those who see no red. */
+[class*="st-key-grave-"] [data-testid="stAlertContainer"] {
+    background: rgba(209, 73, 91, 0.14); border-left: 6px solid #D1495B; color: inherit;
+}
 .st-key-heading button { white-space: nowrap; }
 /* A table's own download would let a spreadsheet run a name as a formula. Ours is below it. */
 [data-testid="stElementToolbarButton"]:has([aria-label="Download as CSV"]) { display: none; }
@@ -144,7 +148,7 @@ def page(name: str) -> Iterator[Study]:
     state.current()
     if destination := state.take_destination():
         st.switch_page(PAGES[destination].script, query_params=state.link())
-    st.html(_STYLE + _PRESENTATION * state.presenting())
+    st.html(_STYLE + _PRESENTATION if state.presenting() else _STYLE)
     state.write_url()
     _menu(visitor)
     _heading(name)

@@ -1,20 +1,28 @@
 """Figures of a study with no dates, whose stand-in days are shown as row numbers."""
 
+from datetime import date
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tailrisk_data.dates.numbered import is_numbered, row_numbers, text_in_rows
+from tailrisk_data.dates.numbered import is_numbered, row_numbers
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 
 def _stands_in(x: Any) -> bool:
+    """By its type, so that a name which looks like a date stays a name."""
     last = np.asarray(x).ravel()[-1:]
-    if last.dtype.kind in "UO":
-        return any(str(day)[:1] == "5" and text_in_rows(str(day)) != str(day) for day in last)
+    if last.size and isinstance(last[0], date | np.datetime64):  # Plotly keeps some as objects
+        last = last.astype("datetime64[D]")
     return is_numbered(last)
+
+
+def _on_the_axis(x: Any) -> bool:
+    """Of a mark or a range on an axis of days, where Plotly also takes a day as text."""
+    days = np.asarray(x)
+    return is_numbered(days.astype("datetime64[D]")) if days.dtype.kind == "U" else _stands_in(x)
 
 
 def figure_in_rows(figure: "go.Figure") -> "go.Figure":
@@ -26,6 +34,6 @@ def figure_in_rows(figure: "go.Figure") -> "go.Figure":
     places += [(label, "x") for label in figure.layout.annotations]
     places += [(axis, "range") for axis in figure.select_xaxes()]
     for owner, key in places:
-        if _stands_in(owner[key]):
+        if _on_the_axis(owner[key]):
             owner[key] = row_numbers(owner[key]).tolist()
     return figure.update_xaxes(title_text="Row", tickformat=",d", hoverformat=",d")

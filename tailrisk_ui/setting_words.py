@@ -18,7 +18,7 @@ METHOD_NAMES = {"classic": "the papers' method", "recommended": "the recommended
 _LONGEST_VALUE = 60
 
 
-def title_of(name: str, period: str = "day") -> str:
+def title_of(name: str, period: str) -> str:
     return in_period(Study.model_fields[name].title or name, period)
 
 
@@ -35,9 +35,9 @@ def describe_settings(settings: Mapping[str, Any], period: str) -> str:
     return "; ".join(f"{title_of(name, period)}: {value_text(x)}" for name, x in settings.items())
 
 
-def own_settings(study: Study) -> list[str]:
+def own_settings(study: Study, period: str) -> list[str]:
     """The method, and the settings that depart from it and from the preset."""
     unsaid = ("preset", "method", "assets", "tickers", "data_digest", *UNSHOWN)
     departures = {name: x for name, x in study.departures().items() if name not in unsaid}
-    said = (f"{title_of(name)}: {value_text(x)}" for name, x in departures.items())
+    said = (f"{title_of(name, period)}: {value_text(x)}" for name, x in departures.items())
     return [METHOD_NAMES[study.method], *said]

@@ -1,6 +1,5 @@
 """A view is written once, as a pure function of results. Pages and the report both show it."""
 
-import re
 from collections.abc import Callable, Iterator
 from functools import partial, wraps
 from typing import Any, NamedTuple, ParamSpec
@@ -10,14 +9,20 @@ Text = str | Callable[..., str]
 
 
 def in_period(text: str, period: str) -> str:
-    """Our fixed words are written for days. Never pass a user's, which must stay as they are."""
-    text = re.sub(r"{(\w+)}", r"\1", text)
-    if period == "day":
-        return text
-    words = {"day": period, "days": f"{period}s", "daily": f"{period}ly"}
-    words["tomorrow"] = f"next {period}"
-    words |= {word.capitalize(): new.capitalize() for word, new in words.items()}
-    return re.sub(r"every-day|\w+", lambda found: words.get(found[0], found[0]), text)
+    """Fill `{day}`, `{days}`, `{daily}` and `{tomorrow}`, each also with a capital.
+
+    Other braces stay, as formulas have them. Never pass a user's words.
+    """
+    words = {
+        "day": period,
+        "days": f"{period}s",
+        "daily": "daily" if period == "day" else f"{period}ly",
+        "tomorrow": "tomorrow" if period == "day" else f"next {period}",
+    }
+    for name, word in words.items():
+        text = text.replace(f"{{{name}}}", word)
+        text = text.replace(f"{{{name.capitalize()}}}", word.capitalize())
+    return text
 
 
 class Guide(NamedTuple):
@@ -61,7 +66,7 @@ def view(
 ) -> Callable[[Callable[Results, Any]], Callable[Results, View]]:
     """Give a table or a figure its words. One that is a function is given the same results.
 
-    Fixed ones, but for the name, are put in the period of the first result that has one.
+    Fixed ones have `{day}` and the like filled with the period of the first result that has one.
     """
 
     def decorate(make: Callable[Results, Any]) -> Callable[Results, View]:

@@ -216,7 +216,8 @@ def overrun_pairs(record: Record, model: str) -> set[tuple[int, int]]:
 
 def covar_overall(record: Record, model: str) -> str:
     outcomes = [x.outcome for x in covar_findings(record, model)]
-    outcomes += [REJECTED] * bool(overrun_pairs(record, model))
+    if overrun_pairs(record, model):
+        outcomes.append(REJECTED)
     order = (REJECTED, NOT_REJECTED, TOO_FEW)
     return (
         NEEDS_RERUN if NEEDS_RERUN in outcomes else min(outcomes, key=order.index, default=TOO_FEW)

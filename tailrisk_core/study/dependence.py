@@ -64,7 +64,7 @@ class DependenceSettings(Settings):
         "How time-varying dependence moves: by Patton's recursion, or driven by its score.",
     )
     vine_window: Annotated[Annotated[int, Field(ge=100, le=10_000)] | None, OPTIONAL] = setting(
-        None, "Vine window", "The latest days that a forecast's vine is fitted to. Default: all."
+        None, "Vine window", "The latest {days} that a forecast's vine is fitted to. Default: all."
     )
     covar_family: str = setting(
         "",
@@ -74,15 +74,16 @@ class DependenceSettings(Settings):
     crash_share: float = setting(
         0.05,
         "Tail level q",
-        "The share of days that count as a crash in λ(q), the chance that "
+        "The share of {days} that count as a crash in λ(q), the chance that "
         "one market crashes when another does.",
         ge=0.01,
         le=0.3,
     )
     shift: Names = setting(
         (),
-        "Take a day earlier",
-        "Markets that close last, taken a day earlier in the dependence views but in no forecast.",
+        "Take a {day} earlier",
+        "Markets that close last, taken a {day} earlier in the dependence views but in no "
+        "forecast.",
     )
 
     @field_validator("families")

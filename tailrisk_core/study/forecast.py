@@ -49,18 +49,20 @@ class ForecastSettings(Settings):
         f"or pair by pair: all, or the {MOST_FOR_ALL_PAIRS} largest risks. It changes no figure.",
     )
     test_start: Day = setting(
-        None, "Test from", "The backtest's first day. Default: about 500 days before the end."
+        None, "Test from", "The backtest's first {day}. Default: about 500 {days} before the end."
     )
     window: Annotated[Annotated[int, Field(ge=100, le=10_000)] | None, OPTIONAL] = setting(
-        None, "Window", "Days in each of the backtest's fits. Default: 1,000 where the data allow."
+        None,
+        "Window",
+        "{Days} in each of the backtest's fits. Default: 1,000 where the data allow.",
     )
     refit: int = setting(
-        5, "Refit every", "Days between refits; volatility updates daily.", ge=1, le=10_000
+        5, "Refit every", "{Days} between refits; volatility updates {daily}.", ge=1, le=10_000
     )
     basis: Literal["all", "window"] = setting(
         "all",
-        "Tomorrow rests on",
-        "What tomorrow's forecast is fitted to: all the data, or the backtest's window, so that "
+        "{Tomorrow} rests on",
+        "What {tomorrow}'s forecast is fitted to: all the data, or the backtest's window, so that "
         "the figure is the one tested.",
     )
     draws: int = setting(

@@ -25,7 +25,7 @@ class OneMargin(Settings):
     mean: Mean = setting(
         "constant",
         "Mean",
-        "The model of the expected return. lead-lag and ridge use other markets' previous day.",
+        "The model of the expected return. lead-lag and ridge use other markets' previous {day}.",
     )
     vol: str = setting(
         "gjr",
@@ -50,8 +50,8 @@ class OneMargin(Settings):
         "Tails",
         "gpd fits extreme-value tails; off keeps the distribution assumed for shocks.",
     )
-    lower_tail: Share = setting(0.1, "Lower tail", "The share of days in the tail of losses.")
-    upper_tail: Share = setting(0.1, "Upper tail", "The share of days in the tail of gains.")
+    lower_tail: Share = setting(0.1, "Lower tail", "The share of {days} in the tail of losses.")
+    upper_tail: Share = setting(0.1, "Upper tail", "The share of {days} in the tail of gains.")
     lower_threshold: Threshold = setting(
         None,
         "Lower threshold",

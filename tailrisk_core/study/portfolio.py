@@ -41,7 +41,7 @@ class PortfolioSettings(Settings):
     )
     hedge: Names = setting((), "Hedged currencies", "Currencies whose moves are hedged, or all.")
     horizon: int = setting(
-        1, "Horizon", "The days over which the portfolio's risk is summed.", ge=1, le=20
+        1, "Horizon", "The {days} over which the portfolio's risk is summed.", ge=1, le=20
     )
     objective: Objective = setting(
         "min-es",

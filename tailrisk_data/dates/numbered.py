@@ -1,10 +1,10 @@
 """Rows that have no dates.
 
 Every model aligns on dates, so row n stands on the nth weekday of a millennium that no market has
-seen. Whatever is shown or written turns those days back into numbers.
+seen. They become numbers where they are shown: by `date_text` in a sentence, and by their dtype in
+a table or a figure.
 """
 
-import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +18,6 @@ if TYPE_CHECKING:  # the command line starts without it
 
 MOST_ROWS = 250_000
 _ROW_ZERO, _END = np.datetime64("5000-01-06"), np.datetime64("6000-01-01")
-_IN_TEXT = re.compile(r"\b5\d{3}-(?:0[1-9]|1[0-2])-[0-3]\d\b")
 
 
 def stand_in_days(rows: Array) -> Array:
@@ -42,34 +41,15 @@ def date_text(day: Any, form: str = "%Y-%m-%d") -> str:
     return f"row {row_numbers(day)}" if is_numbered(day) else format(day.item(), form)
 
 
-def text_in_rows(text: str) -> str:
-    def as_row(found: re.Match[str]) -> str:
-        try:
-            return f"row {row_numbers(found[0])}"
-        except ValueError:
-            return found[0]
-
-    return _IN_TEXT.sub(as_row, text)
-
-
 def table_in_rows(table: "pd.DataFrame") -> "pd.DataFrame":
+    """Columns of stand-in days become row numbers. Text is never touched."""
     shown, labels = table.copy(deep=False), list(table.columns)
     for i, (label, cells) in enumerate(table.items()):
         if cells.dtype.kind == "M" and is_numbered(cells):
             shown.isetitem(i, row_numbers(cells))
-        elif cells.dtype.kind == "O" and (
-            changed := {x: text_in_rows(x) for x in _texts(cells) if _IN_TEXT.search(x)}
-        ):
-            shown.isetitem(i, cells.replace(changed))
-        else:
-            continue
-        labels[i] = {"date": "row", "Date": "Row"}.get(label, label)
+            labels[i] = {"date": "row", "Date": "Row"}.get(label, label)
     shown.columns = labels
     return shown
-
-
-def _texts(cells: "pd.Series") -> list[str]:
-    return [x for x in (cells if cells.dtype == object else cells.unique()) if isinstance(x, str)]
 
 
 def check_numbered(study: Study, series: dict[str, "pd.Series"]) -> None:

@@ -14,7 +14,7 @@ def _added_and_removed(old: list[str], new: list[str]) -> str:
     return ", ".join(moves) or "in another order"
 
 
-def _changes(old: Study, new: Study) -> Iterator[str]:
+def _changes(old: Study, new: Study, period: str) -> Iterator[str]:
     """Another method counts as one change, whatever defaults it brings."""
     defaults = old
     if old.method != new.method:
@@ -30,11 +30,11 @@ def _changes(old: Study, new: Study) -> Iterator[str]:
             rivals = ([model_in_sentence(x) for x in names] for names in (before, value))
             yield f"Rivals ({_added_and_removed(*rivals)})"
         elif name in ("assets", "tickers") and before and value:
-            yield f"{title_of(name)} ({_added_and_removed(list(before), list(value))})"
+            yield f"{title_of(name, period)} ({_added_and_removed(list(before), list(value))})"
         else:
-            yield f"{title_of(name)} (was {value_text(before)}, now {value_text(value)})"
+            yield f"{title_of(name, period)} (was {value_text(before)}, now {value_text(value)})"
 
 
-def describe_changes(old: Study, new: Study) -> str:
+def describe_changes(old: Study, new: Study, period: str) -> str:
     """The same settings give another backtest only on other prices."""
-    return "; ".join(dict.fromkeys(_changes(old, new))) or "the prices"
+    return "; ".join(dict.fromkeys(_changes(old, new, period))) or "the prices"

@@ -29,10 +29,10 @@ def _hover(result: Backtest, found: PairFinding) -> str:
 @view(
     "covar-grid",
     at_level("CoVaR of all pairs"),
-    note="A cell is the mean rank of the column's return within its forecast, on the days when the "
-    "row was in distress. A right model gives about 50%; less means that it fared worse than "
+    note="A cell is the mean rank of the column's return within its forecast, on the {days} when "
+    "the row was in distress. A right model gives about 50%; less means that it fared worse than "
     "forecast. ✗ is rejected at 5% after Holm's correction for all pairs and levels, and ? has "
-    f"under {verdicts.FEWEST_DISTRESS_DAYS} such days.",
+    f"under {verdicts.FEWEST_DISTRESS_DAYS} such {{days}}.",
 )
 def covar_grid(result: Backtest, level: int) -> go.Figure:
     count, order = len(result.assets), clustered_order(result.realised[:, 1:].T)
@@ -59,14 +59,19 @@ def covar_grid(result: Backtest, level: int) -> go.Figure:
     return chart.update_yaxes(autorange=False, range=[count - 0.5, -0.5])
 
 
+def _bar_label(found: PairFinding) -> str:
+    mark = _MARKS.get(found.outcome, "")
+    return f"{found.mean:.0%} {mark}" if found.days else mark
+
+
 @view(
     "covar-ranking",
     at_level("CoVaR of the worst pairs"),
     note=f"Up to {_MOST_RANKED} pairs, the most clearly too low first. A bar ends at the mean "
-    "rank of the second's return within its forecast, on the days when the first was in distress. "
-    "A right model gives about 50%, but the worst of many lie lower by chance. ✗ is rejected at 5% "
-    "after Holm's correction for all pairs and levels, and ? has under "
-    f"{verdicts.FEWEST_DISTRESS_DAYS} such days.",
+    "rank of the second's return within its forecast, on the {days} when the first was in "
+    "distress. A right model gives about 50%, but the worst of many lie lower by chance. ✗ is "
+    "rejected at 5% after Holm's correction for all pairs and levels, and ? has under "
+    f"{verdicts.FEWEST_DISTRESS_DAYS} such {{days}}.",
 )
 def covar_ranking(result: Backtest, level: int) -> go.Figure:
     found = worst_first(result, level)[:_MOST_RANKED]
@@ -79,7 +84,7 @@ def covar_ranking(result: Backtest, level: int) -> go.Figure:
         base=50,
         orientation="h",
         marker_color=[LOWER if x.outcome == REJECTED else FAINT for x in found],
-        text=[f"{f'{x.mean:.0%}' * bool(x.days)} {_MARKS.get(x.outcome, '')}" for x in found],
+        text=[_bar_label(x) for x in found],
         textposition="outside",
         cliponaxis=False,
         hoverinfo="skip",

@@ -78,10 +78,10 @@ def describe_league(result: Backtest, target: int, level: int) -> str:
         return f"On VaR and ES together, the rival ({rival}) is {said[words[0]]} your model."
     counts = {x: words.count(x) for x in said}
     unscored = len(words) - sum(counts.values())
+    rest = f"; {unscored} cannot be scored" if unscored else ""
     return (
         f"On VaR and ES together, your model beats {counts['worse']} of {len(words)} rivals, ties "
-        f"with {counts['tie']} and loses to {counts['better']}"
-        f"{f'; {unscored} cannot be scored' * bool(unscored)}."
+        f"with {counts['tie']} and loses to {counts['better']}{rest}."
     )
 
 
@@ -108,7 +108,7 @@ def league_chart(result: Backtest, target: int, level: int) -> go.Figure:
                 mark.update(error_x=bars, legendgroup=name, showlegend=first, hoverinfo="x")
                 traces.append(mark)
     labels = [
-        text(f"{model_name(model)} ({count} breach{'es' * (count != 1)})")
+        text(f"{model_name(model)} ({count} {'breach' if count == 1 else 'breaches'})")
         for model, count in zip(table["model"], table["breaches"], strict=True)
     ]
     chart = figure(traces, height=150 + 26 * max(len(rows), 3))

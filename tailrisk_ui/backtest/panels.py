@@ -19,6 +19,7 @@ from tailrisk_ui.backtest.league import league_chart, league_table
 from tailrisk_ui.backtest.names import describe_model, model_name
 from tailrisk_ui.data.method import with_method
 from tailrisk_ui.units import percent
+from tailrisk_ui.view import in_period
 from tailrisk_ui.web import controls, jobs, picks, show, state
 
 _TABLE_6 = ("garch-independent", "vol=egarch", "vol=garch", "vol=gjr")
@@ -40,6 +41,10 @@ def model_choices(study: Study) -> list[str]:
     return list(dict.fromkeys([*NAMED_RIVALS, *_VARIANTS, *study.compare, study.versus]))
 
 
+def _has_papers_filter(study: Study) -> bool:
+    return all(getattr(study, x) == Study.model_fields[x].default for x in ("mean", "vol"))
+
+
 def settings(study: Study) -> None:
     about = "Pick rivals, or type a variant of the study such as vol=egarch+families=frank."
     choices = model_choices(study)
@@ -52,7 +57,7 @@ def settings(study: Study) -> None:
             ("Eo's Table 6", _TABLE_6, "Three volatility models and the independent benchmark."),
         ):
             controls.offer(label, about, {"compare": names})
-        if study.method == "recommended" and "classic" not in study.compare:
+        if not _has_papers_filter(study) and "classic" not in study.compare:
             rivals, about = [*study.compare, "classic"], describe_model("classic")
             controls.offer("Add the papers' method", about, {"compare": rivals})
     controls.day("test_start")
@@ -103,7 +108,8 @@ def _stand_in(plan: Plan) -> Backtest | None:
     if old and old.is_live:
         st.info("A run for your earlier settings is still going.", icon=icon)
     elif old_plan and old and old.state == "done":
-        changed = show.plain(f"Changed since: {describe_changes(old_plan.study, plan.study)}.")
+        changes = describe_changes(old_plan.study, plan.study, plan.returns.period)
+        changed = show.plain(f"Changed since: {changes}.")
         st.warning(
             f"These results are old. {changed}  \n"
             "Run the backtest again, or go back. Until then, reports and bundles hold no backtest.",
@@ -124,12 +130,11 @@ def position_of(level: float, result: Backtest) -> int:
 
 
 def suggest_recommended(plan: Plan) -> None:
-    study = plan.study
-    if study.method == "classic" and study.mean != "ridge" and find_leads(plan.returns):
+    if plan.study.mean != "ridge" and find_leads(plan.returns):
         controls.offer(
             "These markets close at different hours: try the recommended method",
             "Its mean passes a late market's move on to those that had already closed.",
-            with_method("recommended"),
+            with_method("recommended") | {"mean": "ridge"},
             type="tertiary",
             icon=":material/lightbulb:",
         )
@@ -166,8 +171,10 @@ def breaches(result: Backtest, plan: Plan, target: int, level: int) -> None:
     show.views(figures.breach_chart(result, target, level))
     _rivals(result, lambda model: words.model_verdict(result, model, target))
     show.warnings(x for x in result.warnings if x in plan.returns.warnings)
-    is_current = st.session_state.get("last backtest") is plan
-    show.note(f"{words.describe_plan(plan) * is_current} {words.describe_test(result, target)}")
+    about = words.describe_test(result, target)
+    if st.session_state.get("last backtest") is plan:  # else the results are of another plan
+        about = f"{words.describe_plan(plan)} {about}"
+    show.note(about)
     suggest_recommended(plan)
 
 
@@ -257,7 +264,7 @@ def flags_tab(result: Backtest) -> str:
 
 
 def downloads(result: Backtest) -> None:
-    each = "Daily" if result.period == "day" else f"{result.period.title()}ly"
+    each = in_period("{Daily}", result.period)
     show.download(result.forecasts, "forecasts", f"{each} VaR and ES forecasts")
     show.download_parts(result.asset_parts, "assets", "The same for each market")
     show.download_parts(result.covar_parts, "covar", f"{each} CoVaR forecasts")

@@ -16,6 +16,7 @@ from tailrisk_core.evaluation.verdicts import (
     Row,
 )
 from tailrisk_core.returns.statistics import Outcome
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -43,7 +44,7 @@ _TESTS = (
 )
 _COVAR_COUNTS = (
     "Tests show their p-value, with no correction for their number, and ✗ marks one under 5%. The "
-    "mean rank (covar-pit in files) uses every distress day; joint breaches are too rare to tell "
+    "mean rank (covar-pit in files) uses every distress {day}; joint breaches are too rare to tell "
     "much but at mild levels."
 )
 
@@ -58,7 +59,8 @@ def _cell(row: Row) -> str:
         return str(row["verdict"])
     if row["test"] == "violation-ratio":
         return f"{row['statistic']:.2f}, {row['verdict']}"
-    return f"{row['p_value']:.3f}{' ✗' * (row['verdict'] == REJECTED)}"
+    mark = " ✗" if row["verdict"] == REJECTED else ""
+    return f"{row['p_value']:.3f}{mark}"
 
 
 def _by_model(result: Backtest, tests: Callable[[str], Iterator[Row]]) -> pd.DataFrame:
@@ -122,7 +124,7 @@ def covar_tests(result: Backtest, source: int, target: int, level: int) -> pd.Da
         rows.append(
             {"Model": model_name(model)}
             | _covar_cells(result, model, source, target, level)
-            | {"Against yours": comparison * (model != "study")}
+            | {"Against yours": "" if model == "study" else comparison}
         )
     return pd.DataFrame(rows)
 
@@ -146,9 +148,7 @@ def covar_pairs(result: Backtest, level: int) -> pd.DataFrame:
     )
 
 
-@view(
-    "flags", lambda result: f"Flagged {result.period}s", if_empty="No forecast needed a fallback."
-)
+@view("flags", "Flagged {days}", if_empty="No forecast needed a fallback.")
 def flagged_days(result: Backtest) -> pd.DataFrame:
     """Runs of days that share a flag."""
     rows = []
@@ -156,6 +156,6 @@ def flagged_days(result: Backtest) -> pd.DataFrame:
         starts = np.flatnonzero(np.append(True, track.flag[1:] != track.flag[:-1]))
         for first, end in zip(starts, [*starts[1:], len(track.flag)], strict=True):
             if flag := str(track.flag[first]):
-                begins, ends = str(result.dates[first]), str(result.dates[end - 1])
+                begins, ends = date_text(result.dates[first]), date_text(result.dates[end - 1])
                 rows.append((model_name(model), begins, ends, end - first, flag))
     return pd.DataFrame(rows, columns=["Model", "From", "To", f"{result.period.title()}s", "Flag"])

@@ -17,6 +17,7 @@ from tailrisk_core.evaluation.verdicts import (
     overall,
 )
 from tailrisk_core.risk.chosen_pairs import WHOLE
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_ui.backtest.names import model_in_sentence
 from tailrisk_ui.units import listing, move_label, percent
 
@@ -24,8 +25,9 @@ from tailrisk_ui.units import listing, move_label, percent
 def describe_plan(plan: Plan) -> str:
     schedule, period = plan.schedule, plan.returns.period
     every = period if schedule.refit == 1 else f"{schedule.refit} {period}s"
+    first = date_text(plan.returns.dates[schedule.first])
     return (
-        f"{schedule.last - schedule.first:,} {period}s from {plan.returns.dates[schedule.first]} "
+        f"{schedule.last - schedule.first:,} {period}s from {first} "
         f"and the one after them, each forecast from a window of the {schedule.window:,} before "
         f"it, refitted every {every}."
     )
@@ -49,7 +51,7 @@ def target_label(result: Backtest, target: int) -> str:
 
 def return_label(study: Study) -> str:
     kind = "Revalued return" if study.pnl == "exact" else "Sum of log returns"
-    return f"{kind} (%{' of gross value' * bool(study.holdings)})"
+    return f"{kind} (% of gross value)" if study.holdings else f"{kind} (%)"
 
 
 def describe_test(result: Backtest, target: int = 0) -> str:
@@ -66,7 +68,8 @@ def describe_test(result: Backtest, target: int = 0) -> str:
     text = f"Verdicts test one {period} at a time, on {what.strip()}."
     if idle := int(result.idle[:, target].sum()):
         why = "it was closed" if target else "all that is held was closed or flat"
-        text += f" Left out: {idle:,} {period}{'s' * (idle > 1)} when {why}."
+        periods = period if idle == 1 else f"{period}s"
+        text += f" Left out: {idle:,} {periods} when {why}."
     return text
 
 
@@ -86,7 +89,9 @@ def _finding_text(found: Finding) -> str:
         faults.append("breaches come in clusters")
     if found.low_es:
         faults.append("losses exceed ES")
-    no_fault = "not rejected" + f", but {TOO_FEW} to tell" * (found.outcome == TOO_FEW)
+    no_fault = "not rejected"
+    if found.outcome == TOO_FEW:
+        no_fault += f", but {TOO_FEW} to tell"
     return (
         f"At {percent(found.level)}: {listing(faults) or no_fault} "
         f"({count['breaches']} breached, {count['expected']:.1f} expected)."
@@ -99,7 +104,8 @@ def model_verdict(result: Backtest, model: str, target: int = 0) -> Verdict:
     if misses := [(x.level, x.worst) for x in found if x.worst]:
         level, (date, times) = max(misses)
         sentences.append(
-            f"Worst miss: {date}, {times:,.1f} times the one-{result.period} {percent(level)} ES."
+            f"Worst miss: {date_text(date)}, {times:,.1f} times the one-{result.period} "
+            f"{percent(level)} ES."
         )
     return Verdict(overall(found), " ".join(sentences))
 
@@ -126,7 +132,7 @@ def _rejected_pairs(result: Backtest, rejected: list[PairFinding]) -> str:
 def _overrun(result: Backtest, model: str) -> str:
     overrun = verdicts.overrun_pairs(result, model)
     source, target = pair_names(result, *min(overrun))
-    more = f", and for {len(overrun) - 1} more" * (len(overrun) > 1)
+    more = f", and for {len(overrun) - 1} more" if len(overrun) > 1 else ""
     return f"CoVaR was breached too often for {target} given {source}{more}."
 
 
@@ -147,7 +153,8 @@ def covar_finding(result: Backtest, model: str) -> Verdict:
         span = " to ".join(f"{x:,}" for x in sorted({min(days), max(days)}))
         which = f"any of the {pairs}" if len(days) == pairs else f"{len(days)} of {pairs}"
         text = f"Not rejected for {which} pairs, on {span} {periods} each at {percent(mildest)}."
-        text += " The rest have too few to tell." * (len(days) < pairs)
+        if len(days) < pairs:
+            text += " The rest have too few to tell."
     else:
         text = (
             f"Too few {periods} to tell: a pair needs {verdicts.FEWEST_DISTRESS_DAYS}, and the "

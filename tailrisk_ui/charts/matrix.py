@@ -42,7 +42,7 @@ def large_matrix_chart(
 
 def describe_names(count: int) -> str:
     step = -(-count // _MOST_NAMES)
-    return f" One market in {step} is named on the axes." * (step > 1)
+    return f" One market in {step} is named on the axes." if step > 1 else ""
 
 
 def matrix_chart(

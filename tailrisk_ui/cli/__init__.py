@@ -5,13 +5,12 @@ import gc
 import os
 import sys
 from collections.abc import Callable
-from contextlib import redirect_stderr, redirect_stdout
 from copy import copy
-from typing import Any, TextIO, cast
+from typing import Any
 
 from tailrisk_engine.errors import TailriskError
 from tailrisk_engine.jobs.workers import ONE_THREAD, collect_less_often
-from tailrisk_ui.cli.spelling import StreamInRows, as_printed, spell_out_what_streams_lack
+from tailrisk_ui.cli.spelling import as_printed, spell_out_what_streams_lack
 
 
 def _skip_last_collection() -> None:
@@ -55,10 +54,8 @@ def main() -> None:
     collect_less_often()
     atexit.register(_skip_last_collection)
     spell_out_what_streams_lack()
-    out, err = (cast(TextIO, StreamInRows(x)) for x in (sys.stdout, sys.stderr))
-    with redirect_stdout(out), redirect_stderr(err):
-        try:
-            _program()()
-        except TailriskError as error:
-            print(f"Error: {error}", file=sys.stderr)
-            sys.exit(1)
+    try:
+        _program()()
+    except TailriskError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(1)

@@ -15,6 +15,7 @@ from tailrisk_core.study.model import overridden
 from tailrisk_core.study.presets import METHODS
 from tailrisk_data.settings.base import as_text
 from tailrisk_data.settings.data import DataSettings
+from tailrisk_ui.view import in_period
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Refresh = Annotated[bool, typer.Option("--refresh", help="Download Yahoo's prices again.")]
@@ -51,7 +52,7 @@ def _parameter(name: str, kind: Any, about: Any) -> inspect.Parameter:
 
 def _about(name: str) -> str:
     field = Study.model_fields[name]
-    text = field.description or ""
+    text = in_period(field.description or "", "day")
     if choices := Study.choices(name):
         text += f" One of: {', '.join(choices)}."
     defaults = {"Default": field.default, "Under recommended": METHODS["recommended"].get(name)}

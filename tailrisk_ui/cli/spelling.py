@@ -2,10 +2,8 @@
 
 import codecs
 import io
-import re
 import sys
 import unicodedata
-from typing import Any, TextIO
 
 _SPELL_OUT = "tailrisk-spell-out"
 _SIGNS = {
@@ -47,21 +45,3 @@ def as_printed(text: str) -> str:
     """As standard output will have it: for text that is measured, to be aligned or wrapped."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     return text.encode(encoding, _SPELL_OUT).decode(encoding)
-
-
-class StreamInRows:
-    """Spells the stand-in days of data with no dates as row numbers, whoever prints them."""
-
-    def __init__(self, stream: TextIO) -> None:
-        self._stream = stream
-
-    def write(self, text: str) -> int:
-        if re.search(r"5\d{3}-", text):  # `--help` should not wait for NumPy
-            from tailrisk_data.dates.numbered import text_in_rows
-
-            self._stream.write(text_in_rows(text))
-            return len(text)
-        return self._stream.write(text)
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._stream, name)

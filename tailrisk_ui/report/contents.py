@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.backtesting.finished import Finished
-from tailrisk_data.dates.numbered import table_in_rows, text_in_rows
+from tailrisk_data.dates.numbered import table_in_rows
 from tailrisk_data.settings.base import as_text
 from tailrisk_ui.backtest import report as backtest
 from tailrisk_ui.backtest.names import model_name
@@ -22,6 +22,7 @@ from tailrisk_ui.numbered import figure_in_rows
 from tailrisk_ui.overview import report as overview
 from tailrisk_ui.portfolio import report as portfolio
 from tailrisk_ui.report import summary
+from tailrisk_ui.shown import reported
 from tailrisk_ui.spillover import report as spillover
 from tailrisk_ui.tails import report as tails
 from tailrisk_ui.verify import report as verify
@@ -50,13 +51,12 @@ def _section(title: str, parts: Iterable[View | str], abridged: bool = False) ->
         listed = [f"This section could not be made. {error}"]
     for part in listed:
         if sentence := part if isinstance(part, str) else part.sentence:
-            section.findings.append(text_in_rows(sentence))
+            section.findings.append(sentence)
         if isinstance(part, View):
-            part = part._replace(title=text_in_rows(part.title), note=text_in_rows(part.note))
             try:
                 made = part.make()
             except TailriskError as refusal:
-                section.findings.append(text_in_rows(f"{part.title} is left out. {refusal}"))
+                section.findings.append(f"{part.title} is left out. {refusal}")
                 continue
             if isinstance(made, go.Figure):
                 section.figures.append((part, figure_in_rows(made)))
@@ -85,8 +85,10 @@ def _versions() -> pd.DataFrame:
 def _settings(study: Study) -> pd.DataFrame:
     # Paths and keys give access to a server's files. Holdings have their own table and value.
     unshown = ["data", "uploads", "data_digest", "holdings"]
-    unshown += ["portfolio_value"] * bool(study.holdings)
-    unshown += ["frequency"] * (study.frequency == "daily")  # which means as the prices come
+    if study.holdings:
+        unshown.append("portfolio_value")
+    if study.frequency == "daily":  # which means as the prices come
+        unshown.append("frequency")
     texts = {k: as_text(x) for k, x in study if k not in unshown}
     for key, models in (("compare", study.compare), ("versus", [study.versus])):
         texts[key] = "; ".join(f"{model_name(x)} ({x})" for x in models)
@@ -112,4 +114,5 @@ def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     parts["Portfolio"] = portfolio.parts(fit, runs.comparison)
     parts["Verification"] = verify.parts(fit)
     parts["Record"] = [describe_digest(fit.returns), _settings(fit.study), _versions()]
-    yield from (_section(title, x, fit.is_abridged) for title, x in parts.items())
+    abridged = len(reported(fit)) < len(fit.assets)
+    yield from (_section(title, x, abridged) for title, x in parts.items())

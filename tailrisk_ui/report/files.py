@@ -23,7 +23,7 @@ def _note(shown: View) -> str:
 
 
 def _table(shown: View, table: pd.DataFrame) -> str:
-    kinds = ['class="number"' * pd.api.types.is_numeric_dtype(x) for x in table.dtypes]
+    kinds = ['class="number"' if pd.api.types.is_numeric_dtype(x) else "" for x in table.dtypes]
 
     def row(tag: str, cells: Iterable[str]) -> str:
         inner = (f"<{tag} {kind}>{escape(x)}</{tag}>" for kind, x in zip(kinds, cells, strict=True))
@@ -31,8 +31,10 @@ def _table(shown: View, table: pd.DataFrame) -> str:
 
     body = "\n".join(row("td", cells) for cells in as_shown(table, ",").itertuples(index=False))
     head = f"<caption>{escape(shown.title)}</caption><thead>{row('th', table.columns)}</thead>"
-    whole = f'<table class="{"wide" * (table.shape[1] > 7)}">{head}<tbody>{body}</tbody></table>'
-    return f'<section class="{"short" * (len(table) < 30)}">{whole}{_note(shown)}</section>'
+    width = "wide" if table.shape[1] > 7 else ""
+    length = "short" if len(table) < 30 else ""
+    whole = f'<table class="{width}">{head}<tbody>{body}</tbody></table>'
+    return f'<section class="{length}">{whole}{_note(shown)}</section>'
 
 
 def _section(section: Section) -> str:

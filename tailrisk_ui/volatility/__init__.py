@@ -4,7 +4,7 @@ from tailrisk_ui.view import Guide
 
 GUIDE = Guide(
     "Large moves come in clusters. The filter follows their size, so that what is left, the "
-    "residual z, looks alike on every day. In the GJR model, falls add more than rises. "
+    "residual z, looks alike on every {day}. In the GJR model, falls add more than rises. "
     "The **range filter** also reads R, the spread from high to low, its slow mean, and v, the "
     "log VIX over its recent mean. The **ridge mean** takes a little from the latest move of every "
     "market and signal: these are its leads.",

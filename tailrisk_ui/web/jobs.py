@@ -32,7 +32,7 @@ def _asker() -> str:
 
 
 def _submit(job: Job) -> None:
-    name = "; ".join(filter(None, [job.subject, *own_settings(state.current())]))
+    name = "; ".join(filter(None, [job.subject, *own_settings(state.current(), state.period())]))
     try:
         most = MAX_RUNS_EACH if sign_in.visitor().address else MAX_RUNS
         queue().submit(job, _asker(), name, most)
@@ -142,7 +142,7 @@ def _offer(wanted: Job, name: str, last: Job | None) -> None:
             st.caption("Cancelled.", width="content")
         if stored:
             st.caption(f"{stored:,} of {wanted.total:,} {wanted.unit} are stored.", width="content")
-        shared = ", or longer while other runs go on" * bool(queue().live())
+        shared = ", or longer while other runs go on" if queue().live() else ""
         st.caption(f"It should take roughly {rough_time(seconds)}{shared}.")
 
 

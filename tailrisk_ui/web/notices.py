@@ -35,7 +35,8 @@ def _remedies(several: Sequence[Notice]) -> None:
 
 def _grave(several: Sequence[Notice]) -> None:
     lines = (f"**{GRAVE_LABEL}:** {line}" for line in _lines(several))
-    st.error("  \n".join(lines), icon=":material/report:")
+    with st.container(key=state.unused_key("grave")):  # which the frame's style finds
+        st.warning("  \n".join(lines), icon=":material/report:")
     _remedies(several)
 
 

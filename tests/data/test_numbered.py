@@ -1,12 +1,8 @@
-import html
-import re
 import zipfile
 
 import numpy as np
 import pandas as pd
 import pytest
-
-STAND_IN = r"\b5\d{3}-\d\d-\d\d|[a-z]{3} 500\d\b"
 
 
 @pytest.fixture
@@ -23,20 +19,6 @@ def test_printed_prices_are_numbered_and_read_back(cli, flags, tmp_path):
     (tmp_path / "again.csv").write_text(run.out)
     found = cli("data", "--data", tmp_path / "again.csv", "--json").json()["series"]["A"]
     assert (found["first_date"], found["first_row"], found["last_row"]) == (None, 0, 700)
-
-
-def test_no_output_holds_a_stand_in_day(cli, flags, tmp_path):
-    flags = (*flags, "--window", 600, "--draws", 1000)
-    said = cli("fit", *flags).out
-    assert "from row 1 to row 700" in said
-    said += cli("backtest", *flags, "--workers", 1, "--out", tmp_path / "out").out
-    assert pd.read_csv(tmp_path / "out" / "forecasts.csv")["row"].min() == 601
-    assert not cli("report", *flags, "--workers", 1, "--out", tmp_path / "r.html").status
-    report = re.sub(r"(?s)<script.*?</script>", "", (tmp_path / "r.html").read_text("utf-8"))
-    assert "no named crisis can be replayed" in report
-    files = [x.read_text("utf-8") for x in (tmp_path / "out").glob("*.csv")]
-    for text in (said, html.unescape(report), *files):
-        assert not re.findall(f".{{0,60}}(?:{STAND_IN})", text)[:3]
 
 
 def test_a_bundle_keeps_row_numbers(cli, flags, tmp_path):

@@ -9,6 +9,7 @@ from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_engine.filters import volatility as models
 from tailrisk_engine.jobs.crew import Crew
 from tailrisk_ui.frame import PAGES
+from tailrisk_ui.view import in_period
 from tests.markets import simulated_prices
 from tests.ui.pages import errors, run_page
 
@@ -18,7 +19,7 @@ from tests.ui.pages import errors, run_page
 def test_every_tab_of_every_page_draws(name, assets):
     app = run_page(name, assets=assets, start="2016-01-01")
     assert errors(app) == []
-    assert app.title[0].value == PAGES[name].question
+    assert app.title[0].value == in_period(PAGES[name].question, "day")
     for label in [tab.label for tab in app.tabs]:
         app.session_state[f"tabs:{name.lower()}"] = label
         assert errors(app.run()) == [], label

@@ -53,10 +53,11 @@ def test_the_first_page_counts_the_warnings_that_it_has_no_room_for(monkeypatch)
     assert len(found["Warnings"].findings) == 9
 
 
-def test_fixed_words_take_the_period():
-    text = "Days of tomorrow's one-day VaR, daily, under every-day on a holiday"
-    wanted = "Weeks of next week's one-week VaR, weekly, under every-day on a holiday"
-    assert in_period(text, "week") == wanted
+def test_only_placeholders_take_the_period():
+    text = "{Days} of {tomorrow}'s one-{day} VaR, {daily}, on a day when P_{t-1} is {odd}"
+    rest = "on a day when P_{t-1} is {odd}"
+    assert in_period(text, "week") == f"Weeks of next week's one-week VaR, weekly, {rest}"
+    assert in_period(text, "day") == f"Days of tomorrow's one-day VaR, daily, {rest}"
 
 
 def test_under_every_day_a_market_is_shown_on_its_own_days():
