@@ -20,6 +20,7 @@ from tailrisk_engine.jobs.cache import Entry
 from tailrisk_engine.jobs.crew import Crew
 from tailrisk_engine.jobs.job import Job, Progress, Task
 from tailrisk_engine.jobs.keys import NUMERICS_VERSION, content_key
+from tailrisk_engine.notices import Kind, Notice, as_warnings
 from tailrisk_engine.numerics.arrays import Array
 from tailrisk_engine.numerics.resampling import block_samples
 
@@ -55,7 +56,11 @@ class Race(NamedTuple):
     returns: dict[str, Array]  # each model's realised portfolio returns
     difference: float  # the study's mean less the rival's, in percent a day
     p_value: float
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return as_warnings(self.notices)
 
 
 @dataclass(frozen=True)
@@ -82,7 +87,7 @@ class AllocationRace:
         models = [model_named(name, study, names, self.book) for name in ("study", study.versus)]
         work = day_work(study, names, schedule.window, ("study", study.versus))
         tasks = []
-        terms = [self.book] * bool(self.book.markets or self.book.exact)
+        terms = [self.book] if self.book.markets or self.book.exact else []
         for rows, days in schedule.cut(self.returns):
             about = ("hold", NUMERICS_VERSION, study.bundle, rows.digest, days, rule)
             keys = [content_key(*about, i, model, *terms) for i, model in enumerate(models)]
@@ -115,8 +120,11 @@ class AllocationRace:
             np.array([gaps[rows].mean() for rows in block_samples(len(gaps), 1999)]) - gaps.mean()
         )
         p = ((np.abs(again) >= abs(gaps.mean())).sum() + 1) / (len(again) + 1)
-        fallbacks = [f"{flagged.sum()} days used a fallback fit"] * bool(flagged.any())
-        return Race(tested.dates, earned, float(gaps.mean()), float(p), (*fallbacks, *job.warnings))
+        notices = job.notices
+        if flagged.any():
+            text = f"{flagged.sum()} {self.returns.period}s used a fallback fit"
+            notices = (Notice(Kind.FLAGGED_DAYS, text), *notices)
+        return Race(tested.dates, earned, float(gaps.mean()), float(p), notices)
 
 
 def compare_portfolios(

@@ -1,15 +1,16 @@
 """Turn a study into the tasks of a backtest, and their results into a `Backtest`."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.backtesting.block import Request, run_block
+from tailrisk_core.backtesting.caveats import caveats
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.evaluation.record import Track
-from tailrisk_core.portfolio.book import LOG_GAP, Book
+from tailrisk_core.portfolio.book import Book
 from tailrisk_core.portfolio.positions import book_of
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.alignment import study_returns
@@ -26,6 +27,7 @@ from tailrisk_engine.jobs import cache
 from tailrisk_engine.jobs.crew import Crew
 from tailrisk_engine.jobs.job import Job, Progress, Task
 from tailrisk_engine.jobs.keys import NUMERICS_VERSION, content_key, written_once
+from tailrisk_engine.notices import gravest_first
 
 MAX_RESULTS = 25_000_000  # 300 MB with their PITs, which a bundle can still hold
 
@@ -86,38 +88,13 @@ class Plan:
             np.append(self.returns.dates, day_after(self.returns.dates, self.returns.period))[rows],
             self.book.with_markets(values.T).T,
             {model: Track.of(entry) for model, entry in entries},
-            (*self.returns.warnings, *self.schedule.warnings, *job.warnings),
+            (*self.returns.notices, *self.schedule.notices, *job.notices),
             self.returns.period,
             self.book.value,
             self.book.money(values.T),
             self.pairs,
         )
-        return replace(result, warnings=(*result.warnings, *_caveats(result)))
-
-
-def _caveats(result: Backtest) -> Iterator[str]:
-    study, period, track = result.study, result.period, result.tracks["study"]
-    if study.horizon > 1:
-        yield f"The backtest tests one {period} at a time, and not the horizon of {study.horizon}"
-    old = any(x.without_money.any() for x in result.tracks.values())
-    if outdated := result.outdated_days:
-        gains = ["the CoVaR test"] * bool(result.pairs)
-        gains += ["VaR and ES in money", "each market's ES without simulation noise"] * old
-        yield (
-            f"{outdated:,} {period}s were stored by an earlier Tailrisk. A rerun gives "
-            f"{', '.join(gains)}: use the Backtest page's button, or tailrisk backtest --rerun"
-        )
-    exact = 100 * result.pnl / result.value
-    gaps = np.fmax(
-        np.abs(track.es[:, 0, -1] - track.exact_es[:, -1]), np.abs(result.realised[:, 0] - exact)
-    )
-    if far := (gaps > LOG_GAP * np.fmax(np.abs(track.exact_es[:, -1]), np.abs(exact))).sum() * (
-        not old
-    ):
-        yield (
-            f"On {far:,} {period}s, summing log returns puts the outcome or ES more than a tenth "
-            "from the revalued book's. Money is exact; set pnl to exact for percent figures too"
-        )
+        return replace(result, notices=gravest_first([*result.notices, *caveats(result)]))
 
 
 def _check_size(study: Study, assets: int, schedule: Schedule, pairs: Pairs | None) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tailrisk_core.risk.chosen_pairs import Pairs
 from tailrisk_core.study import Study
+from tailrisk_engine.notices import Notice, as_warnings
 from tailrisk_engine.numerics.arrays import Array
 
 PORTFOLIO = "portfolio"
@@ -75,11 +76,15 @@ class Record:
     dates: Array
     realised: Array
     tracks: dict[str, Track]
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     period: str = "day"
     value: float = 100.0  # what the portfolio's percent figures are of
     pnl: Array | float = np.nan  # in money, with today's values held constant
     chosen: Pairs | None = None  # the pairs with a CoVaR, unless it is every pair of markets
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return as_warnings(self.notices)
 
     @property
     def targets(self) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from tailrisk_engine.jobs.crew import Crew
 from tailrisk_engine.jobs.keys import content_key
 from tailrisk_engine.jobs.workers import InProcess, Worker, WorkerLostError
 from tailrisk_engine.limits import RESULT_SPACE, RUN_WORK
+from tailrisk_engine.notices import Kind, Notice
 
 _ATTEMPTS = 3
 
@@ -68,7 +69,7 @@ class Job:
         self.results: dict[str, cache.Entry] = {}
         self.pending: deque[Task] = deque()
         self.failure: Exception | None = None
-        self.warnings: list[str] = []
+        self.notices: tuple[Notice, ...] = ()
         self.total = sum(task.size for task in tasks)
         self.done = 0
         self._unsettled = 0
@@ -204,7 +205,8 @@ class Job:
             for key, entry in entries.items():
                 cache.save(key, entry)
         except TailriskError as error:
-            self.warnings[:] = [f"{error} The run goes on, but what is not stored will be lost."]
+            text = f"{error} The run goes on, but what is not stored will be lost"
+            self.notices = (Notice(Kind.NOT_STORED, text),)
         with self._lock:
             self.results.update(entries)
             self.done += task.size

@@ -12,6 +12,7 @@ from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
 from tailrisk_core.study.forecast import NAMED_RIVALS, PAIR_GROUPS, RIVALS
 from tailrisk_engine.jobs.job import Job
+from tailrisk_engine.notices import Notice, Severity
 from tailrisk_ui.backtest import figures, tables, words
 from tailrisk_ui.backtest.changes import describe_changes
 from tailrisk_ui.backtest.covar_grid import covar_picture
@@ -146,6 +147,11 @@ def _verdict_row(name: str, verdict: words.Verdict, about: str, width: float) ->
     right.markdown(f":small[{show.plain(verdict.text)}]")
 
 
+def _can_wait(notice: Notice, plan: Plan) -> bool:
+    """The data's lesser notices stand below the first chart, to leave it on the screen."""
+    return notice in plan.returns.notices and notice.severity is not Severity.GRAVE
+
+
 def answer(result: Backtest, plan: Plan, target: int) -> None:
     """Your model's verdicts alone, so that no number of rivals pushes the tabs down."""
     with st.container(border=True, gap="xsmall", key="verdicts"):
@@ -155,8 +161,8 @@ def answer(result: Backtest, plan: Plan, target: int) -> None:
         if result.pairs:
             about = "A market's VaR when another is beyond its own."
             _verdict_row("CoVaR", words.covar_verdict(result), about, 2.4)
-    of_the_run = [x for x in result.warnings if x not in plan.returns.warnings]
-    show.warnings([*of_the_run, *words.fallback_warnings(result, ["study"])])
+    above = [x for x in result.notices if not _can_wait(x, plan)]
+    show.notices([*above, *words.fallback_warnings(result, ["study"])])
 
 
 def _rivals(result: Backtest, judge: Callable[[str], words.Verdict]) -> None:
@@ -164,13 +170,13 @@ def _rivals(result: Backtest, judge: Callable[[str], words.Verdict]) -> None:
         with st.container(border=True, gap="xsmall"):
             for model in rivals:
                 _verdict_row(model_name(model), judge(model), describe_model(model), 5)
-        show.warnings(words.fallback_warnings(result, rivals))
+        show.notices(words.fallback_warnings(result, rivals))
 
 
 def breaches(result: Backtest, plan: Plan, target: int, level: int) -> None:
     show.views(figures.breach_chart(result, target, level))
     _rivals(result, lambda model: words.model_verdict(result, model, target))
-    show.warnings(x for x in result.warnings if x in plan.returns.warnings)
+    show.notices(x for x in result.notices if _can_wait(x, plan))
     about = words.describe_test(result, target)
     if st.session_state.get("last backtest") is plan:  # else the results are of another plan
         about = f"{words.describe_plan(plan)} {about}"

@@ -18,6 +18,7 @@ from tailrisk_core.evaluation.verdicts import (
 )
 from tailrisk_core.risk.chosen_pairs import WHOLE
 from tailrisk_data.dates.numbered import date_text
+from tailrisk_engine.notices import Kind, Notice
 from tailrisk_ui.backtest.names import model_in_sentence
 from tailrisk_ui.units import listing, move_label, percent
 
@@ -180,7 +181,7 @@ def covar_verdict(result: Backtest, model: str = "study") -> Verdict:
     return Verdict(outcome, f"{text} {describe_covar_test(result)}" if judged else text)
 
 
-def fallback_warnings(result: Backtest, only: Sequence[str] = ()) -> tuple[str, ...]:
+def fallback_warnings(result: Backtest, only: Sequence[str] = ()) -> tuple[Notice, ...]:
     """Models that are flagged alike share a line."""
     models = defaultdict(list)
     for model in only or result.tracks:
@@ -188,6 +189,6 @@ def fallback_warnings(result: Backtest, only: Sequence[str] = ()) -> tuple[str, 
         if len(flags := track.flag[track.flag != ""]):
             some = f"{len(flags):,} of {len(track.flag):,} forecasts are"
             count = "every forecast is" if len(flags) == len(track.flag) else some
-            models[f"{count} flagged. First: {flags[0]}."].append(model_in_sentence(model))
+            models[f"{count} flagged. First: {flags[0]}"].append(model_in_sentence(model))
     lines = (f"{listing(names)}: {text}" for text, names in models.items())
-    return tuple(line[0].upper() + line[1:] for line in lines)
+    return tuple(Notice(Kind.FLAGGED_DAYS, line[0].upper() + line[1:]) for line in lines)

@@ -8,14 +8,14 @@ from typer.core import TyperCommand
 
 # Each flag, and after a colon what it takes. One that is not listed stands under Options.
 _TOPICS = {
-    "Options": "out json method:NAME preset:NAME shown:NAME",
+    "Options": "out json method:NAME preset:NAME",
     "Server": "port host base-path allowed-host require-sign-in browser",
     "Data": "data:PATH assets:NAMES tickers:SYMBOLS start:DATE end:DATE frequency:NAME align:NAME "
     "signals:NAMES leave-out:LIST keep-weekends",
     "Holdings": "holdings:FILE weights:NUMBERS portfolio-value:X currency:CODE currencies:LIST "
     "hedge:CODES pnl:NAME",
     "Forecast and backtest": "levels:NUMBERS test-start:DATE window:N refit:N compare:NAMES "
-    "basis:NAME covar-pairs:LIST distress:LEVEL draws:N seed:N",
+    "basis:NAME covar-pairs:LIST distress:LEVEL draws:N seed:N shown:NAME",
     "Margins (each market's volatility and tails)": "vol:NAME dist:NAME mean:NAME tail:SHARE "
     "lower-tail:SHARE upper-tail:SHARE select:NAME asset-models:LIST tails:NAME interior:NAME "
     "lower-threshold:X upper-threshold:X ar-order:N ma-order:N arch-order:N garch-order:N",

@@ -3,6 +3,7 @@
 import shlex
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -17,6 +18,7 @@ from tailrisk_engine.errors import TailriskError
 from tailrisk_engine.jobs.crew import Crew
 from tailrisk_engine.jobs.workers import quick_start
 from tailrisk_engine.limits import RESULT_SPACE
+from tailrisk_engine.notices import Kind, Notice, Remedy
 from tailrisk_engine.specs import Criterion, Grid
 from tailrisk_engine.storage import Content, check_output_folder, write_output, write_outputs
 from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, with_study
@@ -37,6 +39,13 @@ def _users_study(out: Path) -> dict[Path, Content]:
         return {}
     copies = (out / f"study.{number}.toml" for number in count(1))
     return {next(x for x in copies if not x.exists()): content}
+
+
+def _with_rerun_flag(notice: Notice) -> Notice:
+    """A rerun is no setting of the study, so each interface offers it in its own way."""
+    if notice.kind is not Kind.OUTDATED_RESULTS:
+        return notice
+    return replace(notice, remedy=Remedy("Compute them again", {"rerun": True}))
 
 
 @with_study
@@ -84,7 +93,7 @@ def backtest(
         for model in result.tracks:
             print(f"CoVaR of {model}: {words.covar_finding(result, model).text}")
         print(words.describe_covar_test(result))
-    warn(result.warnings + words.fallback_warnings(result))
+    warn([*map(_with_rerun_flag, result.notices), *words.fallback_warnings(result)])
 
 
 @with_study
@@ -109,7 +118,7 @@ def select(
         job = search.job()
         with ProgressLine(f"models of {asset}") as progress:
             job.run(Crew(workers), progress.show)
-        warn(tuple(job.warnings))
+        warn(job.notices)
         found = search.ranking(job, by)
         tables.append(ranking(found).make().assign(Market=asset))
         if not found["failure"][0]:
@@ -142,7 +151,7 @@ def report(
 ) -> None:
     """Write the whole study as one file."""
     from tailrisk_core.risk import analysis
-    from tailrisk_ui.report.contents import sections
+    from tailrisk_ui.report.contents import all_notices, sections
     from tailrisk_ui.report.files import report_html, report_workbook
 
     if (suffix := out.suffix.lower()) not in (".html", ".htm", ".xlsx"):
@@ -151,11 +160,12 @@ def report(
             "For a PDF, print the HTML from a browser."
         )
     result = analysis.fit(study)
-    parts = sections(result, _runs(study, with_backtest, workers))
+    runs = _runs(study, with_backtest, workers)
+    parts = sections(result, runs)
     write_output(
         out, report_workbook(parts) if suffix == ".xlsx" else report_html(parts, result.assets)
     )
-    warn(result.warnings)
+    warn(all_notices(result, runs.backtest))
 
 
 @with_study

@@ -7,17 +7,18 @@ from typing import NamedTuple
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailrisk_core import Fit, Study, TailriskError
+from tailrisk_core import Backtest, Fit, Study, TailriskError
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_data.dates.numbered import table_in_rows
 from tailrisk_data.settings.base import as_text
+from tailrisk_engine.notices import Notice, Severity, gravest_first
 from tailrisk_ui.backtest import report as backtest
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.words import fallback_warnings
 from tailrisk_ui.data import report as data
 from tailrisk_ui.data.tables import describe_digest
 from tailrisk_ui.dependence import report as dependence
-from tailrisk_ui.notes import notes_and_warnings
+from tailrisk_ui.notices import for_report
 from tailrisk_ui.numbered import figure_in_rows
 from tailrisk_ui.overview import report as overview
 from tailrisk_ui.portfolio import report as portfolio
@@ -95,14 +96,24 @@ def _settings(study: Study) -> pd.DataFrame:
     return pd.DataFrame([x for x in texts.items() if x[1]], columns=["Setting", "Value"])
 
 
+def all_notices(fit: Fit, result: Backtest | None) -> tuple[Notice, ...]:
+    tested = (*result.notices, *fallback_warnings(result)) if result else ()
+    return gravest_first([*fit.notices, *tested])
+
+
+def _warnings(fit: Fit, result: Backtest | None) -> list[str]:
+    """The Data section says what the data merely do without."""
+    said_there = [x for x in fit.returns.notices if x.severity is Severity.NOTE]
+    found = [for_report(x) for x in all_notices(fit, result) if x not in said_there]
+    return found or ["No fit needed a fallback."]
+
+
 def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     for title, opening in summary.parts(fit, runs.backtest).items():
         yield _section(title, opening)._replace(on_first_page=True)
-    tested = (*runs.backtest.warnings, *fallback_warnings(runs.backtest)) if runs.backtest else ()
-    warnings = dict.fromkeys([*fit.warnings, *tested])
     parts: dict[str, Iterable[View | str]] = {
         "Overview": overview.parts(fit, runs.backtest),
-        "Warnings": notes_and_warnings(warnings)[1] or ["No fit needed a fallback."],
+        "Warnings": _warnings(fit, runs.backtest),
         "Data": data.parts(fit),
         "Volatility": volatility.parts(fit),
         "Tails": tails.parts(fit),

@@ -8,13 +8,14 @@ import pandas as pd
 
 from tailrisk_core import Backtest, Fit
 from tailrisk_core.dependence.tail_matrix import TailMatrix, tail_matrix
+from tailrisk_engine.notices import Severity, gravest_first
 from tailrisk_ui.backtest.words import (
     covar_verdict,
     describe_unfinished,
     fallback_warnings,
     model_verdict,
 )
-from tailrisk_ui.notes import notes_and_warnings, of_ended_prices
+from tailrisk_ui.notices import for_report
 from tailrisk_ui.overview.figures import describe_forecast
 from tailrisk_ui.overview.record import recent_path
 from tailrisk_ui.overview.tables import forecast
@@ -83,14 +84,15 @@ def _pairs(fit: Fit) -> Parts:
 
 
 def _warnings(fit: Fit, result: Backtest | None) -> Parts:
-    """Those about the data come last, unless they change what the forecast means."""
-    tested = (*result.warnings, *fallback_warnings(result, ["study"])) if result else ()
-    doubts = sorted(dict.fromkeys([*fit.warnings, *tested]), key=fit.returns.warnings.__contains__)
-    doubts = list(dict.fromkeys([*of_ended_prices(doubts), *doubts]))
-    every = [shorten(x, _WARNING_LENGTH) for x in notes_and_warnings(doubts)[1]]
-    count = sum(total <= _WARNING_LENGTH for total in accumulate(map(len, every[:_WARNINGS])))
-    yield from every[:count] or [_NO_WARNING]
-    if rest := len(every) - count:
+    """Every grave notice, and then as many others as there is room for, the data's last."""
+    tested = (*result.notices, *fallback_warnings(result, ["study"])) if result else ()
+    every = gravest_first(sorted([*fit.notices, *tested], key=fit.returns.notices.__contains__))
+    doubts = [x for x in every if x.severity is not Severity.NOTE]
+    lines = [shorten(for_report(x), _WARNING_LENGTH) for x in doubts]
+    room = sum(total <= _WARNING_LENGTH for total in accumulate(map(len, lines[:_WARNINGS])))
+    count = max(room, sum(x.severity is Severity.GRAVE for x in doubts))
+    yield from lines[:count] or [_NO_WARNING]
+    if rest := len(lines) - count:
         yield f"The Warnings section has {rest} more."
 
 

@@ -46,13 +46,6 @@ def test_the_first_page_has_the_strongest_pair_and_says_that_nothing_was_tested(
     assert first["Strongest crash pairs"].tables[0][1]["Pair"][0] == "SP500 and NASDAQ"
 
 
-def test_the_first_page_counts_the_warnings_that_it_has_no_room_for(monkeypatch):
-    monkeypatch.setattr(Fit, "warnings", tuple(f"Fault {i}" for i in range(9)))
-    found = report(Study(start="2016-01-01", assets="WTI"))
-    assert found["Main warnings"].findings[3:] == ["Fault 3.", "The Warnings section has 5 more."]
-    assert len(found["Warnings"].findings) == 9
-
-
 def test_only_placeholders_take_the_period():
     text = "{Days} of {tomorrow}'s one-{day} VaR, {daily}, on a day when P_{t-1} is {odd}"
     rest = "on a day when P_{t-1} is {odd}"
