@@ -8,6 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest, Fit, Study, TailriskError
+from tailrisk_core.backtesting.caveats import notices_of
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_data.dates.numbered import table_in_rows
 from tailrisk_data.settings.base import as_text
@@ -98,12 +99,12 @@ def _settings(study: Study) -> pd.DataFrame:
 
 def all_notices(fit: Fit, result: Backtest | None) -> tuple[Notice, ...]:
     tested = (*result.notices, *fallback_warnings(result)) if result else ()
-    return gravest_first([*fit.notices, *tested])
+    return gravest_first([*notices_of(fit), *tested])
 
 
 def _warnings(fit: Fit, result: Backtest | None) -> list[str]:
     """The Data section says what the data merely do without."""
-    said_there = [x for x in fit.returns.notices if x.severity is Severity.NOTE]
+    said_there = [x for x in notices_of(fit.returns) if x.severity is Severity.NOTE]
     found = [for_report(x) for x in all_notices(fit, result) if x not in said_there]
     return found or ["No fit needed a fallback."]
 
