@@ -29,10 +29,10 @@ from tailrisk_core.bundle import read_bundle
 from tailrisk_core.study.edited_file import uploaded_study
 from tailrisk_core.study.formats import to_query, to_toml
 from tailrisk_data.holdings.positions import looks_like_holdings, read_holdings
-from tailrisk_data.reading.file import SUFFIXES, read_prices
+from tailrisk_data.reading.documents.file import SUFFIXES, read_prices
+from tailrisk_data.reading.documents.preview import first_rows
 from tailrisk_data.reading.formats.confinement import BASE_SECONDS, MAX_MEMORY
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
-from tailrisk_data.reading.preview import first_rows
 from tailrisk_data.settings.data import READING_CHOICES
 from tests.data import layouts
 

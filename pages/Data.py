@@ -1,8 +1,10 @@
 import streamlit as st
 
-from tailrisk_core import TailriskError, load_prices
+from tailrisk_core import TailriskError
 from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.returns.needs import study_prices
 from tailrisk_core.risk.schedule import first_test_row
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_ui.data import figures, markets, mending, money, panels, review, tables, uploads
 from tailrisk_ui.frame import EndOfPage, page
 from tailrisk_ui.web import controls, show
@@ -21,7 +23,7 @@ with page("Data") as study:
     try:
         with chooser:
             markets.choose(study)
-        prices = load_prices(study)
+        prices = study_prices(study)
         returns = study_returns(study, prices)
     except TailriskError as error:
         show.error(str(error))
@@ -34,14 +36,14 @@ with page("Data") as study:
     show.cards(
         ("Markets", str(len(returns.names)), "The series in the study, with any exchange rates."),
         ("Returns", f"{len(returns):,}", "The dates that the models see."),
-        ("First", str(returns.dates[0]), "The date of the first return."),
-        ("Last", str(returns.dates[-1]), "The date of the last return."),
+        ("First", date_text(returns.dates[0]), "The date of the first return."),
+        ("Last", date_text(returns.dates[-1]), "The date of the last return."),
     )
-    show.answer(figures.describe_coverage(prices, returns, study.align), returns.warnings)
+    show.answer(figures.describe_coverage(prices, returns, study.align), returns.notices)
     statistics = tables.summary(returns, test_row), tables.tests(returns, test_row)
-    lost = tables.days_lost(prices, returns.period, study.align)
+    lost = tables.days_lost(prices.closes, returns.period, study.align)
     tabs = {
-        "Prices": lambda: panels.price_paths(study, prices, returns, test_row),
+        "Prices": lambda: panels.price_paths(study, prices.closes, returns, test_row),
         "Files": lambda: review.one_file(study),
         "Sources": lambda: panels.sources(study, returns),
         "Currencies": lambda: money.currencies(study, returns),

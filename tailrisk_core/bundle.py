@@ -19,17 +19,17 @@ from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.evaluation.record import Track
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.returns.needs import study_prices
 from tailrisk_core.returns.saving import as_used, changes_named
 from tailrisk_core.study import Study
 from tailrisk_core.study.formats import parse_toml, to_toml
 from tailrisk_data.dates.numbered import is_numbered, table_in_rows
-from tailrisk_data.reading.file import PriceFile, read_prices
+from tailrisk_data.prices import Prices
+from tailrisk_data.reading.documents.file import PriceFile, read_prices
 from tailrisk_data.reading.formats.confinement import confined
 from tailrisk_data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
 from tailrisk_data.settings.data import is_path, is_upload_key
 from tailrisk_data.sources.files import OVERRIDES
-from tailrisk_data.sources.finding import gather
-from tailrisk_data.sources.loading import load_prices
 from tailrisk_data.uploads import store_upload
 from tailrisk_engine.errors import TailriskError
 from tailrisk_engine.jobs import cache
@@ -54,26 +54,24 @@ def _numbered(letter: str, names: Sequence[str]) -> dict[str, str]:
     return {f"{letter}{i}": name for i, name in enumerate(names)}
 
 
-def _price_table(study: Study, prices: pd.DataFrame, used: Study) -> pd.DataFrame:
+def _price_table(prices: Prices, used: Study) -> pd.DataFrame:
     """Assets, rates, the signals that are neither, and then highs and lows."""
-    assets, sources = _numbered("S", used.assets), gather(study)
-    columns = {column: prices[name] for column, name in assets.items()}
-    columns |= {name: prices[name] for name in prices.columns[len(assets) :]}
-    signals = prices.attrs["beside"].signals if "beside" in prices.attrs else {}
+    assets, closes = _numbered("S", used.assets), prices.closes
+    columns = {column: closes[name] for column, name in assets.items()}
+    columns |= {name: closes[name] for name in prices.rates}
     for column, name in _numbered("X", used.signals).items():
-        if name in signals and name not in prices:
-            columns[column] = signals[name]
+        if name in prices.signals and name not in closes:
+            columns[column] = prices.signals[name]
     for column, name in assets.items():
-        if (ranges := sources[name].ranges) is not None:
-            columns |= {f"{column}.{x}": ranges[x].reindex(prices.index) for x in ranges}
+        if (ranges := prices.ranges.get(name)) is not None:
+            columns |= {f"{column}.{x}": ranges[x].reindex(closes.index) for x in ranges}
     table = pd.concat(columns, axis=1, sort=True).rename_axis("date")
-    table.attrs.clear()
     return table_in_rows(table.reset_index()) if is_numbered(table.index) else table
 
 
 def bundle_bytes(study: Study, runs: Finished) -> bytes:
     backtest, comparison = runs
-    prices = load_prices(study)
+    prices = study_prices(study)
     returns = study_returns(study, prices)
     sources: dict[str, tuple[str, ...]] = dict.fromkeys(
         ("data", "uploads", "tickers", "rename", *OVERRIDES), ()
@@ -90,7 +88,7 @@ def bundle_bytes(study: Study, runs: Finished) -> bytes:
         currencies=[f"{x}={quoted[x]}" for x in quoted],
     )
     unfinished = unfinished_rivals(study, backtest) if backtest else []
-    table, buffer = _price_table(study, prices, alone), io.BytesIO()
+    table, buffer = _price_table(prices, alone), io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("format", FORMAT_WITH_UNFINISHED if unfinished else FORMAT)
         if unfinished:

@@ -51,7 +51,7 @@ def _path(key: str) -> Path:
     if not (is_upload_key(key) and path.is_file()):
         raise TailriskError(
             "An uploaded file of this study is not stored here. Upload it again, or give it to "
-            "the command with --data."
+            "the command as a price file."
         )
     return path
 

@@ -13,8 +13,38 @@ class Severity(IntEnum):
 
 
 class Kind(Enum):
-    # Of the data
-    DATA = auto()
+    # Of where the prices came from
+    READING = auto()
+    FILLED_WEEKENDS = auto()
+    AMBIGUOUS_NAME = auto()
+    OLD_DOWNLOAD = auto()
+    FAILED_REFRESH = auto()
+    OTHER_PRICES = auto()
+    LEFT_OUT = auto()
+    IDLE_SETTING = auto()
+    CALLERS_OWN = auto()
+    # Of the prices themselves
+    IMPOSSIBLE_PRICE = auto()
+    PRICE_JUMP = auto()
+    PRICE_GAP = auto()
+    STALE_PRICE = auto()
+    YIELD_AS_PRICE = auto()
+    TAKEN_AS_CHANGES = auto()
+    # Of lining them up
+    ENDED_MARKET = auto()
+    LATE_START = auto()
+    LATER_PRICES_UNUSED = auto()
+    COARSE_SERIES = auto()
+    UNSHARED_DATES = auto()
+    # Of highs, lows and signals
+    MISSING_RANGES = auto()
+    STORED_WITHOUT_RANGES = auto()
+    MISSING_SIGNAL = auto()
+    BAD_SIGNAL = auto()
+    UNUSED_SIGNALS = auto()
+    # Of the holdings
+    HOLDINGS = auto()
+    ASSUMED_CURRENCY = auto()
     # Of the fits
     FALLBACK = auto()
     THIN_TAIL = auto()
@@ -40,6 +70,11 @@ class Remedy:
     label: str  # what it does, as a button would say it
     settings: Mapping[str, Any] = field(hash=False)
 
+    def as_keywords(self) -> str:
+        """For a caller in Python."""
+        keywords = ", ".join(f"{name}={value!r}" for name, value in self.settings.items())
+        return f"{self.label}: {keywords}"
+
 
 @dataclass(frozen=True)
 class Notice:
@@ -59,6 +94,16 @@ def concerning(series: str, notices: Iterable[Notice]) -> tuple[Notice, ...]:
     return tuple(x for x in notices if not x.series or series in x.series)
 
 
+# Nobody could guess these remedies' values. The text of any other kind says enough.
+_WITH_KEYWORDS = (Kind.AMBIGUOUS_NAME, Kind.YIELD_AS_PRICE)
+
+
+def _as_warning(notice: Notice) -> str:
+    if notice.remedy and notice.kind in _WITH_KEYWORDS:
+        return f"{notice.text}. {notice.remedy.as_keywords()}"
+    return notice.text
+
+
 def as_warnings(notices: Iterable[Notice]) -> tuple[str, ...]:
     """The text that a result's `warnings` holds."""
-    return tuple(notice.text for notice in notices)
+    return tuple(map(_as_warning, notices))

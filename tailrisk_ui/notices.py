@@ -5,13 +5,14 @@ from collections.abc import Iterable
 from typing import Any
 
 from tailrisk_data.settings.base import as_text
+from tailrisk_engine.errors import MendableError, TailriskError
 from tailrisk_engine.notices import Kind, Notice, Remedy, Severity, gravest_first
 
 GRAVE_LABEL = "Serious"  # so that no reader needs a colour to tell
 
 
 def ordered(notices: Iterable[Notice | str]) -> tuple[Notice, ...]:
-    return gravest_first(Notice(Kind.DATA, x) if isinstance(x, str) else x for x in notices)
+    return gravest_first(Notice(Kind.CALLERS_OWN, x) if isinstance(x, str) else x for x in notices)
 
 
 def sentence(notice: Notice) -> str:
@@ -33,6 +34,11 @@ def for_terminal(notice: Notice) -> str:
     if not notice.remedy:
         return notice.text
     return f"{sentence(notice)} {notice.remedy.label}: {flags(notice.remedy)}"
+
+
+def error_for_terminal(error: TailriskError) -> str:
+    remedies = error.remedies.items() if isinstance(error, MendableError) else ()
+    return "\n".join([str(error), *(f"{x}: {flags(Remedy(x, to))}" for x, to in remedies)])
 
 
 def for_report(notice: Notice) -> str:

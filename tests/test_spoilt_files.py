@@ -8,7 +8,7 @@ import pytest
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.bundle import read_bundle
 from tailrisk_core.study.edited_file import uploaded_study
-from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.documents.file import read_prices
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 
 

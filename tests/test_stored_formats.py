@@ -21,6 +21,7 @@ from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.bundle import read_bundle
 from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.returns.needs import study_prices
 from tailrisk_core.study.edited_file import read_settings
 from tailrisk_data.sources import price_store
 from tailrisk_engine.jobs import cache
@@ -56,7 +57,7 @@ def test_format_1_with_highs_lows_and_signals_opens_whole(home):
     study = read_bundle(SIGNALS_BUNDLE, "x")
     prices = load_prices(study)
     assert list(prices) == ["A", "B"]
-    assert prices.attrs["beside"].signals["VIX"].tolist() == bars(2)["Adj Close"].tolist()
+    assert study_prices(study).signals["VIX"].tolist() == bars(2)["Adj Close"].tolist()
     assert study_returns(study).evidence.ranges[:, 1] == pytest.approx(parkinson(bars(1)))
 
 

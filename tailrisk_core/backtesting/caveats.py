@@ -50,4 +50,4 @@ def _days_far_from_exact(result: Record) -> int:
 
 def notices_of(result: object) -> tuple[Notice, ...]:
     found = getattr(result, "notices", None) or getattr(result, "warnings", ())
-    return tuple(Notice(Kind.DATA, x) if isinstance(x, str) else x for x in found)
+    return tuple(Notice(Kind.CALLERS_OWN, x) if isinstance(x, str) else x for x in found)

@@ -9,7 +9,7 @@ from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.backtesting.plan import Plan, plan_backtest
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.returns.evidence import needs_evidence
+from tailrisk_core.returns.needs import needs_evidence
 from tailrisk_core.study import Study
 from tailrisk_engine.errors import TailriskError
 from tailrisk_engine.jobs.job import Job

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.returns.calendar_warnings import NOTABLE_GAP
+from tailrisk_core.returns.calendar_notices import NOTABLE_GAP
 from tailrisk_data.checks.yields import log_levels
 from tailrisk_data.dates.periods import period_ends
 from tailrisk_engine.numerics.arrays import Array
@@ -25,7 +25,7 @@ WORST_DAYS = 10
 def _held_logs(book: Book, returns: Returns) -> pd.DataFrame:
     """A closed market keeps its last price, and one that is not held has no gap."""
     assert returns.quotes
-    logs = log_levels(returns.quotes.prices).ffill(limit_area="inside")
+    logs = log_levels(returns.quotes.prices, returns.changes).ffill(limit_area="inside")
     gross = Book(tuple(map(abs, book.weights)), book.markets, book.rates)
     logs.loc[:, gross.exposures(len(returns.names)) == 0] = 0.0
     return logs

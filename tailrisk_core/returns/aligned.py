@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from tailrisk_engine.filters.days import Evidence, OwnDays, evidence_rows
-from tailrisk_engine.notices import Kind, Notice
+from tailrisk_engine.notices import Notice, as_warnings
 from tailrisk_engine.numerics.arrays import Array
 
 if TYPE_CHECKING:
@@ -32,6 +32,8 @@ class Quotes(NamedTuple):
     currencies: dict[str, str]  # of each asset's prices, where known
     base: str
     rates: dict[str, str]  # the column of each foreign currency
+    signals: tuple[str, ...] = ()  # those that could be had
+    changes: tuple[str, ...] = ()  # the markets and signals that are levels
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Returns:
     calendar: Calendar | None = None
     period: str = "day"
     evidence: Evidence | None = None
-    warnings: tuple[str, ...] = ()  # about where they came from
+    notices: tuple[Notice, ...] = ()  # about where they came from
     quotes: Quotes | None = None  # a slice has none
     changes: tuple[str, ...] = ()  # the markets whose values are plain changes of a level
 
@@ -56,8 +58,8 @@ class Returns:
         return digest.hexdigest()
 
     @property
-    def notices(self) -> tuple[Notice, ...]:
-        return tuple(Notice(Kind.DATA, text) for text in self.warnings)
+    def warnings(self) -> tuple[str, ...]:
+        return as_warnings(self.notices)
 
     def __hash__(self) -> int:
         return hash(self.digest)

@@ -1,6 +1,7 @@
 """Turn prices into aligned returns, refusing data that no model could fit."""
 
 import hashlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -8,12 +9,15 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core.returns.aligned import Quotes, Returns
-from tailrisk_core.returns.calendar_warnings import calendar_warnings
+from tailrisk_core.returns.calendar_notices import calendar_notices
 from tailrisk_core.returns.calendars import every_day
-from tailrisk_core.returns.evidence import evidence_for, evidence_warnings
+from tailrisk_core.returns.evidence import evidence_for, evidence_notices
+from tailrisk_core.returns.given import given_prices
+from tailrisk_core.returns.needs import needs_evidence, study_prices
 from tailrisk_core.study import Study
 from tailrisk_data.checks.mending import check_possible
 from tailrisk_data.checks.yields import log_levels
+from tailrisk_data.dates.numbered import date_text, is_numbered
 from tailrisk_data.dates.periods import (
     DAYS_IN,
     asked_period,
@@ -25,10 +29,11 @@ from tailrisk_data.dates.periods import (
 )
 from tailrisk_data.holdings.currencies import money_of
 from tailrisk_data.holdings.held import holdings_of
+from tailrisk_data.prices import Prices
 from tailrisk_data.reading.account import some
 from tailrisk_data.settings.base import MAX_ASSETS
-from tailrisk_data.sources.loading import given_prices, load_prices
 from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.notices import Kind, Notice, Severity
 
 FEWEST_ROWS, MOST_ROWS = 150, 30_000
 _LONGEST_REST = np.timedelta64(366, "D")
@@ -39,81 +44,101 @@ class _Keyed:
     """Prices as a cache's key. A page asks for the same returns at every click."""
 
     digest: bytes
-    prices: pd.DataFrame = field(compare=False)
+    prices: Prices = field(compare=False)
 
     @classmethod
-    def of(cls, prices: pd.DataFrame) -> "_Keyed":
-        about = list(prices.columns), str(prices.index.dtype), prices.attrs.get("changes", ())
+    def of(cls, prices: Prices) -> "_Keyed":
+        closes = prices.closes
+        about = list(closes.columns), str(closes.index.dtype), prices.changes
         digest = hashlib.sha256(repr(about).encode())
-        digest.update(prices.index.to_numpy().tobytes())
-        digest.update(prices.to_numpy(float).T.tobytes())
-        return cls(digest.digest(), prices)
+        digest.update(closes.index.to_numpy().tobytes())
+        digest.update(closes.to_numpy(float).T.tobytes())
+        return cls(digest.digest(), Prices(closes, changes=prices.changes))
 
 
 @lru_cache(maxsize=8)
-def _lined_up(keyed: _Keyed, rule: str, frequency: str) -> tuple[Returns, tuple[str, ...]]:
-    prices = keyed.prices
-    changes = tuple(name for name in prices.attrs.get("changes", ()) if name in prices)
-    returns = replace(align(prices, rule, frequency), changes=changes)
-    _check_length(returns, prices)
+def _lined_up(keyed: _Keyed, rule: str, frequency: str) -> Returns:
+    closes = keyed.prices.closes
+    changes = tuple(name for name in keyed.prices.changes if name in closes)
+    returns = replace(align(closes, rule, frequency, changes), changes=changes)
+    _check_length(returns, closes)
     _check_returns(returns)
-    return returns, tuple(calendar_warnings(prices, returns, rule))
+    return replace(returns, notices=tuple(calendar_notices(closes, returns, rule)))
 
 
-def _until_a_market_ends(prices: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
+def _until_a_market_ends(prices: Prices) -> Prices:
     """Else the next day's forecast would cover that market's whole move over the years since."""
-    days = priced_days(prices)
+    days = priced_days(prices.closes)
     lasts = {name: x[-1] for name, x in days.items()}
-    ended = sorted(
-        (x for x in days if lasts[x] < max(lasts.values()) - _LONGEST_REST), key=lasts.__getitem__
-    )
+    latest = max(lasts.values())
+    ended = sorted((x for x in days if lasts[x] < latest - _LONGEST_REST), key=lasts.__getitem__)
     if not ended or any(x[0] > lasts[ended[0]] for x in days.values()):
-        return prices, ()  # with no common dates, which is refused
+        return prices  # with no common dates, which is refused
     (name, *others), end = ended, lasts[ended[0]]
     verb = "ends" if len(others) == 1 else "end"
     also = f"{some(others)} also {verb} more than a year early. " if others else ""
-    warning = (
-        f"{name} has no price after {end}, so the study ends there, though other prices run to "
-        f"{max(lasts.values())}. {also}To go further, leave {'them' if others else 'it'} out, or "
-        "set the study's end"
+    text = (
+        f"{name} has no price after {date_text(end)}, so the study ends there, though other "
+        f"prices run to {date_text(latest)}. {also}To go further, leave "
+        f"{'them' if others else 'it'} out, or set the study's end"
     )
-    return prices[days_of(prices) <= end], (warning,)
+    notice = Notice(Kind.ENDED_MARKET, text, severity=Severity.GRAVE)  # it dates every figure
+    closes = prices.closes[days_of(prices.closes) <= end]
+    return replace(prices, closes=closes, notices=(notice, *prices.notices))
 
 
-def study_returns(study: Study, prices: pd.DataFrame | None = None) -> Returns:
-    """The study's returns, from its own sources or from the prices given."""
-    prices = load_prices(study) if prices is None else given_prices(study, prices)
-    _check_prices(prices)
-    ended: tuple[str, ...] = ()
+def study_returns(study: Study, prices: Prices | pd.DataFrame | None = None) -> Returns:
+    """From the study's sources, from what `study_prices` gave for it, or from a caller's table."""
+    if prices is None:
+        prices = study_prices(study)
+    elif not isinstance(prices, Prices):
+        prices = given_prices(study, prices)
+    _check_prices(prices.closes)
+    if study.test_start and is_numbered(prices.closes.index):
+        first = prices.assets[0]
+        raise TailriskError(f"{first} has no dates, so test-start cannot be set. Clear it.")
     if study.align == "every-day" and study.end is None:
-        prices, ended = _until_a_market_ends(prices)
+        prices = _until_a_market_ends(prices)
     check_possible(prices, study)
-    returns, of_calendars = _lined_up(_Keyed.of(prices), study.align, study.frequency)
-    if "beside" in prices.attrs:
-        returns = replace(returns, evidence=evidence_for(prices, returns, study))
-    quotes, doubts = _quotes(study, prices)
-    warnings = [*ended, *prices.attrs["warnings"], *holdings_of(study).warnings, *doubts]
-    warnings += of_calendars
-    warnings += evidence_warnings(prices, replace(returns, quotes=quotes), study)
+    returns = _lined_up(_Keyed.of(prices), study.align, study.frequency)
+    evidence = evidence_for(prices, returns, study) if needs_evidence(study) else None
+    quotes, of_money = _quotes(study, prices)
+    returns = replace(returns, evidence=evidence, quotes=quotes)
+    notices = (
+        *prices.notices,
+        *holdings_of(study).notices,
+        *of_money,
+        *returns.notices,
+        *evidence_notices(prices, returns, study),
+        *_study_notices(study, returns),
+    )
+    return replace(returns, notices=notices)
+
+
+def _study_notices(study: Study, returns: Returns) -> Iterator[Notice]:
     if returns.changes:
-        warnings.append(
+        text = (
             "Taken as changes, in their own unit and not in percent, and not held: "
             f"{some(list(returns.changes), 20)}"
         )
+        yield Notice(Kind.TAKEN_AS_CHANGES, text, returns.changes, Severity.NOTE)
     if study.data_digest and not returns.digest.startswith(study.data_digest):
-        warnings.append("These are not the prices that the study was saved with")
-    return replace(returns, warnings=tuple(warnings), quotes=quotes)
+        yield Notice(Kind.OTHER_PRICES, "These are not the prices that the study was saved with")
 
 
-def _quotes(study: Study, prices: pd.DataFrame) -> tuple[Quotes, tuple[str, ...]]:
-    markets, changes = prices.columns[: prices.attrs["assets"]], prices.attrs.get("changes", ())
-    money = money_of(study, [x for x in markets if x not in changes], prices.attrs["currencies"])
+def _quotes(study: Study, prices: Prices) -> tuple[Quotes, tuple[Notice, ...]]:
+    priced = [name for name in prices.assets if name not in prices.changes]
+    money = money_of(study, priced, prices.currencies)
     rates = {code: code + money.base for code in money.foreign}
-    return Quotes(prices, money.quoted, money.base, rates), money.warnings
+    signals = tuple(prices.signals)
+    quotes = Quotes(prices.closes, money.quoted, money.base, rates, signals, prices.changes)
+    return quotes, money.notices
 
 
-def align(prices: pd.DataFrame, rule: str, frequency: str) -> Returns:
-    logs, period = log_levels(prices), asked_period(frequency)
+def align(
+    prices: pd.DataFrame, rule: str, frequency: str, changes: tuple[str, ...] = ()
+) -> Returns:
+    logs, period = log_levels(prices, changes), asked_period(frequency)
     finest = min(own_periods(prices).values(), key=DAYS_IN.__getitem__)
     if rule == "every-day":
         period = max(period, finest, key=DAYS_IN.__getitem__)
@@ -138,8 +163,8 @@ def _check_length(returns: Returns, prices: pd.DataFrame) -> None:
     )
     if common == 0 and prices.shape[1] > 1:
         spans = "; ".join(
-            f"{name} {column.first_valid_index():%Y-%m-%d} to {column.last_valid_index():%Y-%m-%d}"
-            for name, column in prices.items()
+            f"{name} {date_text(days[0])} to {date_text(days[-1])}"
+            for name, days in priced_days(prices).items()
         )
         raise TailriskError(f"The series have no common dates: {spans}.")
     if common < FEWEST_ROWS:

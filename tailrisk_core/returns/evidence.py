@@ -1,18 +1,20 @@
 """Highs, lows and signals, lined up with the returns."""
 
 from collections.abc import Iterator
-from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.needs import reads_ranges
 from tailrisk_core.study import Study
-from tailrisk_core.study.forecast import RIVALS
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_data.dates.periods import DAYS_IN, days_of
+from tailrisk_data.prices import Prices
 from tailrisk_data.reading.account import some
 from tailrisk_data.settings.catalogue import FEAR
 from tailrisk_engine.filters.days import Evidence
+from tailrisk_engine.notices import Kind, Notice, Severity
 from tailrisk_engine.numerics.arrays import Array
 
 _FEAR_DECAY = 0.95
@@ -20,31 +22,6 @@ _STALE_DAYS = 5  # a signal that is older tells nothing of today
 _RECENT_ROWS = 20
 # Beyond these, in logs, a signal has a bad tick. A slip of the decimal point is 2.3.
 _WILDEST_MOVE, _WILDEST_FEAR = 0.4, (-0.9, 1.4)
-
-
-class Beside(dict[str, Any]):
-    """Rides in a price table's `attrs`, which pandas copies at every step and saves as JSON."""
-
-    ranges: dict[str, pd.DataFrame]  # `high` and `low`, each over the close
-    signals: dict[str, pd.Series]
-
-    def __deepcopy__(self, memo: object) -> Self:
-        return self
-
-
-def uses(study: Study, *settings: str) -> bool:
-    """Whether the study, one market or a variant has one of these, such as `vol=range`."""
-    told = [f"vol={study.vol}", f"mean={study.mean}"] * (study.select == "off")
-    texts = (
-        *told,
-        *study.asset_models,
-        *(x for x in (*study.compare, study.versus) if x not in RIVALS),
-    )
-    return any(setting in text for setting in settings for text in texts)
-
-
-def needs_evidence(study: Study) -> bool:
-    return uses(study, "vol=range", "mean=ridge")
 
 
 def _ranges(closes: Array, days: Array, ratios: Array, returns: Returns, whole: bool) -> Array:
@@ -93,56 +70,59 @@ def _fear(vix: pd.Series) -> pd.Series:
     return logs - started.ewm(alpha=1 - _FEAR_DECAY, adjust=False).mean().to_numpy()[1:]
 
 
-def evidence_for(prices: pd.DataFrame, returns: Returns, study: Study) -> Evidence:
-    beside: Beside = prices.attrs["beside"]
+def evidence_for(prices: Prices, returns: Returns, study: Study) -> Evidence:
+    table, signals = prices.closes, prices.signals
     whole = study.align != "own-calendar" or returns.period != "day"
-    days, ranges = days_of(prices).astype(int), np.full((prices.shape[1], len(returns)), np.nan)
-    for name, closes, own in zip(prices, prices.to_numpy().T, ranges, strict=True):
-        if name in beside.ranges:
-            ratios = beside.ranges[name].reindex(prices.index)
-            pair = np.array([ratios["high"].to_numpy(), ratios["low"].to_numpy()])
-            own[:] = _ranges(closes, days, pair, returns, whole)
-    fear = _as_of(_fear(beside.signals[FEAR]), returns) if FEAR in beside.signals else 0 * ranges[0]
-    names = tuple(name for name in beside.signals if name != FEAR and name not in prices)
+    days, ranges = days_of(table).astype(int), np.full((table.shape[1], len(returns)), np.nan)
+    for name, closes, own in zip(table, table.to_numpy().T, ranges, strict=True):
+        if name in prices.ranges:
+            known = prices.ranges[name].reindex(table.index)
+            ratios = np.array([known["high"].to_numpy(), known["low"].to_numpy()]) / closes
+            own[:] = _ranges(closes, days, ratios, returns, whole)
+    fear = _as_of(_fear(signals[FEAR]), returns) if FEAR in signals else 0 * ranges[0]
+    names = tuple(name for name in signals if name != FEAR and name not in table)
     logs = [
-        _as_of(beside.signals[name], returns)
-        if name in prices.attrs.get("changes", ())
-        else 100 * _as_of(_mended_logs(name, beside.signals[name]), returns)
+        _as_of(signals[name], returns)
+        if name in prices.changes
+        else 100 * _as_of(_mended_logs(name, signals[name]), returns)
         for name in names
     ]
     moves = np.diff(np.reshape(logs, (len(names), len(returns))), prepend=np.nan).T
     return Evidence(ranges.T.copy(), np.nan_to_num(fear), np.nan_to_num(moves, copy=True), names)
 
 
-def evidence_warnings(prices: pd.DataFrame, returns: Returns, study: Study) -> Iterator[str]:
+def _signal_notices(name: str, prices: Prices, returns: Returns) -> Iterator[Notice]:
+    lost = "a jump in fear" if name == FEAR else f"news from {name} after another market's close"
+    if (series := prices.signals.get(name)) is None:
+        text = f"The signal {name} is not to be had, so {lost} is not seen"
+        yield Notice(Kind.MISSING_SIGNAL, text, (name,), Severity.NOTE)
+    elif name in prices.closes:
+        return  # a market's faults have their own notices
+    elif np.isnan(_as_of(series, returns)[-1]):
+        known = series[days_of(series) <= returns.dates[-1]]
+        end = f"ends on {date_text(known.index[-1])}" if len(known) else "begins after the data"
+        text = f"The signal {name} {end}, so from then on {lost} is not seen"
+        yield Notice(Kind.MISSING_SIGNAL, text, (name,), Severity.NOTE)
+    elif name not in prices.changes and (bad := _bad_ticks(name, series)).any():
+        day = date_text(series.index[bad][-1])
+        text = f"{name} has an impossible move on {day}, which the forecast passes over"
+        yield Notice(Kind.BAD_SIGNAL, text, (name,))
+
+
+def evidence_notices(prices: Prices, returns: Returns, study: Study) -> Iterator[Notice]:
     """What the forecast has to do without."""
     if returns.evidence is None:
-        if study.signals and study.method == "classic":
-            yield "The signals are not used: only the range filter and the ridge mean read them"
+        if study.signals:
+            text = "The signals are not used: only the range filter and the ridge mean read them"
+            yield Notice(Kind.UNUSED_SIGNALS, text, study.signals, Severity.NOTE)
         return
-    recent = [np.isnan(column[-_RECENT_ROWS:]).all() for column in returns.evidence.ranges.T]
-    if uses(study, "vol=range") and (
-        bare := [
-            x for x, no in zip(returns.names, recent, strict=True) if no and x in returns.assets
-        ]
-    ):
-        yield (
+    recent = zip(returns.names, returns.evidence.ranges[-_RECENT_ROWS:].T, strict=True)
+    lacking = {name for name, ranges in recent if np.isnan(ranges).all()}
+    if bare := [name for name in returns.assets if name in lacking and reads_ranges(study, name)]:
+        text = (
             f"There are no recent highs and lows for {some(bare)}, so closes stand in, and "
             "volatility is tracked a little less closely"
         )
+        yield Notice(Kind.MISSING_RANGES, text, tuple(bare), Severity.NOTE)
     for name in study.signals:
-        lost = (
-            "a jump in fear" if name == FEAR else f"news from {name} after another market's close"
-        )
-        if (series := prices.attrs["beside"].signals.get(name)) is None:
-            yield f"The signal {name} is not to be had, so {lost} is not seen"
-        elif np.isnan(_as_of(series, returns)[-1]) and name not in prices:
-            known = series[days_of(series) <= returns.dates[-1]]
-            end = f"ends on {known.index[-1]:%Y-%m-%d}" if len(known) else "begins after the data"
-            yield f"The signal {name} {end}, so from then on {lost} is not seen"
-        elif (
-            name not in (*prices, *prices.attrs.get("changes", ()))
-            and (bad := _bad_ticks(name, series)).any()
-        ):
-            day = series.index[bad][-1]
-            yield f"{name} has an impossible move on {day:%Y-%m-%d}, which the forecast passes over"
+        yield from _signal_notices(name, prices, returns)

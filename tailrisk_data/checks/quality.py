@@ -1,12 +1,15 @@
 """Faults that prices may have. They are flagged, and never repaired."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_data.dates.periods import days_of, period_of
+from tailrisk_engine.notices import Kind, Notice, Severity
 from tailrisk_engine.numerics.arrays import Array
 
 LONGEST_HOLIDAY = 12  # calendar days; China's New Year closes for up to eleven
@@ -16,22 +19,27 @@ _SPLITS = np.log([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 50])
 _UNITS = np.log([100, 1000, 10_000])
 
 
+class Fault(StrEnum):
+    LARGE_MOVE = "large move"
+    UNIT = "likely change of unit"
+    SPLIT = "likely split"
+    GAP = "gap"
+    STALE_RUN = "stale run"
+
+
 class Flag(NamedTuple):
     market: str
     date: np.datetime64
-    kind: str
+    kind: Fault
     detail: str
     length: int = 1  # in days
 
 
-def _is_level(prices: pd.DataFrame, name: str) -> bool:
-    return name in prices.attrs.get("changes", ())
-
-
-def _known(prices: pd.DataFrame) -> Iterator[tuple[str, Array, Array]]:
-    days = days_of(prices)
-    for name, values in zip(prices.columns, prices.to_numpy().T, strict=True):
-        if (usable := np.isfinite(values) if _is_level(prices, name) else values > 0).sum() > 2:
+def _known(closes: pd.DataFrame, changes: Collection[str]) -> Iterator[tuple[str, Array, Array]]:
+    days = days_of(closes)
+    for name, values in zip(closes.columns, closes.to_numpy().T, strict=True):
+        usable = np.isfinite(values) if name in changes else values > 0
+        if usable.sum() > 2:
             yield name, days[usable], values[usable]
 
 
@@ -39,41 +47,39 @@ def _jumps(name: str, days: Array, values: Array, level: bool) -> Iterator[Flag]
     moves = np.diff(values if level else np.log(values))
     usual = np.quantile(np.abs(moves), 0.68) or np.abs(moves).sum() / max((moves != 0).sum(), 1)
     for i in np.flatnonzero(np.abs(moves) > max(LARGE_MOVE * usual, 0.02)):
-        size, kind = abs(moves[i]), "large move"
+        size, kind = abs(moves[i]), Fault.LARGE_MOVE
         if not level and np.abs(size - _UNITS).min() < 0.15:
-            kind = "likely change of unit"
+            kind = Fault.UNIT
         elif not level and np.abs(size - _SPLITS).min() < 0.05:
-            kind = "likely split"
+            kind = Fault.SPLIT
         yield Flag(name, days[i + 1], kind, f"from {values[i]:.6g} to {values[i + 1]:.6g}")
 
 
-def jump_warnings(prices: pd.DataFrame) -> list[str]:
+def jump_notices(closes: pd.DataFrame, changes: Collection[str] = ()) -> Iterator[Notice]:
     """The first of each market's likely splits and changes of unit, which would ruin a fit."""
-    warnings = []
-    for series in _known(prices):
-        if found := [
-            flag
-            for flag in _jumps(*series, _is_level(prices, series[0]))
-            if flag.kind != "large move"
-        ]:
-            name, day, kind, detail, _ = found[0]
-            more = f", and {len(found) - 1} more" * (len(found) > 1)
-            warnings.append(f"{name} has a {kind} on {day} ({detail}){more}; it is used as it is")
-    return warnings
+    for name, days, values in _known(closes, changes):
+        jumps = _jumps(name, days, values, name in changes)
+        if found := [flag for flag in jumps if flag.kind is not Fault.LARGE_MOVE]:
+            first, *others = found
+            text = f"{name} has a {first.kind} on {date_text(first.date)} ({first.detail})"
+            if others:
+                text += f", and {len(others)} more"
+            yield Notice(Kind.PRICE_JUMP, f"{text}; it is used as it is", (name,), Severity.GRAVE)
 
 
-def flags(prices: pd.DataFrame) -> list[Flag]:
+def flags(closes: pd.DataFrame, changes: Collection[str] = ()) -> list[Flag]:
     found: list[Flag] = []
-    for name, days, values in _known(prices):
-        found += _jumps(name, days, values, _is_level(prices, name))
+    for name, days, values in _known(closes, changes):
+        found += _jumps(name, days, values, name in changes)
         steps = np.diff(days).astype(int)
         for i in np.flatnonzero(steps > max(LONGEST_HOLIDAY, 3 * np.median(steps))):
-            found.append(Flag(name, days[i], "gap", f"no price until {days[i + 1]}", steps[i]))
+            detail = f"no price until {date_text(days[i + 1])}"
+            found.append(Flag(name, days[i], Fault.GAP, detail, steps[i]))
         starts = np.flatnonzero(np.diff(values, prepend=np.nan) != 0)
         lengths = np.diff(starts, append=len(values))
         for i, length in zip(*(x[lengths >= STALE_PRICES] for x in (starts, lengths)), strict=True):
             detail = f"{length} {period_of(days)}s at {values[i]:.6g}"
-            found.append(Flag(name, days[i], "stale run", detail, length))
+            found.append(Flag(name, days[i], Fault.STALE_RUN, detail, length))
     return found
 
 

@@ -8,7 +8,8 @@ from scipy.special import bdtrc
 
 from tailrisk_data.dates.periods import days_of
 from tailrisk_data.reading.account import some
-from tailrisk_data.reading.file import PriceFile
+from tailrisk_data.reading.documents.file import PriceFile
+from tailrisk_engine.notices import Kind, Notice, Remedy
 from tailrisk_engine.numerics.arrays import Array
 
 # Weekdays on which some market rests, and how unlikely their repeats must be by chance.
@@ -56,12 +57,15 @@ def filled_rows(series: dict[str, pd.Series]) -> dict[str, Array]:
     return {name: x for name, x in found.items() if x.any()}
 
 
-def describe_filled(filled: dict[str, Array]) -> str:
-    counts = sorted({int(x.sum()) for x in filled.values()})
-    count = f"{'up to ' * (len(counts) > 1)}{counts[-1]:,}"
-    return (
+def filled_notice(filled: dict[str, Array]) -> Notice:
+    counts = {int(x.sum()) for x in filled.values()}
+    count = f"up to {max(counts):,}" if len(counts) > 1 else f"{max(counts):,}"
+    return Notice(
+        Kind.FILLED_WEEKENDS,
         f"{count} weekend rows of {some(list(filled))} only repeat the last price, and are left "
-        "out; keep-weekends keeps them"
+        "out; keep-weekends keeps them",
+        tuple(filled),
+        remedy=Remedy("Keep the weekends", {"keep_weekends": True}),
     )
 
 
@@ -70,6 +74,7 @@ def without_filled_weekends(file: PriceFile) -> PriceFile:
         return file
     series = {name: x[~filled[name]] if name in filled else x for name, x in file.series.items()}
     ranges = {name: x.reindex(series[name].index) for name, x in file.ranges.items()}
-    account = replace(file.account, warnings=[*file.account.warnings, describe_filled(filled)])
-    account.understood = account.understood | {"Filled weekends": describe_filled(filled)}
-    return replace(file, series=series, ranges=ranges, account=account)
+    notice = filled_notice(filled)
+    understood = file.account.understood | {"Filled weekends": notice.text}
+    account = replace(file.account, understood=understood)
+    return replace(file, series=series, ranges=ranges, account=account, notices=(notice,))

@@ -1,7 +1,7 @@
 """Yields and spreads, whose moves are changes in their own unit and not log returns."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -19,12 +19,12 @@ _HIGHEST = 25  # percent
 _DAILY_MOVES = (0.01, 0.15)  # in points
 
 
-def log_levels(prices: pd.DataFrame) -> pd.DataFrame:
+def log_levels(closes: pd.DataFrame, changes: Collection[str]) -> pd.DataFrame:
     """Their differences are what is modelled: log returns in percent, or plain changes."""
-    if not (changes := [x for x in prices.attrs.get("changes", ()) if x in prices]):
-        return pd.DataFrame(100 * np.log(prices))
-    logs = 100 * np.log(prices.drop(columns=changes))
-    return pd.concat([logs, prices[changes]], axis=1)[prices.columns]
+    if not (levels := [x for x in changes if x in closes]):
+        return pd.DataFrame(100 * np.log(closes))
+    logs = 100 * np.log(closes.drop(columns=levels))
+    return pd.concat([logs, closes[levels]], axis=1)[closes.columns]
 
 
 def _quoted_like_yields(values: Array) -> bool:

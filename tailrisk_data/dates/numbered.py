@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tailrisk_core.study import Study
+from tailrisk_data.settings.data import DataSettings
 from tailrisk_engine.errors import TailriskError
 from tailrisk_engine.numerics.arrays import Array
 
@@ -52,7 +52,7 @@ def table_in_rows(table: "pd.DataFrame") -> "pd.DataFrame":
     return shown
 
 
-def check_numbered(study: Study, series: dict[str, "pd.Series"]) -> None:
+def check_numbered(study: DataSettings, series: dict[str, "pd.Series"]) -> None:
     """Refuse whatever would need the dates that these series lack."""
     ends = {name: x.index[-1] for name, x in series.items() if is_numbered(x.index)}
     if not ends:
@@ -63,11 +63,9 @@ def check_numbered(study: Study, series: dict[str, "pd.Series"]) -> None:
             f"{first} has no dates, so it cannot be joined with {name}, which has. "
             "Add dates to its file, or leave one of them out."
         )
-    for setting in ("start", "end", "test_start"):
+    for setting in ("start", "end"):
         if getattr(study, setting):
-            raise TailriskError(
-                f"{first} has no dates, so {setting.replace('_', '-')} cannot be set. Clear it."
-            )
+            raise TailriskError(f"{first} has no dates, so {setting} cannot be set. Clear it.")
     if study.frequency != "daily":
         raise TailriskError(
             f"{first} has no dates, so its rows cannot be made {study.frequency}. "

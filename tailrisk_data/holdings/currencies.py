@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from tailrisk_core.study import Study
 from tailrisk_data.holdings.held import holdings_of
 from tailrisk_data.holdings.positions import CASH
 from tailrisk_data.reading.account import some
 from tailrisk_data.settings.catalogue import CATALOGUE
-from tailrisk_data.settings.data import major_unit
+from tailrisk_data.settings.data import DataSettings, major_unit
 from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.notices import Kind, Notice
 
 # Only a name made of two of these is taken for a rate unasked, so that NASDAQ is none.
 TRADED = {market.currency for market in CATALOGUE.values()} | {
@@ -31,7 +31,7 @@ class Money(NamedTuple):
     quoted: dict[str, str]  # each asset's currency as written, where known
     base: str
     foreign: tuple[str, ...]
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
 
 def looks_like_rate(name: str, base: str) -> bool:
@@ -39,10 +39,10 @@ def looks_like_rate(name: str, base: str) -> bool:
     return len(name) == 6 and name.isupper() and (base in halves or halves <= TRADED)
 
 
-def money_of(study: Study, assets: Sequence[str], by_source: Mapping[str, str]) -> Money:
+def money_of(settings: DataSettings, assets: Sequence[str], by_source: Mapping[str, str]) -> Money:
     """The study's word wins over the holdings', and that over the source's."""
-    rows = holdings_of(study).rows
-    told = {name: code for name, _, code in (item.rpartition("=") for item in study.currencies)}
+    rows = holdings_of(settings).rows
+    told = {name: code for name, _, code in (item.rpartition("=") for item in settings.currencies)}
     for name in told.keys() - set(assets):
         raise TailriskError(
             f"A currency is set for {name}, which is not among {some(list(assets), 30)}."
@@ -54,25 +54,23 @@ def money_of(study: Study, assets: Sequence[str], by_source: Mapping[str, str]) 
     codes = [*(quoted[name] for name in held if name in quoted), *cash]
     used = list(dict.fromkeys(major_unit(code)[0] for code in codes))
     unknown = [name for name in held if name not in quoted]
-    if study.currency and unknown:
+    if settings.currency and unknown:
         raise CurrencyError(
             f"The currency of {some(unknown)} is not known. Give it in the holdings' currency "
-            f"column, or set currencies, as in {unknown[0]}={study.currency}.",
+            f"column, or set currencies, as in {unknown[0]}={settings.currency}.",
             unknown,
         )
-    if study.currency or not rows:
-        foreign = tuple(code for code in used if code != study.currency and study.currency)
-        return Money(quoted, study.currency, foreign)
+    if settings.currency or not rows:
+        foreign = tuple(code for code in used if code != settings.currency and settings.currency)
+        return Money(quoted, settings.currency, foreign)
     if len(used) > 1:
-        raise CurrencyError(
-            f"The holdings are in {some(used, 20)}. Choose a base currency (--currency)."
-        )
-    doubt = (
-        f"No base currency is set, so {some(unknown)} is taken to be in {some(used)} like the rest"
-    )
-    return Money(
-        quoted, "" if unknown or not used else used[0], (), (doubt,) * bool(unknown and used)
-    )
+        raise CurrencyError(f"The holdings are in {some(used, 20)}. Choose a base currency.")
+    if not used:
+        return Money(quoted, "", ())
+    if not unknown:
+        return Money(quoted, used[0], ())
+    doubt = f"No base currency is set, so {some(unknown)} is taken to be in {used[0]} like the rest"
+    return Money(quoted, "", (), (Notice(Kind.ASSUMED_CURRENCY, doubt, tuple(unknown)),))
 
 
 def rate_from(

@@ -14,7 +14,7 @@ from tailrisk_data.reading.account import Account, some
 from tailrisk_data.reading.cells.dates import looks_like_date
 from tailrisk_data.reading.cells.grid import Grid
 from tailrisk_data.reading.cells.numbers import NumberColumn
-from tailrisk_data.reading.file import grids_of, is_binary
+from tailrisk_data.reading.documents.file import grids_of, is_binary
 from tailrisk_data.reading.formats.delimited import SEPARATORS, text_grid
 from tailrisk_data.reading.formats.encodings import decode
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions, quoted

@@ -23,11 +23,12 @@ from tailrisk_data.holdings.position_words import (
     title_mark,
 )
 from tailrisk_data.reading.account import some
-from tailrisk_data.reading.file import is_binary
+from tailrisk_data.reading.documents.file import is_binary
 from tailrisk_data.reading.formats.confinement import confined
 from tailrisk_data.reading.options import quoted
 from tailrisk_data.settings.data import major_unit
 from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.notices import Kind, Notice, as_warnings
 
 CASH = "CASH"
 _MAX_BYTES = 2_000_000
@@ -45,8 +46,12 @@ class Holding(NamedTuple):
 
 class Holdings(NamedTuple):
     rows: tuple[Holding, ...]
-    warnings: tuple[str, ...] = ()  # what was left out or is in doubt
+    notices: tuple[Notice, ...] = ()  # what was left out or is in doubt
     value_marks: tuple[tuple[str, int], ...] = ()  # each currency on a value, and its first line
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return as_warnings(self.notices)
 
 
 def as_cell(name: str) -> str:
@@ -78,7 +83,8 @@ def _position_lines(table: Table, warnings: list[str]) -> list[int]:
         elif prose and not any(map(_could_be_amount, given)) and (given or len(filled) == 1):
             if header_roles(cells):
                 raise TailriskError(f"line {line} starts a second table. Keep one.")
-            notes += [line] * bool(given)
+            if given:
+                notes.append(line)
             left_out.append(f"line {line} ({quoted(filled[0])})")
         elif any(cells[width:]):
             raise TailriskError(
@@ -152,7 +158,7 @@ def _check_currencies(rows: dict[int, Holding]) -> None:
                 )
 
 
-def _interpret(table: Table) -> Holdings:
+def _interpret(table: Table, file_name: str) -> Holdings:
     if len(table.rows) > MAX_ROWS:
         raise TailriskError(f"it has more than the limit of {MAX_ROWS:,} rows.")
     warnings: list[str] = []
@@ -184,15 +190,15 @@ def _interpret(table: Table) -> Holdings:
         and any(x.value and x.currency for x in rows.values())
     ):
         warnings.append(f"{title} is taken to be in the base currency, not in each line's own")
-    return Holdings(tuple(rows.values()), tuple(warnings), tuple(marks.items()))
+    notices = tuple(Notice(Kind.HOLDINGS, f"{file_name}: {text}") for text in warnings)
+    return Holdings(tuple(rows.values()), notices, tuple(marks.items()))
 
 
 def read_holdings(content: bytes, file_name: str) -> Holdings:
     try:
-        holdings = _interpret(_table(content))
+        return _interpret(_table(content), file_name)
     except TailriskError as error:
         raise TailriskError(f"Could not read {file_name}: {error}") from None
-    return holdings._replace(warnings=tuple(f"{file_name}: {x}" for x in holdings.warnings))
 
 
 def looks_like_holdings(content: bytes) -> bool:

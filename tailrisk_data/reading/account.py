@@ -18,10 +18,11 @@ class Account:
         before, after = (f"Sheet {sheet}: ", f" (sheet {sheet})") if sheet else ("", "")
         self.understood |= {before + topic: text for topic, text in table.understood.items()}
         self.left_out += [line + after for line in table.left_out]
-        self.warnings += [f"in sheet {sheet}, " * bool(sheet) + x for x in table.warnings]
+        self.warnings += [f"in sheet {sheet}, {x}" if sheet else x for x in table.warnings]
         self.columns += table.columns
         self.tables = max(self.tables, table.tables, key=len)
 
 
 def some(items: list[str], most: int = 5) -> str:
-    return ", ".join(items[:most]) + (f" and {len(items) - most:,} more" * (len(items) > most))
+    listed = ", ".join(items[:most])
+    return f"{listed} and {len(items) - most:,} more" if len(items) > most else listed

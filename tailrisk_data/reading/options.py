@@ -34,7 +34,7 @@ class AmbiguousFileError(TailriskError):
     """The file can be read in several ways, and one setting decides between them."""
 
     def __init__(self, cause: str, setting: str, choices: Sequence[str]) -> None:
-        listed = ", ".join(choices[:12]) + ", …" * (len(choices) > 12)
+        listed = ", ".join([*choices[:12], "…"] if len(choices) > 12 else choices)
         super().__init__(f"{cause}. Set {setting.replace('_', '-')} to one of: {listed}.")
         self.setting, self.choices = setting, tuple(choices)
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, fields, replace
 from functools import lru_cache
 from pathlib import Path
 
-from tailrisk_core.study import Study
 from tailrisk_data.checks.weekends import without_filled_weekends
 from tailrisk_data.holdings.positions import looks_like_holdings
-from tailrisk_data.reading.file import SUFFIXES, PriceFile, check_file_size, read_prices
+from tailrisk_data.reading.documents.file import SUFFIXES, PriceFile, check_file_size, read_prices
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tailrisk_data.settings.base import MAX_ASSETS
+from tailrisk_data.settings.data import DataSettings
 from tailrisk_data.uploads import open_upload, upload_name
 from tailrisk_engine.errors import TailriskError
 
@@ -42,12 +42,12 @@ class StudyFile:
         except OSError as error:
             raise TailriskError(f"Could not read {self.name}: {error.strerror}.") from None
 
-    def options(self, study: Study) -> ReadOptions:
+    def options(self, settings: DataSettings) -> ReadOptions:
         """An item `FILE=VALUE` wins over a plain `VALUE`, which holds for every file."""
         others = tuple(f"{x}=" for x in (*SUFFIXES, ".txt"))
         chosen = {}
         for setting in OVERRIDES:
-            items = getattr(study, setting)
+            items = getattr(settings, setting)
             own = [
                 item.removeprefix(prefix)
                 for prefix in dict.fromkeys((f"{self.name}=", f"{self.label}="))
@@ -55,25 +55,27 @@ class StudyFile:
                 if item.startswith(prefix)
             ]
             if setting == "values":  # the others name a series
-                items = [x for x in items if x.rpartition("=")[0] not in study.levels_named]
+                items = [x for x in items if x.rpartition("=")[0] not in settings.levels_named]
             chosen[setting] = own or [x for x in items if not any(s in x.lower() for s in others)]
         columns = tuple(chosen.pop("columns"))
         return ReadOptions(
             columns=columns, **{k: items[-1] for k, items in chosen.items() if items}
         )
 
-    def read(self, study: Study) -> PriceFile:
+    def read(self, settings: DataSettings) -> PriceFile:
         """A bundle's prices stay as they were stored, since its results rest on them."""
         options, whole = (
-            self.options(study),
-            study.keep_weekends or self.place == study.bundle_upload,
+            self.options(settings),
+            settings.keep_weekends or self.place == settings.bundle_upload,
         )
         try:
             return _read(self, options, whole)
         except AmbiguousFileError as question:
-            if study.levels_named and not options.values and question.setting in _OF_KINDS:
+            if settings.levels_named and not options.values and question.setting in _OF_KINDS:
                 file = _read(self, replace(options, values="prices"), whole)
-                if any(renamed(study, self.label, x) in study.levels_named for x in file.series):
+                if any(
+                    renamed(settings, self.label, x) in settings.levels_named for x in file.series
+                ):
                     return file  # what looked like returns was named as levels
             raise
 
@@ -124,19 +126,19 @@ def _told_apart(files: list[StudyFile]) -> list[StudyFile]:
     return [replace(file, within=within(file)) for file in files]
 
 
-def study_files(study: Study) -> list[StudyFile]:
+def study_files(settings: DataSettings) -> list[StudyFile]:
     try:
-        named = [file for path in study.data for file in _files_in(Path(path))]
+        named = [file for path in settings.data for file in _files_in(Path(path))]
     except OSError as error:
         raise TailriskError(f"Could not read {error.filename}: {error.strerror}.") from None
-    uploaded = [StudyFile(upload_name(key), key) for key in study.uploads]
+    uploaded = [StudyFile(upload_name(key), key) for key in settings.uploads]
     return _told_apart(list(dict.fromkeys(named))) + _told_apart(uploaded)
 
 
-def renamed(study: Study, file_name: str, series: str) -> str:
+def renamed(settings: DataSettings, file_name: str, series: str) -> str:
     """`file_name` may be a file's label."""
     for prefix in (f"{file_name}/{series}=", f"{file_name.split('/')[-1]}/{series}=", f"{series}="):
-        for item in study.rename:
+        for item in settings.rename:
             if item.startswith(prefix):
                 return item.removeprefix(prefix).strip()[:80] or series
     return series

@@ -61,7 +61,10 @@ def load(ticker: str) -> Stored | None:
 
 
 def save(
-    ticker: str, prices: pd.DataFrame | pd.Series, downloaded: pd.Timestamp | None = None
+    ticker: str,
+    prices: pd.DataFrame | pd.Series,
+    downloaded: pd.Timestamp | None = None,
+    currency: str = "",
 ) -> Stored:
     """A table of `close`, `high` and `low`, or closes alone."""
     prices = prices.to_frame("close") if isinstance(prices, pd.Series) else prices
@@ -71,7 +74,7 @@ def save(
             raise TailriskError(f"Yahoo's new history of {ticker} lacks {len(lost)} stored days.")
     downloaded = downloaded or pd.Timestamp.now("UTC")
     about = {"format": FORMAT, "ticker": ticker, "downloaded": downloaded.isoformat()}
-    about["currency"] = prices.attrs.get("currency", "")
+    about["currency"] = currency
     columns = {"date": prices.index.to_numpy().astype("datetime64[D]")}
     columns |= {name: values.to_numpy() for name, values in prices.items()}
     buffer = pa.BufferOutputStream()

@@ -35,6 +35,10 @@ def sample_ranges(name: str) -> pd.DataFrame | None:
     return ranges.div(table["Close"], axis=0).mul(table["Adj Close"], axis=0)
 
 
+def sample_unadjusted(name: str) -> pd.Series | None:
+    return _table(_FILES[name][0]).get("Close")
+
+
 def sample_vix() -> pd.Series:
     """From 2014 on. It is a signal, and none of the sample's markets."""
     return _table("vix")["vix"].dropna()

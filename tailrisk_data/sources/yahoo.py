@@ -6,7 +6,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from time import sleep as pause
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -22,12 +22,17 @@ class UnknownTicker(TailriskError):
     """Yahoo did answer, and has no such symbol."""
 
 
+class History(NamedTuple):
+    days: pd.DataFrame  # `close`, `high` and `low`, which yfinance adjusts alike
+    currency: str
+
+
 def http_session() -> Any:
     """None lets yfinance make its own. Tests put a fake here."""
     return None
 
 
-def _finished_days(history: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame:
+def _finished_days(history: pd.DataFrame, about: dict[str, Any]) -> History:
     """Yahoo includes the day in progress. Today counts only if its session is known to be over."""
     now = pd.Timestamp.now(history.index.tz)
     end = about.get("currentTradingPeriod", {}).get("regular", {}).get("end")
@@ -37,8 +42,7 @@ def _finished_days(history: pd.DataFrame, about: dict[str, Any]) -> pd.DataFrame
     days.index = days.index.normalize().as_unit("s")
     days = days[~days.index.duplicated(keep="last")]
     days = days[days.index < pd.Timestamp(now.date()) + pd.Timedelta(days=int(over))]
-    days.attrs["currency"] = about.get("currency") or ""
-    return days
+    return History(days, about.get("currency") or "")
 
 
 def _refusal(status: int, ticker: str) -> str:
@@ -106,7 +110,7 @@ def _raising_http_errors(client: Any) -> Iterator[None]:
         del client.get
 
 
-def _fetch(ticker: str) -> pd.DataFrame | None:
+def _fetch(ticker: str) -> History | None:
     """None if Yahoo limits our rate."""
     import yfinance  # slow to import, and most runs never need it
 
@@ -123,20 +127,19 @@ def _fetch(ticker: str) -> pd.DataFrame | None:
         raise _failure(error, ticker) from error
 
 
-def download(ticker: str) -> pd.DataFrame:
-    """`close`, `high` and `low`, which yfinance adjusts alike."""
+def download(ticker: str) -> History:
     if not re.fullmatch(r"[A-Za-z0-9^][A-Za-z0-9=.&_-]{0,29}", ticker):
         raise TailriskError(f"{ticker[:40]} is neither a series of the study nor a Yahoo ticker.")
     if os.environ.get("TAILRISK_OFFLINE", "") not in ("", "0"):
         raise TailriskError(f"{ticker} needs Yahoo, but TAILRISK_OFFLINE forbids the network.")
     with _ONE_AT_A_TIME:
-        days = _fetch(ticker)
+        history = _fetch(ticker)
         for seconds in BACK_OFF_SECONDS:
-            if days is None:
+            if history is None:
                 pause(seconds)
-                days = _fetch(ticker)
-    if days is None:
+                history = _fetch(ticker)
+    if history is None:
         raise TailriskError(f"Yahoo's rate limit stopped {ticker}. Wait a few minutes.")
-    if days.empty:
+    if history.days.empty:
         raise TailriskError(f"Yahoo has no finished trading day for {ticker}.")
-    return days
+    return history

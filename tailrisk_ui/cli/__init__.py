@@ -57,5 +57,7 @@ def main() -> None:
     try:
         _program()()
     except TailriskError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        from tailrisk_ui.notices import error_for_terminal
+
+        print(f"Error: {error_for_terminal(error)}", file=sys.stderr)
         sys.exit(1)

@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from tailrisk_core.study import Study
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.notices import Notice
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tailrisk_data.reading.file import PriceFile
+    from tailrisk_data.prices import Prices
+    from tailrisk_data.reading.documents.file import PriceFile
 
 
 def prices_as_json(prices: "pd.DataFrame") -> dict[str, Any]:
@@ -41,6 +42,14 @@ def reading_notes(file: "PriceFile", in_full: bool) -> list[str]:
     return [line for line in account.left_out if not line.startswith("Columns")]
 
 
+def _faults(prices: "Prices", study: Study) -> list[Notice]:
+    """What would stop a fit is only said here, so that the prices can be seen."""
+    from tailrisk_data.checks.mending import impossible_notices
+    from tailrisk_data.checks.quality import jump_notices
+
+    return [*impossible_notices(prices, study), *jump_notices(prices.closes, prices.changes)]
+
+
 @with_study
 def data(
     study: Study,
@@ -51,28 +60,19 @@ def data(
     refresh: Refresh = False,
 ) -> None:
     """Print the prices as read, before alignment."""
-    from tailrisk_data.checks.mending import check_possible
-    from tailrisk_data.checks.quality import jump_warnings
+    from tailrisk_core.returns.needs import study_prices
     from tailrisk_data.sources.files import study_files
-    from tailrisk_data.sources.loading import load_prices
     from tailrisk_ui.exports.csv_file import csv_bytes
+    from tailrisk_ui.notices import as_json as notices_as_json
 
-    prices = load_prices(study, refresh=refresh)
-    warn(prices.attrs["warnings"])
-    try:
-        check_possible(prices, study)
-    except TailriskError as error:
-        unusable = [
-            x
-            for x in prices.columns[(prices <= 0).any()]
-            if x not in prices.attrs.get("changes", ())
-        ]
-        warn((*(f"{x} has a price that is not positive" for x in unusable), str(error)))
-    warn(tuple(jump_warnings(prices)))
+    prices = study_prices(study, refresh=refresh)
+    notices = (*prices.notices, *_faults(prices, study))
+    warn(notices)
     for entry in study_files(study):
         for line in reading_notes(entry.read(study), in_full=explain):
             print(f"{entry.name}: {line}", file=sys.stderr)
     if as_json:
-        print(json.dumps(prices_as_json(prices), indent=2))
+        found = prices_as_json(prices.closes) | {"notices": notices_as_json(notices)}
+        print(json.dumps(found, indent=2))
     else:
-        sys.stdout.buffer.write(csv_bytes(prices.reset_index(allow_duplicates=True)))
+        sys.stdout.buffer.write(csv_bytes(prices.closes.reset_index(allow_duplicates=True)))

@@ -14,8 +14,8 @@ from tailrisk_ui.units import percent, rough_time
 @with_study
 def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
     """Fit the study, and forecast the next day, week or month."""
+    from tailrisk_core.returns.given import load_prices
     from tailrisk_core.risk import analysis
-    from tailrisk_data.sources.loading import load_prices
     from tailrisk_ui.cli.printing import fit_as_json, fit_as_text
 
     result = analysis.fit(study, load_prices(study, refresh=refresh))

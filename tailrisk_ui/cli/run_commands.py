@@ -69,7 +69,7 @@ def backtest(
         with quick_start():
             from tailrisk_core.backtesting.plan import plan_backtest
             from tailrisk_core.returns.alignment import study_returns
-            from tailrisk_data.sources.loading import load_prices
+            from tailrisk_core.returns.given import load_prices
             from tailrisk_ui.backtest import words
             from tailrisk_ui.exports.csv_file import csv_parts
 

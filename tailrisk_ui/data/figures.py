@@ -5,17 +5,18 @@ import plotly.graph_objects as go
 from scipy.special import ndtri
 
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.returns.calendar_warnings import NOTABLE_GAP
-from tailrisk_data.dates.numbered import is_numbered
+from tailrisk_core.returns.calendar_notices import NOTABLE_GAP
+from tailrisk_data.dates.numbered import date_text, is_numbered
 from tailrisk_data.dates.periods import period_ends
+from tailrisk_data.prices import Prices
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import asset_colour, figure, line, mark_x
 from tailrisk_ui.units import OWN_UNIT, largest_of, listing, move_label, unit_of
 from tailrisk_ui.view import view
 
 
-def describe_coverage(prices: pd.DataFrame, returns: Returns, align: str) -> str:
-    period = returns.period
+def describe_coverage(loaded: Prices, returns: Returns, align: str) -> str:
+    prices, period = loaded.closes, returns.period
     if align == "every-day" and prices.index[-1] - returns.dates[-1] > 2 * NOTABLE_GAP:
         prices = prices[: returns.dates[-1]]  # a market ended long ago, which a warning says
     rows, unit = period_ends(prices, period), "date" if period == "day" else period
@@ -29,13 +30,11 @@ def describe_coverage(prices: pd.DataFrame, returns: Returns, align: str) -> str
         prices.apply(x) for x in (pd.Series.first_valid_index, pd.Series.last_valid_index)
     )
     if firsts.max() - firsts.min() > NOTABLE_GAP:
-        text += f" {firsts.idxmax()} begins only on {firsts.max():%Y-%m-%d}."
+        text += f" {firsts.idxmax()} begins only on {date_text(firsts.max())}."
     if lasts.max() - lasts.min() > NOTABLE_GAP:
         study = "but the study goes on" if align == "every-day" else "and so does the study"
-        text += f" {lasts.idxmin()} ends on {lasts.min():%Y-%m-%d}, {study}."
-    if signals := [
-        x for x in getattr(prices.attrs.get("beside"), "signals", ()) if x not in prices
-    ]:
+        text += f" {lasts.idxmin()} ends on {date_text(lasts.min())}, {study}."
+    if signals := [x for x in loaded.signals if x not in prices]:
         role = "is a signal" if len(signals) == 1 else "are signals"
         text += f" {listing(signals)} {role}, and not held."
     return text

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from tailrisk_core import Study, TailriskError, load_prices
+from tailrisk_core import Study, TailriskError
 from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.study.presets import PRESETS
 from tailrisk_data.holdings.currencies import TRADED
@@ -98,8 +98,7 @@ def preset() -> None:
 def _fault(study: Study, changes: dict[str, Any]) -> str:
     """Why the changed study would have no returns, if so."""
     try:
-        changed = study.replace(**changes)
-        study_returns(changed, load_prices(changed))
+        study_returns(study.replace(**changes))
     except TailriskError as error:
         return str(error)
     return ""

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.returns.evidence import needs_evidence
+from tailrisk_core.returns.needs import needs_evidence
 from tailrisk_data.settings.catalogue import USUAL_SIGNALS
 from tailrisk_data.sources.finding import asset_names, local_sources
 from tailrisk_ui.web import controls, state

@@ -10,10 +10,10 @@ import streamlit as st
 from tailrisk_core import Study, TailriskError
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_data.holdings.currencies import TRADED, CurrencyError
 from tailrisk_ui.data import uploads
 from tailrisk_ui.data.markets import settled
+from tailrisk_ui.shown import too_many
 from tailrisk_ui.web import controls, picks, show, state
 
 _CODES = list(dict.fromkeys(["USD", "EUR", "GBP", "JPY", *sorted(TRADED)]))
@@ -25,7 +25,7 @@ def _pick_code(setting: str, now: str, codes: Sequence[str], **options: Any) -> 
         st.selectbox,
         setting,
         shown=lambda _: now or None,
-        options=list(dict.fromkeys([*codes, *[now] * bool(now)])),
+        options=list(dict.fromkeys([*codes, now] if now else codes)),
         index=None,
         accept_new_options=True,
         filter_mode="prefix",
@@ -77,7 +77,7 @@ def _many_currencies(codes: Mapping[str, str]) -> None:
 def _currencies(study: Study, known: Mapping[str, str]) -> None:
     told = {name: code for name, _, code in (x.rpartition("=") for x in study.currencies)}
     codes = {name: told.get(name, code) for name, code in known.items()}
-    if len(codes) > LARGE_BOOK:
+    if too_many(codes):
         _many_currencies(codes)
         return
     for i, (name, code) in enumerate(codes.items()):
@@ -102,7 +102,8 @@ def hedges(study: Study, foreign: Sequence[str]) -> None:
         return code in setting or "all" in setting
 
     def switch(code: str, on: bool) -> dict[str, Any]:
-        return {"hedge": [x for x in hedged if x != code] + [code] * on}
+        others = [x for x in hedged if x != code]
+        return {"hedge": [*others, code] if on else others}
 
     for code in dict.fromkeys([*foreign, *hedged]):
         controls.bound(

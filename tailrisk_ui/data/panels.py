@@ -3,25 +3,26 @@
 import pandas as pd
 import streamlit as st
 
-from tailrisk_core import Fit, Study, load_prices
+from tailrisk_core import Fit, Study
 from tailrisk_core.dependence.closing_hours import find_leads
 from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.returns.needs import study_prices
 from tailrisk_data.reading.account import some
-from tailrisk_data.sources.finding import gather, gather_signals
+from tailrisk_engine.notices import Kind
 from tailrisk_ui.data import figures, tables
+from tailrisk_ui.data.origins import markets_and_signals
+from tailrisk_ui.shown import largest, ranked
 from tailrisk_ui.units import listing
 from tailrisk_ui.web import controls, picks, show, sign_in, state
 
 
 def price_paths(study: Study, prices: pd.DataFrame, returns: Returns, test_row: int | None) -> None:
-    result = Fit(study, returns)
-    shown = result.largest if result.is_large else ()
-    show.views(figures.price_chart(prices, returns, test_row, shown))
+    show.views(figures.price_chart(prices, returns, test_row, largest(Fit(study, returns))))
     closing_hours(study, returns)
 
 
 def one_market(study: Study, returns: Returns, test_row: int | None) -> None:
-    column = returns.names.index(picks.pick_asset(Fit(study, returns).ranked))
+    column = returns.names.index(picks.pick_asset(ranked(Fit(study, returns))))
     show.views(
         figures.return_chart(returns, column, test_row), figures.return_checks(returns, column)
     )
@@ -30,14 +31,14 @@ def one_market(study: Study, returns: Returns, test_row: int | None) -> None:
 def _refresh() -> None:
     if not sign_in.is_admitted():
         return
-    warnings = load_prices(state.current(), refresh=True).attrs["warnings"]
-    if failures := [warning for warning in warnings if "are kept" in warning]:
+    notices = study_prices(state.current(), refresh=True).notices
+    if failures := [f"{x.text}." for x in notices if x.kind is Kind.FAILED_REFRESH]:
         state.refuse(" ".join(failures))
 
 
 def sources(study: Study, returns: Returns) -> None:
-    found = gather(study)
-    show.views(tables.sources(found, gather_signals(study, found)))
+    found, signals = markets_and_signals(study)
+    show.views(tables.sources(found, signals))
     show.note(tables.describe_digest(returns))
     if any(source.downloaded for source in found.values()):
         st.button("Refresh from Yahoo", on_click=_refresh, help="If it fails, these prices stay.")
@@ -56,8 +57,9 @@ def closing_hours(study: Study, returns: Returns) -> None:
     elif returns.period == "day" and (leads := find_leads(returns)):
         shift, first = list(dict.fromkeys(lead.late for lead in leads)), leads[0]
         label = "Shift by a day"
+        seem = "seems" if len(shift) == 1 else "seem"
         text = (
-            f"{_named(shift)} seem{'s' * (len(shift) == 1)} to close later: {first.late}'s τ with "
+            f"{_named(shift)} {seem} to close later: {first.late}'s τ with "
             f"{first.early} is {first.same_day_tau:.2f} on the same date, and "
             f"{first.next_day_tau:.2f} with {first.early}'s next day."
         )

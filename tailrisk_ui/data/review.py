@@ -11,10 +11,10 @@ import streamlit as st
 from tailrisk_core import Study, TailriskError
 from tailrisk_data.holdings.held import as_csv, holdings_of
 from tailrisk_data.reading.account import Account
-from tailrisk_data.reading.file import PriceFile
+from tailrisk_data.reading.documents.file import PriceFile
+from tailrisk_data.reading.documents.preview import Preview, Sheet, first_rows
 from tailrisk_data.reading.formats.confinement import TooCostlyError
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
-from tailrisk_data.reading.preview import Preview, Sheet, first_rows
 from tailrisk_data.settings.data import READING_CHOICES
 from tailrisk_data.sources.files import OVERRIDES, StudyFile, renamed, study_files
 from tailrisk_ui.data.markets import MARKET_THEN_MARK, with_assets
@@ -44,7 +44,7 @@ def _choice(entry: StudyFile, setting: str, choices: Sequence[str]) -> None:
         setting,
         shown=lambda _: list(now) if many else now or None,
         changes=lambda picked: _override(setting, entry, picked if many else [picked]),
-        options=list(dict.fromkeys([*choices, *(now if many else [now] * bool(now))])),
+        options=list(dict.fromkeys([*choices, *(now if many else filter(None, [now]))])),
         placeholder="Automatic",
         help=f"{(field.description or '').split('. ')[0]}.",
         **({} if many else {"index": None}),
@@ -69,7 +69,7 @@ def _rename(file: PriceFile, label: str) -> None:
         rows = holdings_of(study).rows
         moved = [row._replace(asset=new) if row.asset == now else row for row in rows]
         held = {"holdings": as_csv(moved)} if moved != list(rows) else {}
-        return found | held | {"rename": kept + [prefix + new] * (new != old)}
+        return found | held | {"rename": kept if new == old else [*kept, prefix + new]}
 
     controls.bound(
         st.text_input, "rename", shown=lambda _: now, changes=changes, label="Call it",
@@ -98,7 +98,7 @@ def _pick_file(entries: list[StudyFile], study: Study) -> StudyFile:
         sorted(entries, key=unused),
         "The file described here.",
         format_func=lambda entry: (
-            entry.label + " (uploaded)" * bool(entry.is_upload and study.data)
+            f"{entry.label} (uploaded)" if entry.is_upload and study.data else entry.label
         ),
     )
 
@@ -133,7 +133,9 @@ def _show_rows(sheet: Sheet, kind: str) -> None:
     headers = [str(i + 1) for i in range(len(sheet.columns))]
     lines = pd.Index(list(sheet.rows), name="Line")
     cells = pd.DataFrame(list(sheet.rows.values()), lines, headers, "str")
-    cut = f", in {len(headers)} of its {sheet.width:,} columns" * (sheet.width > len(headers))
+    cut = ""
+    if sheet.width > len(headers):
+        cut = f", in {len(headers)} of its {sheet.width:,} columns"
     show.note(f"The file's first rows{cut} ({kind}):")
     st.dataframe(cells, height=_SIX_ROWS if len(cells) > 6 else "content")
 

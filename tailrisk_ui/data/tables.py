@@ -2,11 +2,13 @@ import pandas as pd
 
 from tailrisk_core.returns import statistics
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_data.checks import quality
+from tailrisk_data.dates.numbered import date_text, is_numbered
 from tailrisk_data.dates.periods import period_ends
+from tailrisk_data.prices import Prices
 from tailrisk_data.sources.finding import Source
 from tailrisk_engine.numerics.arrays import Array
+from tailrisk_ui.shown import largest_first
 from tailrisk_ui.units import describe_units, in_own_units
 from tailrisk_ui.view import view
 
@@ -21,9 +23,8 @@ def _role(name: str, markets: dict[str, Source], signals: dict[str, Source]) -> 
     if name not in markets:
         return "Signal"
     market = "Changes, not held" if markets[name].kind == "changes" else "Market"
-    return ("Exchange rate" if markets[name].is_rate else market) + " and signal" * (
-        name in signals
-    )
+    role = "Exchange rate" if markets[name].is_rate else market
+    return f"{role} and signal" if name in signals else role
 
 
 def _ranges(source: Source) -> str:
@@ -46,8 +47,8 @@ def sources(markets: dict[str, Source], signals: dict[str, Source]) -> pd.DataFr
             "Source": source.origin,
             "Prices": len(source.prices),
             "Highs and lows": _ranges(source) if name in markets else "Not used",
-            "First": f"{source.prices.index[0]:%Y-%m-%d}",
-            "Last": f"{source.prices.index[-1]:%Y-%m-%d}",
+            "First": date_text(source.prices.index[0]),
+            "Last": date_text(source.prices.index[-1]),
             "Downloaded": source.downloaded and f"{source.downloaded:%Y-%m-%d %H:%M} UTC",
         }
         for name, source in (markets | signals).items()
@@ -97,7 +98,7 @@ def tests(returns: Returns, test_row: int | None) -> pd.DataFrame:
 
 
 def _explain_loss(_: pd.DataFrame, period: str = "day", align: str = "") -> str:
-    counted = f"Each {period} counts as one date. " * (period != "day")
+    counted = "" if period == "day" else f"Each {period} counts as one date. "
     return counted + {
         "every-day": "No market loses a date to another. Only the vine needs them all.",
         "carry-forward": "Only dates before a market's start or after its end are lost.",
@@ -111,14 +112,12 @@ def days_lost(prices: pd.DataFrame, period: str = "day", align: str = "") -> pd.
     if align == "carry-forward":
         filled = rows.dropna(how="all").ffill(limit_area="inside")
         lost["alone"] = quality.days_lost(filled)["alone"]
-    if len(lost) > LARGE_BOOK:
-        lost = lost.sort_values("missing", ascending=False, kind="stable")
     labels = {
         "missing": "Dates it lacks",
         "outside": "Before its start or after its end",
         "alone": "Lacked by it alone" if align == "every-day" else "Lost to it alone",
     }
-    return lost.rename(columns=labels).reset_index(names="Market")
+    return largest_first(lost, "missing").rename(columns=labels).reset_index(names="Market")
 
 
 @view(
@@ -127,6 +126,8 @@ def days_lost(prices: pd.DataFrame, period: str = "day", align: str = "") -> pd.
     note="These are only flagged. Every price is used as it was read.",
     if_empty="No gap, stale run or jump was found.",
 )
-def flags(prices: pd.DataFrame) -> pd.DataFrame:
-    rows = [(x.market, str(x.date), x.kind.capitalize(), x.detail) for x in quality.flags(prices)]
-    return pd.DataFrame(rows, columns=["Market", "Date", "Flag", "Detail"])
+def flags(prices: Prices) -> pd.DataFrame:
+    found = quality.flags(prices.closes, prices.changes)
+    rows = [(x.market, date_text(x.date), x.kind.capitalize(), x.detail) for x in found]
+    when = "Row" if is_numbered(prices.closes.index) else "Date"
+    return pd.DataFrame(rows, columns=["Market", when, "Flag", "Detail"])

@@ -12,7 +12,7 @@ from tailrisk_core.study.edited_file import uploaded_study
 from tailrisk_data.holdings.currencies import looks_like_rate
 from tailrisk_data.holdings.held import held_assets
 from tailrisk_data.holdings.positions import looks_like_holdings, read_holdings
-from tailrisk_data.reading.file import SUFFIXES
+from tailrisk_data.reading.documents.file import SUFFIXES
 from tailrisk_data.settings.base import MAX_ASSETS
 from tailrisk_data.settings.data import DataSettings
 from tailrisk_data.sources.files import OVERRIDES, StudyFile, renamed
@@ -111,7 +111,7 @@ def _without(study: Study, key: str) -> dict[str, Any]:
     rest, name = [other for other in study.uploads if other != key], _name_of(key)
     changes: dict[str, Any] = {
         "uploads": rest,
-        "bundle": study.bundle * (key != study.bundle_upload),
+        "bundle": "" if key == study.bundle_upload else study.bundle,
     }
     for setting in () if name in map(_name_of, rest) else ("rename", *OVERRIDES):
         items = getattr(study, setting)

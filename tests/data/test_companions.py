@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.documents.file import read_prices
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 
 DAYS = pd.bdate_range("2020-01-06", periods=90)

@@ -10,7 +10,7 @@ import psutil
 import pytest
 
 from tailrisk_core import TailriskError
-from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.documents.file import read_prices
 from tailrisk_data.reading.formats import confinement
 from tailrisk_data.reading.formats.confinement import confined
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions

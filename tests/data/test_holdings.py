@@ -6,10 +6,10 @@ from math import isfinite
 import pandas as pd
 import pytest
 
+from tailrisk_core import load_prices
 from tailrisk_core.study import Study
 from tailrisk_data.holdings.held import as_csv, holdings_of
 from tailrisk_data.holdings.positions import CASH, Holding, looks_like_holdings, read_holdings
-from tailrisk_data.sources.loading import load_prices
 from tailrisk_engine.errors import TailriskError
 
 
@@ -63,10 +63,11 @@ def test_a_workbook():
 
 
 def test_what_is_left_out_or_in_doubt_is_said():
-    rows, (left_out, both, doubt), _ = read(
+    found = read(
         'Symbol,Shares,Market Value\nA,"1,234",9\nB,2,9\nTotal,,18\nPrices are late, see terms\n'
     )
-    assert rows == (units("A", 1234), units("B", 2))
+    left_out, both, doubt = found.warnings
+    assert found.rows == (units("A", 1234), units("B", 2))
     assert "line 4 ('Total'), line 5" in left_out
     assert "the quantity is used" in both
     assert "line 2 has '1,234'" in doubt

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from tailrisk_core import TailriskError
-from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.documents.file import read_prices
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tests.data import layouts
 

@@ -1,7 +1,5 @@
 """Filled weekends, yields, impossible prices and clashing names."""
 
-import shlex
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +7,7 @@ import pytest
 from tailrisk_core import Study, TailriskError, backtest, fit, load_prices, open_bundle, save_bundle
 from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.returns.needs import study_prices
 from tailrisk_core.study.formats import from_visitor, to_query
 from tailrisk_data.checks.weekends import filled_rows
 from tailrisk_data.uploads import store_upload
@@ -37,8 +36,9 @@ def said(study):
     return " ".join(load_prices(study).attrs["warnings"])
 
 
-def advised(message, flag):
-    return shlex.split(message.partition(f"--{flag} ")[2])[0]
+def advised(refusal):
+    (settings,) = refusal.value.remedies.values()
+    return settings
 
 
 def test_each_series_loses_only_its_own_filled_days(tmp_path):
@@ -157,7 +157,8 @@ def test_what_looks_like_yields_is_warned_of(name, series, warned, tmp_path):
     assert ("like a yield" in said(study)) == warned
     assert not said(study.replace(values="prices"))
     if warned:
-        assert study_returns(study.replace(values=advised(said(study), "values"))).changes
+        remedy = study_prices(study).notices[-1].remedy
+        assert study_returns(study.replace(**remedy.settings)).changes
 
 
 def test_the_advice_for_impossible_prices_works_and_is_recorded(prices, tmp_path):
@@ -166,8 +167,8 @@ def test_the_advice_for_impossible_prices_works_and_is_recorded(prices, tmp_path
     study = Study(data=written(prices, tmp_path / "p.csv"))
     with pytest.raises(MendableError) as refusal:
         study_returns(study)
-    mended = study.replace(leave_out=advised(str(refusal.value), "leave-out"))
-    assert [study.replace(**x) for x in refusal.value.remedies.values()] == [mended]
+    mended = study.replace(**advised(refusal))
+    assert "--" not in str(refusal.value)
     returns = study_returns(mended)
     assert (
         returns == study_returns(study, prices.where(prices > 0)) == study_returns(mended, prices)
@@ -187,7 +188,7 @@ def test_a_day_of_yahoos_is_left_out(fake_yahoo):
     study = Study(tickers="CL=F", vol="range")
     with pytest.raises(MendableError) as refusal:
         study_returns(study)
-    returns = study_returns(study.replace(leave_out=advised(str(refusal.value), "leave-out")))
+    returns = study_returns(study.replace(**advised(refusal)))
     assert len(returns) == len(closes) - 2
     assert np.isfinite(returns.evidence.ranges).all()
 
@@ -206,6 +207,5 @@ def test_only_a_series_in_use_clashes(folders, prices, tmp_path):
     with pytest.raises(MendableError) as refusal:
         load_prices(study)
     assert tmp_path.name not in str(refusal.value)
-    remedies = [{"rename": advised(str(refusal.value), "rename")}, *refusal.value.remedies.values()]
-    for remedy, column in zip(remedies, "BBC", strict=True):
+    for remedy, column in zip(refusal.value.remedies.values(), "BC", strict=True):
         np.testing.assert_allclose(load_prices(study.replace(**remedy))["B"], prices[column])

@@ -1,7 +1,7 @@
 import pytest
 
-from tailrisk_data.reading import preview
-from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.documents import preview
+from tailrisk_data.reading.documents.file import read_prices
 from tailrisk_data.reading.options import ReadOptions
 
 

@@ -9,7 +9,7 @@ from arch.data import nasdaq
 
 from tailrisk_core import Study, load_prices
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.documents.file import read_prices
 from tailrisk_data.reading.options import ReadOptions
 from tailrisk_data.sources import price_store
 from tests.markets import simulated_prices

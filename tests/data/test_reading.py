@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import TailriskError
-from tailrisk_data.reading.file import read_prices
+from tailrisk_data.reading.documents.file import read_prices
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 
 

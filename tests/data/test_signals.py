@@ -6,6 +6,7 @@ from arch.data import vix
 from tailrisk_core import Study, backtest, fit, load_prices, open_bundle, save_bundle
 from tailrisk_core.backtesting.finished import finished_runs
 from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.returns.needs import study_prices
 from tailrisk_core.returns.saving import as_used
 from tailrisk_data.sources import price_store
 from tailrisk_data.sources.finding import local_sources
@@ -15,7 +16,7 @@ QUICK = {"method": "recommended", "window": 270, "draws": 1000, "compare": "ewma
 
 
 def signals_of(study, **options):
-    return load_prices(study, **options).attrs["beside"].signals
+    return study_prices(study, **options).signals
 
 
 @pytest.fixture

@@ -8,6 +8,7 @@ import pytest
 
 from tailrisk_core import Study, TailriskError, load_prices, open_bundle, save_bundle
 from tailrisk_core.study.formats import from_visitor, parse_toml, to_query, to_toml
+from tailrisk_engine.errors import MendableError
 from tests.markets import ROOT
 
 
@@ -28,10 +29,10 @@ def loads(fake_yahoo):
 )
 def test_a_ticker_is_the_symbol_and_an_asset_the_market(fake_yahoo, loads, name, market):
     fake_yahoo.listed |= {name: fake_yahoo.listed["JCI"], market: fake_yahoo.listed["^JKSE"]}
-    assert f"({market}), use --assets {name}" in loads(Study(tickers=name), name, name)
+    assert f"tickers=('{name}:{market}',)" in loads(Study(tickers=name), name, name)
     said = loads(Study(preset="custom", assets=name), name, market)
     assert market in said
-    assert f"--tickers {name}" in said
+    assert f"tickers=('{name}:{name}',)" in said
 
 
 def test_a_flag_wins_over_the_sample_and_over_an_old_file(fake_yahoo, cli, tmp_path):
@@ -40,7 +41,7 @@ def test_a_flag_wins_over_the_sample_and_over_an_old_file(fake_yahoo, cli, tmp_p
     run = cli("data", tmp_path / "old.toml", "--tickers", "WTI")
     printed = pd.read_csv(io.StringIO(run.out))["WTI"].dropna()
     assert printed.tolist() == pytest.approx(list(fake_yahoo.listed["WTI"][0]))
-    assert "--assets WTI" in run.err
+    assert "--tickers WTI:CL=F" in run.err
 
 
 def test_a_presets_markets_and_a_name_that_is_no_symbol_need_no_warning(fake_yahoo, loads):
@@ -64,8 +65,10 @@ def test_a_symbol_that_yahoo_lacks_is_the_market_offline_too(fake_yahoo, loads, 
 def test_a_failure_never_puts_the_market_in_the_symbols_place(fake_yahoo, loads):
     loads(Study(assets="JCI"), "JCI", "^JKSE")
     fake_yahoo.trouble = repeat((500, '{"chart": {"error": {"description": "No"}}}'))
-    with pytest.raises(TailriskError, match=r"HTTP 500.*--assets JCI"):
+    with pytest.raises(MendableError, match=r"HTTP 500.*taken as a symbol") as refusal:
         load_prices(Study(tickers="JCI"))
+    (remedy,) = refusal.value.remedies.values()
+    loads(Study(**remedy), "JCI", "^JKSE")
 
 
 def test_a_file_wins_over_a_ticker_and_says_so(price_file, loads):

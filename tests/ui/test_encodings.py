@@ -80,6 +80,6 @@ def test_an_early_end_of_file_is_not_taken_for_an_abort(cli, monkeypatch):
     def cut_short(*_, **__):
         raise EOFError("Ran out of input")
 
-    monkeypatch.setattr(sources, "load_prices", cut_short)
+    monkeypatch.setattr(sources, "gather", cut_short)
     with pytest.raises(RuntimeError, match="ended too early: Ran out of input"):
         cli("data")

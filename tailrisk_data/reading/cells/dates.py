@@ -172,4 +172,5 @@ def parse_dates(cells: pa.Array, lines: Array, order: str) -> Dates:
             f"its dates mix forms ({' and '.join(names)}) and are out of order, as when a "
             "spreadsheet has exchanged day and month in some. Export it again."
         )
-    return Dates(days[rows], " and ".join(dict.fromkeys(names)) + ", in Buddhist years" * buddhist)
+    said = " and ".join(dict.fromkeys(names))
+    return Dates(days[rows], f"{said}, in Buddhist years" if buddhist else said)

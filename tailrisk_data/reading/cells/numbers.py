@@ -174,7 +174,9 @@ def decimal_marks(
         return [mark or min(proven) for mark in marks], ""
     # Commas separate the cells only where a point is the decimal mark.
     if separator == "comma" or (separator != "semicolon" and "," not in example):
-        note = f"{quoted(example)} was read with a comma between thousands" * ("," in example)
+        note = (
+            f"{quoted(example)} was read with a comma between thousands" if "," in example else ""
+        )
         return [mark or "point" for mark in marks], note
     cause = f"the mark in {quoted(example)} could be a decimal mark or one between thousands"
     raise AmbiguousFileError(cause, "decimal", list(_MARKS))

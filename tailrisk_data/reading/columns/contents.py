@@ -63,7 +63,8 @@ class Columns:
             elif sample.numeric_share > 0 or any(map(field_of, titles)):
                 numeric.append(column)
             elif np.isnan(sample.numeric_share):  # its few numbers may all have been skipped
-                numeric += [column] * (self.cells(column).numeric_share > 0)
+                if self.cells(column).numeric_share > 0:
+                    numeric.append(column)
             else:
                 self.text.append(column)
         return numeric

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_data.reading.options import AmbiguousFileError
 from tailrisk_engine.errors import TailriskError
 from tailrisk_engine.numerics.arrays import Array
@@ -44,7 +45,9 @@ def recognise(series: dict[str, pd.Series], labels: str, percent_signs: bool) ->
         cause = "its percentages move like yields rather than returns"
         raise AmbiguousFileError(cause, "values", ["changes", *_KINDS, "prices"])
     spreads = [float(x.std()) for name, x in arrays.items() if name not in riskless]
-    unit = "percent" if percent_signs or min(spreads) > 0.25 else "returns" * (max(spreads) < 0.05)
+    unit = "returns" if max(spreads) < 0.05 else ""
+    if percent_signs or min(spreads) > 0.25:
+        unit = "percent"
     words = set(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", labels).lower()))
     log, simple = (
         words & {"log", "ln", "logret", "logreturn", "logreturns"},
@@ -53,10 +56,8 @@ def recognise(series: dict[str, pd.Series], labels: str, percent_signs: bool) ->
     plain = not riskless and not any(map(_are_gross, arrays.values()))
     if unit and bool(log) != bool(simple) and plain:
         return f"{'log' if log else 'simple'}-{unit}"
-    cause = (
-        f"it seems to hold returns{' in percent' * (unit == 'percent')} rather than prices, "
-        "and does not say of which kind"
-    )
+    held = "returns in percent" if unit == "percent" else "returns"
+    cause = f"it seems to hold {held} rather than prices, and does not say of which kind"
     likely = sorted(_KINDS, key=lambda kind: not kind.endswith(unit))
     raise AmbiguousFileError(cause, "values", [*likely, "prices", "changes"])
 
@@ -70,7 +71,7 @@ def as_prices(name: str, values: pd.Series, kind: str) -> pd.Series:
         ratios = moves if kind == "gross-returns" else 1 + moves
         for day in ratios.index[ratios <= 1e-3]:
             raise TailriskError(
-                f"{name} has {values[day]:g} on {day:%Y-%m-%d}, which as {kind} is a total loss."
+                f"{name} has {values[day]:g} on {date_text(day)}, which as {kind} is a total loss."
             )
         moves = np.log(ratios)
     if moves.cumsum().abs().max() > 600:

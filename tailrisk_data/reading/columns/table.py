@@ -159,8 +159,10 @@ def read_table(
     if extremes:
         titles = some(list(dict.fromkeys(map(table.header.title, extremes))), 12)
         scaled = any(x.close not in (column, None) for column, x in beside.items())
-        account.understood["Highs and lows"] = titles + ", scaled as the adjusted close" * scaled
-    account.warnings += [doubt] * bool(doubt)
+        scaling = ", scaled as the adjusted close" if scaled else ""
+        account.understood["Highs and lows"] = titles + scaling
+    if doubt:
+        account.warnings.append(doubt)
     if kind != "prices" and not options.values:
         account.warnings.append(f"its values were read as {kind}")
     note_utc(table, account)

@@ -99,7 +99,8 @@ def stacked_tables(grid: Grid) -> list[Grid]:
         headed = headed or last
         if _is_header(grid.row(run[0] - 1)[:_COLUMNS_SEEN]):
             footer = run[1] - run[0] < 2 and any(map(is_word, grid.row(run[0])))
-            starts += [last[1]] * (not footer and not _goes_on(grid, headed, run))
+            if not footer and not _goes_on(grid, headed, run):
+                starts.append(last[1])
             headed = run
     return [_part(grid, *span) for span in pairwise([*starts, len(grid)])]
 

@@ -122,7 +122,8 @@ def _local_days(seconds: Array) -> tuple[Array, str]:
     if (later[known] == later[known].astype("datetime64[M]")).all() and (later != utc)[known].any():
         return later, f"{said} on the eve of a month, so each is dated by the next day"
     unsure = _weekends(utc) or (usual >= 10 * _HOUR and not _weekends(later))
-    return utc, f"{said} and are dated in UTC, which may be a day off the local date" * bool(unsure)
+    doubt = f"{said} and are dated in UTC, which may be a day off the local date"
+    return utc, doubt if unsure else ""
 
 
 def _unix(column: int, numbers: Array, titled: bool) -> Iterator[_Reading]:
@@ -152,7 +153,8 @@ def _packed(column: int, numbers: Array, cells: pa.Array) -> Iterator[_Reading]:
     at = (column,)
     for time in (1, 1e4, 1e6):
         if ((n := _whole(numbers // time if time > 1 else numbers, 17e6, 21e6)) > 0).any():
-            yield _Reading(at, _days(*split(n, 4, 2, 2)), "yyyymmdd" + " and a time" * (time > 1))
+            form = "yyyymmdd and a time" if time > 1 else "yyyymmdd"
+            yield _Reading(at, _days(*split(n, 4, 2, 2)), form)
     if ((n := _whole(numbers, 170_001, 210_012)) > 0).any():
         yield _Reading(at, _days(*split(n, 4, 2)), MONTHS)
     if ((n := _whole(numbers, 500_101, 1_991_231)) > 1e6).any():
@@ -338,7 +340,8 @@ def with_dates_written(grid: Grid, options: ReadOptions, account: Account) -> Gr
             columns[min(reading.columns)] = written_out(reading.days, rest)
     titles = (search.titles[c] or str(c + 1) for c in first.columns)
     account.understood |= {"Date column": ", ".join(titles), "Dates": first.form}
-    account.warnings += [first.warning] * bool(first.warning)
+    if first.warning:
+        account.warnings.append(first.warning)
     return replace(grid, columns=columns)
 
 

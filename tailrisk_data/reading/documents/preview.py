@@ -8,7 +8,7 @@ from tailrisk_data.reading.account import Account
 from tailrisk_data.reading.cells.dates import looks_like_date
 from tailrisk_data.reading.cells.grid import Grid
 from tailrisk_data.reading.cells.numbers import looks_like_number
-from tailrisk_data.reading.file import grids_of, is_binary
+from tailrisk_data.reading.documents.file import grids_of, is_binary
 from tailrisk_data.reading.formats.confinement import confined
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tailrisk_data.reading.tables.layout import find_layout

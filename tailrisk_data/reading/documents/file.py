@@ -7,13 +7,14 @@ import pandas as pd
 
 from tailrisk_data.reading.account import Account
 from tailrisk_data.reading.cells.grid import Grid
+from tailrisk_data.reading.documents.sheets import read_sheets
 from tailrisk_data.reading.formats.binary import parquet_grid, workbook_grids
 from tailrisk_data.reading.formats.confinement import TooCostlyError, confined
 from tailrisk_data.reading.formats.delimited import text_grid
 from tailrisk_data.reading.formats.encodings import decode
 from tailrisk_data.reading.options import MAX_BYTES, AmbiguousFileError, ReadOptions, quoted
-from tailrisk_data.reading.sheets import read_sheets
 from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.notices import Notice
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")
 _PARQUET = b"PAR1"
@@ -28,6 +29,7 @@ class PriceFile:
     series: dict[str, pd.Series]
     ranges: dict[str, pd.DataFrame]  # `high` and `low`, of the series that have them
     account: Account
+    notices: tuple[Notice, ...] = ()  # of the checks that follow the reading
 
 
 def check_file_size(file_name: str, size: int) -> None:
@@ -89,7 +91,8 @@ def read_prices(content: bytes, file_name: str, options: ReadOptions | None = No
     try:
         return _read_in_safety(content, file_name, options or ReadOptions())
     except TailriskError as error:
-        stray = isinstance(error, TooCostlyError) and content.startswith(_WORKBOOKS)
-        advice = " Delete any stray cell far from the table, or save the table as CSV." * stray
+        advice = ""
+        if isinstance(error, TooCostlyError) and content.startswith(_WORKBOOKS):
+            advice = " Delete any stray cell far from the table, or save the table as CSV."
         error.args = (f"Could not read {file_name}: {error}{advice}",)
         raise
