@@ -92,7 +92,7 @@ class DataSettings(Settings):
     start: Day = setting(None, "From", "The first date to use.")
     end: Day = setting(None, "To", "The last date to use.")
     leave_out: Texts = setting(
-        (), "Days left out", "Prices not to use, as SERIES=YYYY-MM-DD or SERIES=FIRST..LAST."
+        (), "{Days} left out", "Prices not to use, as SERIES=YYYY-MM-DD or SERIES=FIRST..LAST."
     )
     keep_weekends: bool = setting(
         False, "Keep filled weekends", "Keep a file's weekend rows that repeat the last price."
@@ -102,7 +102,7 @@ class DataSettings(Settings):
         "Alignment",
         "What to do when holidays differ: common-dates takes returns between shared dates; "
         "own-calendar drops the moves on dates not shared; carry-forward repeats the last price; "
-        "every-day keeps each market's own days, as a desk does.",
+        "every-day keeps each market's own {days}, as a desk does.",
     )
     frequency: Literal["daily", "weekly", "monthly"] = setting(
         "daily",
