@@ -88,7 +88,7 @@ class Plan:
             np.append(self.returns.dates, day_after(self.returns.dates, self.returns.period))[rows],
             self.book.with_markets(values.T).T,
             {model: Track.of(entry) for model, entry in entries},
-            (*notices_of(self.returns), *notices_of(self.schedule), *job.notices),
+            (*self.returns.notices, *notices_of(self.schedule), *job.notices),
             self.returns.period,
             self.book.value,
             self.book.money(values.T),

@@ -6,7 +6,6 @@ from functools import partial
 import streamlit as st
 
 from tailrisk_core import Backtest, Study
-from tailrisk_core.backtesting.caveats import notices_of
 from tailrisk_core.backtesting.finished import finished_backtest
 from tailrisk_core.backtesting.plan import Plan
 from tailrisk_core.dependence.closing_hours import find_leads
@@ -150,7 +149,7 @@ def _verdict_row(name: str, verdict: words.Verdict, about: str, width: float) ->
 
 def _can_wait(notice: Notice, plan: Plan) -> bool:
     """The data's lesser notices stand below the first chart, to leave it on the screen."""
-    return notice in notices_of(plan.returns) and notice.severity is not Severity.GRAVE
+    return notice in plan.returns.notices and notice.severity is not Severity.GRAVE
 
 
 def answer(result: Backtest, plan: Plan, target: int) -> None:

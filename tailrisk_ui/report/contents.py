@@ -104,7 +104,7 @@ def all_notices(fit: Fit, result: Backtest | None) -> tuple[Notice, ...]:
 
 def _warnings(fit: Fit, result: Backtest | None) -> list[str]:
     """The Data section says what the data merely do without."""
-    said_there = [x for x in notices_of(fit.returns) if x.severity is Severity.NOTE]
+    said_there = [x for x in fit.returns.notices if x.severity is Severity.NOTE]
     found = [for_report(x) for x in all_notices(fit, result) if x not in said_there]
     return found or ["No fit needed a fallback."]
 

@@ -87,9 +87,7 @@ def _pairs(fit: Fit) -> Parts:
 def _warnings(fit: Fit, result: Backtest | None) -> Parts:
     """Every grave notice, and then as many others as there is room for, the data's last."""
     tested = (*result.notices, *fallback_warnings(result, ["study"])) if result else ()
-    every = gravest_first(
-        sorted([*notices_of(fit), *tested], key=notices_of(fit.returns).__contains__)
-    )
+    every = gravest_first(sorted([*notices_of(fit), *tested], key=fit.returns.notices.__contains__))
     doubts = [x for x in every if x.severity is not Severity.NOTE]
     lines = [shorten(for_report(x), _WARNING_LENGTH) for x in doubts]
     room = sum(total <= _WARNING_LENGTH for total in accumulate(map(len, lines[:_WARNINGS])))
