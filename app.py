@@ -13,7 +13,6 @@ else:
     from tailrisk_core import fit
     from tailrisk_ui.data.markets import preset
     from tailrisk_ui.frame import page
-    from tailrisk_ui.notes import of_ended_prices
     from tailrisk_ui.overview import figures, panels
     from tailrisk_ui.web import controls, progress, show
 
@@ -22,18 +21,16 @@ else:
             preset()
             controls.levels()
         result = fit(study)
-        progress.forecast(result)
+        progress.fitting(result.tomorrow)
 
         show.cards(*panels.cards(result))
         losses = figures.loss_distribution(result)
-        show.answer(losses.sentence, of_ended_prices(result.returns.warnings))
+        show.answer(losses.sentence, panels.grave(result))
         forecast, record = st.columns([4, 5], gap="medium")
         with forecast:
             show.content(losses)
             show.note(losses.note)
             panels.health(result)
         with record:
-            tested = st.container()
+            panels.track_record(result)
             panels.crash_pairs(result)
-            with tested:  # last, as it must look for a stored backtest
-                panels.track_record(result)

@@ -17,7 +17,7 @@ if __name__ == "__main__":
         "Quick grid in a page, 3,300 days",
         f"{seconds(choose_spec, kospi, 0, FilterSearch('bic')):.2f} s",
     )
-    margins = fit(Study(preset="east-asia", data=PRICES)).margins.values()
+    margins = fit(Study(preset="east-asia", data=PRICES)).history.margins.values()
     show("Bootstrap tests of eight tails", f"{seconds(tail_tests(margins).make):.2f} s")
     for grid in ("quick", "full"):
         with empty_store():

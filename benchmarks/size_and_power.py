@@ -6,17 +6,19 @@ for CoVaR's two tests and its verdict. With `arrows`, how often a lead is found 
 
 import sys
 from collections import Counter
+from itertools import permutations
 
 import numpy as np
 from scipy import stats
 
 from tailrisk_core import Study
 from tailrisk_core.dependence.lagged import lagged_dependence
+from tailrisk_core.dependence.law import PairLaw
 from tailrisk_core.evaluation import coverage, shortfall_tests, verdicts
 from tailrisk_core.evaluation.league import diebold_mariano, quantile_loss
 from tailrisk_core.evaluation.record import Record, Track
 from tailrisk_core.returns.statistics import exact_count
-from tailrisk_core.risk.covar import asset_var, covar, covar_pit
+from tailrisk_core.risk.covar import asset_var, pair_covar, pair_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
 from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_engine.filters.laws import STANDARD_NORMAL
@@ -109,17 +111,19 @@ COPULAS = {
 def covar_record(returns, model, levels):
     """A backtest of (days, markets) standard normal returns, with one copula for every pair."""
     days, count = returns.shape
-    shocks = Shocks(np.zeros((count, 1)), [STANDARD_NORMAL] * count, lambda *_: model)
+    shocks = Shocks(np.zeros((count, 1)), [STANDARD_NORMAL] * count, PairLaw(lambda *_: model))
     forecast, var = (
         Forecast(np.zeros(count), np.ones(count), shocks),
         -stats.norm.ppf(1 - min(levels)),
     )
     entry = {x: np.ones((days, *size)) for x, size in Track.shapes(count, len(levels)).items()}
     entry["source_var"] *= asset_var(forecast, levels)
-    entry["covar"] *= covar(forecast, levels, levels, "beyond")
+    pairs, others = tuple(permutations(range(count), 2)), ~np.eye(count, dtype=bool)
+    entry["covar"][:, others] = pair_covar(forecast, pairs, levels, levels, "beyond").value
     entry["covar_pit"] = np.zeros_like(entry["covar"])
     for day in np.flatnonzero(returns.min(axis=1) < -var):
-        entry["covar_pit"][day] = covar_pit(forecast, levels, returns[day])
+        distress = returns[day, :, None] < -entry["source_var"][day]
+        entry["covar_pit"][day, others] = pair_pit(forecast, pairs, levels, returns[day], distress)
     realised, names = np.c_[returns.mean(axis=1), returns], tuple(map(str, range(count)))
     tracks = {"study": Track.of(entry)}
     return Record(Study(levels=levels), names, 0, np.arange(days), realised, tracks)

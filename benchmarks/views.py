@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from benchmarks.measure import PRICES, empty_store, show, show_machine
 from tailrisk_core import Study, backtest, fit
-from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.evaluation.verification import verify
 from tailrisk_ui.backtest import words
 from tailrisk_ui.backtest.covar_grid import covar_grid
@@ -21,26 +20,27 @@ from tests.markets import simulated_prices
 
 
 def matrices(result):
-    matrix = tail_matrix(result.view(), result.study.crash_share)
     for side in ("lower", "upper"):
-        tail_matrix_chart(result, matrix, side).make().to_json()
+        tail_matrix_chart(result.history, side).make().to_json()
 
 
 def lagged_views(result):
-    network(lagged := result.lagged, result.assets).make()
+    network(lagged := result.history.lagged, result.assets).make()
     leads.table(lagged).make()
     leads.by_lag(lagged, *leads.strongest_pair(lagged)).make()
 
 
 # In this order: the first fits the vine, and the rest find it as they would on a page.
 OF_A_FIT = {
-    "The vine and its trees": lambda x: trees_chart(x, trees_from(x)).make().to_json(),
-    "Vines compared": lambda x: vines(x).make(),
+    "The vine and its trees": lambda x: (
+        trees_chart(x.history, trees_from(x.history)).make().to_json()
+    ),
+    "Vines compared": lambda x: vines(x.history).make(),
     "The matrix with intervals": lambda x: x.tail_dependence,
     "Both clustered matrices, drawn": matrices,
-    "A pair's ranking": lambda x: families(x, 0, 3).make(),
-    "Through time, with its vine": lambda x: [part.make() for part in time_views.parts(x)],
-    "A time-varying vine of BB families": lambda x: x.view(
+    "A pair's ranking": lambda x: families(x, x.history, 0, 3).make(),
+    "Through time, with its vine": lambda x: [part.make() for part in time_views.parts(x.history)],
+    "A time-varying vine of BB families": lambda x: x.history.variant(
         dynamic=True, families=("bb1", "bb7", "bb8")
     ),
     "The leads and their views": lagged_views,
@@ -64,12 +64,12 @@ if __name__ == "__main__":
     for method in ("classic", "recommended"):
         study = Study(preset="east-asia", data=PRICES, method=method)
         earlier, result = fit(study.replace(start="2023-01-01")), fit(study)
-        assert result.margins
+        assert result.history.margins
         for label, draw in OF_A_FIT.items():
             draw(earlier)  # imports and compiles
             show_time(f"{label} ({method})", draw, result)
     many = fit(Study(), simulated_prices(2500, 200))
-    show_time("The leads of 200 markets, with their filters", lambda x: x.lagged, many)
+    show_time("The leads of 200 markets, with their filters", lambda x: x.history.lagged, many)
     with empty_store():  # the views' work does not depend on refits or draws
         study = Study(preset="east-asia", data=PRICES, compare="all", refit=250, draws=1000)
         tested = backtest(study, workers=1)

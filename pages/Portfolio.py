@@ -20,11 +20,11 @@ with page("Portfolio") as study:
         holdings.editor(study, None)
         raise EndOfPage from None
 
-    progress.forecast(result)
+    progress.fitting(result.tomorrow)
     show.cards(*words.money_cards(result, result.portfolio, words.span(result)))
     show.note(words.describe_book(result))
     shares = figures.es_shares(result)
-    show.answer(shares.sentence, panels.warnings(result))
+    show.answer(shares.sentence, result.notices)
     tabs: dict[str, show.Tab] = {
         "Parts of ES": lambda: show.views(shares.without_sentence(), tables.contributions(result)),
         "Holdings": lambda: holdings.tab(result),

@@ -1,46 +1,34 @@
+from itertools import permutations
+
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.portfolio.positions import NO_PORTFOLIO
+from tailrisk_core.portfolio.positions import has_portfolio
 from tailrisk_ui.frame import need_two_markets, page
-from tailrisk_ui.notes import of_ended_prices
-from tailrisk_ui.spillover import figures, leads, panels, tables
-from tailrisk_ui.web import progress, show
+from tailrisk_ui.spillover import figures, panels, tables
+from tailrisk_ui.web import picks, progress, show
 
 with page("Spillover") as study:
     result = fit(study)
     need_two_markets("Spillover", result.assets)
     with st.sidebar:
+        among = picks.pick_some(result)
         level, definition = panels.settings(study)
-    ended = of_ended_prices(result.returns.warnings)
+    progress.fitting(result.tomorrow)
+    rows = tables.covar_rows(result, level, definition, permutations(among, 2))
 
-    tabs: dict[str, show.Tab]
-    leading = {
+    show.answer(tables.describe_covar(result, rows), result.notices)
+    tabs: dict[str, show.Tab] = {
+        "CoVaR": figures.covar_matrix(result, rows),
         "Network": lambda: panels.who_follows(result),
         "By lag": lambda: panels.by_lag(result),
         "Stress test": lambda: panels.stress(result, level),
+        "The portfolio": lambda: panels.on_the_portfolio(result, level, definition, among),
+        "One market": lambda: panels.one_source(result, level, definition),
+        "All pairs": tables.covar(result, rows),
     }
-    if result.is_large:  # no tab takes every pair
-        progress.forecast(result)
-        show.warnings(ended)
-        tabs = {
-            "The portfolio": lambda: panels.on_the_portfolio(result, level, definition),
-            "One market": lambda: panels.one_source(result, level, definition),
-            "CoVaR": lambda: panels.among_some(result, level, definition),
-            **leading,
-        }
-    else:
-        rows = tables.covar_rows(result, level, definition)
-        show.say(tables.describe_covar(result, rows))
-        show.say(leads.describe(result.lagged))
-        show.warnings([*ended, *result.lagged.warnings])
-        tabs = {
-            "CoVaR": figures.covar_matrix(result, rows),
-            **leading,
-            "The portfolio": tables.with_marginal_es(result, level, definition),
-            "All pairs": tables.covar(result, rows),
-        }
-    if not result.has_portfolio:
-        show.note(f"{NO_PORTFOLIO}.")
+    if len(among) < len(result.assets):  # a few pairs say little of such a book
+        tabs = {"The portfolio": tabs["The portfolio"]} | tabs
+    if not has_portfolio(result.returns):
         del tabs["Stress test"], tabs["The portfolio"]
     show.tabs(tabs)

@@ -1,23 +1,25 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.margins.margin import tail_warnings
+from tailrisk_core.margins.margin import tail_notices
+from tailrisk_engine.notices import concerning
+from tailrisk_ui import shown
 from tailrisk_ui.frame import page
-from tailrisk_ui.overview.words import describe_all_rows
+from tailrisk_ui.models import describe_model
 from tailrisk_ui.tails import figures, panels, tables
 from tailrisk_ui.web import picks, show
 
 with page("Tails") as study:
     result = fit(study)
     with st.sidebar:
-        asset = picks.pick_asset(result.ranked)
+        asset = picks.pick_asset(shown.ranked(result))
         own = panels.settings(study, asset)
-    margin = result.margin(asset)
+    margin = result.history.margin(asset)
 
-    show.note(describe_all_rows(result))
+    show.note(describe_model(result.history))
     if margin.tails:
         show.cards(*panels.cards(margin))
-    doubts = [*margin.warnings, *tail_warnings(margin)]
+    doubts = [*concerning(asset, result.returns.notices), *margin.notices, *tail_notices(margin)]
     show.answer(
         figures.describe_tails(margin, result.period, asset in result.returns.changes), doubts
     )

@@ -2,8 +2,10 @@ import streamlit as st
 
 from tailrisk_core import fit
 from tailrisk_engine.filters.dynamics import half_life
+from tailrisk_engine.notices import concerning
+from tailrisk_ui import shown
 from tailrisk_ui.frame import page
-from tailrisk_ui.overview.words import describe_all_rows
+from tailrisk_ui.models import describe_model
 from tailrisk_ui.units import sized, unit_of
 from tailrisk_ui.volatility import figures, panels, tables
 from tailrisk_ui.web import picks, show
@@ -11,17 +13,17 @@ from tailrisk_ui.web import picks, show
 with page("Volatility") as study:
     result = fit(study)
     with st.sidebar:
-        asset = picks.pick_asset(result.ranked)
+        asset = picks.pick_asset(shown.ranked(result))
         panels.settings(study, asset)
-    margin, period = result.margin(asset), result.period
+    margin, period = result.history.margin(asset), result.period
     fitted = margin.filter
-    forecast = figures.volatilities(result, asset)[-1]
+    forecast = result.tomorrow.volatility(asset)
     days = half_life(fitted.persistence)
     fades = f"{days:.0f} {period}s" if days < 1e4 else "Never fades"
 
-    show.note(describe_all_rows(result))
+    show.note(describe_model(result.history))
     show.cards(
-        (f"Next {period}", sized(forecast, result.returns, asset), "Forecast volatility."),
+        (f"Next {period}", sized(forecast, result.returns, asset), "By the forecast."),
         (
             "Persistence",
             f"{fitted.persistence:.3f}",
@@ -31,7 +33,7 @@ with page("Volatility") as study:
         ("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.label}. Lower is better."),
     )
     path = figures.volatility_chart(result, asset)
-    show.answer(path.sentence, fitted.warnings)
+    show.answer(path.sentence, (*concerning(asset, result.returns.notices), *margin.notices))
     checks = figures.residual_checks(margin), tables.residual_tests(fitted)
     show.tabs(
         {

@@ -52,7 +52,7 @@ def save_and_open(study: Study) -> None:
     else:
         refused: tuple[str, ...] = ()
         try:
-            result.check_work()
+            result.history.check_work()
         except TailriskError as refusal:
             refused = ("Report", "Workbook")
             show.note(str(refusal))

@@ -2,25 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
+from itertools import permutations
 
 import numpy as np
 
+from tailrisk_core.chain import Chain
+from tailrisk_core.dependence.law import Pairs
 from tailrisk_core.portfolio.book import Book, weighted
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk import closed_form
-from tailrisk_core.risk.chosen_pairs import ChosenCovar, Pairs
-from tailrisk_core.risk.covar import asset_var, covar, covar_pit
+from tailrisk_core.risk.covar import asset_var, pair_covar, pair_pit
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
-from tailrisk_core.risk.measures import (
-    NOISY_ES,
-    TailRisk,
-    deviations,
-    tail_risk,
-    thin_tail_warnings,
-)
-from tailrisk_core.risk.vine_model import VineModel
+from tailrisk_core.risk.measures import NOISY_ES, few_scenarios
+from tailrisk_core.risk.portfolio_pairs import WithPortfolio
 from tailrisk_engine.jobs.keys import stored_as
 from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.worst import TailRisk, deviations, tail_risk
 
 
 @stored_as("Request weights levels distress_levels window draws seed")
@@ -75,8 +73,45 @@ def _count_below(forecast: Forecast, realised: Array) -> list[int]:
     return [int(np.count_nonzero(draws < z)) for draws, z in pairs]
 
 
+def _covar(
+    usual: Forecast,
+    today: Forecast,
+    portfolio: Array,
+    outcome: Array,
+    request: Request,
+    with_portfolio: WithPortfolio,
+) -> dict[str, Array]:
+    """As (pairs, levels). Without chosen pairs it is a matrix, with VaR on its diagonal."""
+    count, source_levels = len(today.mean), request.distress_levels
+    pairs, source_var = request.pairs or _every_pair(count), asset_var(today, source_levels)
+    realised, distress = outcome[1:], outcome[1:, None] < -source_var
+    if request.pairs:
+        today, realised = with_portfolio(usual, today, portfolio), np.roll(outcome, -1)
+    covar = pair_covar(today, pairs, source_levels, request.levels, "beyond").value
+    pit = pair_pit(today, pairs, source_levels, realised, distress)
+    if not request.pairs:
+        covar = _as_matrix(covar, asset_var(today, request.levels))
+        pit = _as_matrix(pit, np.zeros(source_var.shape, pit.dtype))
+    return {"source_var": source_var + 0.0, "covar": covar + 0.0, "covar_pit": pit}
+
+
+@cache
+def _every_pair(count: int) -> Pairs:
+    return tuple(permutations(range(count), 2))
+
+
+def _as_matrix(by_pair: Array, diagonal: Array) -> Array:
+    matrix = np.repeat(diagonal[None], len(diagonal), axis=0)
+    matrix[~np.eye(len(diagonal), dtype=bool)] = by_pair
+    return matrix
+
+
 def _measure(
-    usual: Forecast, history: Returns, request: Request, realised: Array, chosen: ChosenCovar | None
+    usual: Forecast,
+    history: Returns,
+    request: Request,
+    realised: Array,
+    with_portfolio: WithPortfolio,
 ) -> dict[str, Array]:
     """One day's results. Along an axis of targets, the portfolio comes first, then each asset."""
     book, levels, forecast = request.book, request.levels, usual.on_calendar(history)
@@ -88,12 +123,8 @@ def _measure(
     exact = TailRisk(*(x[-1] for x in both))
     outcome, count = book.with_markets(realised), len(portfolio)
     below = [np.count_nonzero(portfolio < outcome[0]), *_count_below(forecast, realised)]
-    if chosen:
-        covars, pits = chosen(usual, forecast, portfolio, outcome)
-    else:
-        covars = covar(forecast, request.distress_levels, levels, "beyond")
-        pits = covar_pit(forecast, request.distress_levels, realised)
-    warnings = thin_tail_warnings(count, levels)
+    covar = _covar(usual, forecast, portfolio, outcome, request, with_portfolio)
+    warnings = tuple(notice.text for notice in few_scenarios(count, levels))
     missed = _mend_shortfall(forecast, request, risk.es, exact.es)
     if missed is not None and not warnings and count >= request.draws:
         from_one_draw = (-revalued.min() - exact.es) / ((1 - np.array(levels)) * count)
@@ -106,17 +137,17 @@ def _measure(
         "tail_spread": risk.spread,
         "deviation": np.concatenate((deviations(portfolio[None]), deviation)),
         "pit": (np.array(below) + 0.5) / (count + 1),
-        "source_var": asset_var(forecast, request.distress_levels) + 0.0,
-        "covar": covars + 0.0,
+        "source_var": covar["source_var"],
+        "covar": covar["covar"],
         "flag": np.array("; ".join(forecast.warnings + warnings)),
         "exact_var": exact.var + 0.0,
         "exact_es": exact.es + 0.0,
-        "covar_pit": pits,
+        "covar_pit": covar["covar_pit"],
     }
 
 
 def _fits(model: Model, windows: list[Returns], request: Request) -> Iterator[Forecaster]:
-    if isinstance(model, VineModel):
+    if isinstance(model, Chain):
         return model.fit_each(windows, request.draws, request.seed)
     return (model.fit(window, request.draws, request.seed) for window in windows)
 
@@ -127,8 +158,7 @@ def run_block(
     """For each model, its results stacked by day. `days` holds (refit row, forecast row)."""
     results: dict[str, list[dict[str, Array]]] = {key: [] for key in models}
     forecasters: dict[str, Forecaster] = {}
-    pairs, levels = request.pairs, (request.distress_levels, request.levels)
-    chosen = {key: ChosenCovar(pairs, request.book, *levels) for key in models} if pairs else {}
+    with_portfolio = {key: WithPortfolio(request.book) for key in models}
     windows = [rows[row - request.window : row] for refit, row in days if row == refit]
     fits = {key: _fits(model, windows, request) for key, model in models.items()}
     for refit, row in days:
@@ -139,7 +169,7 @@ def run_block(
         realised = rows.values[row] if row < len(rows) else np.full(len(rows.names), np.nan)
         for key, forecaster in forecasters.items():
             results[key].append(
-                _measure(forecaster(history), history, request, realised, chosen.get(key))
+                _measure(forecaster(history), history, request, realised, with_portfolio[key])
             )
     return {
         key: {name: np.array([day[name] for day in found]) for name in found[0]}

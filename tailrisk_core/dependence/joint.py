@@ -1,6 +1,5 @@
 """Margins joined by a vine."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -8,7 +7,9 @@ import numpy as np
 
 from tailrisk_core.dependence.edges import fit_edge
 from tailrisk_core.dependence.selection import fit_vine
+from tailrisk_core.dependence.vine_law import VineLaw
 from tailrisk_core.margins.margin import Margin
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_engine.copulas.vine import Edge, Vine
 from tailrisk_engine.numerics.arrays import Array
@@ -21,6 +22,7 @@ class Dependence:
     uniforms: Array  # (assets, days)
     vine: Vine
     rows: Array  # of the returns, for each of those days
+    margins: tuple[Margin, ...]
     _own_edges: dict[frozenset[int], Edge] = field(default_factory=dict, repr=False)
 
     def own_edge(self, first: int, second: int) -> Edge:
@@ -44,15 +46,19 @@ class Dependence:
         edge = self.own_edge(first, second)
         return edge.copula if edge.first == first else edge.copula.swapped()
 
-    def after(self, uniforms: Array) -> tuple[Vine, Callable[[int, int], PairCopula]]:
-        """A time-varying model's vine and pairs, for the day after these."""
+    def still_law(self) -> VineLaw:
+        return VineLaw(self.vine, self.pair, self.uniforms)
+
+    def law_after(self, history: Returns) -> VineLaw:
+        """Of edges that move through time, for the day after `history`."""
+        uniforms = on_common_days([margin.uniforms_over(history) for margin in self.margins])
 
         def pair(first: int, second: int) -> PairCopula:
             edge = self.own_edge(first, second)
             copula = edge.through_time(uniforms[edge.first], uniforms[edge.second])[1]
             return copula if edge.first == first else copula.swapped()
 
-        return self.vine.through_time(uniforms)[1], pair
+        return VineLaw(self.vine.through_time(uniforms)[1], pair)
 
 
 def ranks_of(x: Array) -> Array:
@@ -78,4 +84,4 @@ def fit_dependence(
     if earlier:
         uniforms = np.array([u[:-1] if i in earlier else u[1:] for i, u in enumerate(uniforms)])
     latest = np.ascontiguousarray(uniforms[:, -spec.days if spec.days else None :])
-    return Dependence(spec, uniforms, fit_vine(latest, spec), rows[bool(earlier) :])
+    return Dependence(spec, uniforms, fit_vine(latest, spec), rows[bool(earlier) :], margins)

@@ -14,6 +14,7 @@ from tailrisk_core.dependence.closing_hours import closes_later
 from tailrisk_core.dependence.tail_matrix import BOOTSTRAP_SAMPLES, tail_days
 from tailrisk_core.margins.filtering import fit_filter
 from tailrisk_core.returns.aligned import Returns
+from tailrisk_engine.notices import Kind, Notice
 from tailrisk_engine.numerics.arrays import Array
 from tailrisk_engine.numerics.inference import holm, wilson
 from tailrisk_engine.numerics.resampling import block_samples
@@ -30,7 +31,7 @@ class Lagged(NamedTuple):
     table: pd.DataFrame
     q: float
     period: str
-    warnings: tuple[str, ...]  # of filters that fell back
+    notices: tuple[Notice, ...]  # of filters that fell back
 
     @property
     def leads(self) -> pd.DataFrame:
@@ -112,9 +113,9 @@ def lagged_dependence(returns: Returns, q: float, carried: bool = False) -> Lagg
         closes_later(returns, names.index(source), names.index(target))
         for source, target in table.loc[by_hours, ["source", "target"]].to_numpy()
     ]
-    warnings = (
-        f"{name}, in the search for leads: {warning}"
+    notices = (
+        Notice(Kind.FALLBACK, f"{name}, in the search for leads: {warning}", (name,))
         for name, fitted in zip(names, filters, strict=True)
         for warning in fitted.warnings
     )
-    return Lagged(table.assign(closing_hours=by_hours), q, returns.period, tuple(warnings))
+    return Lagged(table.assign(closing_hours=by_hours), q, returns.period, tuple(notices))

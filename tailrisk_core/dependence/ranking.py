@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from tailrisk_core.dependence.joint import Dependence
 from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, PairFit, fit_families
 from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.specs import VineCriterion
 
 _STEP = 1e-4
 
@@ -37,11 +37,18 @@ def standard_errors(copula: PairCopula, u: Array, v: Array) -> Array:
 
 
 @lru_cache(maxsize=16)
-def rank_families(dependence: Dependence, first: int, second: int) -> list[tuple[PairFit, Array]]:
-    """Each family in its better rotation, best first by the vine's criterion."""
-    u, v = dependence.uniforms[[first, second]]
+def _ranked(points: bytes, criterion: VineCriterion) -> list[PairFit]:
+    """Keyed by content, so that history and the forecast share it where they are one fit."""
+    u, v = np.frombuffer(points).reshape(2, -1).copy()
     best: dict[str, PairFit] = {}
-    fits = fit_families(u, v, list(FAMILIES))
-    for fit in sorted(fits, key=lambda fit: fit.score(dependence.spec.criterion, len(u))):
+    for fit in sorted(fit_families(u, v, list(FAMILIES)), key=lambda x: x.score(criterion, len(u))):
         best.setdefault(fit.copula.family, fit)
-    return [(fit, standard_errors(fit.copula, u, v)) for fit in best.values()]
+    return list(best.values())
+
+
+def rank_families(
+    uniforms: Array, first: int, second: int, criterion: VineCriterion
+) -> list[PairFit]:
+    """Each family in its better rotation, best first. Like a law's pairs, fitted in one order."""
+    found = _ranked(uniforms[sorted((first, second))].tobytes(), criterion)
+    return found if first < second else [replace(x, copula=x.copula.swapped()) for x in found]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from tailrisk_core.dependence.joint import Dependence
 from tailrisk_engine.copulas.vine import Vine
 from tailrisk_engine.numerics.arrays import Array
 from tailrisk_engine.numerics.inference import Z_95, wilson
@@ -38,6 +37,7 @@ class Implied(NamedTuple):
     limit: Array  # NaN where it is not known
 
 
+@lru_cache(maxsize=16)
 def implied(vine: Vine, q: float) -> Implied:
     sample = _sample(vine)
     counts = [_together(np.stack((batch < q, batch > 1 - q))) for batch in sample]
@@ -109,10 +109,8 @@ def _observed_once(uniforms: bytes, assets: int, q: float) -> Observed:
     return observed(np.frombuffer(uniforms).reshape(assets, -1), q)
 
 
-@lru_cache(maxsize=16)
-def tail_matrix(dependence: Dependence, q: float) -> TailMatrix:
-    vine, uniforms = dependence.vine, dependence.uniforms
-    return TailMatrix(q, implied(vine, q), _observed_once(uniforms.tobytes(), len(uniforms), q))
+def tail_matrix(model: Implied, uniforms: Array, q: float) -> TailMatrix:
+    return TailMatrix(q, model, _observed_once(uniforms.tobytes(), len(uniforms), q))
 
 
 def period_change(before: Array, after: Array, q: float) -> tuple[Array, Array, Array]:

@@ -5,16 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from tailrisk_core.margins.filtering import fit_filter
-from tailrisk_core.margins.recent_fits import kept_by_window
-from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_engine.errors import TailriskError
 from tailrisk_engine.filters.fitted import Filter, NextDay
 from tailrisk_engine.filters.laws import Empirical, Law
+from tailrisk_engine.notices import Kind, Notice
 from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import FilterSearch, FilterSpec, TailSpec
+from tailrisk_engine.specs import FilterSpec, TailSpec
 
 _FEW_EXCESSES = 20
 _TAIL_POINTS = np.array([0.005, 0.01, 0.025, 0.05])
@@ -22,12 +20,12 @@ _TAIL_POINTS = np.array([0.005, 0.01, 0.025, 0.05])
 
 @dataclass(frozen=True, eq=False)
 class Margin:
-    """Warnings all mark a fallback. Series by row are NaN where the filter has no residual."""
+    """Notices all mark a fallback. Series by row are NaN where the filter has no residual."""
 
     name: str
     filter: Filter
     law: SemiParametric | Law | Empirical
-    warnings: tuple[str, ...]
+    notices: tuple[Notice, ...]
     has_residual: Array  # for each row of the window
 
     @property
@@ -64,15 +62,19 @@ def _placed(series: Array, rows: Array) -> Array:
     return placed
 
 
-def tail_warnings(margin: Margin) -> list[str]:
-    found = []
+def tail_notices(margin: Margin) -> list[Notice]:
+    texts = []
     for tail in (margin.tails.lower, margin.tails.upper) if margin.tails else ():
         subject = f"{margin.name}: the {tail.side} tail"
         if len(tail.excesses) < _FEW_EXCESSES:
-            found.append(f"{subject} rests on only {len(tail.excesses)} returns")
+            texts.append(f"{subject} rests on only {len(tail.excesses)} returns")
         if tail.shape_at_bound:
-            found.append(f"{subject}'s shape stopped at its bound of {tail.gpd.shape:g}")
-    return found
+            texts.append(f"{subject}'s shape stopped at its bound of {tail.gpd.shape:g}")
+    return [Notice(Kind.THIN_TAIL, text, (margin.name,)) for text in texts]
+
+
+def fallback(name: str, warning: str) -> Notice:
+    return Notice(Kind.FALLBACK, f"{name}: {warning}", (name,))
 
 
 def named_parameters(values: dict[str, float], assets: tuple[str, ...]) -> dict[str, float]:
@@ -89,26 +91,21 @@ def _stand_in(fitted: Filter) -> tuple[Law | Empirical, str]:
     return fitted.law, f"the {fitted.spec.dist} law"
 
 
-@kept_by_window
-def fit_margin(
-    returns: Returns,
-    column: int,
-    filter_spec: FilterSpec | FilterSearch,
-    tail_spec: TailSpec | None,
+def with_tails(
+    returns: Returns, fitted: Filter, asked: FilterSpec, tail_spec: TailSpec | None
 ) -> Margin:
-    if isinstance(filter_spec, FilterSearch):
-        filter_spec = choose_spec(returns, column, filter_spec)
-    name, fitted = returns.names[column], fit_filter(returns, column, filter_spec)
+    """Where the tails, or the law that was `asked` for, cannot be fitted, another stands in."""
+    name = returns.names[fitted.column]
     warnings, cause = fitted.warnings, ""
     law: SemiParametric | Law | Empirical = fitted.law
     try:
         law = fit_semi_parametric(fitted.residuals, tail_spec) if tail_spec else law
     except TailriskError as error:
         cause = str(error)
-    if law is fitted.law and fitted.spec.dist == "normal" != filter_spec.dist:
-        cause = cause or f"the {filter_spec.dist} law could not be fitted"
+    if law is fitted.law and fitted.spec.dist == "normal" != asked.dist:
+        cause = cause or f"the {asked.dist} law could not be fitted"
     if cause:
         law, stand_in = _stand_in(fitted)
         warnings += (f"{cause}, so {stand_in} stands in for the tails",)
-    named = tuple(f"{name}: {warning}" for warning in warnings)
-    return Margin(name, fitted, law, named, _residual_rows(returns, fitted))
+    notices = tuple(fallback(name, warning) for warning in warnings)
+    return Margin(name, fitted, law, notices, _residual_rows(returns, fitted))

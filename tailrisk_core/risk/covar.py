@@ -1,84 +1,20 @@
-"""CoVaR: a target's VaR when a source is in distress. It comes from the pair's own copula."""
+"""CoVaR: a target's VaR when a source is in distress, with tail probabilities b and a."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Literal
 
 import numpy as np
-from scipy.special import logit
 
+from tailrisk_core.dependence.law import Chances, Pairs
+from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.forecast import Forecast
-from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_core.risk.measures import Basis, Measure, var_and_es
+from tailrisk_core.risk.stress import in_distress
+from tailrisk_engine.copulas.distress import Definition
 from tailrisk_engine.numerics.arrays import Array, inside_unit
-from tailrisk_engine.numerics.compiled import kernel
-
-# "at": the source is exactly at its VaR (Adrian and Brunnermeier 2016).
-# "beyond": it is at or past it (Girardi and Ergün 2013). Only this can be backtested by counting.
-Definition = Literal["at", "beyond"]
-
-_GRID, _INDEPENDENT = 32, PairCopula()
 
 
-@kernel
-def _zoom(ends: Array, sought: Array, joint: Array) -> tuple[Array, Array]:
-    """Narrow each row's two logits to the cell of its grid in which C passes what is sought.
-
-    Gives the next grid and the interpolated root, as probabilities. An empty `joint` narrows none.
-    """
-    grid, roots = np.empty((len(ends), _GRID)), np.empty(len(ends))
-    for i in range(len(ends)):
-        low, high, share = ends[i, 0], ends[i, 1], 0.0
-        if len(joint):
-            cell, step = 0, (high - low) / (_GRID - 1)
-            for k in range(1, _GRID - 1):
-                cell += joint[i, k] < sought[i]
-            low, high = low + step * cell, low + step * (cell + 1)
-            before = math.log(max(joint[i, cell], 1e-300) / sought[i])
-            after = math.log(max(joint[i, cell + 1], 1e-300) / sought[i])
-            share = min(max(before / min(before - after, -1e-300), 0.0), 1.0)
-        ends[i, 0], ends[i, 1] = low, high
-        roots[i] = 1 / (1 + math.exp(-low - share * (high - low)))
-        for k in range(_GRID):
-            grid[i, k] = 1 / (1 + math.exp(-low - (high - low) * k / (_GRID - 1)))
-    return grid, roots
-
-
-@lru_cache(maxsize=16)
-def _first_grid(source: tuple[float, ...], target: tuple[float, ...]) -> tuple[Array, Array]:
-    """Between the Fréchet bounds: their logits, and the grid."""
-    a, b = np.array(source), np.array(target)
-    ends = logit(np.column_stack((a * b, 1 - a + a * b)))
-    return ends, _zoom(ends, a * b, np.empty((0, _GRID)))[0]
-
-
-@lru_cache(maxsize=64)
-def target_probabilities(
-    copula: PairCopula, source: tuple[float, ...], target: tuple[float, ...], definition: Definition
-) -> Array:
-    """For tail probabilities a and b, solve h(v | a) = b or C(a, v) = ab for v."""
-    a, b = np.array(source), np.array(target)
-    if copula == _INDEPENDENT:
-        return b
-    if definition == "at":
-        return copula.h_inverse(a, b)
-    # Zoom in twice, then interpolate: in logits C is nearly straight.
-    bounds, grid = _first_grid(source, target)
-    ends, sought = bounds.copy(), a * b
-    for _ in range(2):
-        grid, roots = _zoom(ends, sought, copula.cdf(a[:, None], grid))
-    return roots
-
-
-def simulation_check(copula: PairCopula, a: float, b: float) -> tuple[float, float]:
-    """Čulík's check: the share beyond CoVaR with the source near its VaR, and its error."""
-    near, noise = np.random.default_rng(0).random((2, 40_000))
-    targets = copula.h_inverse(a * (0.9 + 0.2 * near), noise)
-    share = float((targets < target_probabilities(copula, (a,), (b,), "at")[0]).mean())
-    return share, (share * (1 - share) / len(near)) ** 0.5
-
-
-def tail_probabilities(levels: Sequence[float]) -> tuple[float, ...]:
+def tail_probabilities(levels: Sequence[float]) -> Chances:
     return tuple(1 - level for level in levels)
 
 
@@ -87,49 +23,78 @@ def asset_var(forecast: Forecast, levels: Sequence[float]) -> Array:
     shocks, key = forecast.shocks, tuple(levels)
     if key not in shocks.memo:
         shocks.memo[key] = np.array([law.quantile(1 - np.array(levels)) for law in shocks.laws])
-    return np.asarray(-forecast.mean[:, None] - forecast.volatility[:, None] * shocks.memo[key])
+    return -forecast.returns_of(shocks.memo[key])
 
 
-def covar(
+@lru_cache(maxsize=16)
+def _by_target(pairs: Pairs) -> tuple[Array, dict[int, Array]]:
+    """Each pair's target, and each target's pairs, so that its law is asked once."""
+    targets = np.array([target for _, target in pairs], dtype=int)
+    return targets, {x: np.flatnonzero(targets == x) for x in set(targets.tolist())}
+
+
+def pair_covar(
     forecast: Forecast,
+    pairs: Pairs,
     source_levels: Sequence[float],
     levels: Sequence[float],
     definition: Definition,
-) -> Array:
-    """CoVaR as (sources, targets, levels). The diagonal holds each asset's plain VaR."""
+) -> Measure:
+    """As (pairs, levels). It is −(μ + σF⁻¹(v)) of the target, where the pair's copula gives v.
+
+    With the source at its VaR, v solves h(v | a) = b, and beyond it C(a, v) = ab.
+    """
     shocks, a, b = forecast.shocks, tail_probabilities(source_levels), tail_probabilities(levels)
-    if (a, b, definition) not in shocks.memo:
-        count = len(shocks.laws)
-        v = np.empty((count, count, len(b)))  # by target first, so that each law is asked once
-        for target in range(count):
-            v[target, target] = b
-            for source in range(target):
-                copula = shocks.pair(source, target)
-                v[target, source] = target_probabilities(copula, a, b, definition)
-                v[source, target] = target_probabilities(copula.swapped(), a, b, definition)
-        quantiles = [law.quantile(row) for law, row in zip(shocks.laws, v, strict=True)]
-        shocks.memo[a, b, definition] = np.stack(quantiles, axis=1)
-    standardised = shocks.memo[a, b, definition]
-    return np.asarray(-forecast.mean[:, None] - forecast.volatility[:, None] * standardised)
+    targets, rows_of = _by_target(pairs)
+    if (key := (pairs, a, b, definition)) not in shocks.memo:
+        v = shocks.joint.target_chances(*key)
+        quantiles = np.empty(v.shape)
+        for target, rows in rows_of.items():
+            quantiles[rows] = shocks.laws[target].quantile(v[rows])
+        shocks.memo[key] = quantiles
+    value = -forecast.mean[targets, None] - forecast.volatility[targets, None] * shocks.memo[key]
+    return Measure(value, np.zeros(value.shape), Basis.PAIR)
 
 
-def covar_pit(forecast: Forecast, source_levels: Sequence[float], realised: Array) -> Array:
-    """Where each return fell in its law given a source beyond its VaR: w = C(a, v)/a.
+def pair_pit(
+    forecast: Forecast,
+    pairs: Pairs,
+    source_levels: Sequence[float],
+    realised: Array,
+    distress: Array,
+) -> Array:
+    """Where each target's return fell in its law given the source's distress: w = C(a, v)/a.
 
-    As (sources, targets, levels), and zero unless the source was beyond its VaR.
+    As (pairs, levels), and zero without `distress`, which is (sources, levels).
     """
     shocks, a = forecast.shocks, np.array(tail_probabilities(source_levels))
-    distress = realised[:, None] < -asset_var(forecast, source_levels)
-    w = np.zeros((len(realised), *distress.shape), np.float32)
+    w = np.zeros((len(pairs), len(a)), np.float32)
     if not distress.any():
         return w
     z = (realised - forecast.mean) / np.maximum(forecast.volatility, 1e-12)
-    v = [inside_unit(law.cdf(np.full(len(a), x))) for law, x in zip(shocks.laws, z, strict=True)]
-    for source in np.flatnonzero(distress.any(axis=1)).tolist():
-        for target in range(len(v)):
-            # A pair is asked for in the order that `covar` uses, so that it is not fitted again.
-            if source < target:
-                w[source, target] = shocks.pair(source, target).cdf(a, v[target]) / a
-            elif target < source:
-                w[source, target] = shocks.pair(target, source).cdf(v[target], a) / a
-    return np.asarray(w.clip(0, 1) * distress[:, None])
+    sources = set(np.flatnonzero(distress.any(axis=1)).tolist())
+    for target, rows in _by_target(pairs)[1].items():
+        v = inside_unit(shocks.laws[target].cdf(np.full(len(a), z[target])))
+        for row in rows.tolist():
+            if (source := pairs[row][0]) in sources:
+                w[row] = shocks.joint.pair(source, target).cdf(a, v) / a * distress[source]
+    return w.clip(0, 1)
+
+
+def portfolio_covar(
+    forecast: Forecast,
+    book: Book,
+    source: int,
+    source_level: float,
+    level: float,
+    definition: Definition,
+    seed: int,
+) -> Measure:
+    """The book's VaR in scenarios given the source. Each costs a sample, and so is kept."""
+    day = forecast.mean.tobytes(), forecast.volatility.tobytes()
+    key, memo = (day, book, source, source_level, level, definition, seed), forecast.shocks.memo
+    if key not in memo:
+        scenarios = in_distress(forecast, source, source_level, definition, seed)
+        var, _ = var_and_es(book.result(scenarios), [level])
+        memo[key] = np.array((var.value, var.error))
+    return Measure(memo[key][0], memo[key][1], Basis.GIVEN)

@@ -7,20 +7,23 @@ import pandas as pd
 
 from tailrisk_core.portfolio.allocation import Allocation, tail_losses
 from tailrisk_core.portfolio.book import LOG_GAP, Book, simple
-from tailrisk_core.risk.measures import NOISY_ES, tail_risk, tail_risk_error
+from tailrisk_core.risk.measures import NOISY_ES, Measure, var_and_es
+from tailrisk_engine.notices import Kind, Notice, Remedy
 from tailrisk_engine.numerics.arrays import Array
 from tailrisk_engine.numerics.lattice import BATCHES, batch_error
+from tailrisk_engine.numerics.worst import tail_risk
 
 
-def risk_table(returns: Array, levels: Sequence[float]) -> pd.DataFrame:
-    risk, error = tail_risk(returns, levels), tail_risk_error(returns, levels)
-    columns = {"level": levels, "var": risk.var, "es": risk.es}
-    return pd.DataFrame(columns | {"var_error": error.var, "es_error": error.es})
+def risk_table(levels: Sequence[float], var: Measure, es: Measure) -> pd.DataFrame:
+    columns = {"level": levels, "var": var.value, "es": es.value}
+    return pd.DataFrame(columns | {"var_error": var.error, "es_error": es.error})
 
 
 def with_money(scenarios: Array, book: Book, levels: Sequence[float]) -> pd.DataFrame:
-    money = risk_table(book.money(scenarios), levels).drop(columns="level")
-    return risk_table(book.result(scenarios), levels).join(money.add_suffix("_money"))
+    percent, money = (
+        risk_table(levels, *var_and_es(x(scenarios), levels)) for x in (book.result, book.money)
+    )
+    return percent.join(money.drop(columns="level").add_suffix("_money"))
 
 
 def _batches(scenarios: Array) -> list[Array]:
@@ -89,21 +92,24 @@ def best_weights(
     )
 
 
-def risk_warnings(
+def risk_notices(
     scenarios: Array, book: Book, levels: Sequence[float], span: str
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """Of a percent figure far from the exact one, and of a noisy ES."""
     shown, exact = (
-        risk_table(x.result(scenarios), levels[-1:]).iloc[0] for x in (book, book.exactly)
+        risk_table(levels[-1:], *var_and_es(x.result(scenarios), levels[-1:])).iloc[0]
+        for x in (book, book.exactly)
     )
     level = f"{100 * levels[-1]:g}%"
     for name, column in (("ES", "es"), ("VaR", "var")):
         if abs(shown[column] - exact[column]) > LOG_GAP * abs(exact[column]):
-            yield (
+            text = (
                 f"Summing log returns gives a {level} {name} of {shown[column]:.2f}% over {span}, "
                 f"but revaluing the book gives {exact[column]:.2f}%. Money is exact; set pnl to "
                 "exact for percent figures too"
             )
+            yield Notice(Kind.LOG_SUM, text, remedy=Remedy("Revalue exactly", {"pnl": "exact"}))
             break
     if (noise := max(x["es_error"] / (abs(x["es"]) or 1) for x in (shown, exact))) > NOISY_ES:
-        yield f"The {level} ES over {span} is uncertain by {noise:.0%} through simulation alone"
+        text = f"The {level} ES over {span} is uncertain by {noise:.0%} through simulation alone"
+        yield Notice(Kind.NOISY_ES, text)

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
+import numpy as np
+
+from tailrisk_core.dependence.law import JointLaw, PairLaw
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.copulas.pair import PairCopula
-from tailrisk_engine.copulas.vine import Vine
+from tailrisk_engine.notices import Notice
 from tailrisk_engine.numerics.arrays import Array
 
 
@@ -27,32 +29,42 @@ class Shocks:
 
     draws: Array
     laws: Sequence[ShockLaw]
-    pair: Callable[[int, int], PairCopula]
-    vine: Vine | None = None  # where there is one, any asset can be conditioned on
-    seen: Array | None = None  # the residuals' uniforms as (assets, days), if pairs rest on them
+    joint: PairLaw
     # Measures of the shocks alone, which every day until the next refit can share.
     memo: dict[object, Array] = field(default_factory=dict, repr=False)
 
-    def copula(self, first: int, second: int) -> PairCopula:
-        """A pair is always fitted in one order, so that every measure of it rests on one fit."""
-        return self.pair(first, second) if first < second else self.pair(second, first).swapped()
+
+def residuals_at(laws: Sequence[ShockLaw], uniforms: Array) -> Array:
+    return np.array([law.quantile(u) for law, u in zip(laws, uniforms, strict=True)])
 
 
 @dataclass(frozen=True, eq=False)
 class Forecast:
-    """Each asset's next return is `mean + volatility × shock`. A warning marks a fallback."""
+    """Each asset's next return is `mean + volatility × shock`. A notice marks a fallback."""
 
     mean: Array
     volatility: Array
     shocks: Shocks
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
     own_portfolio: Callable[[Book], Array] | None = None  # from a model of the portfolio itself
+
+    @property
+    def law(self) -> JointLaw:
+        """The study's own model has one. A simple rival has only its pairs."""
+        assert isinstance(self.shocks.joint, JointLaw)
+        return self.shocks.joint
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(notice.text for notice in self.notices)
 
     @cached_property
     def scenarios(self) -> Array:
         """Returns as (assets, scenarios)."""
-        scenarios: Array = self.mean[:, None] + self.volatility[:, None] * self.shocks.draws
-        return scenarios
+        return self.returns_of(self.shocks.draws)
+
+    def returns_of(self, shocks: Array) -> Array:
+        return np.asarray(self.mean[:, None] + self.volatility[:, None] * shocks)
 
     def portfolio(self, book: Book) -> Array:
         if self.own_portfolio:

@@ -1,80 +1,53 @@
-"""Value at risk and expected shortfall of scenarios, as positive losses."""
+"""A measure is a value, its error, and what it rests on. VaR and ES are the first two."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 from typing import NamedTuple
 
-import numpy as np
-
+from tailrisk_engine.notices import Kind, Notice
 from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.compiled import kernel
 from tailrisk_engine.numerics.lattice import BATCHES, batch_error
+from tailrisk_engine.numerics.worst import tail_risk
 
 FEWEST_TAIL_SCENARIOS = 10
 NOISY_ES = 0.05  # as a share of it
 
 
-class TailRisk(NamedTuple):
-    """Each has the scenarios' leading axes, then one for the levels."""
+class Basis(StrEnum):
+    """Which part of the forecast's joint law a measure is read from."""
 
-    var: Array
-    es: Array
-    spread: Array  # the standard deviation of the losses beyond VaR
-
-
-@kernel
-def _from_worst(ordered: Array, counts: Array) -> Array:
-    """As (measures, rows, levels). A count is how many scenarios lie beyond a VaR."""
-    measures = np.empty((3, len(ordered), len(counts)))
-    for row in range(len(ordered)):
-        for i in range(len(counts)):
-            worst, count, mean, variance = ordered[row], counts[i], 0.0, 0.0
-            below = int(max(count - 0.5, 0.0))
-            part = max(count - 0.5, 0.0) - below
-            quantile = (1 - part) * worst[below] + part * worst[below + 1]
-            for k in range(int(count) + 1):
-                mean += worst[k] * min(count - k, 1.0) / count
-            for k in range(int(count) + 1):
-                variance += (worst[k] - mean) ** 2 * min(count - k, 1.0) / count
-            measures[0, row, i] = -quantile
-            measures[1, row, i] = -quantile if quantile < mean else -mean
-            measures[2, row, i] = variance**0.5
-    return measures
+    SCENARIOS = "scenarios"
+    GIVEN = "scenarios given the distress"
+    PAIR = "the pair's copula"
+    PORTFOLIO_PAIR = "a copula of the market and the portfolio"
 
 
-def tail_risk(scenarios: Array, levels: Sequence[float]) -> TailRisk:
-    """Scenarios lie along the last axis. The k-th worst of n stands at probability (k − ½)/n."""
-    *leading, size = scenarios.shape
-    last = int((1 - min(levels)) * size) + 1  # only the tail is put in order
-    worst = np.partition(scenarios.reshape(-1, size), last)[:, : last + 1].astype(float, order="C")
-    worst.sort()
-    measures = _from_worst(worst, (1 - np.array(levels)) * size)
-    return TailRisk(*measures.reshape(3, *leading, len(levels)))
+class Measure(NamedTuple):
+    """A positive loss, with the levels along the last axis."""
+
+    value: Array
+    error: Array  # the simulation's standard error, or NaN where it is not known
+    rests_on: Basis
 
 
-@kernel
-def deviations(scenarios: Array) -> Array:
-    """Of each row, without the copies that NumPy's `std` makes."""
-    rows, size = scenarios.shape
-    found = np.empty(rows)
-    for i in range(rows):
-        total = squares = 0.0
-        for s in range(size):
-            total += scenarios[i, s]
-        for s in range(size):
-            squares += (scenarios[i, s] - total / size) ** 2
-        found[i] = (squares / size) ** 0.5
-    return found
+def var_and_es(
+    scenarios: Array, levels: Sequence[float], rests_on: Basis = Basis.SCENARIOS
+) -> tuple[Measure, Measure]:
+    """Of one series. Its independent batches give the errors."""
+    whole, batches = (tail_risk(x, levels) for x in (scenarios, scenarios.reshape(BATCHES, -1)))
+    return (
+        Measure(whole.var, batch_error(batches.var), rests_on),
+        Measure(whole.es, batch_error(batches.es), rests_on),
+    )
 
 
-def tail_risk_error(scenarios: Array, levels: Sequence[float]) -> TailRisk:
-    """The Monte Carlo standard errors of one series of simulated scenarios."""
-    return TailRisk(*map(batch_error, tail_risk(scenarios.reshape(BATCHES, -1), levels)))
-
-
-def thin_tail_warnings(scenarios: int, levels: Sequence[float]) -> tuple[str, ...]:
+def few_scenarios(scenarios: int, levels: Sequence[float]) -> tuple[Notice, ...]:
     return tuple(
-        f"only {(1 - level) * scenarios:.1f} scenarios lie beyond the {level * 100:g}% VaR, "
-        "so its ES is unreliable"
+        Notice(
+            Kind.FEW_SCENARIOS,
+            f"only {(1 - level) * scenarios:.1f} scenarios lie beyond the {level * 100:g}% VaR, "
+            "so its ES is unreliable",
+        )
         for level in levels
         if (1 - level) * scenarios < FEWEST_TAIL_SCENARIOS - 1e-9
     )

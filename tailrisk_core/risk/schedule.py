@@ -9,7 +9,9 @@ import numpy as np
 
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.study import Study
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_engine.errors import TailriskError
+from tailrisk_engine.notices import Kind, Notice
 
 _USUAL_WINDOW, _USUAL_TEST_DAYS, _SHORTEST_WINDOW = 1000, 500, 100
 _DAYS_PER_BLOCK = 10
@@ -26,7 +28,7 @@ class Schedule:
     window: int
     refit: int
     anchor: int  # refits fall on the first day, and a whole number of steps from this row
-    warnings: tuple[str, ...] = ()
+    notices: tuple[Notice, ...] = ()
 
     def blocks(self) -> list[list[tuple[int, int]]]:
         """(row of the refit, row forecast) for each day. New rows change only the last block."""
@@ -63,7 +65,8 @@ def _without_a_later_start(returns: Returns, scarce: str) -> str:
     """What to do about a market that is scarce to the very end."""
     own = returns.own_rows(returns.names.index(scarce))
     if len(own) and own[-1] < len(returns) - FEWEST_TEST_DAYS:
-        return f"End the study on {returns.dates[own[-1]]}, when its prices end, or leave it out."
+        end = date_text(returns.dates[own[-1]])
+        return f"End the study on {end}, when its prices end, or leave it out."
     return "Lengthen the window, or leave it out."
 
 
@@ -72,8 +75,9 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
     if study.test_start:
         first = int(np.searchsorted(returns.dates, np.datetime64(study.test_start)))
         if first >= rows:
+            end = date_text(returns.dates[-1])
             raise TailriskError(
-                f"The test starts on {study.test_start}, after the data end on {returns.dates[-1]}."
+                f"The test starts on {study.test_start}, after the data end on {end}."
             )
     else:
         first = max(rows - _USUAL_TEST_DAYS, study.window or min(_USUAL_WINDOW, 2 * rows // 3))
@@ -88,7 +92,8 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
             "Start the test later, or shorten the window."
         )
     first, scarce = _first_with_all(returns, first, window)
-    cause = f"{scarce} has too few prices in windows up to {returns.dates[min(first, rows) - 1]}"
+    until = date_text(returns.dates[min(first, rows) - 1])
+    cause = f"{scarce} has too few prices in windows up to {until}"
     if scarce and rows - first < FEWEST_TEST_DAYS:
         raise TailriskError(f"{cause}. {_without_a_later_start(returns, scarce)}")
     if scarce and study.test_start:
@@ -99,8 +104,9 @@ def schedule_for(study: Study, returns: Returns) -> Schedule:
             f"{FEWEST_TEST_DAYS}. Start it earlier."
         )
     # A default test period slides with the data, so its refits are counted from the first row.
-    anchor, late = first if study.test_start else 0, f"{cause}, so the test starts after that"
-    return Schedule(first, rows, window, study.refit, anchor, (late,) * bool(scarce))
+    anchor = first if study.test_start else 0
+    late = Notice(Kind.LATE_TEST, f"{cause}, so the test starts after that", (scarce,))
+    return Schedule(first, rows, window, study.refit, anchor, (late,) if scarce else ())
 
 
 def first_test_row(study: Study, returns: Returns) -> int | None:

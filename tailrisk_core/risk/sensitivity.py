@@ -14,20 +14,14 @@ from tailrisk_core.study import Study
 
 SHARES = tuple(np.arange(2, 21, 2) / 100)
 CRASH_SHARE = 0.01
-_PAIRS_OF_A_LARGE_BOOK = 6
+_PAIRS = 6  # more lines could not be told apart
 
 
 def _pairs(fit: Fit) -> list[tuple[int, int]]:
-    """The first tree's. A large book has the strongest few of its forecast's."""
-    if len(fit.assets) == 1:
-        return []
-    if not fit.is_large:
-        assert fit.dependence
-        return [(e.first, e.second) for e in fit.dependence.vine.edges if e.tree == 1]
-    vine = fit.next_day.shocks.vine
-    assert vine
-    edges = sorted(vine.edges[: vine.dimension - 1], key=lambda edge: -edge.copula.tau)
-    return [(e.first, e.second) for e in edges[:_PAIRS_OF_A_LARGE_BOOK]]
+    """The strongest few in the first tree of the forecast's vine."""
+    edges = fit.tomorrow.vine.edges[: len(fit.assets) - 1]
+    strongest = sorted(edges, key=lambda edge: -abs(edge.copula.tau))[:_PAIRS]
+    return [(edge.first, edge.second) for edge in edges if edge in strongest]
 
 
 @lru_cache(maxsize=8)
@@ -40,8 +34,8 @@ def _sweep(study: Study, returns: Returns) -> tuple[pd.DataFrame, pd.DataFrame]:
         spec = replace(spec, families=(spec.pair_family,), independence_test=False)
     for share in SHARES:
         fit = Fit(study.replace(tail=float(share)), returns)
-        margins = [fit.margin(names[i]) for i in paired]
-        if any(x.tails is None for x in margins or fit.margins.values()):
+        margins = [fit.history.margin(names[i]) for i in paired]
+        if any(x.tails is None for x in margins or fit.history.margins.values()):
             continue  # too few excesses
         risks.append(fit.forecast.assign(share=share))
         if not pairs:
@@ -56,8 +50,8 @@ def _sweep(study: Study, returns: Returns) -> tuple[pd.DataFrame, pd.DataFrame]:
 
 
 def threshold_sensitivity(fit: Fit) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """With every tail at each share: VaR and ES, and λ(1%) of the first tree's pairs."""
-    fit.check_work(len(SHARES))
+    """With every tail at each share: VaR and ES, and history's λ(1%) of the closest pairs."""
+    fit.history.check_work(len(SHARES))
     by_share = dict.fromkeys(("lower_threshold", "upper_threshold")) | {"tails": "gpd"}
     study = fit.study.replace(**by_share, tail=0.1)
     for asset in fit.study.own_settings:

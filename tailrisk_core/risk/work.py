@@ -3,9 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.study import Study
 from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS, RIVALS
+from tailrisk_engine.limits import FIT_WORK
 from tailrisk_engine.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES, FilterSearch
+
+_VALUES_PER_FORECAST = 400_000
 
 # `benchmarks/turns.py` sets the estimates beside real times.
 # A fit costs as if it had this many more rows.
@@ -39,10 +43,30 @@ def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days:
     return fitting + draws * (samples * edges * _EDGE_DRAW + days * count * _ASSET_DRAW)
 
 
-def vine_seconds(study: Study, count: int, rows: int, draws: int) -> float:
+def tomorrows_draws(study: Study, markets: int) -> int:
+    """A single forecast can afford more than a backtest's day."""
+    return max(study.draws, _VALUES_PER_FORECAST // max(markets, 4))
+
+
+def vine_seconds(study: Study, rows: Returns) -> float:
     """What a page says that fitting the forecast's vine, and drawing from it, will take."""
-    rows = (study.vine_window or rows) + _OVERHEAD_ROWS
-    return study.fitted_edges(count) * (rows * _PAGE_EDGE_ROW + draws * _PAGE_EDGE_DRAW)
+    count, days = len(rows.names), (study.vine_window or len(rows)) + _OVERHEAD_ROWS
+    draws = tomorrows_draws(study, count)
+    return study.fitted_edges(count) * (days * _PAGE_EDGE_ROW + draws * _PAGE_EDGE_DRAW)
+
+
+def check_work(
+    study: Study, returns: Returns, fits: int = 1, markets: tuple[str, ...] = (), **changes: Any
+) -> None:
+    """Refuse what is beyond the administrator's limit. No queue holds a page's own fits."""
+    names = markets or returns.names
+
+    def work(study: Study) -> float:
+        return fits * fit_work(study, names, len(returns), tomorrows_draws(study, len(names)))
+
+    if work(study := study.model_copy(update=changes)) > FIT_WORK.value:
+        smaller = advice(study, work, "fewer dates or fewer markets")
+        FIT_WORK.check_work("This view", work(study), smaller)
 
 
 def day_work(study: Study, assets: tuple[str, ...], window: int, models: tuple[str, ...]) -> float:

@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
+from tailrisk_core.chain import Chain, filter_of
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.forecast import Model
-from tailrisk_core.risk.vine_model import VineModel, filter_of
 from tailrisk_core.rivals.dcc import Dcc
 from tailrisk_core.rivals.simple import FilteredHistorical, Historical, Normal, OwnReturn
 from tailrisk_core.study import Study
@@ -12,18 +12,18 @@ from tailrisk_engine.specs import FilterSpec, TailSpec
 
 
 def model_named(name: str, study: Study, assets: tuple[str, ...], book: Book) -> Model:
-    own = VineModel.of(study, assets)
-    plain = VineModel(((FilterSpec(vol="garch"), None),) * len(assets), None)
-    portfolio = VineModel(((filter_of(study), study.tail_spec() or TailSpec()),), None)
+    own = Chain.of(study, assets)
+    plain = Chain(((FilterSpec(vol="garch"), None),) * len(assets), None)
+    portfolio = Chain(((filter_of(study), study.tail_spec() or TailSpec()),), None)
     models: dict[str, Model] = {
         "study": own,
         "historical": Historical(),
-        "filtered-historical": FilteredHistorical(replace(own, vine=None)),
+        "filtered-historical": FilteredHistorical(replace(own, copula=None)),
         "ewma": Normal(weighted=True),
         "normal": Normal(weighted=False),
         "garch-independent": plain,
-        "garch-evt": OwnReturn(portfolio, replace(own, vine=None), book),
+        "garch-evt": OwnReturn(portfolio, replace(own, copula=None), book),
         "dcc": Dcc(plain),
-        "classic": VineModel.of(Study(), assets),
+        "classic": Chain.of(Study(), assets),
     }
-    return models.get(name) or VineModel.of(study.variant(name), assets)
+    return models.get(name) or Chain.of(study.variant(name), assets)

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from tailrisk_core.chain import Chain, filtered_forecast
 from tailrisk_core.dependence.joint import on_common_days
+from tailrisk_core.dependence.law import PairLaw
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
-from tailrisk_core.risk.vine_model import VineModel, filtered_forecast, residuals_at
+from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks, residuals_at
 from tailrisk_core.rivals.simple import correlated
 from tailrisk_engine.jobs.keys import stored_as
 from tailrisk_engine.numerics.arrays import Array, inside_unit
@@ -59,7 +60,7 @@ def fit_dcc(scores: Array) -> tuple[Array, float, float]:
 @stored_as("Dcc filters")
 @dataclass(frozen=True)
 class Dcc:
-    filters: VineModel
+    filters: Chain
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
         margins = self.filters.margins(window)
@@ -73,9 +74,8 @@ class Dcc:
 
         def forecast(history: Returns) -> Forecast:
             drawn, pairs = correlated(run_dcc(scores(history), *fitted)[1], normals)
-            residuals = residuals_at(margins, inside_unit(ndtr(drawn)))
-            return filtered_forecast(
-                margins, Shocks(residuals, [x.law for x in margins], pairs), history
-            )
+            laws = [margin.law for margin in margins]
+            shocks = Shocks(residuals_at(laws, inside_unit(ndtr(drawn))), laws, PairLaw(pairs))
+            return filtered_forecast(margins, shocks, history)
 
         return forecast

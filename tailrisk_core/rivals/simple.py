@@ -7,11 +7,12 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
+from tailrisk_core.chain import Chain, filtered_forecast
 from tailrisk_core.dependence.joint import on_common_days, ranks_of
+from tailrisk_core.dependence.law import PairLaw
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
-from tailrisk_core.risk.vine_model import VineModel, filtered_forecast
 from tailrisk_engine.copulas.pair import PairCopula, select_pair
 from tailrisk_engine.filters.laws import STANDARD_NORMAL, Empirical
 from tailrisk_engine.filters.volatility.base import DECAY
@@ -40,7 +41,7 @@ def _rank_copulas(days: Array) -> CopulaOf:
 
 
 def _replayed(days: Array, pairs: CopulaOf) -> Shocks:
-    return Shocks(days, [Empirical(x) for x in np.sort(days, axis=1)], pairs)
+    return Shocks(days, [Empirical(x) for x in np.sort(days, axis=1)], PairLaw(pairs))
 
 
 @stored_as("Historical")
@@ -62,7 +63,7 @@ class Historical:
 class FilteredHistorical:
     """The window's residuals, rescaled to tomorrow's volatility."""
 
-    filters: VineModel
+    filters: Chain
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
         margins = self.filters.margins(window)
@@ -102,7 +103,7 @@ class Normal:
             covariance = np.einsum("da,db->ab", centred * shares, centred)
             shocks, pairs = correlated(covariance, normals)
             spread = np.sqrt(np.maximum(np.diag(covariance), 1e-20))
-            return Forecast(mean, spread, Shocks(shocks, [STANDARD_NORMAL] * count, pairs))
+            return Forecast(mean, spread, Shocks(shocks, [STANDARD_NORMAL] * count, PairLaw(pairs)))
 
         return forecast
 
@@ -112,8 +113,8 @@ class Normal:
 class OwnReturn:
     """A filter and GPD tails on the portfolio's own return. It takes the assets as independent."""
 
-    portfolio: VineModel
-    assets: VineModel
+    portfolio: Chain
+    assets: Chain
     book: Book
 
     def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
@@ -132,9 +133,9 @@ class OwnReturn:
                 x: whole(combined(replace(self.book, exact=x), history))
                 for x, whole in wholes.items()
             }
-            warnings = own[self.book.exact].warnings + assets.warnings
+            notices = own[self.book.exact].notices + assets.notices
             return replace(
-                assets, own_portfolio=lambda x: own[x.exact].scenarios[0], warnings=warnings
+                assets, own_portfolio=lambda x: own[x.exact].scenarios[0], notices=notices
             )
 
         return forecast

@@ -6,9 +6,12 @@ import sys
 import typer
 
 from tailrisk_core.study import Study
+from tailrisk_ui import notices
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
 from tailrisk_ui.units import percent, rough_time
+
+_PATIENCE = 10  # seconds
 
 
 @with_study
@@ -20,30 +23,34 @@ def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
 
     result = analysis.fit(study, load_prices(study, refresh=refresh))
     print(json.dumps(fit_as_json(result), indent=2) if as_json else fit_as_text(result))
-    warn(result.warnings)
+    warn(result.notices)
 
 
 @with_study
 def stress(study: Study, as_json: Json = False) -> None:
     """Show the portfolio's CoVaR, and what the falls in --stress would do over --horizon."""
     from tailrisk_core.risk import analysis
+    from tailrisk_core.risk.stress_test import StressTest
     from tailrisk_ui.cli.printing import records, units_as_json, with_notes
     from tailrisk_ui.spillover import tables
 
     result = analysis.fit(study)
+    test = StressTest(result.tomorrow)
+    of_stress = test.notices if study.stress else result.tomorrow.vine_notices
+    doubts = (*result.notices, *of_stress)
     if as_json:
-        rows = tables.portfolio_rows(result, "beyond", result.is_abridged)
-        found = {"portfolio_covar": records(rows)}
-        found |= {"stress": records(result.stress)} if study.stress else {}
+        found = {"portfolio_covar": records(result.portfolio_covar())}
+        found |= {"stress": records(test.table)} if study.stress else {}
+        found["notices"] = notices.as_json(doubts)
         print(json.dumps(found | units_as_json(result), indent=2))
     else:
         views = [tables.portfolio_covar(result)]
         for level in study.levels if study.stress else ():
-            title = f"Stress at {percent(level)}, over {tables.horizon_of(result)}"
-            shown = tables.stress(result, level).titled(title)
-            views.append(shown if level == study.levels[-1] else shown._replace(note=""))
+            title = f"Stress at {percent(level)}, over {tables.horizon_of(result.tomorrow)}"
+            table = tables.stress(test, level).titled(title)
+            views.append(table if level == study.levels[-1] else table._replace(note=""))
         print(with_notes(views))
-    warn((*result.warnings, *(tables.doubts_about_stress(result) if study.stress else ())))
+    warn(doubts)
 
 
 @with_study
@@ -57,15 +64,18 @@ def verify(study: Study, as_json: Json = False) -> None:
     from tailrisk_ui.verify.as_json import verification_as_json
 
     result = analysis.fit(study)
-    if result.is_abridged:
-        seconds = rough_time(verification.library_work(result))
-        print(f"Refitting {len(result.assets)} markets takes roughly {seconds}.", file=sys.stderr)
+    if (seconds := verification.library_work(result)) > _PATIENCE:
+        count = len(result.assets)
+        print(f"Refitting {count} markets takes roughly {rough_time(seconds)}.", file=sys.stderr)
     found = verification.verify(result)
+    doubts = (*result.returns.notices, *result.history.notices)
     if as_json:
-        print(json.dumps(verification_as_json(found), indent=2))
+        print(
+            json.dumps(verification_as_json(found) | {"notices": notices.as_json(doubts)}, indent=2)
+        )
     else:
         verdict = as_printed(tables.describe_verdict(found))
         print(f"{with_notes(tables.all_views(found))}\n\n{verdict}")
-    warn((*result.returns.warnings, *(x for m in result.margins.values() for x in m.warnings)))
+    warn(doubts)
     if found.differing:
         raise typer.Exit(3)

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from tailrisk_core.study import Study
+from tailrisk_ui import notices
 from tailrisk_ui.cli.options import Json, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
 from tailrisk_ui.cli.spelling import as_printed
@@ -42,6 +43,7 @@ def portfolio(
         with ProgressLine("days") as progress:
             compared = compare_portfolios(study, workers=workers, progress=progress.show)
     race = [tables.race(compared).titled("Out of sample")] if compared else []
+    doubts = (*result.notices, *(compared.notices if compared else ()))
     if as_json:
         names = ("portfolio", "contributions", "best_weights", "by_family")
         found = {name: getattr(result, name) for name in names}
@@ -51,7 +53,8 @@ def portfolio(
         found |= {"positions": tables.position_values(result)}
         about = {"currency": base_currency(result) or None, "percent_of": result.book.value}
         rest = about | {"crises_not_covered": tables.uncovered_crises(result)}
-        print(json.dumps({name: records(x) for name, x in found.items()} | rest, indent=2))
+        tables_found = {name: records(x) for name, x in found.items()}
+        print(json.dumps({**tables_found, **rest, "notices": notices.as_json(doubts)}, indent=2))
     else:
         span = f"{study.horizon} {result.period}{'s' * (study.horizon > 1)}"
         views = [
@@ -64,4 +67,4 @@ def portfolio(
             *(tables.replay(result), tables.worst_periods(result)),
         ]
         print("\n\n".join(map(_as_text, views)))
-    warn(result.warnings + (compared.warnings if compared else ()))
+    warn(doubts)

@@ -6,9 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tailrisk_data.dates.numbered import table_in_rows
+from tailrisk_core.portfolio.positions import has_portfolio
+from tailrisk_data.dates.numbered import date_text, table_in_rows
+from tailrisk_ui import shown
 from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.formats import RISK, as_shown, base_currency, percent_of, relabel
+from tailrisk_ui.notices import as_json
 from tailrisk_ui.units import describe_units
 from tailrisk_ui.view import View, in_period, view
 
@@ -31,7 +34,7 @@ def tables_as_text(views: Iterable[View]) -> str:
         )
         return str(cells.to_string(index=False))
 
-    return "\n\n".join(f"{shown.title}\n{aligned(shown.make())}" for shown in views)
+    return "\n\n".join(f"{x.title}\n{aligned(x.make())}" for x in views)
 
 
 def with_notes(views: Iterable[View]) -> str:
@@ -59,17 +62,17 @@ def _margin_as_json(margin: "Margin", series: tuple[str, ...]) -> dict[str, Any]
 def _next_risk(fit: "Fit") -> pd.DataFrame:
     from tailrisk_ui.overview.tables import forecast_with_money
 
-    if not fit.has_portfolio:
+    if not has_portfolio(fit.returns):
         return pd.DataFrame()
     return forecast_with_money(fit) if fit.study.holdings else fit.forecast
 
 
 def _forecast_notes(fit: "Fit") -> str:
-    from tailrisk_ui.overview.words import describe_basis
+    from tailrisk_ui.models import describe_basis
 
     text = percent_of(fit) + describe_units(fit.returns)
     if fit.study.basis == "window":
-        text += f" {describe_basis(fit)} The estimates describe all rows."
+        text += f" {describe_basis(fit.tomorrow)} The estimates describe all rows."
     if fit.returns.calendar:
         text += f" The forecast assumes that all markets trade in the next {fit.period}."
     if fit.study.horizon > 1:
@@ -80,7 +83,7 @@ def _forecast_notes(fit: "Fit") -> str:
     return text.strip()
 
 
-@view(title="Portfolio risk for the next day", note=_forecast_notes)
+@view("forecast", title="Portfolio risk for the next {day}", note=_forecast_notes)
 def _forecast(fit: "Fit") -> pd.DataFrame:
     unit = f"money, {base_currency(fit)}".rstrip(", ")
     money = {"var_money": f"VaR ({unit})", "es_money": f"ES ({unit})"}
@@ -88,13 +91,8 @@ def _forecast(fit: "Fit") -> pd.DataFrame:
 
 
 def _tail_dependence(fit: "Fit") -> pd.DataFrame:
-    from tailrisk_core.dependence.tables import tail_table
-    from tailrisk_core.dependence.tail_matrix import tail_matrix
-
-    if not fit.is_abridged:
-        return fit.tail_dependence
-    matrix = tail_matrix(fit.view(), fit.study.crash_share)
-    return tail_table(matrix, fit.assets, fit.positions(fit.reported))
+    table, markets = fit.tail_dependence, shown.reported(fit)
+    return table[table[["first", "second"]].isin(markets).all(axis=1)] if len(table) else table
 
 
 def fit_as_json(fit: "Fit") -> dict[str, Any]:
@@ -103,25 +101,26 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
         "observations": len(fit.returns),
         "data_digest": fit.returns.digest[:16],
         "margins": {
-            name: _margin_as_json(x, fit.returns.series) for name, x in fit.margins.items()
+            name: _margin_as_json(x, fit.returns.series) for name, x in fit.history.margins.items()
         },
         "vine": {
-            "loglik": fit.view().vine.loglik if len(fit.assets) > 1 else 0.0,
+            "loglik": fit.history.vine.loglik if len(fit.assets) > 1 else 0.0,
             "edges": fit.edges.to_dict("records"),
         }
         | ({"gaussian_after": after} if after and after != fit.study.truncation else {}),
         "tail_dependence": records(_tail_dependence(fit)),
         "forecast": _next_risk(fit).to_dict("records"),
-        "covar": fit.covar_of(permutations(fit.reported, 2)).to_dict("records"),
+        "covar": fit.covar_of(permutations(shown.reported(fit), 2)).to_dict("records"),
         "warnings": list(fit.warnings),
+        "notices": as_json(fit.notices),
         "notes": _forecast_notes(fit),
     } | units_as_json(fit)
 
 
 def units_as_json(fit: "Fit") -> dict[str, Any]:
     units: dict[str, Any] = {"period": fit.period}
-    if fit.is_abridged:  # the markets that tables of pairs keep to
-        units["largest"] = list(fit.reported)
+    if len(markets := shown.reported(fit)) < len(fit.assets):  # tables of pairs keep to them
+        units["largest"] = list(markets)
     if fit.study.holdings:
         units |= {"gross_value": fit.book.value, "currency": base_currency(fit) or None}
     return units | ({"changes": list(fit.returns.changes)} if fit.returns.changes else {})
@@ -134,15 +133,16 @@ def fit_as_text(fit: "Fit") -> str:
     from tailrisk_ui.volatility.tables import estimates
 
     sections = [estimates(fit).titled("Volatility")]
-    if any(margin.tails for margin in fit.margins.values()):
+    if any(margin.tails for margin in fit.history.margins.values()):
         sections.append(tails(fit))
     if len(fit.assets) > 1:
-        sections.append(edges(fit))
-    if fit.has_portfolio:
+        sections.append(edges(fit.history))
+    if has_portfolio(fit.returns):
         sections.append(_forecast(fit))
     elif len(fit.assets) > 1:
-        sections.append(covar(fit, covar_rows(fit, fit.study.levels[-1], "beyond", fit.reported)))
+        pairs = permutations(shown.reported(fit), 2)
+        sections.append(covar(fit, covar_rows(fit, fit.study.levels[-1], "beyond", pairs)))
     dates = fit.returns.dates
-    moves = "returns" if fit.has_portfolio else "changes"
-    count = f"{len(dates):,} {in_period('daily', fit.period)} {moves}"
-    return f"{count} from {dates[0]} to {dates[-1]}\n\n{with_notes(sections)}"
+    moves = "returns" if has_portfolio(fit.returns) else "changes"
+    count = f"{len(dates):,} {in_period('{daily}', fit.period)} {moves}"
+    return f"{count} from {date_text(dates[0])} to {date_text(dates[-1])}\n\n{with_notes(sections)}"

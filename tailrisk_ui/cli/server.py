@@ -96,7 +96,7 @@ def run_server(
     from tailrisk_data.holdings.held import holdings_of, with_holdings_inside
 
     check_limits()
-    warn(holdings_of(study).warnings)  # pages get the table, and never see the file
+    warn(holdings_of(study).notices)  # pages get the table, and never see the file
     access = read_access(_secrets_files(), require_sign_in)
     names = _public_names(allowed_hosts)
     if access:

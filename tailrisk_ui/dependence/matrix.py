@@ -3,9 +3,9 @@ from itertools import permutations
 import numpy as np
 import plotly.graph_objects as go
 
-from tailrisk_core import Fit
 from tailrisk_core.dependence.clusters import clustered_order
-from tailrisk_core.dependence.tail_matrix import TailMatrix
+from tailrisk_core.risk.models import FittedModel
+from tailrisk_ui import shown
 from tailrisk_ui.charts.matrix import (
     MOST_LABELLED,
     describe_names,
@@ -28,36 +28,37 @@ _CELLS = {
 _COLOUR_ONLY = "", "Colour gives the model; hover for its figure and the data's."
 
 
-def _cell(fit: Fit) -> tuple[str, str]:
-    return next((x for most, x in _CELLS.items() if len(fit.assets) <= most), _COLOUR_ONLY)
+def _cell(model: FittedModel) -> tuple[str, str]:
+    return next((x for most, x in _CELLS.items() if len(model.assets) <= most), _COLOUR_ONLY)
 
 
-def _explain(fit: Fit, *_: object) -> str:
-    order = " Markets that move together are neighbours." * (len(fit.assets) > 2)
-    if fit.is_large:
-        return f"{_COLOUR_ONLY[1]}{order}{describe_names(len(fit.assets))}"
-    return f"{_cell(fit)[1]} ≠ marks a pair that the model misses.{order}"
+def _explain(model: FittedModel, *_: object) -> str:
+    order = " Markets that move together are neighbours." if len(model.assets) > 2 else ""
+    if shown.too_many(model.assets):
+        return f"{_COLOUR_ONLY[1]}{order}{describe_names(len(model.assets))}"
+    return f"{_cell(model)[1]} ≠ marks a pair that the model misses.{order}"
 
 
 @view(
-    lambda _, __, side: f"{side}-matrix",
-    lambda _, matrix, side: f"The {side} λ({percent(matrix.q)})",
+    lambda _, side: f"{side}-matrix",
+    lambda model, side: f"The {side} λ({percent(model.study.crash_share)})",
     note=_explain,
 )
-def tail_matrix_chart(fit: Fit, matrix: TailMatrix, side: str) -> go.Figure:
-    names, count, k = fit.assets, len(fit.assets), ("lower", "upper").index(side)
-    others, order = ~np.eye(count, dtype=bool), clustered_order(fit.view().uniforms - 0.5)
-    model, missed = matrix.model.value[k], matrix.missed[k]
+def tail_matrix_chart(model: FittedModel, side: str) -> go.Figure:
+    matrix = model.tail_matrix
+    names, count, k = model.assets, len(model.assets), ("lower", "upper").index(side)
+    others, order = ~np.eye(count, dtype=bool), clustered_order(model.uniforms - 0.5)
+    value, missed = matrix.model.value[k], matrix.missed[k]
     seen, low, high = (part[k] for part in matrix.data[:3])
-    if fit.is_large:
-        values, about = np.where(others, model, np.nan), "Model %{z:.0%}, seen %{customdata:.0%}"
-        look = {"colorscale": [PAPER, side_colour(side)], "zmax": max(model[others].max(), 0.35)}
+    if shown.too_many(model.assets):
+        values, about = np.where(others, value, np.nan), "Model %{z:.0%}, seen %{customdata:.0%}"
+        look = {"colorscale": [PAPER, side_colour(side)], "zmax": max(value[others].max(), 0.35)}
         return large_matrix_chart(values, seen, names, order, about, **look)
-    labels, hover, label = [[""] * count for _ in names], [], _cell(fit)[0]
+    labels, hover, label = [[""] * count for _ in names], [], _cell(model)[0]
     cells = list(permutations(range(count), 2))
     for i, j in cells:
         said = {
-            "model": f"<b>{model[i, j]:.0%}{' ≠' * bool(missed[i, j])}</b>",
+            "model": f"<b>{value[i, j]:.0%}{' ≠' * bool(missed[i, j])}</b>",
             "seen": f"{100 * seen[i, j]:.0f}",
             "interval": f"{100 * low[i, j]:.0f}–{100 * high[i, j]:.0f}",
         }
@@ -66,7 +67,7 @@ def tail_matrix_chart(fit: Fit, matrix: TailMatrix, side: str) -> go.Figure:
         hover.append(f"{text(names[i])} – {text(names[j])}<br>{figures}")
     strongest = matrix.model.value[:, others].max()
     largest = max(1.25 * strongest if label else strongest, 0.35)  # weak pairs stay pale
-    values, colour = np.where(others, model, np.nan), side_colour(side)
+    values, colour = np.where(others, value, np.nan), side_colour(side)
     chart = matrix_chart(values, labels, names, "", largest, colour=colour, order=order)
     chart.update_traces(
         texttemplate="%{text}", showscale=not label, colorbar_tickformat=".0%", hoverinfo="skip"

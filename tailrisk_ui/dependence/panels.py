@@ -9,8 +9,10 @@ from streamlit.delta_generator import DeltaGenerator
 from tailrisk_core import Fit
 from tailrisk_core.dependence.ranking import rank_families
 from tailrisk_core.dependence.tail_matrix import TailMatrix
-from tailrisk_core.risk.covar import simulation_check
+from tailrisk_core.risk.models import FittedModel
+from tailrisk_engine.copulas.distress import simulation_check
 from tailrisk_engine.copulas.pair import family_label
+from tailrisk_ui import shown
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.dependence import figures, tables
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
@@ -31,34 +33,33 @@ def cards(matrix: TailMatrix) -> None:
     )
 
 
-def _open_pair(fit: Fit, pair: list[int]) -> None:
-    picks.choose_pair(fit.assets, pair)
+def _open_pair(model: FittedModel, pair: list[int]) -> None:
+    picks.choose_pair(model.assets, pair)
     show.open_tab("Pair")
 
 
-def matrices(fit: Fit, matrix: TailMatrix, choices: DeltaGenerator) -> None:
-    if fit.is_large:
+def matrices(model: FittedModel, choices: DeltaGenerator) -> None:
+    if shown.too_many(model.assets):
         with choices:
             side = picks.pick_side()
-        show.views(tail_matrix_chart(fit, matrix, side))
+        show.views(tail_matrix_chart(model, side))
     else:
         for column, side in zip(st.columns(2), ("lower", "upper"), strict=True):
             with column:
-                shown = tail_matrix_chart(fit, matrix, side)
-                show.content(shown, partial(_open_pair, fit))
-        show.note(f"{shown.note} Click a cell to open the pair.")
-    if not fit.study.shift:  # else the page says so above every tab
-        closing_hours(fit.study, fit.returns)
+                chart = tail_matrix_chart(model, side)
+                show.content(chart, partial(_open_pair, model))
+        show.note(f"{chart.note} Click a cell to open the pair.")
+    if not model.study.shift:  # else the page says so above every tab
+        closing_hours(model.study, model.returns)
 
 
-def pair(fit: Fit, matrix: TailMatrix) -> None:
-    view = fit.view()
+def pair(fit: Fit, model: FittedModel) -> None:
     left, right = st.columns(2)
     with left:
-        first, second = picks.pick_pair(fit.assets, tables.strongest_pair(matrix))
+        first, second = picks.pick_pair(fit.assets, tables.strongest_pairs(model)[0])
     with st.spinner("Fitting every family"):
-        ranked = rank_families(view, first, second)
-    copulas = {found.copula.family: found.copula for found, _ in ranked}
+        ranked = rank_families(model.uniforms, first, second, fit.study.criterion)
+    copulas = {found.copula.family: found.copula for found in ranked}
     with right:
         family = picks.pick(
             "Family",
@@ -66,14 +67,16 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
             "The family drawn, best first.",
             format_func=lambda name: family_label(name) if name else "The best for this pair alone",
         ) or next(iter(copulas))
-    drawn = tables.describe_drawn(fit, matrix.q, list(copulas.values()), copulas[family])
-    show.say(f"{tables.describe_pair(fit, matrix, first, second)} {drawn}")
-    points, names = view.uniforms[[first, second]], (fit.assets[first], fit.assets[second])
+    drawn = tables.describe_drawn(
+        fit, fit.study.crash_share, list(copulas.values()), copulas[family]
+    )
+    show.say(f"{tables.describe_pair(model, first, second)} {drawn}")
+    points, names = model.uniforms[[first, second]], (fit.assets[first], fit.assets[second])
     show.charts(
         contours=figures.contour_chart(points, copulas[family], names, fit.period),
         lambda_curves=figures.lambda_curves(points, copulas[family], fit.period),
     )
-    show.views(tables.families(fit, first, second))
+    show.views(tables.families(fit, model, first, second))
     a, b = 1 - fit.study.distress_levels[0], 1 - fit.study.levels[0]
     share, error = simulation_check(copulas[family], a, b)
     show.note(
@@ -86,8 +89,8 @@ def pair(fit: Fit, matrix: TailMatrix) -> None:
         controls.offer(f"Use {family_label(family)} for CoVaR", about, {"covar_family": family})
 
 
-def two_periods(fit: Fit, q: float) -> None:
-    view = fit.view()
+def two_periods(fit: Fit) -> None:
+    view, q = fit.history.dependence, fit.study.crash_share
     uniforms, dates = view.uniforms, fit.returns.dates[view.rows]
     first, middle, after, last = dates[[0, len(dates) // 2 - 1, len(dates) // 2, -1]].tolist()
     periods, parts = {"First period": (first, middle), "Second period": (after, last)}, []

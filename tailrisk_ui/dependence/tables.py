@@ -6,29 +6,32 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.ranking import rank_families
-from tailrisk_core.dependence.tail_matrix import TailMatrix, period_change
-from tailrisk_core.risk.analysis import LARGE_BOOK
-from tailrisk_core.risk.covar import target_probabilities
+from tailrisk_core.dependence.ranking import rank_families, standard_errors
+from tailrisk_core.dependence.tail_matrix import period_change
+from tailrisk_core.risk.models import FittedModel
+from tailrisk_core.risk.spillover import covar_by_family
 from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, information
 from tailrisk_engine.numerics.arrays import Array
 from tailrisk_engine.specs import VineCriterion
+from tailrisk_ui import shown
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
-from tailrisk_ui.volatility.tables import widening
 
 
-def strongest_pair(matrix: TailMatrix) -> tuple[int, int]:
-    lower = np.triu(matrix.model.value[0] + 1, 1)
-    first, second = np.unravel_index(lower.argmax(), lower.shape)
-    return int(first), int(second)
+def strongest_pairs(model: FittedModel, count: int = 1) -> list[tuple[int, int]]:
+    """Of all pairs, by the model's lower λ(q)."""
+    lower = model.tail_dependence.value[0]
+    first, second = np.triu_indices(len(lower), 1)
+    order = np.argsort(-lower[first, second], kind="stable")[:count]
+    return list(zip(first[order].tolist(), second[order].tolist(), strict=True))
 
 
-def describe_basket(fit: Fit, matrix: TailMatrix) -> str:
-    names, q, days = fit.assets, percent(matrix.q), f"{fit.period}s"
+def describe_basket(model: FittedModel) -> str:
+    matrix, names, days = model.tail_matrix, model.assets, f"{model.period}s"
+    q = percent(matrix.q)
     lower, upper = (side[np.triu_indices(len(names), 1)].mean() for side in matrix.data.value)
-    shared = f" Only {days} on which all markets traded count." * bool(fit.returns.calendar)
-    first, second = (names[i] for i in strongest_pair(matrix))
+    shared = f" Only {days} on which all markets traded count." if model.returns.calendar else ""
+    first, second = (names[i] for i in strongest_pairs(model)[0])
     who, closest = f"{first} and {second}", ""
     if len(names) > 2:
         who = "two markets on average"
@@ -39,14 +42,14 @@ def describe_basket(fit: Fit, matrix: TailMatrix) -> str:
     )
 
 
-def describe_pair(fit: Fit, matrix: TailMatrix, first: int, second: int) -> str:
-    names, q, cell = fit.assets, percent(matrix.q), (0, first, second)
-    seen, low, high = (part[cell] for part in matrix.data[:3])
-    missed = ", which misses the data" * bool(matrix.missed[cell])
-    tree = fit.view().vine.edges[: len(names) - 1]
+def describe_pair(model: FittedModel, first: int, second: int) -> str:
+    matrix, names, cell = model.tail_matrix, model.assets, (0, first, second)
+    q, (seen, low, high) = percent(matrix.q), (part[cell] for part in matrix.data[:3])
+    missed = ", which misses the data" if matrix.missed[cell] else ""
+    tree = model.vine.edges[: len(names) - 1]
     own = (f"by {x.copula.label}" for x in tree if {x.first, x.second} == {first, second})
     return (
-        f"On {names[first]}'s worst {q} of {fit.period}s, {names[second]} is in its own "
+        f"On {names[first]}'s worst {q} of {model.period}s, {names[second]} is in its own "
         f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%}). The vine joins them "
         f"{next(own, 'through other markets')} and says {matrix.model.value[cell]:.0%}{missed}."
     )
@@ -65,13 +68,11 @@ def describe_drawn(fit: Fit, q: float, ranked: list[PairCopula], drawn: PairCopu
     )
 
 
-def _cells(
-    names: tuple[str, ...], sizes: Array | None
-) -> tuple[dict[str, Array], tuple[Array, ...]]:
-    """Each pair's two tails, by name and as an index; with `sizes`, the largest first."""
+def _cells(names: tuple[str, ...], sizes: Array) -> tuple[dict[str, Array], tuple[Array, ...]]:
+    """Each pair's two tails, by name and as an index; of many, the largest first."""
     first, second = (x.repeat(2) for x in np.triu_indices(len(names), 1))
     cells = np.array((np.arange(len(first)) % 2, first, second))
-    if sizes is not None:
+    if shown.too_many(names):
         cells = cells[:, np.argsort(-sizes[tuple(cells)], kind="stable")]
     labels, sides = np.array(names, dtype=object), np.array(("lower", "upper"))
     about = {"Pair": labels[cells[1]] + " – " + labels[cells[2]], "Tail": sides[cells[0]]}
@@ -79,10 +80,11 @@ def _cells(
 
 
 @view("pairs", "Tail dependence")
-def pairs(matrix: TailMatrix, names: tuple[str, ...], ranked: bool = False) -> pd.DataFrame:
+def pairs(fitted: FittedModel) -> pd.DataFrame:
+    matrix, names = fitted.tail_matrix, fitted.assets
     model, data = matrix.model, matrix.data
     crashes = np.broadcast_to(model.value[0], model.value.shape)
-    about, cell = _cells(names, crashes if ranked else None)
+    about, cell = _cells(names, crashes)
     return pd.DataFrame(
         about
         | {
@@ -97,17 +99,10 @@ def pairs(matrix: TailMatrix, names: tuple[str, ...], ranked: bool = False) -> p
     )
 
 
-def _explain_periods(_: Array, __: Array, ___: float, names: tuple[str, ...]) -> str:
-    many = " The largest changes come first. Chance alone makes about one row in twenty seem clear."
-    return (
-        "Each period is ranked on its own. The intervals assume that the two do not overlap."
-        + many * (len(names) > LARGE_BOOK)
-    )
-
-
 @view(
     "two-periods",
-    note=_explain_periods,
+    note="Each period is ranked on its own. The intervals assume that the two do not overlap. "
+    "Chance alone makes about one row in twenty seem clear.",
     waiting="Bootstrapping",
 )
 def periods(before: Array, after: Array, q: float, names: tuple[str, ...]) -> pd.DataFrame:
@@ -116,7 +111,7 @@ def periods(before: Array, after: Array, q: float, names: tuple[str, ...]) -> pd
     verdict = np.select(
         [abs(change) <= reach, change > 0], ["No clear change", "Stronger"], "Weaker"
     )
-    about, cell = _cells(names, abs(change) if len(names) > LARGE_BOOK else None)
+    about, cell = _cells(names, abs(change))
     ends = (change - reach)[cell], (change + reach)[cell]
     return pd.DataFrame(
         about
@@ -141,23 +136,28 @@ def _error(error: float, bounds: tuple[float, float]) -> str:
     return "undetermined" if error > bounds[1] - bounds[0] else f"{error:.3f}"
 
 
-@view("families", note=lambda fit, *_: "" if fit.study.shift else f"CoVaR is for one {fit.period}.")
-def families(fit: Fit, first: int, second: int) -> pd.DataFrame:
-    view, study, margin = fit.view(), fit.study, fit.margins[fit.assets[second]]
-    day, levels = margin.filter.next_day, ((1 - study.distress_levels[0],), (1 - study.levels[0],))
-    volatility, rows = day.volatility * widening(fit, margin.name)[-1], []
-    for found, errors in rank_families(view, first, second):
+def _explain_families(fit: Fit, *_: object) -> str:
+    if fit.tomorrow.law.seen is None:
+        return ""
+    return f"CoVaR is the forecast's, for one {fit.period}, if this family were set for it."
+
+
+@view("families", note=_explain_families)
+def families(fit: Fit, model: FittedModel, first: int, second: int) -> pd.DataFrame:
+    uniforms, rows = model.uniforms, []
+    covars = covar_by_family(fit.tomorrow, first, second)
+    for found in rank_families(uniforms, first, second, fit.study.criterion):
         copula = found.copula
+        errors = standard_errors(copula, uniforms[first], uniforms[second])
         values = zip(FAMILIES[copula.family].bounds.items(), copula.parameters, errors, strict=True)
         estimates = (f"{name} {x:z.3f} ({_error(e, bounds)})" for (name, bounds), x, e in values)
         row: dict[str, object] = {
             "Family": copula.label,
             "Estimate (standard error)": ", ".join(estimates),
         }
-        row |= criteria(found.loglik, len(errors), view.uniforms.shape[1]) | {"τ": copula.tau}
+        row |= criteria(found.loglik, len(errors), uniforms.shape[1]) | {"τ": copula.tau}
         row |= dict(zip(("Lower λ", "Upper λ"), copula.tail_dependence, strict=True))
-        if not study.shift:  # a shifted pair forecasts nothing
-            shock = margin.law.quantile(target_probabilities(copula, *levels, "at"))[0]
-            row[f"CoVaR {percent(study.levels[0])} at VaR"] = -day.mean - volatility * shock
+        if covars:
+            row[f"CoVaR {percent(fit.study.levels[0])} at VaR"] = covars[copula.family]
         rows.append(row)
     return pd.DataFrame(rows)

@@ -1,16 +1,15 @@
 import streamlit as st
 
-from tailrisk_core import Fit
 from tailrisk_core.dependence.tables import edge_labels
+from tailrisk_core.risk.models import History
 from tailrisk_ui.dependence import time_views
 from tailrisk_ui.web import controls, picks, show
 
 _RECURSIONS = {"patton": "Patton's", "score": "Score-driven"}
 
 
-def through_time(fit: Fit) -> None:
-    if fit.is_large:
-        fit = fit.among(picks.pick_some(fit.ranked, time_views.USUAL_MARKETS))
+def through_time(history: History) -> None:
+    history = history.among(picks.pick_some(history, time_views.USUAL_MARKETS))
     words, switch = st.columns((3, 1), vertical_alignment="center")
     with switch:
         controls.bound(
@@ -19,13 +18,13 @@ def through_time(fit: Fit) -> None:
         )  # fmt: skip
     with words:
         with st.spinner("Fitting the time-varying vine"):
-            basket = time_views.basket(fit)
+            basket = time_views.basket(history)
         show.say(basket.sentence)
     show.views(basket.without_sentence())
-    labels = edge_labels(time_views.vine_of(fit), fit.assets)
-    usual = time_views.liveliest_edge(fit)
+    labels = edge_labels(time_views.vine_of(history), history.assets)
+    usual = time_views.liveliest_edge(history)
     index = picks.pick_position("Edge", labels, "An edge of the vine.", usual)
-    paths = time_views.tau_path(fit, index), time_views.lambda_path(fit, index)
-    show.views(*paths, time_views.dynamics(fit))
-    if not fit.study.dynamic:
+    paths = time_views.tau_path(history, index), time_views.lambda_path(history, index)
+    show.views(*paths, time_views.dynamics(history))
+    if not history.study.dynamic:
         show.note("To forecast with the time-varying vine, turn it on in the expert settings.")

@@ -6,17 +6,19 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailrisk_core import Fit, TailriskError
+from tailrisk_core import TailriskError
 from tailrisk_core.dependence.tables import edge_labels
 from tailrisk_core.dependence.tail_matrix import empirical, tail_days
 from tailrisk_core.dependence.time_variation import CrashPath, crash_path, edge_series, moving_vine
 from tailrisk_core.portfolio.replay import CRISES
-from tailrisk_data.dates.numbered import is_numbered
+from tailrisk_core.risk.models import History
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_engine.copulas.dynamic import RECURSIONS
 from tailrisk_engine.copulas.kendall import kendall_tau
 from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_engine.copulas.vine import Vine
 from tailrisk_engine.numerics.arrays import Array
+from tailrisk_ui import shown
 from tailrisk_ui.style import LOWER, MODEL, NEUTRAL, figure, line
 from tailrisk_ui.units import listing, percent
 from tailrisk_ui.view import Parts, view
@@ -26,22 +28,22 @@ _POINTS = 600
 _WINDOW = 250
 
 
-def vine_of(fit: Fit) -> Vine:
-    fit.check_work(dynamic=True)
-    return moving_vine(fit.view(), fit.study.dynamics)
+def vine_of(history: History) -> Vine:
+    history.check_work(dynamic=True)
+    return moving_vine(history.dependence, history.study.dynamics)
 
 
-def _basket(fit: Fit) -> CrashPath:
-    fit.check_work(dynamic=True)
-    return crash_path(fit.view(), fit.study.dynamics, fit.study.crash_share)
+def _basket(history: History) -> CrashPath:
+    history.check_work(dynamic=True)
+    return crash_path(history.dependence, history.study.dynamics, history.study.crash_share)
 
 
-def _dates(fit: Fit) -> Array:
-    return np.asarray(fit.returns.dates[fit.view().rows])
+def _dates(history: History) -> Array:
+    return np.asarray(history.returns.dates[history.dependence.rows])
 
 
-def _window(fit: Fit) -> int:
-    return min(_WINDOW, len(fit.view().rows) // 3)
+def _window(history: History) -> int:
+    return min(_WINDOW, len(history.dependence.rows) // 3)
 
 
 def _trailing_mean(daily: Array, window: int) -> Array:
@@ -62,7 +64,7 @@ def _with_crises(chart: go.Figure, dates: Array) -> go.Figure:
 
 
 def _path_chart(
-    fit: Fit,
+    history: History,
     points: Array,
     seen: Callable[[Array], float],
     static: float,
@@ -71,9 +73,9 @@ def _path_chart(
     colour: str,
 ) -> go.Figure:
     """A daily path is too quick to hold against a window of data, so its mean there is drawn."""
-    dates, window = _dates(fit), _window(fit)
+    dates, window = _dates(history), _window(history)
     ends = np.arange(len(dates) - 1, window - 2, -max(len(dates) // _POINTS, 1))[::-1]
-    span = f"last {window} {fit.period}s"
+    span = f"last {window} {history.period}s"
     rolling = [seen(points[:, end - window + 1 : end + 1]) for end in ends]
     traces = [
         line(dates[ends], rolling, f"Seen in the {span}", NEUTRAL, 1.5),
@@ -82,33 +84,39 @@ def _path_chart(
     if daily is not None:
         mean = _trailing_mean(daily, window)[ends - window + 1]
         traces += [
-            line(dates, daily.astype("f4"), f"Model, each {fit.period}", colour, 0.7, opacity=0.35),
+            line(
+                dates,
+                daily.astype("f4"),
+                f"Model, each {history.period}",
+                colour,
+                0.7,
+                opacity=0.35,
+            ),
             line(dates[ends], mean, f"Model, mean of the {span}", colour, 2.5),
         ]
     return _with_crises(figure(traces, y=title, height=280), dates)
 
 
-def _lambda_chart(fit: Fit, points: Array, static: float, daily: Array | None) -> go.Figure:
-    q, pairs = fit.study.crash_share, np.triu_indices(len(points), 1)
+def _lambda_chart(history: History, points: Array, static: float, daily: Array | None) -> go.Figure:
+    q, pairs = history.study.crash_share, np.triu_indices(len(points), 1)
 
     def seen(part: Array) -> float:
         return float(empirical(part, q)[0][pairs].mean())
 
-    chart = _path_chart(fit, points, seen, static, daily, f"Lower λ({percent(q)})", LOWER)
+    chart = _path_chart(history, points, seen, static, daily, f"Lower λ({percent(q)})", LOWER)
     return chart.update_yaxes(tickformat=".0%").update_traces(yhoverformat=".1%")
 
 
-def describe_basket(fit: Fit) -> str:
-    path, window, period = _basket(fit), _window(fit), fit.period
+def describe_basket(history: History) -> str:
+    path, window, period = _basket(history), _window(history), history.period
     subject = "The model's chance of crashing together"
     subject += f", as a mean of {path.pairs} pairs," * (path.pairs > 1)
     if not path.moving_pairs:
-        criterion = fit.study.criterion.upper()
+        criterion = history.study.criterion.upper()
         return f"{subject} is {path.static:.0%} throughout: {criterion} prefers no moving fit."
     means = _trailing_mean(path.daily, window)
-    form = "%Y-%m-%d" if is_numbered(_dates(fit)) else "%B %Y"
     low, high = (
-        f"{means[i]:.0%} (to {pd.Timestamp(_dates(fit)[i + window - 1]):{form}})"
+        f"{means[i]:.0%} (to {date_text(_dates(history)[i + window - 1], '%B %Y')})"
         for i in (means.argmin(), means.argmax())
     )
     return (
@@ -117,37 +125,40 @@ def describe_basket(fit: Fit) -> str:
     )
 
 
-def _basket_note(fit: Fit) -> str:
-    path, study, window = _basket(fit), fit.study, _window(fit)
+def _basket_note(history: History) -> str:
+    path, study, window = _basket(history), history.study, _window(history)
     return (
         f"Each pair is fitted by itself here, so the static level can differ a little from the "
         f"vine's. A pair moves, by {RECURSIONS[study.dynamics].label}, where "
         f"{study.criterion.upper()} prefers that: {path.moving_pairs} of {path.pairs}. The grey "
         f"line is rough, as it rests on each market's worst "
-        f"{tail_days(window, study.crash_share)} of {window} {fit.period}s."
+        f"{tail_days(window, study.crash_share)} of {window} {history.period}s."
     )
 
 
 @view("basket-path", "Crashing together through time", sentence=describe_basket, note=_basket_note)
-def basket(fit: Fit) -> go.Figure:
-    path = _basket(fit)
+def basket(history: History) -> go.Figure:
+    path = _basket(history)
     daily = path.daily if path.moving_pairs else None
-    return _lambda_chart(fit, fit.view().uniforms, path.static, daily)
+    return _lambda_chart(history, history.dependence.uniforms, path.static, daily)
 
 
-def liveliest_edge(fit: Fit) -> int:
+def liveliest_edge(history: History) -> int:
     """The one that gains most by moving, in the first tree."""
-    fits = (edge.dynamics for edge in vine_of(fit).edges[: len(fit.assets) - 1])
+    fits = (edge.dynamics for edge in vine_of(history).edges[: len(history.assets) - 1])
     return int(np.argmax([x.loglik - x.static.loglik if x else 0 for x in fits]))
 
 
-def _edge_label(fit: Fit, index: int) -> str:
-    return edge_labels(vine_of(fit), fit.assets)[index]
+def _edge_label(history: History, index: int) -> str:
+    return edge_labels(vine_of(history), history.assets)[index]
 
 
-def describe_edge(fit: Fit, index: int) -> str:
-    edge, criterion = vine_of(fit).edges[index], fit.study.criterion
-    name, days = f"{_edge_label(fit, index)} ({edge.copula.label})", len(fit.view().rows)
+def describe_edge(history: History, index: int) -> str:
+    edge, criterion = vine_of(history).edges[index], history.study.criterion
+    name, days = (
+        f"{_edge_label(history, index)} ({edge.copula.label})",
+        len(history.dependence.rows),
+    )
     if not edge.dynamics:
         return f"{name} has no parameter that can move."
     moving, static = (x.score(criterion, days) for x in (edge.dynamics, edge.dynamics.static))
@@ -157,30 +168,40 @@ def describe_edge(fit: Fit, index: int) -> str:
 
 
 def _edge(
-    fit: Fit, index: int, measure: Callable[[PairCopula], float]
+    history: History, index: int, measure: Callable[[PairCopula], float]
 ) -> tuple[Array, float, Array | None]:
     """Its pair of series, and a measure of its copula: static, and day by day."""
-    edge, points = vine_of(fit).edges[index], edge_series(fit.view(), fit.study.dynamics)[index]
+    edge, points = (
+        vine_of(history).edges[index],
+        edge_series(history.dependence, history.study.dynamics)[index],
+    )
     daily = edge.dynamics.measured(measure, *points) if edge.dynamics else None
     return points, measure(edge.copula), daily
 
 
 @view("tau-path", lambda *x: f"Kendall's τ through time: {_edge_label(*x)}", sentence=describe_edge)
-def tau_path(fit: Fit, index: int) -> go.Figure:
-    points, static, daily = _edge(fit, index, lambda copula: copula.tau)
-    return _path_chart(fit, points, lambda x: kendall_tau(*x), static, daily, "Kendall's τ", MODEL)
+def tau_path(history: History, index: int) -> go.Figure:
+    points, static, daily = _edge(history, index, lambda copula: copula.tau)
+    return _path_chart(
+        history, points, lambda x: kendall_tau(*x), static, daily, "Kendall's τ", MODEL
+    )
 
 
 @view("lambda-path", lambda *x: f"Crashing together through time: {_edge_label(*x)}")
-def lambda_path(fit: Fit, index: int) -> go.Figure:
-    q = fit.study.crash_share
-    return _lambda_chart(fit, *_edge(fit, index, lambda x: x.finite_tail_dependence(q)[0]))
+def lambda_path(history: History, index: int) -> go.Figure:
+    q = history.study.crash_share
+    return _lambda_chart(history, *_edge(history, index, lambda x: x.finite_tail_dependence(q)[0]))
 
 
 @view("dynamics", "Time variation")
-def dynamics(fit: Fit) -> pd.DataFrame:
-    vine, criterion, days, rows = vine_of(fit), fit.study.criterion, len(fit.view().rows), []
-    for label, edge in zip(edge_labels(vine, fit.assets), vine.edges, strict=True):
+def dynamics(history: History) -> pd.DataFrame:
+    vine, criterion, days, rows = (
+        vine_of(history),
+        history.study.criterion,
+        len(history.dependence.rows),
+        [],
+    )
+    for label, edge in zip(edge_labels(vine, history.assets), vine.edges, strict=True):
         row: dict[str, object] = {"Edge": label, "Family": edge.copula.label}
         row["Kept"] = "Time-varying" if edge.moves else "Static"
         if moving := edge.dynamics:
@@ -194,14 +215,19 @@ def dynamics(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def parts(fit: Fit) -> Parts:
-    if fit.is_abridged:
-        fit = fit.among(fit.ranked[:USUAL_MARKETS])
-        yield f"Dependence through time is among the largest risks: {listing(list(fit.assets))}."
+def parts(history: History) -> Parts:
+    if len(markets := shown.reported(history, USUAL_MARKETS)) < len(history.assets):
+        history = history.among(markets)
+        yield f"Dependence through time is among the largest risks: {listing(list(markets))}."
     try:
-        fit.check_work(dynamic=True)
+        history.check_work(dynamic=True)
     except TailriskError as refusal:  # the rest of the report needs none of this
         yield f"Dependence through time is left out. {refusal}"
         return
-    edge = liveliest_edge(fit)
-    yield from (basket(fit), tau_path(fit, edge), lambda_path(fit, edge), dynamics(fit))
+    edge = liveliest_edge(history)
+    yield from (
+        basket(history),
+        tau_path(history, edge),
+        lambda_path(history, edge),
+        dynamics(history),
+    )

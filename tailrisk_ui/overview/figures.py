@@ -2,9 +2,10 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_ui.charts.checks import histogram
+from tailrisk_ui.models import describe_basis
 from tailrisk_ui.overview.tables import forecast_with_money
-from tailrisk_ui.overview.words import describe_basis
 from tailrisk_ui.portfolio.words import amount, whole
 from tailrisk_ui.style import FAINT, LOWER, figure, mark_x
 from tailrisk_ui.units import percent
@@ -19,21 +20,24 @@ def describe_forecast(fit: Fit) -> str:
         beyond = f"{amount(fit, money['var_money'])} ({var:.2f}% of its gross value)"
         expected = f"{amount(fit, money['es_money'])} ({expected})"
     when = "On the trading day" if fit.period == "day" else f"In the {fit.period}"
-    all_open = bool(fit.returns.calendar) and len(fit.assets) > 1
-    return (
-        f"{when} after {fit.returns.dates[-1]}, the portfolio has a {percent(1 - level)} chance "
-        f"of losing more than {beyond}. If it does, expect a loss of {expected}."
-    ) + " The forecast assumes that all markets trade." * all_open
+    text = (
+        f"{when} after {date_text(fit.returns.dates[-1])}, the portfolio has a "
+        f"{percent(1 - level)} chance of losing more than {beyond}. If it does, expect a loss of "
+        f"{expected}."
+    )
+    if fit.returns.calendar and len(fit.assets) > 1:
+        text += " The forecast assumes that all markets trade."
+    return text
 
 
 @view(
     "loss-distribution",
     lambda fit: f"The next {fit.period}'s loss",
     sentence=describe_forecast,
-    note=describe_basis,
+    note=lambda fit: describe_basis(fit.tomorrow),
 )
 def loss_distribution(fit: Fit) -> go.Figure:
-    losses, risk = -fit.portfolio_scenarios, fit.forecast
+    losses, risk = -fit.tomorrow.next_day.portfolio(fit.book), fit.forecast
     reach = max(1.3 * risk["es"].max(), np.quantile(losses, 0.998))
     centres, shares = histogram(losses, 90, np.quantile(losses, 0.001), reach)
     bars = go.Bar(

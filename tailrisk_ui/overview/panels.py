@@ -5,10 +5,9 @@ from collections.abc import Iterator
 import streamlit as st
 
 from tailrisk_core import Fit, TailriskError
-from tailrisk_core.margins.margin import tail_warnings
-from tailrisk_ui.notes import of_ended_prices
+from tailrisk_engine.notices import Notice, Severity
+from tailrisk_ui.overview import tables
 from tailrisk_ui.overview.tables import forecast_with_money
-from tailrisk_ui.overview.words import is_tested
 from tailrisk_ui.portfolio.words import (
     describe_book,
     describe_currencies,
@@ -69,37 +68,28 @@ def track_record(fit: Fit) -> None:
             st.markdown(f":small[{show.plain(path.sentence)}]")
             show.content(path)
             st.markdown(f":small[{show.plain(path.note)}]")
-            show.warnings(words.fallback_warnings(result, ["study"]))
+            show.notices(words.fallback_warnings(result, ["study"]))
             show.note(words.describe_unfinished(fit.study, result))
 
 
 def crash_pairs(fit: Fit) -> None:
     if len(fit.assets) == 1:
         return
-    vine, whose = fit.next_day.shocks.vine, "forecast's vine"
-    if not fit.is_large and fit.dependence:
-        vine, whose = fit.dependence.vine, f"vine{' of all rows' * is_tested(fit)}"
-    assert vine
-    edges = vine.edges[: vine.dimension - 1]
-    chances = {edge: edge.copula.finite_tail_dependence(0.05)[0] for edge in edges}
     with st.container(border=True, gap="xsmall"):
         st.markdown("**Strongest crash pairs**")
-        for edge in sorted(edges, key=chances.__getitem__, reverse=True)[:3]:
-            pair = f"{fit.assets[edge.first]} and {fit.assets[edge.second]}"
-            st.progress(min(chances[edge], 1.0), show.plain(f"{pair}: {chances[edge]:.0%}"))
-        st.caption(
-            f"Among those that the {whose} joins directly: the share of their worst 5% of "
-            f"{fit.period}s that they have in common. Chance gives 5%."
-        )
+        for pair, chance in tables.crash_chances(fit).items():
+            st.progress(min(chance, 1.0), show.plain(f"{pair}: {chance:.0%}"))
+        show.note(tables.crash_pairs(fit).note)
+
+
+def grave(fit: Fit) -> list[Notice]:
+    """They stand beside the headline, and the rest below its chart."""
+    return [notice for notice in fit.notices if notice.severity is Severity.GRAVE]
 
 
 def health(fit: Fit) -> None:
-    """Warnings about the data come last, and say nothing of the fits."""
-    margins = fit.model.margins(fit.basis)
-    if not (fit.next_day.warnings or any(any(tail_warnings(x)) for x in margins)):
+    if not fit.tomorrow.notices:
         st.success("Every fit converged, with no fallback.", icon=":material/check:")
     book = describe_book(fit) if fit.study.holdings else describe_currencies(fit)
-    above = of_ended_prices(fit.returns.warnings)
-    rest = [x for x in fit.warnings if x not in above]
-    show.warnings(sorted(rest, key=fit.returns.warnings.__contains__))
+    show.notices(x for x in fit.notices if x.severity is not Severity.GRAVE)
     show.note(f"{describe_positions(fit)}. {book}")

@@ -3,6 +3,7 @@
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_ui.backtest.figures import study_traces
 from tailrisk_ui.backtest.words import model_verdict, return_label
 from tailrisk_ui.style import MODEL, dots, figure
@@ -14,7 +15,7 @@ _RECENT = 500  # periods in view at first
 
 def describe_verdict(result: Backtest) -> str:
     tested = result.dates[result.days(0)]
-    since = f" from {tested[0]}" if len(tested) else ""
+    since = f" from {date_text(tested[0])}" if len(tested) else ""
     return (
         f"Tested on {len(tested):,} {result.period}s{since}. {model_verdict(result, 'study').text}"
     )

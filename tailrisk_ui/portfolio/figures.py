@@ -39,7 +39,8 @@ def describe_contributions(fit: Fit) -> str:
     parts, level = fit.contributions, percent(fit.study.levels[-1])
     if not parts["es_part"].sum() > 0:
         return f"Over {span(fit)}, the portfolio's {level} ES is no loss, so it has no shares."
-    top, form = parts.loc[parts["es_share"].idxmax()], ".1%" if fit.is_abridged else ".0%"
+    top = parts.loc[parts["es_share"].idxmax()]
+    form = ".1%" if abs(top["weight"]) < 0.1 else ".0%"
     return (
         f"Over {span(fit)}, {top['asset']} is {abs(top['weight']):{form}} of {whole(fit)}"
         f"{', held short,' if top['weight'] < 0 else ''} and {top['es_share']:{form}} of the "

@@ -11,28 +11,19 @@ from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_core.portfolio.allocation import search_seconds
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.risk.analysis import LARGE_BOOK
-from tailrisk_core.risk.decisions import risk_warnings
-from tailrisk_data.holdings.held import holdings_of
+from tailrisk_core.risk.work import vine_seconds
+from tailrisk_ui import shown
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.panels import model_choices
 from tailrisk_ui.data import money, uploads
-from tailrisk_ui.notes import of_ended_prices
 from tailrisk_ui.portfolio import figures, tables
 from tailrisk_ui.portfolio.rebalancing import invested, with_best_weights
-from tailrisk_ui.portfolio.words import amount, span, whole
+from tailrisk_ui.portfolio.words import amount, whole
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, jobs, show, state
 
 _WEIGHT = "Weight (%)"
 _ABOUT_WEIGHT = "Its share of the portfolio; negative is short. Shares must sum to 100."
-
-
-def warnings(fit: Fit) -> list[str]:
-    """Those about the holdings and the figures here. The Overview has the rest."""
-    book, levels = fit.book, fit.study.levels
-    doubts = risk_warnings(fit.horizon_scenarios, book, levels, span(fit))
-    return [*of_ended_prices(fit.returns.warnings), *holdings_of(fit.study).warnings, *doubts]
 
 
 def sidebar(study: Study) -> None:
@@ -84,23 +75,21 @@ def _offer_best(fit: Fit) -> None:
 
 def best_weights(fit: Fit) -> None:
     _aim(fit.study, st.columns(4))
-    if fit.is_large and not show.asked_for(
-        "Find the best weights", search_seconds(len(fit.assets))
-    ):
+    if not show.asked_for("Find the best weights", search_seconds(len(fit.assets))):
         return
     with st.spinner("Searching"):
-        bars = (shown := figures.weight_bars(fit)).make()
+        bars = (chart := figures.weight_bars(fit)).make()
     if invested(fit):
         _offer_best(fit)
     show.chart(bars, "best-weights")
-    show.note(shown.note)
+    show.note(chart.note)
     show.views(tables.best_weights(fit))
     if fit.study.objective == "crra":
         show.note("CRRA weights lean on the estimated mean returns, which are very uncertain.")
 
 
 def by_family(fit: Fit) -> None:
-    if not fit.is_large or show.asked_for("Fit six vines", 6 * fit.seconds()):
+    if show.asked_for("Fit six vines", 6 * vine_seconds(fit.study, fit.tomorrow.rows)):
         show.views(tables.by_family(fit))
 
 
@@ -118,7 +107,7 @@ def out_of_sample(fit: Fit) -> None:
         show.note(tables.RACE_NOTE)
         return
     result = race.result(job)
-    show.views(figures.race_chart(result, fit.period), warned=result.warnings)
+    show.views(figures.race_chart(result, fit.period), notices=result.notices)
     show.views(tables.race(result))
 
 
@@ -141,7 +130,7 @@ def _weights(study: Study, returns: Returns) -> None:
     version = hash((assets, now, st.session_state.get("weight resets")))
     keys = [f"weight:{version}:{i}" for i in range(len(assets))]
 
-    many = len(assets) > LARGE_BOOK
+    many = shown.too_many(assets)
 
     def typed() -> list[float]:
         if not many:

@@ -1,6 +1,7 @@
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import AllocationRace
 from tailrisk_engine.jobs.job import Job
+from tailrisk_ui.notices import for_report
 from tailrisk_ui.portfolio import tables
 from tailrisk_ui.portfolio.figures import es_shares, race_chart
 from tailrisk_ui.view import Parts
@@ -17,6 +18,6 @@ def parts(fit: Fit, comparison: Job | None) -> Parts:
     if comparison:
         race = AllocationRace(fit.study, fit.returns).result(comparison)
         yield from (race_chart(race, fit.period), tables.race(race))
-        yield from (f"{x}." for x in race.warnings)
+        yield from map(for_report, race.notices)
     elif len(fit.returns.assets) > 1:
         yield "No comparison of portfolios was run to its end with these settings."

@@ -3,9 +3,10 @@ import pandas as pd
 from tailrisk_core import Fit
 from tailrisk_core.backtesting.allocation_job import Race
 from tailrisk_core.portfolio.replay import CRISES, latest_listing
-from tailrisk_core.risk.measures import tail_risk
-from tailrisk_data.dates.numbered import is_numbered
+from tailrisk_data.dates.numbered import date_text, is_numbered
 from tailrisk_engine.copulas.pair import family_label
+from tailrisk_engine.numerics.worst import tail_risk
+from tailrisk_ui import shown
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.formats import RISK, base_currency, relabel
 from tailrisk_ui.portfolio.rebalancing import invested, shares_now
@@ -18,12 +19,6 @@ RACE_NOTE = (
     "percent of the amount invested, with your currency and hedges; what is held today "
     "plays no part."
 )
-
-
-def _largest_first(fit: Fit, table: pd.DataFrame, column: str) -> pd.DataFrame:
-    if not fit.is_abridged:
-        return table
-    return table.sort_values(column, key=lambda x: -x.abs(), kind="stable")
 
 
 @view("risk", "Risk over the horizon", note=describe_book)
@@ -41,7 +36,7 @@ def position_values(fit: Fit) -> pd.DataFrame:
 def _valued_at(fit: Fit) -> str:
     assert fit.returns.quotes
     ends = fit.returns.quotes.prices.apply(pd.Series.last_valid_index)
-    days = " to ".join(dict.fromkeys(f"{x:%Y-%m-%d}" for x in (ends.min(), ends.max())))
+    days = " to ".join(dict.fromkeys(date_text(x) for x in (ends.min(), ends.max())))
     return f"Quantities are valued at the last prices and rates, of {days}."
 
 
@@ -49,7 +44,7 @@ def _valued_at(fit: Fit) -> str:
 def positions(fit: Fit) -> pd.DataFrame:
     table = position_values(fit).assign(weight=lambda x: 100 * x["weight"])
     labels = {"value": f"Value {in_money(fit)}", "weight": f"Share of {whole(fit)} (%)"}
-    return relabel(_largest_first(fit, table, "value"), "position", **labels)
+    return relabel(shown.largest_first(table, "value"), "position", **labels)
 
 
 def _about_parts(fit: Fit) -> str:
@@ -70,7 +65,7 @@ def contributions(fit: Fit) -> pd.DataFrame:
     labels |= {"es_part": "Part of ES (%)", "es_part_error": "Part's error"}
     labels["es_part_money"] = f"In {base_currency(fit) or 'money'}"
     return relabel(
-        _largest_first(fit, table, "es_part"), "asset", *labels, "mes", "mes_error", **labels
+        shown.largest_first(table, "es_part"), "asset", *labels, "mes", "mes_error", **labels
     )
 
 
@@ -97,13 +92,13 @@ def what_if(fit: Fit) -> pd.DataFrame:
     labels["es_change_error_money"] = "Its error"
     money = {name: f"{label} {in_money(fit)}" for name, label in labels.items()}
     return relabel(
-        _largest_first(fit, fit.what_if, "es_change_money"), "position", "level", **money
+        shown.largest_first(fit.what_if, "es_change_money"), "position", "level", **money
     )
 
 
 def dates_as_text(table: pd.DataFrame) -> pd.DataFrame:
     dated = table.select_dtypes("datetime").items()
-    return table.assign(**{str(name): days.dt.strftime("%Y-%m-%d") for name, days in dated})
+    return table.assign(**{str(name): days.map(date_text) for name, days in dated})
 
 
 def uncovered_crises(fit: Fit) -> list[str]:
@@ -115,8 +110,8 @@ def _late_start(fit: Fit) -> str:
     if not (late := latest_listing(fit.book, fit.returns)):
         return ""
     return (
-        f" Nothing before {late[1]:%Y-%m-%d} is replayed, since {late[0]} has no earlier price. "
-        "To go further back, give it a longer history or leave it out."
+        f" Nothing before {date_text(late[1])} is replayed, since {late[0]} has no earlier "
+        "price. To go further back, give it a longer history or leave it out."
     )
 
 
@@ -153,7 +148,7 @@ def replay(fit: Fit) -> pd.DataFrame:
 
 def _describe_worst(fit: Fit) -> str:
     late = latest_listing(fit.book, fit.returns)
-    span = f"since {late[0]}'s prices begin, on {late[1]:%Y-%m-%d}" if late else "in the data"
+    span = f"since {late[0]}'s prices begin, on {date_text(late[1])}" if late else "in the data"
     return f"These are the ten worst {fit.period}s {span}, for today's values."
 
 
@@ -178,7 +173,7 @@ def _about_best(fit: Fit) -> str:
 def best_weights(fit: Fit) -> pd.DataFrame:
     shares = 100 * fit.best_weights.assign(now=shares_now(fit)).set_index("asset")
     labels = {"now": "Now (%)", "weight": "Best (%)", "weight_error": "Simulation error"}
-    return relabel(_largest_first(fit, shares.reset_index(), "weight"), "asset", **labels)
+    return relabel(shown.largest_first(shares.reset_index(), "weight"), "asset", **labels)
 
 
 def _about_families(fit: Fit) -> str:

@@ -1,14 +1,11 @@
 """The report's first page, which can be read alone."""
 
 from collections.abc import Iterable
-from itertools import accumulate, combinations
+from itertools import accumulate
 from textwrap import shorten
-
-import pandas as pd
 
 from tailrisk_core import Backtest, Fit
 from tailrisk_core.backtesting.caveats import notices_of
-from tailrisk_core.dependence.tail_matrix import TailMatrix, tail_matrix
 from tailrisk_engine.notices import Severity, gravest_first
 from tailrisk_ui.backtest.words import (
     covar_verdict,
@@ -19,12 +16,10 @@ from tailrisk_ui.backtest.words import (
 from tailrisk_ui.notices import for_report
 from tailrisk_ui.overview.figures import describe_forecast
 from tailrisk_ui.overview.record import recent_path
-from tailrisk_ui.overview.tables import forecast
+from tailrisk_ui.overview.tables import crash_pairs, forecast
 from tailrisk_ui.portfolio.words import describe_book, describe_positions
-from tailrisk_ui.units import percent
-from tailrisk_ui.view import Parts, View, view
+from tailrisk_ui.view import Parts, View
 
-_PAIRS = 3
 _WARNINGS, _WARNING_LENGTH = 4, 560  # at most so many, in so many characters
 _CHART_HEIGHT = 170
 _NO_WARNING = "None from the data or the fitting. Tests of fit are in the later sections."
@@ -57,31 +52,8 @@ def _verdicts(fit: Fit, result: Backtest | None) -> Parts:
     )
 
 
-def _explain_pairs(fit: Fit, matrix: TailMatrix) -> str:
-    q, shifted = percent(matrix.q), " Late markets are shifted by a day." * bool(fit.study.shift)
-    return (
-        f"The share of one market's worst {q} of {fit.period}s that are also among the other's, "
-        f"over the whole sample and after allowing for volatility. Chance gives {q}.{shifted}"
-    )
-
-
-@view(title="Strongest crash pairs", note=_explain_pairs)
-def _strongest_pairs(fit: Fit, matrix: TailMatrix) -> pd.DataFrame:
-    model, (seen, low, high) = matrix.model.value[0], (x[0] for x in matrix.data[:3])
-    pairs = sorted(combinations(range(len(fit.assets)), 2), key=lambda pair: -model[pair])
-    return pd.DataFrame(
-        {
-            "Pair": " and ".join(fit.assets[i] for i in pair),
-            "By the model": f"{model[pair]:.0%}"
-            + ", which misses the data" * bool(matrix.missed[0][pair]),
-            "In the data (95% interval)": f"{seen[pair]:.0%} ({low[pair]:.0%} to {high[pair]:.0%})",
-        }
-        for pair in pairs[:_PAIRS]
-    )
-
-
 def _pairs(fit: Fit) -> Parts:
-    yield _strongest_pairs(fit, tail_matrix(fit.view(), fit.study.crash_share))
+    yield crash_pairs(fit)
 
 
 def _warnings(fit: Fit, result: Backtest | None) -> Parts:

@@ -4,6 +4,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Fit
 from tailrisk_core.dependence.clusters import clustered_order
+from tailrisk_core.risk.stress_test import StressTest
 from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.charts.matrix import matrix_chart
 from tailrisk_ui.spillover.tables import horizon_of
@@ -17,8 +18,8 @@ _BARS = 20
 @view(
     "covar",
     lambda fit, rows: f"CoVaR at {percent(rows['level'].iloc[0])}, for one {fit.period}",
-    note="Each cell is the column's VaR on a day when the row is in distress, shaded by how far "
-    "that exceeds its usual VaR. Within one day neither market comes first: a cell differs from "
+    note="Each cell is the column's VaR on a {day} when the row is in distress, shaded by how far "
+    "that exceeds its usual VaR. Within one {day} neither market comes first: a cell differs from "
     "its mirror mainly because the two markets' own tails differ.",
 )
 def covar_matrix(fit: Fit, rows: pd.DataFrame) -> go.Figure:
@@ -34,7 +35,7 @@ def covar_matrix(fit: Fit, rows: pd.DataFrame) -> go.Figure:
         )
     largest = max(1.15 * rows["percent_covar"].max(), 100)
     axes = "CoVaR of", "In distress"
-    order = clustered_order(fit.returns.values.T[fit.positions(names)])
+    order = clustered_order(fit.returns.values.T[list(map(fit.assets.index, names))])
     scale = "Rise over VaR (%)"
     return matrix_chart(rise, labels, names, scale, largest, axes, order=order)
 
@@ -57,8 +58,8 @@ def covar_bars(fit: Fit, rows: pd.DataFrame, by: str, title: str) -> go.Figure:
 
 
 @view("stress", "The portfolio under stress")
-def stress_chart(fit: Fit, name: str) -> go.Figure:
-    usual, stressed = fit.by_target(fit.horizon_scenarios)[name], fit.stress_scenarios[name]
+def stress_chart(test: StressTest, name: str) -> go.Figure:
+    fit, usual, stressed = test.model, test.usual[name], test.stressed[name]
     ends = np.quantile(np.concatenate((usual[::4], stressed)), [0.002, 0.998])
     traces = [
         line(*histogram(x, 70, *ends), label, colour, fill="tozeroy")

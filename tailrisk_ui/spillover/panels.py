@@ -5,11 +5,12 @@ from typing import get_args
 import streamlit as st
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.risk.covar import Definition
+from tailrisk_core.risk.models import Tomorrow
 from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
+from tailrisk_engine.copulas.distress import Definition
 from tailrisk_engine.copulas.pair import family_label
 from tailrisk_engine.specs import PAIR_FAMILIES
-from tailrisk_ui.charts.matrix import MOST_LABELLED
+from tailrisk_ui import shown
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network
 from tailrisk_ui.units import percent, unit_of
@@ -43,52 +44,47 @@ def settings(study: Study) -> tuple[float, Definition]:
     return level, definition
 
 
-def on_the_portfolio(fit: Fit, level: float, definition: Definition) -> None:
+def on_the_portfolio(fit: Fit, level: float, definition: Definition, among: list[str]) -> None:
     with st.spinner("Taking each market in turn"):
-        rows = tables.at_one_level(fit, level, definition)
-    show.say(tables.describe_portfolio(fit, rows))
+        rows = tables.at_one_level(fit, level, definition, among)
+    show.answer(tables.describe_portfolio(fit, rows), fit.tomorrow.vine_notices)
     bars = figures.covar_bars(fit, rows, "source", "In distress")
-    show.views(bars, tables.with_marginal_es(fit, level, definition))
+    show.views(bars, tables.with_marginal_es(fit, rows))
 
 
 def one_source(fit: Fit, level: float, definition: Definition) -> None:
-    source = picks.pick("In distress", fit.ranked, "The market that every other is read against.")
-    with st.spinner("Fitting a copula to each of its pairs"):
-        rows = tables.covar_rows(fit, level, definition, source=source)
+    about = "The market that every other is read against."
+    source = picks.pick("In distress", shown.ranked(fit), about)
+    with st.spinner("Taking each of its pairs"):
+        pairs = [(source, target) for target in fit.assets if target != source]
+        rows = tables.covar_rows(fit, level, definition, pairs)
     rows = rows.sort_values("percent_covar", ascending=False)
     show.say(tables.describe_source(fit, rows))
     show.views(figures.covar_bars(fit, rows, "target", "CoVaR of"), tables.covar(fit, rows))
 
 
-def among_some(fit: Fit, level: float, definition: Definition) -> None:
-    rows = tables.covar_rows(fit, level, definition, picks.pick_some(fit.ranked, MOST_LABELLED))
-    show.say(tables.describe_covar(fit, rows))
-    show.views(figures.covar_matrix(fit, rows))
-
-
 def who_follows(fit: Fit) -> None:
-    if fit.is_large:  # else the page says so above every tab
-        with st.spinner("Looking for leads"):
-            show.answer(leads.describe(fit.lagged), fit.lagged.warnings)
-    sources = list(fit.lagged.leads["source"].unique())
+    with st.spinner("Looking for leads"):
+        show.answer(leads.describe(fit.history.lagged), fit.history.lagged.notices)
+    sources = list(fit.history.lagged.leads["source"].unique())
     if not sources:
-        show.say(leads.describe_no_arrow(fit.lagged))
-        show.views(leads.by_lag(fit.lagged, *leads.strongest_pair(fit.lagged)))
+        show.say(leads.describe_no_arrow(fit.history.lagged))
+        show.views(leads.by_lag(fit.history.lagged, *leads.strongest_pair(fit.history.lagged)))
         return
     only = None
     if len(sources) > 1:
         about, options = "Follow one market's arrows alone.", [None, *sources]
         only = picks.pick("Arrows from", options, about, format_func=lambda x: x or "Every leader")
-    show.views(network(fit.lagged, fit.assets, only), leads.table(fit.lagged))
+    show.views(network(fit.history.lagged, fit.assets, only), leads.table(fit.history.lagged))
 
 
 def by_lag(fit: Fit) -> None:
-    first, second = map(fit.assets.index, leads.strongest_pair(fit.lagged))
+    first, second = map(fit.assets.index, leads.strongest_pair(fit.history.lagged))
     source, target = (fit.assets[i] for i in picks.pick_pair(fit.assets, (first, second)))
-    show.views(*(x(fit.lagged, source, target) for x in (leads.by_lag, leads.pair_table)))
+    show.views(*(x(fit.history.lagged, source, target) for x in (leads.by_lag, leads.pair_table)))
 
 
-def _stress_controls(fit: Fit) -> None:
+def _stress_controls(fit: Tomorrow) -> None:
     sizes = {name: text for name, _, text in (item.rpartition("=") for item in fit.study.stress)}
     sizes = {name: text for name, text in sizes.items() if name in fit.assets}
     quantiles = any(text.startswith("q") for text in sizes.values())
@@ -145,8 +141,8 @@ def _stress_controls(fit: Fit) -> None:
 
 
 def stress(fit: Fit, level: float) -> None:
-    fit = fit.with_a_stress()
-    _stress_controls(fit)
-    show.say(" ".join([tables.describe_stress(fit, level), *tables.doubts_about_stress(fit)]))
-    name = picks.pick("Effect on", list(fit.stress_scenarios), "The distribution drawn.")
-    show.views(figures.stress_chart(fit, name), tables.stress(fit, level))
+    test = tables.usual_stress(fit)
+    _stress_controls(test.model)
+    show.answer(tables.describe_stress(test, level), test.notices)
+    name = picks.pick("Effect on", list(test.stressed), "The distribution drawn.")
+    show.views(figures.stress_chart(test, name), tables.stress(test, level))

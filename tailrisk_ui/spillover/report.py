@@ -1,31 +1,34 @@
 from itertools import permutations
 
 from tailrisk_core import Fit
+from tailrisk_core.portfolio.positions import has_portfolio
+from tailrisk_ui import shown
+from tailrisk_ui.notices import for_report
 from tailrisk_ui.spillover import leads, tables
 from tailrisk_ui.spillover.figures import covar_matrix, stress_chart
 from tailrisk_ui.spillover.network import network
-from tailrisk_ui.units import largest_of
 from tailrisk_ui.view import Parts
 
 
 def parts(fit: Fit) -> Parts:
-    level, stressed = fit.study.levels[0], fit.with_a_stress()
-    beyond, lagged = tables.covar_rows(fit, level, "beyond", fit.reported), fit.lagged
-    yield largest_of(len(fit.reported), len(fit.assets))
+    level, markets, lagged = fit.study.levels[0], shown.reported(fit), fit.history.lagged
+    pairs = list(permutations(markets, 2))
+    beyond = tables.covar_rows(fit, level, "beyond", pairs)
+    yield shown.describe(markets, fit)
     yield tables.describe_covar(fit, beyond)
     yield covar_matrix(fit, beyond)
     yield leads.describe(lagged)
-    yield from (f"{warning}." for warning in lagged.warnings)
+    yield from map(for_report, lagged.notices)
     if len(lagged.leads):
         yield network(lagged, fit.assets)
         yield leads.table(lagged)
     yield leads.by_lag(lagged, *leads.strongest_pair(lagged))
-    every = fit.covar_of(permutations(fit.reported, 2)).groupby("definition")
-    yield from (tables.covar(fit, rows) for _, rows in every)
-    if not fit.has_portfolio:
+    yield from (tables.covar(fit, rows) for _, rows in fit.covar_of(pairs).groupby("definition"))
+    if not has_portfolio(fit.returns):
         return
+    test = tables.usual_stress(fit)
     yield tables.portfolio_covar(fit)
-    yield tables.describe_stress(stressed, level)
-    yield from tables.doubts_about_stress(stressed)
-    yield stress_chart(stressed, next(iter(stressed.stress_scenarios)))
-    yield tables.stress(stressed, level)
+    yield tables.describe_stress(test, level)
+    yield from map(for_report, test.notices)
+    yield stress_chart(test, next(iter(test.stressed)))
+    yield tables.stress(test, level)

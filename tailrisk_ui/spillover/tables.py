@@ -1,44 +1,30 @@
-from collections.abc import Iterator, Sequence
-from contextlib import suppress
-from itertools import permutations
+from collections.abc import Iterable, Sequence
 from math import inf
 
 import pandas as pd
 
-from tailrisk_core import Fit, TailriskError
-from tailrisk_core.risk import decisions
-from tailrisk_core.risk.covar import Definition
-from tailrisk_core.risk.stress import stress_chances
-from tailrisk_core.study.portfolio import parse_stress
-from tailrisk_engine.limits import FIT_WORK
+from tailrisk_core import Fit
+from tailrisk_core.risk.decisions import contributions
+from tailrisk_core.risk.models import Tomorrow
+from tailrisk_core.risk.stress_test import StressTest
+from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
+from tailrisk_engine.copulas.distress import Definition
+from tailrisk_ui import shown
 from tailrisk_ui.formats import RISK, percent_of, relabel
-from tailrisk_ui.units import describe_units, in_own_units, largest_of, listing, percent, sized
+from tailrisk_ui.units import describe_units, in_own_units, listing, percent, sized
 from tailrisk_ui.view import view
-from tailrisk_ui.vine.words import kind_of_later_trees
 
-_WHY_A_GAP = (
-    "CoVaR uses the pair's own copula, and a stress test the whole vine, which may join the two "
-    "through other markets. A gap beyond the simulation error is doubt about the model."
-)
-_BY_PAIRS = (
-    " It comes from a copula of each market and the portfolio, as in a backtest, and lies far in "
-    "the tail: small differences between markets mean little, and at 99% another seed moves it by "
-    "a few percent. A stress test draws from the vine instead, and can give much less."
-)
-_GAP = "Vine less pair"
 _IN_DISTRESS = "In distress"  # and not "Source", since same-day CoVaR has no direction
 
 
-def horizon_of(fit: Fit) -> str:
+def horizon_of(fit: Tomorrow) -> str:
     return f"{fit.study.horizon} {fit.period}s" if fit.study.horizon > 1 else f"one {fit.period}"
 
 
 def covar_rows(
-    fit: Fit, level: float, definition: str, among: Sequence[str] = (), source: str = ""
+    fit: Fit, level: float, definition: str, pairs: Iterable[Sequence[str]]
 ) -> pd.DataFrame:
-    """Of the pairs among some markets, or of one source and every other; or else of all."""
-    pairs = [(source, x) for x in fit.assets if x != source] if source else permutations(among, 2)
-    rows = fit.covar_of(pairs) if among or source else fit.covar
+    rows = fit.covar_of(pairs)
     return rows[(rows["level"] == level) & (rows["definition"] == definition)]
 
 
@@ -66,89 +52,56 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
     )
 
 
-def _with_the_vine(fit: Fit, rows: pd.DataFrame) -> bool:
-    """Each source costs a sample of the whole vine."""
-    return not fit.is_abridged or rows["source"].nunique() == 1
-
-
-def _beside_the_vine(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
-    pairs = list(dict.fromkeys(zip(rows["source"], rows["target"], strict=True)))
-    by_vine = pd.concat(
-        fit.vine_covar(level, rows["definition"].iloc[0], pairs).assign(level=level)
-        for level in rows["level"].unique().tolist()
-    )
-    rows = rows.merge(by_vine.drop(columns="covar"), on=["source", "target", "level"])
-    return rows.assign(gap=rows["vine_covar"] - rows["covar"])
-
-
 def _explain_covar(fit: Fit, rows: pd.DataFrame) -> str:
-    limited = " The vine's columns are left out if they exceed the work limit here."
-    gap = f" {_WHY_A_GAP}{limited * (FIT_WORK.value < inf)}" * _with_the_vine(fit, rows)
     return (
-        f"Every figure is for one {fit.period}. ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR "
-        "from median follows Adrian and Brunnermeier: it subtracts the CoVaR with the market in "
-        f"distress at its median instead.{gap}{describe_units(fit.returns)}"
+        f"Every figure is the forecast's, for one {fit.period}, from {rows['rests_on'].iloc[0]}. "
+        "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
+        "Brunnermeier: it subtracts the CoVaR with the market in distress at its median instead."
+        f"{describe_units(fit.returns)}"
     )
 
 
-@view(
-    "covar",
-    lambda _, rows: f"CoVaR {rows['definition'].iloc[0]} VaR",
-    note=_explain_covar,
-    waiting="Stressing the vine",
-)
+@view("covar", lambda _, rows: f"CoVaR {rows['definition'].iloc[0]} VaR", note=_explain_covar)
 def covar(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
     """Rows of one definition."""
     own = {"percent_covar": "%CoVaR", "delta_covar_median": "ΔCoVaR from median"}
-    if _with_the_vine(fit, rows):
-        with suppress(TailriskError):  # the work limit costs only these columns
-            rows = _beside_the_vine(fit, rows)
-            own |= {"vine_covar": "By the vine (%)", "vine_covar_error": "Its error", "gap": _GAP}
     rows = rows.rename(columns={"source": _IN_DISTRESS, "target": "asset"})
-    return relabel(rows, _IN_DISTRESS, "asset", "level", "var", "covar", "delta_covar", **own).pipe(
-        in_own_units, fit.returns
-    )
-
-
-def portfolio_rows(fit: Fit, definition: Definition, briefly: bool) -> pd.DataFrame:
-    """Each market's own sample of the vine is too much for a large book, which has it `briefly`."""
-    if not briefly:
-        return fit.portfolio_covar(definition)
-    if definition == "beyond":
-        rows = fit.portfolio_covar_by_pairs()
-    else:
-        rows = fit.portfolio_covar(definition, fit.largest)
-    return rows.sort_values(["level", "covar"], ascending=[True, False])
+    table = relabel(rows, _IN_DISTRESS, "asset", "level", "var", "covar", "delta_covar", **own)
+    return in_own_units(table, fit.returns)
 
 
 def _by_source(rows: pd.DataFrame) -> pd.DataFrame:
     columns = (_IN_DISTRESS, "level", "var", "covar", "covar_error", "delta_covar")
     rows = rows.rename(columns={"source": _IN_DISTRESS})
-    shown = relabel(rows, *columns, var="Portfolio VaR (%)", covar_error="CoVaR error")
-    return shown.dropna(axis=1, how="all")
+    return relabel(rows, *columns, var="Portfolio VaR (%)", covar_error="CoVaR error")
 
 
-def _explain_portfolio(fit: Fit, *_: object) -> str:
+def _explain_portfolio(fit: Fit) -> str:
     return f"CoVaR is for one {fit.period}, whatever the horizon.{percent_of(fit)}"
 
 
 @view(
     "portfolio-covar",
     "CoVaR of the portfolio",
-    note=lambda fit: _explain_portfolio(fit) + _BY_PAIRS * fit.is_abridged,
+    note=lambda fit: (
+        f"{_explain_portfolio(fit)} {shown.describe(shown.reported(fit), fit)}".strip()
+    ),
 )
 def portfolio_covar(fit: Fit) -> pd.DataFrame:
-    return _by_source(portfolio_rows(fit, "beyond", fit.is_abridged))
+    return _by_source(fit.portfolio_covar("beyond", shown.reported(fit)))
 
 
-def at_one_level(fit: Fit, level: float, definition: Definition) -> pd.DataFrame:
+def at_one_level(
+    fit: Fit, level: float, definition: Definition, sources: Sequence[str]
+) -> pd.DataFrame:
+    """The largest first. Each level costs samples of its own."""
     alone = Fit(fit.study.replace(levels=[level]), fit.returns)
-    return portfolio_rows(alone, definition, fit.is_large)
+    return alone.portfolio_covar(definition, sources).sort_values("covar", ascending=False)
 
 
 def describe_portfolio(fit: Fit, rows: pd.DataFrame) -> str:
     top, count = rows.iloc[0], len(fit.assets)
-    which = f"the {len(rows)} largest risks" if len(rows) < count else f"the {count} markets"
+    which = f"these {len(rows)} markets" if len(rows) < count else f"the {count} markets"
     return (
         f"With one of {which} {top.definition} its {percent(fit.study.distress or top.level)} VaR, "
         f"the portfolio's {percent(top.level)} VaR goes from {top['var']:.2f}% to between "
@@ -167,31 +120,29 @@ def describe_source(fit: Fit, rows: pd.DataFrame) -> str:
     )
 
 
-def _explain_marginal(fit: Fit, _: float, definition: Definition) -> str:
-    text = (
-        "Marginal ES is the market's expected loss when the portfolio is beyond its "
-        "VaR. Errors are those of the simulation."
+def _explain_marginal(fit: Fit, _: pd.DataFrame) -> str:
+    return (
+        f"{_explain_portfolio(fit)} Marginal ES is the market's expected loss when the portfolio "
+        "is beyond its VaR. Errors are those of the simulation."
     )
-    if not fit.is_large:
-        return text
-    some = f" It is drawn from the whole vine. {largest_of(len(fit.largest), len(fit.assets))}"
-    return f"{_explain_portfolio(fit)}{_BY_PAIRS if definition == 'beyond' else some} {text}"
 
 
-@view(
-    "portfolio-covar",
-    sentence=lambda fit, *_: "" if fit.is_large else _explain_portfolio(fit),
-    note=_explain_marginal,
-    waiting="Stressing each market in turn",
-)
-def with_marginal_es(fit: Fit, level: float, definition: Definition) -> pd.DataFrame:
-    shown = _by_source(at_one_level(fit, level, definition))
-    parts = decisions.contributions(fit.next_day.scenarios, fit.assets, fit.book, level)
-    return shown.join(relabel(parts.set_index("asset"), "mes", "mes_error"), on=_IN_DISTRESS)
+@view("portfolio-covar", note=_explain_marginal)
+def with_marginal_es(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
+    scenarios, level = fit.tomorrow.next_day.scenarios, rows["level"].iloc[0]
+    parts = contributions(scenarios, fit.assets, fit.book, level).set_index("asset")
+    return _by_source(rows).join(relabel(parts, "mes", "mes_error"), on=_IN_DISTRESS)
 
 
-def describe_stress(fit: Fit, level: float) -> str:
-    usual, stressed = fit.stress[fit.stress["level"] == level][:2].to_dict("records")
+def usual_stress(fit: Fit) -> StressTest:
+    """The study's own, or else a usual one on its largest risk."""
+    stress = fit.study.stress or [f"{shown.ranked(fit)[0]}={USUAL_STRESS}"]
+    return StressTest(Tomorrow(fit.study.replace(stress=stress), fit.returns))
+
+
+def describe_stress(test: StressTest, level: float) -> str:
+    fit = Fit(test.model.study, test.model.returns)
+    usual, stressed = test.table[test.table["level"] == level][:2].to_dict("records")
     falls = [
         f"{name} falls "
         + (
@@ -203,54 +154,31 @@ def describe_stress(fit: Fit, level: float) -> str:
     ]
     when = f"in the {'first' if fit.study.horizon > 1 else 'next'} {fit.period}"
     return (
-        f"If {listing(falls)} {when}, the portfolio's expected return over {horizon_of(fit)} is "
-        f"{stressed['mean']:.2f}%, and its {percent(level)} VaR goes from {usual['var']:.2f}% to "
-        f"{stressed['var']:.2f}%.{percent_of(fit)}"
+        f"If {listing(falls)} {when}, the portfolio's expected return over "
+        f"{horizon_of(test.model)} is {stressed['mean']:.2f}%, and its {percent(level)} VaR goes "
+        f"from {usual['var']:.2f}% to {stressed['var']:.2f}%.{percent_of(fit)}"
     )
 
 
-def doubts_about_stress(fit: Fit) -> Iterator[str]:
-    chances = stress_chances(fit.next_day, fit.assets, fit.study.stress, fit.returns.changes)
-    for market, chance in chances.items():
-        if (once_in := 1 / min(chance, 1 - chance)) > len(fit.basis):
-            yield (
-                f"At today's volatility, the model has {fit.assets[market]} move so far once in "
-                f"{float(f'{once_in:.2g}'):,.0f} {fit.period}s. It was fitted to "
-                f"{len(fit.basis):,}, so the others' moves are extrapolated and may be far off."
-            )
-    if fit.study.chosen_trees(len(fit.assets)):
-        days = fit.study.vine_window
-        recent = f" and it rests on the latest {days:,} {fit.period}s," if days else ""
-        yield (
-            f"This vine's later trees are {kind_of_later_trees(fit)},{recent} so it can understate "
-            "how far markets fall together. Compare the CoVaR from each pair's own copula."
-        )
-
-
-def _explain_stress(fit: Fit, _: float) -> str:
-    if fit.study.horizon > 1:
+def _explain_stress(test: StressTest, _: float) -> str:
+    model = test.model
+    if model.study.horizon > 1:
         return (
-            f"The stress is in the first {fit.period}. Figures are summed over {horizon_of(fit)}."
+            f"The stress is in the first {model.period}. Figures are summed over "
+            f"{horizon_of(model)}."
         )
-    by_pair = f" The pair's figure is the CoVaR with the stressed market at this fall. {_WHY_A_GAP}"
-    by_pair += f" Only the {len(fit.reported)} largest risks have one." * fit.is_abridged
-    return f"Figures are for one {fit.period}.{by_pair * (len(fit.study.stress) == 1)}"
+    return f"Figures are for one {model.period}, from scenarios given the stress."
 
 
 @view("stress", "Stress", note=_explain_stress)
-def stress(fit: Fit, level: float) -> pd.DataFrame:
-    rows = fit.stress[fit.stress["level"] == level]
-    if fit.is_abridged:  # the portfolio, and then the markets by their stressed VaR
+def stress(test: StressTest, level: float) -> pd.DataFrame:
+    returns, rows = test.model.returns, test.table[test.table["level"] == level]
+    if shown.too_many(returns.names):  # the portfolio, and then the markets by their stressed VaR
         worst = rows[rows["stressed"]].set_index("target")["var"]
         worst.iloc[0] = inf
         rows = rows.sort_values("target", key=lambda x: -x.map(worst), kind="stable")
-    case = rows["stressed"].map({False: "Unstressed", True: "Stressed"})
-    rows = rows.assign(case=case, gap=rows["var"] - rows["pair_var"])
-    labels = {
-        "mean": f"Mean {'move' if fit.returns.changes else 'return'} (%)",
-        "mean_error": "Mean error",
-    }
-    by_pair = {"pair_var": "Pair's VaR (%)", "gap": _GAP} if rows["pair_var"].count() else {}
-    return relabel(rows, "target", "case", *labels, *RISK, target="Of", **labels, **by_pair).pipe(
-        in_own_units, fit.returns
-    )
+    rows = rows.assign(case=rows["stressed"].map({False: "Unstressed", True: "Stressed"}))
+    labels = {"mean": f"Mean {'move' if returns.changes else 'return'} (%)"}
+    labels["mean_error"] = "Mean error"
+    table = relabel(rows, "target", "case", *labels, *RISK, target="Of", **labels)
+    return in_own_units(table, returns)

@@ -9,6 +9,8 @@ from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.tail_checks import suggest_share, threshold_path
 from tailrisk_core.margins.tails import Tail
 from tailrisk_core.risk.sensitivity import SHARES, threshold_sensitivity
+from tailrisk_core.risk.work import vine_seconds
+from tailrisk_ui import shown
 from tailrisk_ui.tails import figures, tables, thresholds
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, picks, show
@@ -16,11 +18,11 @@ from tailrisk_ui.web import controls, picks, show
 _SETTINGS = ("lower_tail", "upper_tail", "lower_threshold", "upper_threshold", "tails", "interior")
 
 
-def settings(study: Study, shown: str) -> str | None:
+def settings(study: Study, market: str) -> str | None:
     """Gives the market, if the settings are its own."""
-    now, sliders = study.for_asset(shown), st.container()
+    now, sliders = study.for_asset(market), st.container()
     with controls.expert():
-        asset = controls.scope(study, shown, _SETTINGS)
+        asset = controls.scope(study, market, _SETTINGS)
         controls.choice("tails", asset=asset)
         controls.choice("interior", asset=asset)
         for side in ("lower", "upper"):
@@ -52,8 +54,8 @@ def goodness_of_fit(fit: Fit, margin: Margin) -> None:
     if tail := _pick_tail(margin):
         show.views(figures.excess_charts(margin, tail))
     count, about = len(fit.assets), "Each takes up to a tenth of a second."
-    every = not fit.is_large or st.toggle(f"Test all {count} markets", help=about)
-    show.views(tables.tail_tests(fit.margins.values() if every else [margin]))
+    every = not shown.too_many(fit.assets) or st.toggle(f"Test all {count} markets", help=about)
+    show.views(tables.tail_tests(fit.history.margins.values() if every else [margin]))
 
 
 def threshold_aids(margin: Margin, own: str | None) -> None:
@@ -71,7 +73,8 @@ def threshold_aids(margin: Margin, own: str | None) -> None:
 
 
 def sensitivity(fit: Fit) -> None:
-    if fit.is_large and not show.asked_for("Refit at ten thresholds", len(SHARES) * fit.seconds()):
+    seconds = len(SHARES) * vine_seconds(fit.study, fit.tomorrow.rows)
+    if not show.asked_for("Refit at ten thresholds", seconds):
         return
     with st.spinner("Refitting at ten thresholds"):
         risk, crashes = threshold_sensitivity(fit)

@@ -8,7 +8,7 @@ from tailrisk_core import Fit
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.margins.tail_checks import BOOTSTRAP_SAMPLES, check_tail
 from tailrisk_core.margins.tails import Tail
-from tailrisk_core.risk.analysis import LARGE_BOOK
+from tailrisk_ui import shown
 from tailrisk_ui.view import view
 
 
@@ -22,17 +22,13 @@ def _with_interval(value: float, interval: tuple[float, float]) -> str:
 
 def in_order(fit: Fit) -> list[Margin]:
     """A few markets keep their own order. Of many, the heaviest lower tails come first."""
-    margins = list(fit.margins.values())
-    if not fit.is_large:
+    margins = list(fit.history.margins.values())
+    if not shown.too_many(margins):
         return margins
     return sorted(margins, key=lambda x: -x.tails.lower.gpd.shape if x.tails else math.inf)
 
 
-@view(
-    "tails",
-    "Tails",
-    note=lambda fit: "The largest lower shapes ξ come first." * fit.is_large,
-)
+@view("tails", "Tails")
 def tails(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
         {
@@ -75,6 +71,6 @@ def tail_tests(margins: Iterable[Margin]) -> pd.DataFrame:
                     "Verdict": "Not rejected" if fits else "The GPD is rejected",
                 }
             )
-    if len(rows) > 2 * LARGE_BOOK:
+    if shown.too_many(rows[::2]):
         rows.sort(key=lambda row: min(row["W² p"], row["A² p"]))
     return pd.DataFrame(rows)

@@ -50,12 +50,11 @@ def _describe_sensitivity(fit: Fit, risk: pd.DataFrame, *_: object) -> str:
     )
 
 
-def _sensitivity_note(fit: Fit, *_: object) -> str:
-    note = "Bars give the simulation error. A step in λ means that another family was selected."
-    return note + " Only the most closely tied pairs are drawn." * fit.is_large
-
-
-@view(sentence=_describe_sensitivity, note=_sensitivity_note)
+@view(
+    sentence=_describe_sensitivity,
+    note="Bars give the simulation error. λ is history's, for the closest pairs, and a step in it "
+    "means that another family was selected.",
+)
 def sensitivity_charts(fit: Fit, risk: pd.DataFrame, crashes: pd.DataFrame) -> dict[str, go.Figure]:
     chart = partial(figure, x="Share in each tail (%)", height=340, yaxis_rangemode="tozero")
     traces = []
@@ -73,8 +72,7 @@ def sensitivity_charts(fit: Fit, risk: pd.DataFrame, crashes: pd.DataFrame) -> d
         traces = [
             line(100 * x["share"], x["lambda"], pair, asset_colour(i)) for i, (pair, x) in pairs
         ]
-        named = len(traces) <= 6  # a longer legend would crowd out the lines, so hover names them
         charts["dependence_sensitivity"] = chart(
-            traces, y="Lower λ(1%) of each pair", showlegend=named, hoverlabel_namelength=-1
+            traces, y="Lower λ(1%) of each pair", showlegend=True, hoverlabel_namelength=-1
         )
     return {name: mark_x(x, 100 * fit.study.lower_tail, " now") for name, x in charts.items()}

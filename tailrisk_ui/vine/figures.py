@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from tailrisk_core import Fit
+from tailrisk_core.risk.models import FittedModel
 from tailrisk_engine.copulas.vine import Edge
-from tailrisk_ui import style
+from tailrisk_ui import shown, style
 from tailrisk_ui.style import FAINT, INK, NEUTRAL, PAPER, line, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -85,18 +85,20 @@ def _around(edges: list[Edge], market: int) -> list[Edge]:
     return kept
 
 
-def _tree(fit: Fit, number: int, around: str = "") -> Tree:
+def _tree(model: FittedModel, number: int, around: str = "") -> Tree:
     """A small vine's trees grow downward. A large one's take the way that needs less room."""
-    every, few = fit.view().vine.edges, len(fit.assets) <= _ALL_SHOWN
+    every, few = model.vine.edges, len(model.assets) <= _ALL_SHOWN
     edges = [edge for edge in every if edge.tree == number]
-    if fit.is_large:
-        edges = _around(edges, fit.assets.index(around or fit.ranked[0]))
+    if shown.too_many(model.assets):
+        edges = _around(edges, model.assets.index(around or shown.ranked(model)[0]))
     before = {x.variables: x for x in every if x.tree == number - 1}
-    labels = [_edge_label(edge, fit.study.crash_share, few) for edge in edges]
+    labels = [_edge_label(edge, model.study.crash_share, few) for edge in edges]
 
     def grown(across: bool) -> Tree:
         gap = " – " if across else "<br>"
-        nodes = {x: _node_label(fit.assets, x, before.get(x), gap) for y in edges for x in ends(y)}
+        nodes = {
+            x: _node_label(model.assets, x, before.get(x), gap) for y in edges for x in ends(y)
+        }
         sizes = {node: _size(label) for node, label in nodes.items()}
         drawing = arrange(edges, sizes, list(map(_size, labels)), across)
         return Tree(number, edges, nodes, labels, drawing)
@@ -112,14 +114,14 @@ def _width(trees: list[Tree]) -> float:
     return sum(tree.drawing.width + _GUTTER for tree in trees)
 
 
-def trees_from(fit: Fit, first: int = 1, around: str = "") -> list[Tree]:
+def trees_from(model: FittedModel, first: int = 1, around: str = "") -> list[Tree]:
     """All of a small vine's trees, or as many of a large one's as can be read."""
-    end = fit.view().vine.depth + 1
-    if len(fit.assets) <= _ALL_SHOWN:
-        return [_tree(fit, number) for number in range(1, end)]
-    trees, shrunk = [_tree(fit, first, around)], _SMALLEST_FONT / _FONT
+    end = model.vine.depth + 1
+    if len(model.assets) <= _ALL_SHOWN:
+        return [_tree(model, number) for number in range(1, end)]
+    trees, shrunk = [_tree(model, first, around)], _SMALLEST_FONT / _FONT
     for number in range(first + 1, end):
-        tree = _tree(fit, number, around)
+        tree = _tree(model, number, around)
         too_tall = len(trees) > 1 and shrunk * tree.drawing.height > _HEIGHT
         if too_tall or shrunk * _width([*trees, tree]) > _WIDTH:
             break
@@ -127,30 +129,30 @@ def trees_from(fit: Fit, first: int = 1, around: str = "") -> list[Tree]:
     return trees
 
 
-def _title(_: Fit, trees: list[Tree]) -> str:
+def _title(_: FittedModel, trees: list[Tree]) -> str:
     first, last = trees[0].number, trees[-1].number
     return f"Tree {first}" if first == last else f"Trees {first} to {last}"
 
 
-def _explain(fit: Fit, trees: list[Tree]) -> str:
-    shares = f"λ({percent(fit.study.crash_share)})"
+def _explain(model: FittedModel, trees: list[Tree]) -> str:
+    shares = f"λ({percent(model.study.crash_share)})"
     labels = (
         f"Crash and rally are its lower and upper {shares}."
-        if len(fit.assets) <= _ALL_SHOWN
+        if len(model.assets) <= _ALL_SHOWN
         else f"Its label is τ, and its colour goes by {shares}; hover for its family."
     )
     later = " After the first tree, all are conditional on the markets that both ends share."
-    drawn, every = len(trees[0].edges), len(fit.assets) - trees[0].number
+    drawn, every = len(trees[0].edges), len(model.assets) - trees[0].number
     part = f"Of tree {trees[0].number}'s {every} edges, {drawn} around one market are drawn. "
     return (
         f"{part * (drawn < every)}An edge is as wide as its |τ|, and dotted if τ is negative. "
-        f"{labels}{later * (fit.view().vine.depth > 1)}"
+        f"{labels}{later * (model.vine.depth > 1)}"
     )
 
 
 @view("trees", _title, note=_explain)
-def trees_chart(fit: Fit, trees: list[Tree]) -> go.Figure:
-    names, q, width = fit.assets, fit.study.crash_share, _width(trees)
+def trees_chart(model: FittedModel, trees: list[Tree]) -> go.Figure:
+    names, q, width = model.assets, model.study.crash_share, _width(trees)
     height = max(tree.drawing.height for tree in trees)
     scale = min(_WIDTH / width, max(_HEIGHT / height, _SMALLEST_FONT / _FONT), 1)
     height = max(height, 0.85 * _HEIGHT / scale)

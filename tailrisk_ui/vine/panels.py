@@ -5,9 +5,11 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from tailrisk_core import Fit, Study
+from tailrisk_core import Study
+from tailrisk_core.risk.models import FittedModel, History
 from tailrisk_engine.copulas.pair import family_label
 from tailrisk_engine.specs import ALL_FAMILIES, CLASSIC_FAMILIES, LOPSIDED_FAMILIES, VINE_FAMILIES
+from tailrisk_ui import shown
 from tailrisk_ui.units import percent
 from tailrisk_ui.vine import figures, tables
 from tailrisk_ui.web import controls, picks, show, state
@@ -51,34 +53,34 @@ def settings(study: Study, assets: tuple[str, ...]) -> DeltaGenerator:
     return choices
 
 
-def _open_pair(fit: Fit, pair: list[int]) -> None:
-    picks.choose_pair(fit.assets, pair)
+def _open_pair(model: FittedModel, pair: list[int]) -> None:
+    picks.choose_pair(model.assets, pair)
     state.go_to("Dependence", "Pair")
 
 
-def trees(fit: Fit, choices: DeltaGenerator) -> None:
-    depth, around = fit.view().vine.depth, ""
+def trees(model: FittedModel, choices: DeltaGenerator) -> None:
+    depth, around = model.vine.depth, ""
     with choices:
-        if fit.is_large:
-            around = picks.pick("Around", fit.ranked, "The market whose part of a tree is drawn.")
-        drawn = figures.trees_from(fit, 1, around)
+        if shown.too_many(markets := shown.ranked(model)):
+            around = picks.pick("Around", markets, "The market whose part of a tree is drawn.")
+        drawn = figures.trees_from(model, 1, around)
         if len(drawn) < depth:
             later = (f"{i}: conditional, so no pair's own τ or λ" for i in range(2, depth + 1))
             first = 1 + picks.pick_position("Tree", ["1", *later], "The first of the trees drawn.")
-            drawn = figures.trees_from(fit, first, around)
-    shown = figures.trees_chart(fit, drawn)
-    show.content(shown, partial(_open_pair, fit))
-    show.note(f"{shown.note} Click an edge's label to open its pair.")
+            drawn = figures.trees_from(model, first, around)
+    chart = figures.trees_chart(model, drawn)
+    show.content(chart, partial(_open_pair, model))
+    show.note(f"{chart.note} Click an edge's label to open its pair.")
 
 
-def edges(fit: Fit) -> None:
-    show.views(tables.edges_on_a_page(fit))
-    q = percent(fit.study.crash_share)
+def edges(model: FittedModel) -> None:
+    show.views(tables.edges_on_a_page(model))
+    q = percent(model.study.crash_share)
     show.note(f"Here λ is the limit as q goes to zero, and not the trees' λ({q}).")
 
 
-def compared(fit: Fit) -> None:
-    if fit.is_large:
-        fit = fit.among(picks.pick_some(fit.ranked, tables.USUAL_MARKETS))
+def compared(history: History) -> None:
+    part = history.among(picks.pick_some(history, tables.USUAL_MARKETS))
+    if part is not history:
         show.note("Each vine, the study's kind too, is fitted to these markets alone.")
-    show.views(tables.vines(fit))
+    show.views(tables.vines(part))

@@ -5,11 +5,12 @@ from typing import Any
 
 import pandas as pd
 
-from tailrisk_core import Fit
 from tailrisk_core.dependence.comparison import goodness_of_fit, vuong_and_clarke
 from tailrisk_core.returns.statistics import Outcome
+from tailrisk_core.risk.models import FittedModel, History
 from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, family_label
 from tailrisk_engine.copulas.vine import Edge
+from tailrisk_ui import shown
 from tailrisk_ui.dependence.tables import criteria
 from tailrisk_ui.view import view
 from tailrisk_ui.vine.words import describe_later_trees
@@ -22,21 +23,22 @@ def parameters(copula: PairCopula) -> str:
     return ", ".join(f"{name} = {value:z.3f}" for name, value in values)
 
 
-def _listed(fit: Fit) -> Sequence[Edge]:
-    found = fit.view().vine.edges
-    return sorted(found, key=lambda x: (x.tree, -abs(x.copula.tau))) if fit.is_abridged else found
+def _listed(model: FittedModel) -> Sequence[Edge]:
+    if shown.too_many(model.assets):
+        return sorted(model.vine.edges, key=lambda edge: (edge.tree, -abs(edge.copula.tau)))
+    return model.vine.edges
 
 
 @view("vine", "Vine", note=describe_later_trees)
-def edges(fit: Fit) -> pd.DataFrame:
+def edges(model: FittedModel) -> pd.DataFrame:
     rows = []
-    for edge in _listed(fit):
+    for edge in _listed(model):
         copula = edge.copula
         rows.append(
             {
                 "Tree": edge.tree,
-                "Pair": f"{fit.assets[edge.first]} – {fit.assets[edge.second]}",
-                "Conditional on": ", ".join(fit.assets[i] for i in sorted(edge.given)),
+                "Pair": f"{model.assets[edge.first]} – {model.assets[edge.second]}",
+                "Conditional on": ", ".join(model.assets[i] for i in sorted(edge.given)),
                 "Family": copula.label,
                 "Parameters": parameters(copula),
                 "τ": copula.tau,
@@ -48,17 +50,15 @@ def edges(fit: Fit) -> pd.DataFrame:
 
 
 @view("vine", "Vine")
-def edges_on_a_page(fit: Fit) -> pd.DataFrame:
+def edges_on_a_page(model: FittedModel) -> pd.DataFrame:
     """A page cuts off a cell with a mixture's four parameters, and what follows a long list."""
-    table, copulas = edges(fit).make(), [edge.copula for edge in _listed(fit)]
+    table, copulas = edges(model).make(), [edge.copula for edge in _listed(model)]
     if any(len(copula.parameters) > 3 for copula in copulas):
         named = (dict(zip(FAMILIES[x.family].bounds, x.parameters, strict=True)) for x in copulas)
         table = table.drop(columns="Parameters").join(pd.DataFrame(named))
-    if len(fit.assets) > 4:
+    if len(model.assets) > 4:
         table["Conditional on"] = table.pop("Conditional on")
-    return (
-        table.drop(columns="Conditional on") if fit.is_large and table["Tree"].max() == 1 else table
-    )
+    return table.drop(columns="Conditional on") if table["Tree"].max() == 1 else table
 
 
 def _winner(outcome: Outcome) -> str:
@@ -69,25 +69,25 @@ def _winner(outcome: Outcome) -> str:
     "vines",
     "Vines compared",
     note="Vuong and Clarke compare each vine with the study's; a positive Vuong statistic favours "
-    "the study's. Clarke counts only the days that each wins, so it can favour a vine that misses "
-    "the tails. The last p-value tests the Rosenblatt transform, and errs toward passing.",
+    "the study's. Clarke counts only the {days} that each wins, so it can favour a vine that "
+    "misses the tails. The last p-value tests the Rosenblatt transform, and errs toward passing.",
     waiting="Fitting seven vines",
 )
-def vines(fit: Fit) -> pd.DataFrame:
-    own, kind = fit.view(), fit.study.vine
+def vines(model: History) -> pd.DataFrame:
+    own, kind = model.dependence, model.study.vine
     variants: dict[str, dict[str, Any]] = {f"{kind.upper()}-vine (the study's)": {}}
     variants |= {f"{x.upper()}-vine": {"kind": x, "order": ()} for x in "cdr" if x != kind}
     variants |= {
         f"{family_label(x)} only": {"families": (x,)}
         for x in ("gaussian", "student", "clayton", "frank")
     }
-    fit.check_work(len(variants))
+    model.check_work(len(variants))
     rows = []
     for name, changes in variants.items():
-        vine = fit.view(**changes).vine
+        vine = model.variant(**changes).vine
         row: dict[str, object] = {"Vine": name, "Parameters": vine.parameter_count}
         row |= criteria(vine.loglik, vine.parameter_count, own.uniforms.shape[1])
-        vuong, clarke = vuong_and_clarke(own.vine, vine, own.uniforms, fit.study.criterion)
+        vuong, clarke = vuong_and_clarke(own.vine, vine, own.uniforms, model.study.criterion)
         tests = {"Vuong": vuong.statistic, "Vuong p": vuong.p_value, "By Vuong": _winner(vuong)}
         tests |= {"Clarke p": clarke.p_value, "By Clarke": _winner(clarke)}
         row |= tests if changes else dict.fromkeys(tests)

@@ -1,6 +1,6 @@
 """What a vine says, in a few figures and sentences."""
 
-from tailrisk_core import Fit
+from tailrisk_core.risk.models import FittedModel, later_trees
 from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_ui.units import percent
 
@@ -13,8 +13,8 @@ def heavier_tail(copula: PairCopula, q: float) -> str:
     return "" if abs(lower - upper) < _ALIKE else "lower" if lower > upper else "upper"
 
 
-def cards(fit: Fit) -> list[tuple[str, str, str]]:
-    vine, q = fit.view().vine, fit.study.crash_share
+def cards(model: FittedModel) -> list[tuple[str, str, str]]:
+    vine, q = model.vine, model.study.crash_share
     first = vine.edges[: vine.dimension - 1]
     sides = [heavier_tail(edge.copula, q) for edge in first]
     about = f"Edges of the first tree whose fitted λ({percent(q)}) is a point or more higher there."
@@ -27,41 +27,34 @@ def cards(fit: Fit) -> list[tuple[str, str, str]]:
     ]
 
 
-def _structure(fit: Fit) -> str:
-    study = fit.study
+def _structure(model: FittedModel) -> str:
+    study = model.study
     if study.vine == "c":
         how = "you chose it" if study.order else "it has the largest sum of |τ| with the others"
-        return f"The root is {fit.assets[fit.view().vine.edges[0].first]}, because {how}."
+        return f"The root is {model.assets[model.vine.edges[0].first]}, because {how}."
     if study.vine == "d":
         start = ", after the start that you chose" if study.order else ""
         return f"The path is the one with the largest sum of |τ|{start}."
-    which = "Each tree shown" if fit.view().vine.rest else "Each tree"
+    which = "Each tree shown" if model.vine.rest else "Each tree"
     return f"{which} joins the pairs with the largest sum of |τ|."
 
 
-def kind_of_later_trees(fit: Fit) -> str:
-    last = fit.study.truncation or len(fit.assets)
-    if last == fit.study.chosen_trees(len(fit.assets)):
-        return "independent"
-    return "Gaussian" + f" up to tree {last} and then independent" * (last < len(fit.assets) - 1)
-
-
-def describe_later_trees(fit: Fit) -> str:
-    if not (vine := fit.view().vine).rest:
+def describe_later_trees(model: FittedModel) -> str:
+    if not (vine := model.vine).rest:
         return ""
     chosen = "the first tree" if vine.depth == 1 else f"the first {vine.depth} trees"
-    kind = kind_of_later_trees(fit)
+    kind = later_trees(model.study, len(model.assets))
     return f"Families are chosen in {chosen}. Later trees are {kind}, and are not shown."
 
 
-def describe_vine(fit: Fit) -> str:
-    count = len(fit.assets)
-    edge = max(fit.view().vine.edges[: count - 1], key=lambda x: abs(x.copula.tau))
+def describe_vine(model: FittedModel) -> str:
+    count = len(model.assets)
+    edge = max(model.vine.edges[: count - 1], key=lambda x: abs(x.copula.tau))
     link = (
-        f"joins {fit.assets[edge.first]} and {fit.assets[edge.second]} "
+        f"joins {model.assets[edge.first]} and {model.assets[edge.second]} "
         f"({edge.copula.label}, τ {edge.copula.tau:z.2f})."
     )
     if count == 2:
         return f"With two markets the vine is one edge, which {link}"
-    later = describe_later_trees(fit)
-    return f"The first tree's strongest edge {link} {_structure(fit)} {later}".strip()
+    later = describe_later_trees(model)
+    return f"The first tree's strongest edge {link} {_structure(model)} {later}".strip()

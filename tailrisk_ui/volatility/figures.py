@@ -20,14 +20,13 @@ def residual_unit(margin: Margin) -> str:
 
 
 def volatilities(fit: Fit, asset: str) -> Array:
-    """For each residual, and last for the forecast."""
-    fitted = fit.margin(asset).filter
-    return np.asarray(np.append(fitted.volatility, fitted.next_volatility) * widening(fit, asset))
+    """History's, for each residual."""
+    return np.asarray(fit.history.margin(asset).filter.volatility * widening(fit, asset)[:-1])
 
 
 def describe_volatility(fit: Fit, asset: str) -> str:
-    path, wider, period = volatilities(fit, asset), widening(fit, asset)[-1], fit.period
-    past, tomorrow = path[:-1], path[-1]
+    past, wider, period = volatilities(fit, asset), widening(fit, asset)[-1], fit.period
+    tomorrow = fit.tomorrow.volatility(asset)
     now, low, high = (sized(x, fit.returns, asset) for x in (tomorrow, past.min(), past.max()))
     own = f" in its {OWN_UNIT}" * (asset in fit.returns.changes)
     closure = f" The forecast is widened {wider:.2f} times, for the time since its last new price."
@@ -40,7 +39,7 @@ def describe_volatility(fit: Fit, asset: str) -> str:
 
 @view("volatility", lambda _, asset: f"Volatility of {asset}", sentence=describe_volatility)
 def volatility_chart(fit: Fit, asset: str) -> go.Figure:
-    margin, reach = fit.margin(asset), 2 * volatilities(fit, asset)[:-1]
+    margin, reach = fit.history.margin(asset), 2 * volatilities(fit, asset)
     own = fit.returns.alone(margin.filter.column)
     days, colour = fit.returns.dates[margin.has_residual], asset_colour(margin.filter.column)
     changes = asset in fit.returns.changes

@@ -9,6 +9,7 @@ from tailrisk_core.backtesting.grid_job import GridSearch
 from tailrisk_core.margins.search import grid_specs, score_specs
 from tailrisk_core.study.margins import filter_settings
 from tailrisk_core.study.presets import METHODS
+from tailrisk_data.dates.numbered import date_text
 from tailrisk_engine.filters import volatility as models
 from tailrisk_engine.specs import Criterion, FilterSpec, Grid
 from tailrisk_ui.data import method
@@ -43,7 +44,7 @@ def settings(study: Study, shown: str) -> None:
 
 def _beside_the_grid(fit: Fit, asset: str, search: GridSearch, criterion: Criterion) -> None:
     """The recommended filter and the present one, scored on the rows that the grid's are."""
-    present, returns = fit.margin(asset).filter, tables.with_evidence(fit)
+    present, returns = fit.history.margin(asset).filter, tables.with_evidence(fit)
     recommended = FilterSpec(METHODS["recommended"]["mean"], METHODS["recommended"]["vol"])
     specs = {"The present model": present.spec}
     if present.spec != recommended:
@@ -79,13 +80,13 @@ def search(fit: Fit, asset: str) -> None:
         )
     wanted = GridSearch.of(fit.study, fit.returns, asset, grid)
     rows = (
-        f"Models are compared on the {fit.period}s up to {wanted.training.dates[-1]}, before the "
-        "test begins. If you move the test earlier, choose again."
+        f"Models are compared on the {fit.period}s up to {date_text(wanted.training.dates[-1])}, "
+        "before the test begins. If you move the test earlier, choose again."
     )
     if not (job := jobs.run_on_request(wanted.job(), "the search")):
         show.note(rows)
         return
-    show.warnings(job.warnings)
+    show.notices(job.notices)
     found = wanted.ranking(job, criterion)
     sound = found[found["failure"] == ""]
     _beside_the_grid(fit, asset, wanted, criterion)

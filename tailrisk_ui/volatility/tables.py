@@ -9,13 +9,13 @@ from tailrisk_core.margins.margin import named_parameters
 from tailrisk_core.returns import statistics
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.risk.analysis import LARGE_BOOK
 from tailrisk_engine.filters import volatility as models
 from tailrisk_engine.filters.estimation import estimate
 from tailrisk_engine.filters.fitted import Filter
 from tailrisk_engine.filters.uncertainty import standard_errors
 from tailrisk_engine.numerics.arrays import Array
 from tailrisk_engine.specs import VOLATILITY_MODELS
+from tailrisk_ui import shown
 from tailrisk_ui.formats import relabel
 from tailrisk_ui.view import view
 
@@ -33,7 +33,7 @@ _SYMBOLS = (
 
 def widening(fit: Fit, asset: str) -> Array:
     """What a closure multiplies volatility by: for each residual, and last for the forecast."""
-    margin, calendar = fit.margin(asset), fit.returns.calendar
+    margin, calendar = fit.history.margin(asset), fit.returns.calendar
     rows = np.append(margin.has_residual, True)
     return np.sqrt(calendar.spans[rows, margin.filter.column]) if calendar else np.ones(rows.sum())
 
@@ -46,18 +46,18 @@ def _by_symbol(fitted: Filter, series: tuple[str, ...]) -> dict[str, float]:
 
 
 def _has_many_leads(fitted: Filter) -> bool:
-    return bool(fitted.design.ridge and len(fitted.design.ridge.slopes) > LARGE_BOOK)
+    return bool(fitted.design.ridge and shown.too_many(fitted.design.ridge.slopes))
 
 
 def _about_leads(fit: Fit, *asset: str) -> str:
-    many = any(_has_many_leads(fit.margin(x).filter) for x in asset or fit.largest)
-    return "The ridge mean's leads, one for each market, are left out here." * many
+    many = any(_has_many_leads(fit.history.margin(x).filter) for x in asset or shown.largest(fit))
+    return "The ridge mean's leads, one for each market, are left out here." if many else ""
 
 
 def _about_estimates(fit: Fit) -> str:
     idle = {
         _LETTERS.get(name, name)
-        for fitted in (fit.margin(x).filter for x in fit.largest)
+        for fitted in (fit.history.margin(x).filter for x in shown.largest(fit))
         for name, (usual, _) in models.of(fitted.spec).part().priors.items()
         if abs(fitted.parameters[name] - usual) < 1e-9
     }
@@ -75,8 +75,8 @@ def _row(fitted: Filter, series: tuple[str, ...]) -> dict[str, object]:
 
 @view("all-estimates", "Filters", note=_about_estimates, waiting="Fitting every market")
 def estimates(fit: Fit) -> pd.DataFrame:
-    names, series = fit.ranked if fit.is_abridged else fit.assets, fit.returns.series
-    return pd.DataFrame({"Market": x} | _row(fit.margins[x].filter, series) for x in names)
+    names, series = shown.ranked(fit), fit.returns.series
+    return pd.DataFrame({"Market": x} | _row(fit.history.margins[x].filter, series) for x in names)
 
 
 def _describe_fit(fitted: Filter, *_: object) -> str:
@@ -118,7 +118,7 @@ def with_evidence(fit: Fit) -> Returns:
 @view("models", note=_about_leads)
 def side_by_side(fit: Fit, asset: str) -> pd.DataFrame:
     """Every volatility model with this asset's mean and law, best first."""
-    fitted, rows = fit.margin(asset).filter, []
+    fitted, rows = fit.history.margin(asset).filter, []
     days = with_evidence(fit).own_days(fitted.column)
     for vol in VOLATILITY_MODELS:
         other = estimate(days, fitted.column, replace(fitted.spec, vol=vol, p=1, q=1))

@@ -9,9 +9,10 @@ from typing import TypeVar
 import numpy as np
 import streamlit as st
 
-from tailrisk_core import Study, TailriskError
-from tailrisk_core.risk.analysis import LARGE_BOOK
+from tailrisk_core import Fit, Study, TailriskError
+from tailrisk_core.risk.models import FittedModel
 from tailrisk_data.dates.numbered import is_numbered, row_numbers, stand_in_days
+from tailrisk_ui import shown
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import state
 
@@ -52,18 +53,31 @@ def pick_asset(assets: Sequence[str]) -> str:
     return pick("Market", assets, "The market shown on this page.")
 
 
-def pick_some(ranked: Sequence[str], usual: int) -> list[str]:
-    """A few of a large book's markets: at first, the leading ones."""
+def pick_model(fit: Fit) -> FittedModel:
+    """There is no choice where the two are one fit."""
+    if fit.tomorrow.is_history:
+        return fit.history
+    names = {"history": "History: all rows", "forecast": "The forecast"}
+    about = "History describes the whole sample. The forecast is behind VaR, ES and CoVaR."
+    chosen = pick("Model shown", tuple(names), about, format_func=names.__getitem__)
+    return fit.history if chosen == "history" else fit.tomorrow
+
+
+def pick_some(of: shown.Studied, usual: int = shown.MOST) -> list[str]:
+    """Every market, or else a few of too many: at first, the largest risks."""
+    ranked = shown.ranked(of)
+    if not shown.too_many(ranked):
+        return list(ranked)
     key, label = state.widget_key("pick:Among"), "Among"
     linked = [x for x in state.view().get(label, "").split("\n") if x in ranked]
-    wanted = list(dict.fromkeys(linked))[:LARGE_BOOK] or list(ranked[:usual])
+    wanted = list(dict.fromkeys(linked))[: shown.MOST] or list(ranked[:usual])
     if st.session_state.get(key) != wanted:
         st.session_state[key] = wanted
     st.multiselect(
         f"Among these of the {len(ranked)} markets",
         ranked,
         key=key,
-        max_selections=LARGE_BOOK,
+        max_selections=shown.MOST,
         select_all=False,
         help="At first, those with the largest exposure times standard deviation.",
         on_change=lambda: state.view().update({label: "\n".join(st.session_state[key])}),
@@ -91,7 +105,7 @@ def pick_pair(assets: Sequence[str], default: tuple[int, int] = (0, 1)) -> tuple
     if linked := state.view().get("Pair"):  # released links join the two by an arrow
         state.view()["Pair"] = linked.replace(" → ", " and ")
     about, text = "The second is read when the first is at its worst.", partial(_pair_text, assets)
-    if len(assets) > LARGE_BOOK:
+    if shown.too_many(assets):
         return _pick_each(assets, default, about)
     pairs = list(permutations(range(len(assets)), 2))
     return pick("Pair", pairs, about, default=pairs.index(default), format_func=text)

@@ -9,9 +9,12 @@ from scipy import optimize, stats
 from tailrisk_core import Study, TailriskError, backtest, bundle, open_bundle, save_bundle
 from tailrisk_core.backtesting import results
 from tailrisk_core.backtesting.finished import finished_runs
+from tailrisk_core.dependence.law import PairLaw
 from tailrisk_core.portfolio.book import NONE, Book
-from tailrisk_core.risk.chosen_pairs import WHOLE, ChosenCovar, _copulas, chosen_pairs
+from tailrisk_core.risk.chosen_pairs import WHOLE, chosen_pairs
+from tailrisk_core.risk.covar import asset_var, pair_covar, pair_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
+from tailrisk_core.risk.portfolio_pairs import PortfolioPairs, WithPortfolio
 from tailrisk_core.rivals.simple import correlated
 from tailrisk_engine.filters.laws import STANDARD_NORMAL
 from tailrisk_engine.numerics.lattice import uniform_points
@@ -49,8 +52,8 @@ def test_the_setting_chooses_pairs():
 def test_a_long_historical_window_is_joined_on_its_latest_days():
     rng, loading = np.random.default_rng(0), np.repeat([0, 3], 1250)
     days = loading * rng.normal(size=2500) + rng.normal(size=(8, 2500))
-    forecast = Forecast(np.zeros(8), np.ones(8), Shocks(days, [STANDARD_NORMAL] * 8, None))
-    (copula,) = _copulas(forecast, Book((1 / 8,) * 8), ((0, WHOLE),))
+    forecast = Forecast(np.zeros(8), np.ones(8), Shocks(days, [STANDARD_NORMAL] * 8, PairLaw(None)))
+    copula = PortfolioPairs(forecast, Book((1 / 8,) * 8)).pair(0, WHOLE)
     # A market's correlation with the mean is 0.955 on the later days, and 0.35 on the earlier.
     assert copula.tau == pytest.approx(2 / np.pi * np.arcsin(0.955), abs=0.03)
 
@@ -59,13 +62,15 @@ def test_the_portfolios_covar_and_pit_are_those_of_the_bivariate_normal():
     loadings, scale = np.array([0.9, 0.6, 0.3, -0.4]), np.array([1.0, 2.0, 1.5, 1.0])
     correlation = np.outer(loadings, loadings) + np.diag(1 - loadings**2)
     draws, pair = correlated(correlation, stats.norm.ppf(uniform_points(10_000, 4, (0,))))
-    forecast = Forecast(np.full(4, 0.1), scale, Shocks(draws, [STANDARD_NORMAL] * 4, pair))
+    forecast = Forecast(np.full(4, 0.1), scale, Shocks(draws, [STANDARD_NORMAL] * 4, PairLaw(pair)))
     book, levels = Book((0.4, 0.3, 0.2, 0.1)), (0.95, 0.99)
     risks = np.array(book.weights) * scale
     spread = (risks @ correlation @ risks) ** 0.5
-    chosen = ChosenCovar(chosen_pairs(["portfolio"], tuple("ABCD")), book, levels, levels)
-    outcome = np.array([0.1 - 1.5 * spread, -9, -9, -9, 0])
-    covar, pit = chosen(forecast, forecast, forecast.portfolio(book), outcome)
+    pairs = chosen_pairs(["portfolio"], tuple("ABCD"))
+    whole = WithPortfolio(book)(forecast, forecast, forecast.portfolio(book))
+    outcome = np.array([-9, -9, -9, 0, 0.1 - 1.5 * spread])
+    covar = pair_covar(whole, pairs, levels, levels, "beyond").value
+    pit = pair_pit(whole, pairs, levels, outcome, outcome[:4, None] < -asset_var(forecast, levels))
     for source, rho in enumerate(correlation @ risks / spread):
         for i, p in enumerate((0.05, 0.01)):
 

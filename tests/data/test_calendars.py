@@ -38,7 +38,7 @@ def test_a_market_is_filtered_as_if_it_were_alone(settings):
     prices = with_holidays(simulated_prices(700, 2))
     prices.iloc[:300, 1] = np.nan  # a late listing
     study = EVERY_DAY.replace(**settings)
-    together, alone = (fit(study, x).margins["A"].filter for x in (prices, prices[["A"]]))
+    together, alone = (fit(study, x).history.margins["A"].filter for x in (prices, prices[["A"]]))
     assert len(together.residuals) == prices["A"].count() - 1 - together.spec.first_row
     assert together.parameters == pytest.approx(alone.parameters, rel=1e-4, abs=1e-6)
 
@@ -53,7 +53,7 @@ def test_the_filter_runs_on_shocks_over_root_n():
         * np.diff(np.log(prices["A"]))
         / np.sqrt(1 + (np.busday_count(days[:-1], days[1:]) - 1) / 2)
     )
-    ours = fit(EVERY_DAY.replace(mean="zero"), prices).margins["A"].filter
+    ours = fit(EVERY_DAY.replace(mean="zero"), prices).history.margins["A"].filter
     theirs = arch_model(x, mean="Zero", o=1, dist="t").fix(list(ours.parameters.values()))
     assert ours.loglik == pytest.approx(theirs.loglikelihood, abs=1e-6)
 

@@ -4,10 +4,10 @@ from scipy import stats
 from scipy.special import expit, logit, ndtr
 
 from tailrisk_core import Study, fit
+from tailrisk_core.chain import Chain
 from tailrisk_core.dependence.selection import fit_vine
 from tailrisk_core.dependence.tables import time_variation_table
 from tailrisk_core.dependence.time_variation import crash_path, moving_vine
-from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_engine.copulas.dynamic import RECURSIONS, fit_dynamic
 from tailrisk_engine.copulas.link import Link, moved
 from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, PairFit, select_pair
@@ -192,7 +192,7 @@ def test_the_dynamic_forecast_differs_and_never_looks_ahead(dynamics):
 
 def test_the_recursion_is_in_a_key_only_where_it_is_used():
     def key(**settings):
-        return content_key(VineModel.of(Study(**settings), ("A", "B")))
+        return content_key(Chain.of(Study(**settings), ("A", "B")))
 
     assert key(dynamics="score") == key()
     assert key(dynamics="score", dynamic=True) != key(dynamic=True)
@@ -201,7 +201,9 @@ def test_the_recursion_is_in_a_key_only_where_it_is_used():
 def test_the_basket_follows_a_common_correlation_that_doubles():
     rho, noise = np.repeat([0.35, 0.7], 1200), np.random.default_rng(5).normal(size=(4, 2400))
     returns = np.sqrt(rho) * noise[0] + np.sqrt(1 - rho) * noise[1:]
-    path = crash_path(fit(Study(families="gaussian"), as_prices(returns.T)).view(), "score", 0.05)
+    path = crash_path(
+        fit(Study(families="gaussian"), as_prices(returns.T)).history.dependence, "score", 0.05
+    )
     corner = [stats.norm.ppf(0.05)] * 2
     truth = [
         stats.multivariate_normal(cov=[[1, x], [x, 1]]).cdf(corner) / 0.05 for x in (0.35, 0.7)
@@ -212,21 +214,23 @@ def test_the_basket_follows_a_common_correlation_that_doubles():
 
 def test_east_asia_moves_as_an_independent_fit_found(shared):
     result = fit(Study(preset="east-asia", data=shared / "data" / "prices"))
-    patton, score = (time_variation_table(result.view(), x, result.assets) for x in RECURSIONS)
+    patton, score = (
+        time_variation_table(result.history.dependence, x, result.assets) for x in RECURSIONS
+    )
     assert [x.split(",")[0] for x in score.edge] == [" – ".join(x) for x in result.edges.pair]
     for table in (patton, score):  # each family here has one recursion, so two more parameters
         assert (table.dynamic_aic <= table.static_aic + 4 + 1e-9).all()
     # KOSPI with the Nikkei, as in the project's reference values (METHODS.md).
     found = (patton.static_aic[2], patton.dynamic_aic[2], score.dynamic_aic[2])
     assert found == pytest.approx((-823.3, -850.4, -877.6), abs=0.06)
-    recursion = moving_vine(result.view(), "score").edges[2].dynamics.recursion
+    recursion = moving_vine(result.history.dependence, "score").edges[2].dynamics.recursion
     assert (recursion.a, recursion.b) == pytest.approx((0.083, 0.849), abs=0.002)
 
 
 def test_the_report_holds_the_charts_and_the_table():
     returns = stats.norm.ppf(student_by_score(700, 0.6, 0.12, 0.97, 8.0)[0].T)
     result = fit(Study(dynamics="score"), as_prices(returns))
-    basket, tau, lower, table = time_views.parts(result)
+    basket, tau, lower, table = time_views.parts(result.history)
     assert " moves: " in tau.sentence
     assert table.make()["Kept"].tolist() == ["Time-varying"]
     # With one pair, the basket is that pair.

@@ -84,7 +84,7 @@ def test_the_recommended_method_chooses_every_edge_of_up_to_twelve_markets():
 def test_a_study_forecasts_with_it_as_with_the_whole_vine(dynamic):
     prices, study = simulated_prices(500, 6), Study(dynamic=dynamic, dynamics="score")
     short = fit(study.replace(chosen_edges=9), prices)
-    assert short.next_day.shocks.vine.depth == 2
+    assert short.tomorrow.vine.depth == 2
     assert list(short.forecast["var"]) == pytest.approx(
         list(fit(study, prices).forecast["var"]), rel=0.03
     )

@@ -30,7 +30,7 @@ def test_density_and_draws_equal_ours_with_every_family_and_rotation(kind, seed)
 @pytest.mark.parametrize("settings", [{}, {"vine": "c", "truncation": 1}, {"vine": "d"}])
 def test_a_fit_hands_over_the_vine_of_its_edges(prices, settings):
     result = fit(Study(**settings), prices)
-    theirs, ours = result.to_pyvinecopulib(), result.view()
+    theirs, ours = result.to_pyvinecopulib(), result.history.dependence
     assert theirs.loglik(ours.uniforms.T) == pytest.approx(ours.vine.loglik, abs=1e-3)
     assert sorted(np.concatenate(theirs.taus)) == pytest.approx(sorted(result.edges["tau"]))
 

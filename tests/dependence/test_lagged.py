@@ -44,7 +44,7 @@ def test_leaders_and_their_lags_are_recovered(settings):
     returns[1:, 1] += 0.7 * returns[:-1, 0]
     returns[3:, 3] += 0.7 * returns[:-3, 2]
     result = fit(Study(**settings), as_prices(returns))
-    leads = result.lagged.leads
+    leads = result.history.lagged.leads
     # Whatever moves with a leader on its day leads too, but by less.
     assert found(leads[:2]) == {("A", "B", 1), ("C", "D", 3)}
     assert {x[1:] for x in found(result.lagged_dependence)} == {("B", 1), ("D", 3)}
@@ -110,7 +110,7 @@ def test_one_market_has_no_pair(prices):
 
 @pytest.mark.parametrize("settings", [{}, {"method": "recommended", "align": "every-day"}])
 def test_the_sp500_alone_leads_east_asia(real_prices, settings):
-    leads = fit(Study(preset="east-asia", data=real_prices, **settings)).lagged.leads
+    leads = fit(Study(preset="east-asia", data=real_prices, **settings)).history.lagged.leads
     assert found(leads) == {("SP500", name, 1) for name in ("NIKKEI225", "KOSPI", "SSE")}
     assert list(leads["target"]) == ["NIKKEI225", "KOSPI", "SSE"]
     assert leads["closing_hours"].all()

@@ -5,7 +5,6 @@ import pytest
 from scipy.stats import kendalltau
 
 from tailrisk_core import Study, fit
-from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_core.study.presets import METHODS
 from tailrisk_engine.copulas.pair import PairCopula, select_pair
 from tests.dependence.copulas import twin
@@ -73,13 +72,13 @@ def test_a_simulated_mixture_is_chosen_and_recovered(parameters):
 
 def test_us_indices_get_the_mixture_of_an_independent_fit():
     # From arch, SciPy and pyvinecopulib alone: AIC −9,291.9, and λ(5%) of 0.73 and 0.68.
-    edge = fit(Study(families="classic,student-gumbel")).view().own_edge(0, 1)
+    edge = fit(Study(families="classic,student-gumbel")).history.dependence.own_edge(0, 1)
     assert 8 - 2 * edge.loglik == pytest.approx(-9291.9, abs=0.1)
     assert edge.copula.finite_tail_dependence(0.05) == pytest.approx((0.73, 0.68), abs=0.006)
 
 
 def mean_tails(study):
-    matrix = tail_matrix(fit(study).view(), 0.05)
+    matrix = fit(study).history.tail_matrix
     pairs = (slice(None), *np.triu_indices(matrix.missed.shape[1], 1))
     model, data = matrix.model.value[pairs].mean(axis=1), matrix.data.value[pairs].mean(axis=1)
     return model, data, matrix.missed[pairs].any(axis=0).sum()

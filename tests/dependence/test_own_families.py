@@ -4,7 +4,7 @@ from scipy.special import ndtr
 
 from tailrisk_core import Study, fit
 from tailrisk_core.dependence.ranking import rank_families, standard_errors
-from tailrisk_core.risk.covar import simulation_check
+from tailrisk_engine.copulas.distress import simulation_check
 from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, select_pair
 
 # Joe (1997), with x = −log u and y = −log v.
@@ -103,6 +103,6 @@ def test_a_gaussian_standard_error_has_its_closed_form():
 
 def test_every_family_is_ranked_and_can_give_covar(prices):
     result = fit(Study(covar_family="bb3"), prices)
-    assert len(rank_families(result.view(), 0, 1)) == 17
-    assert result.next_day.shocks.pair(2, 0).family == "bb3"
+    assert len(rank_families(result.history.uniforms, 0, 1, "aic")) == 17
+    assert result.tomorrow.law.pair(2, 0).family == "bb3"
     assert not result.covar.equals(fit(Study(), prices).covar)

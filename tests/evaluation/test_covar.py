@@ -7,8 +7,9 @@ from statsmodels.stats.multitest import multipletests
 
 from benchmarks.size_and_power import covar_rates
 from tailrisk_core import Study, backtest
+from tailrisk_core.dependence.law import PairLaw
 from tailrisk_core.evaluation import covar_tests, verdicts
-from tailrisk_core.risk.covar import covar, covar_pit
+from tailrisk_core.risk.covar import asset_var, pair_covar, pair_pit
 from tailrisk_core.risk.forecast import Forecast, Shocks
 from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_engine.filters.laws import STANDARD_NORMAL
@@ -44,24 +45,28 @@ def test_holm_equals_statsmodels_and_passes_over_what_is_no_test():
 
 
 def two_markets(copula):
-    shocks = Shocks(np.zeros((2, 1)), [STANDARD_NORMAL] * 2, lambda *_: copula)
+    shocks = Shocks(np.zeros((2, 1)), [STANDARD_NORMAL] * 2, PairLaw(lambda *_: copula))
     return Forecast(np.array([0.1, -0.2]), np.array([1.0, 2.0]), shocks)
 
 
+def pit(forecast, pairs, levels, realised):
+    distress = realised[:, None] < -asset_var(forecast, levels)
+    return pair_pit(forecast, pairs, levels, realised, distress)
+
+
 def test_the_pit_is_the_bivariate_normals_and_only_for_a_source_in_distress():
-    w = covar_pit(
-        two_markets(PairCopula("gaussian", 0, (0.6,))), (0.95, 0.99), np.array([-2, -1.2])
-    )
+    forecast = two_markets(PairCopula("gaussian", 0, (0.6,)))
+    w = pit(forecast, ((0, 1), (1, 0)), (0.95, 0.99), np.array([-2, -1.2]))
     joint = stats.multivariate_normal(cov=[[1, 0.6], [0.6, 1]]).cdf([stats.norm.ppf(0.05), -0.5])
-    assert w[0, 1, 0] == pytest.approx(joint / 0.05, abs=1e-4)
+    assert w[0, 0] == pytest.approx(joint / 0.05, abs=1e-4)
     assert np.count_nonzero(w) == 1
 
 
-@pytest.mark.parametrize(("source", "target"), [(0, 1), (1, 0)])
-def test_a_loss_of_just_covar_has_its_tail_probability_in_either_direction(source, target):
+@pytest.mark.parametrize("pair", [(0, 1), (1, 0)])
+def test_a_loss_of_just_covar_has_its_tail_probability_in_either_direction(pair):
     forecast, realised = two_markets(PairCopula("clayton", 90, (1.0,))), np.full(2, -9.0)
-    realised[target] = -covar(forecast, (0.95,), (0.9,), "beyond")[source, target, 0]
-    assert covar_pit(forecast, (0.95,), realised)[source, target] == pytest.approx(0.1, abs=1e-4)
+    realised[pair[1]] = -pair_covar(forecast, (pair,), (0.95,), (0.9,), "beyond").value.item()
+    assert pit(forecast, (pair,), (0.95,), realised).item() == pytest.approx(0.1, abs=1e-4)
 
 
 def test_a_backtests_pit_is_low_on_just_the_days_beyond_covar(result):

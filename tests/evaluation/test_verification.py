@@ -91,7 +91,7 @@ def test_a_maximum_outside_our_bounds_is_told_apart():
 
 
 def test_a_faulty_vine_differs(prices):
-    sound = fit(Study(), prices).view()
+    sound = fit(Study(), prices).history.dependence
     u, names = sound.uniforms, ("A", "B", "C")
     wrong_family = fit_vine(u, VineSpec(families=("clayton",)))
     first, *rest = sound.vine.edges
@@ -104,7 +104,7 @@ def test_a_faulty_vine_differs(prices):
 
 
 def test_a_family_of_our_own_differs_if_one_of_the_librarys_beats_it(prices):
-    sound = fit(Study(assets="A,B"), prices).view()
+    sound = fit(Study(assets="A,B"), prices).history.dependence
     poor = PairCopula("student-gumbel", 0, (0.1, 5.0, 1.1, 0.5))
     edge = Edge(0, 1, frozenset(), poor, poor.log_density(*sound.uniforms).sum())
     assert check_vine(replace(sound, vine=Vine(2, (edge,))), ("A", "B"))[0].result == "differs"
@@ -112,7 +112,7 @@ def test_a_family_of_our_own_differs_if_one_of_the_librarys_beats_it(prices):
 
 def test_a_lopsided_edge_is_compared_the_right_way_round(prices):
     points = to_bicop(PairCopula("tawn", 90, (0.4, 0.9, 3.0))).sample(500, seeds=[1]).T
-    sound, spec = fit(Study(assets="A,B"), prices).view(), VineSpec(families=("tawn",))
+    sound, spec = fit(Study(assets="A,B"), prices).history.dependence, VineSpec(families=("tawn",))
     for u in (points, points[::-1]):
         lopsided = replace(sound, spec=spec, uniforms=u, vine=fit_vine(u, spec))
         assert check_vine(lopsided, ("A", "B"))[0].result == "agrees"
@@ -129,7 +129,7 @@ def test_a_missing_number_never_passes():
 def test_the_limit_on_a_pages_fit_holds(prices, monkeypatch):
     monkeypatch.setenv("TAILRISK_MAX_FIT_SECONDS", "0.1")
     result = fit(Study(), prices)
-    result.view()  # our own fit is within it
+    assert result.history.dependence  # our own fit is within it
     with pytest.raises(TailriskError, match="Refitting with the libraries needs"):
         verify(result)
 

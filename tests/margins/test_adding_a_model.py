@@ -23,7 +23,7 @@ def toy(monkeypatch):
 @pytest.mark.slow  # it compiles the model
 def test_a_model_in_one_file_is_fitted_backtested_and_shown(toy, prices):
     result = fit(Study(vol=toy), prices)
-    ours = result.margins["A"].filter
+    ours = result.history.margins["A"].filter
     theirs = arch_model(result.returns.values[:, 0], vol="ARCH", dist="t").fit(disp="off")
     assert list(ours.parameters.values()) == pytest.approx(list(theirs.params), rel=0.01, abs=1e-3)
     assert ours.loglik == pytest.approx(theirs.loglikelihood, abs=1e-3)

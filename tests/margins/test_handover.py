@@ -10,7 +10,7 @@ def test_a_fit_hands_over_each_filter_with_its_dates(prices):
     handed = result.to_arch()
     assert list(handed) == ["A", "B", "C"]
     for name, theirs in handed.items():
-        ours = result.margins[name].filter
+        ours = result.history.margins[name].filter
         assert theirs.loglikelihood == pytest.approx(ours.loglik, abs=1e-6)
         np.testing.assert_allclose(theirs.conditional_volatility.iloc[1:], ours.volatility)
         assert theirs.resid.index[-1] == prices.index[-1]
@@ -20,7 +20,7 @@ def test_a_leading_market_becomes_a_regressor():
     values = garch_returns(500, 2)
     values[1:, 1] += 0.5 * values[:-1, 0]
     result = fit(Study(mean="lead-lag"), as_prices(values))
-    ours, theirs = result.margins["B"].filter, result.to_arch()["B"]
+    ours, theirs = result.history.margins["B"].filter, result.to_arch()["B"]
     assert theirs.params["A"] == ours.parameters["lead0"]
     assert theirs.loglikelihood == pytest.approx(ours.loglik, abs=1e-6)
     forecast = theirs.forecast(x=[[values[-1, 0]]])

@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 from tailrisk_core import Study
+from tailrisk_core.chain import Chain
 from tailrisk_core.margins.filtering import fit_filter
 from tailrisk_core.margins.recent_fits import WINDOWS
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.risk.vine_model import VineModel
 from tailrisk_engine.filters.days import OwnDays
 from tailrisk_engine.filters.ridge import fit_ridge
 from tailrisk_engine.specs import FilterSpec, TailSpec
@@ -63,18 +63,18 @@ def test_a_later_mean_takes_in_what_others_did_while_the_market_was_closed():
 
 def test_a_pages_fits_of_200_markets_are_all_kept():
     rows = as_returns(garch_returns(200, 200))
-    model = VineModel(((FilterSpec(vol="garch"), TailSpec()),) * 200, None)
+    model = Chain(((FilterSpec(vol="garch"), TailSpec()),) * 200, None)
 
     def page():
         leads = [fit_filter(rows, i, FilterSpec()) for i in range(200)]
-        return [*model.each_margin(rows), *model.margins(rows[50:]), *leads]
+        return [*model.margins(rows), *model.margins(rows[50:]), *leads]
 
     assert all(first is again for first, again in zip(page(), page(), strict=True))
 
 
 def test_a_rolling_fit_lets_go_of_its_old_windows():
     rows = as_returns(garch_returns(300, 1, seed=7))
-    model = VineModel(((FilterSpec(), TailSpec()),), None)
+    model = Chain(((FilterSpec(), TailSpec()),), None)
     fits = [weakref.ref(model.margins(rows[i : i + 200])[0].filter) for i in range(3 * WINDOWS)]
     gc.collect()
     assert sum(fit() is not None for fit in fits) == WINDOWS

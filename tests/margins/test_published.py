@@ -8,7 +8,7 @@ PARK_LEE = {"preset": "six-markets"}
 
 
 def margins(real_prices, **settings):
-    return fit(Study(data=real_prices, **settings)).margins
+    return fit(Study(data=real_prices, **settings)).history.margins
 
 
 def test_stochastic_volatility_matches_eos_appendix(real_prices):

@@ -61,7 +61,7 @@ def written_out(prices):
 
 def test_the_range_filter_is_its_definition_at_the_posteriors_mode():
     prices = market(holidays=False)
-    ours = fit(RECOMMENDED.replace(mean="zero"), prices).margins["A"].filter
+    ours = fit(RECOMMENDED.replace(mean="zero"), prices).history.margins["A"].filter
     x, volatility = written_out(prices)
 
     def loglik(theta):
@@ -80,7 +80,7 @@ def test_the_range_filter_is_its_definition_at_the_posteriors_mode():
 
 @pytest.mark.parametrize("settings", [{}, {"mean": "arma", "dist": "skew-t"}, {"dist": "ged"}])
 def test_its_gradient_matches_finite_differences(settings):
-    found = fit(RECOMMENDED.replace(**settings), market()).margins["B"].filter
+    found = fit(RECOMMENDED.replace(**settings), market()).history.margins["B"].filter
     at = found.free + 0.01
 
     def value(free):
@@ -95,7 +95,7 @@ def test_its_gradient_matches_finite_differences(settings):
 def test_the_ridge_mean_is_penalised_weighted_least_squares():
     prices = market(holidays=False)
     result = fit(RECOMMENDED, prices)
-    ours = result.margins["B"].filter
+    ours = result.history.margins["B"].filter
     r = 100 * np.log(prices["Close"][["A", "B", "SP500"]]).diff().to_numpy()[1:]
     r[0, 2] = 0  # a signal's first move is not known
     weights = 1 / (ema(r[:, 1] ** 2, 0.94)[:-1] + (r[:, 1] ** 2).mean() / 4)
@@ -114,12 +114,14 @@ def test_the_ridge_mean_is_penalised_weighted_least_squares():
 def test_a_leaders_rally_lifts_the_mean_by_one_deviation_at_most():
     prices = market(holidays=False)
     prices.loc[prices.index[-1], ("Close", "SP500")] *= 1.3
-    day = fit(RECOMMENDED, prices).margins["B"].filter.next_day
+    day = fit(RECOMMENDED, prices).history.margins["B"].filter.next_day
     assert day.mean == day.volatility
 
 
 def test_along_a_path_shocks_stand_in_for_ranges_and_fear_fades():
-    found = fit(RECOMMENDED.replace(mean="zero"), market(holidays=False)).margins["A"].filter
+    found = (
+        fit(RECOMMENDED.replace(mean="zero"), market(holidays=False)).history.margins["A"].filter
+    )
     z = np.random.default_rng(0).choice(found.residuals, (4000, 20))
     paths = volatility_paths(found, z)
     assert paths[:, 0] == pytest.approx(found.next_day.volatility)
@@ -171,7 +173,7 @@ def test_tomorrows_figure_is_the_backtests_last_row(refit):
     today, tested = fit(study, prices), backtest(study, prices, workers=1).tracks["study"]
     assert today.forecast["var"].to_numpy() == pytest.approx(tested.var[-1, 0], rel=1e-12)
     all_rows = fit(study.replace(basis="all"), prices)
-    assert (len(today.basis), len(all_rows.basis)) == (250, len(today.returns))
+    assert (len(today.tomorrow.rows), len(all_rows.tomorrow.rows)) == (250, len(today.returns))
     ten_days = fit(study.replace(horizon=10), prices).portfolio["var"] / today.forecast["var"]
     assert ten_days.between(2, 5).all()
 
@@ -214,8 +216,8 @@ def test_the_forecasts_vine_follows_the_latest_days_and_the_views_all():
     returns = np.vstack((garch_returns(750, 2, 1, rho=0.0), garch_returns(250, 2, 2, rho=0.8)))
     result = fit(RECOMMENDED.replace(basis="all"), as_prices(returns))
     tau = 2 / np.pi * np.arcsin(0.8)
-    assert result.next_day.shocks.pair(0, 1).tau < tau / 2  # CoVaR keeps every day
-    assert result.next_day.shocks.vine.edges[0].copula.tau == pytest.approx(tau, abs=0.08)
+    assert result.tomorrow.law.pair(0, 1).tau < tau / 2  # CoVaR keeps every day
+    assert result.tomorrow.vine.edges[0].copula.tau == pytest.approx(tau, abs=0.08)
     assert result.edges["tau"][0] < tau / 2
 
 

@@ -180,7 +180,7 @@ def test_no_margin_looks_ahead(settings):
 
 
 def test_each_asset_may_have_its_own_margin(prices):
-    margins = fit(Study(asset_models="B:vol=egarch+tail=0.2,C:tails=off"), prices).margins
+    margins = fit(Study(asset_models="B:vol=egarch+tail=0.2,C:tails=off"), prices).history.margins
     assert [margin.filter.spec.vol for margin in margins.values()] == ["gjr", "egarch", "gjr"]
     assert (margins["B"].tails.lower.share, margins["C"].tails) == (0.2, None)
     with pytest.raises(TailriskError, match="for B: Bad vol"):

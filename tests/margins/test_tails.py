@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from tailrisk_core.margins.margin import fit_margin
+from tailrisk_core.chain import filter_and_tails
 from tailrisk_core.margins.tails import fit_semi_parametric
 from tailrisk_engine.numerics.gpd import LOWEST_SHAPE, fit_gpd
 from tailrisk_engine.specs import FilterSpec, TailSpec
@@ -53,13 +53,15 @@ def test_no_value_has_probability_zero_or_one():
 @pytest.mark.parametrize("tails", [TailSpec(), None])
 @pytest.mark.parametrize("dist", ["skew-t", "ged"])
 def test_transform_round_trips_at_higher_orders(dist, tails):
-    margin = fit_margin(as_returns(garch_returns(600)), 0, FilterSpec(dist=dist, p=2, q=2), tails)
+    margin = filter_and_tails(
+        as_returns(garch_returns(600)), 0, FilterSpec(dist=dist, p=2, q=2), tails
+    )
     np.testing.assert_allclose(
         margin.law.quantile(margin.uniforms), margin.filter.residuals, atol=1e-5
     )
 
 
 def test_too_thin_a_tail_falls_back_and_says_so():
-    margin = fit_margin(as_returns(garch_returns(200)), 0, FilterSpec(), TailSpec(0.01, 0.1))
+    margin = filter_and_tails(as_returns(garch_returns(200)), 0, FilterSpec(), TailSpec(0.01, 0.1))
     assert margin.tails is None
     assert "only 2 residuals lie in the lower tail" in margin.warnings[0]

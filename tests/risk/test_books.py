@@ -119,7 +119,7 @@ def test_a_neutral_book_and_cash(prices):
     neutral = fit(Study(holdings=HEAD + "A,,500,\nB,,-500,\n"), prices)
     with_cash = fit(Study(holdings=HEAD + "A,,200,\nB,,-500,\nCASH,,1000,\nA,,300,\n"), prices)
     assert neutral.assets == ("A", "B")
-    a, b = np.expm1(neutral.next_day.scenarios / 100)
+    a, b = np.expm1(neutral.tomorrow.next_day.scenarios / 100)
     expected = -np.quantile(500 * (a - b), 0.01, method="hazen")
     for result, gross in ((neutral, 1000), (with_cash, 2000)):
         assert result.portfolio["var_money"].iloc[-1] == pytest.approx(expected)
@@ -134,7 +134,7 @@ def test_pence_crosses_and_hedges(abroad):
     assert in_yen.book.value == pytest.approx(last.B * last.GBPUSD * last.USDJPY + 50 * last.C)
     hedged = fit(study.replace(hedge="all"), abroad)
     values = np.array([last.B * last.GBPUSD, 50 * last.C / last.USDJPY])
-    profit = values @ np.expm1(hedged.next_day.scenarios[:2] / 100)
+    profit = values @ np.expm1(hedged.tomorrow.next_day.scenarios[:2] / 100)
     assert hedged.portfolio["var_money"][0] == pytest.approx(
         -np.quantile(profit, 0.05, method="hazen")
     )
@@ -191,7 +191,7 @@ def test_replay_and_what_if(real_prices, shared):
     worst = (prices.pct_change() @ values).nsmallest(10)
     assert result.worst_days.set_index("date")["pnl"].to_dict() == pytest.approx(worst.to_dict())
 
-    without_gold = 1000 * np.expm1(result.next_day.scenarios[0] / 100)
+    without_gold = 1000 * np.expm1(result.tomorrow.next_day.scenarios[0] / 100)
     row, now = result.what_if.set_index("position").loc["GOLD"], result.portfolio.iloc[-1]
     assert row["var_money"] == pytest.approx(-np.quantile(without_gold, 0.01, method="hazen"))
     assert row["es_change_money"] == pytest.approx(row["es_money"] - now["es_money"])

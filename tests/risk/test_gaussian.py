@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 from tailrisk_core import Study, TailriskError, fit
-from tailrisk_core.risk.measures import tail_risk
+from tailrisk_engine.numerics.worst import tail_risk
 from tests.markets import as_prices, garch_returns
 
 WEIGHTS = np.array([0.6, 0.6, -0.2])
@@ -92,7 +92,7 @@ def test_the_least_es_beats_a_fine_grid_and_crra_is_near_mean_variance():
     result = fit(
         Study(min_weight=-0.2, max_weight=0.7), as_prices(garch_returns(800, 3) * [1, 1.3, 2.5])
     )
-    scenarios, best = result.horizon_scenarios, result.best_weights["weight"].to_numpy()
+    scenarios, best = result.tomorrow.scenarios, result.best_weights["weight"].to_numpy()
     grid = [
         (a, b, 1 - a - b)
         for a, b in product(np.arange(-0.2, 0.701, 0.03), repeat=2)
@@ -117,7 +117,7 @@ def test_the_horizon_follows_volatility_and_the_mean_back_to_normal():
     result = fit(
         Study(vol="garch", mean="ar1", dist="normal", tails="off", horizon=10), as_prices(returns)
     )
-    fitted, totals = result.margins["A"].filter, result.horizon_scenarios[0]
+    fitted, totals = result.history.margins["A"].filter, result.tomorrow.scenarios[0]
     mu, ar, omega, alpha, beta = fitted.parameters.values()
     means, variances = [fitted.next_day.mean], [fitted.next_day.volatility**2]
     for _ in range(9):

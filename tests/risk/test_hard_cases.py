@@ -9,7 +9,7 @@ from tests.markets import as_prices, garch_returns
 def test_with_most_returns_zero_the_stand_in_is_no_thinner_than_the_data(seed):
     rng = np.random.default_rng(seed)
     returns = 2 * rng.standard_t(4, (1500, 1)) * (rng.random((1500, 1)) < 0.15)
-    margin = fit(Study(), as_prices(returns)).margins["A"]
+    margin = fit(Study(), as_prices(returns)).history.margins["A"]
     for p in (0.01, 0.05):
         seen = np.quantile(margin.filter.residuals, p, method="hazen")
         assert margin.law.quantile(np.array([p]))[0] <= seen + 0.1 * abs(seen)
@@ -28,7 +28,7 @@ def test_one_assets_es_is_the_closed_form():
     """McNeil and Frey (2000): ES = (VaR + β − ξu)/(1 − ξ), for the residuals."""
     study = Study(window=1000, test_start="2013-11-05", refit=100, levels=[0.99], compare=())
     first_day = backtest(study, heavy(1), workers=1).tracks["study"]
-    margin = fit(study, heavy(1)[:1001]).margins["A"]
+    margin = fit(study, heavy(1)[:1001]).history.margins["A"]
     tail, day = margin.tails.lower, margin.filter.next_day
     shape, scale = tail.gpd.shape, tail.gpd.scale
     var = -tail.threshold + scale / shape * ((0.01 / tail.share) ** -shape - 1)
@@ -63,12 +63,10 @@ def test_a_stress_takes_the_horizon_and_a_backtest_says_that_it_does_not(prices)
     assert "The backtest tests one day at a time, and not the horizon of 10" in warnings
 
 
-def test_the_pairs_covar_and_the_vines_stand_beside_each_other(real_prices):
+def test_the_pairs_covar_and_the_vines_differ_by_more_than_simulation_error(real_prices):
     result = fit(Study(preset="east-asia", data=real_prices, stress="SSE=q0.01"))
     pair = "source == 'SSE' and target == 'SP500'"
     covar = result.covar.query(f"{pair} and level == 0.99 and definition == 'at'")["covar"].item()
     stress = result.stress.query("target == 'SP500' and level == 0.99 and stressed").iloc[0]
-    both = result.vine_covar(0.99, "at").query(pair).iloc[0]
-    assert stress["pair_var"] == both["covar"] == pytest.approx(covar)
-    assert both["vine_covar"] == pytest.approx(stress["var"])
+    assert stress["pair_var"] == pytest.approx(covar)
     assert abs(stress["var"] - covar) > 5 * stress["var_error"]

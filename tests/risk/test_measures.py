@@ -3,9 +3,10 @@ import pytest
 from scipy import integrate, stats
 
 from tailrisk_core import Study, fit
-from tailrisk_core.risk.covar import target_probabilities
-from tailrisk_core.risk.measures import tail_risk, thin_tail_warnings
+from tailrisk_core.risk.measures import few_scenarios
+from tailrisk_engine.copulas.distress import target_probabilities
 from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_engine.numerics.worst import tail_risk
 from tests.dependence.copulas import EXAMPLES, twin
 
 
@@ -22,8 +23,8 @@ def test_var_and_es_of_a_normal():
 
 
 def test_too_few_draws_beyond_the_level_are_flagged():
-    assert thin_tail_warnings(1000, [0.99]) == ()
-    assert "ES is unreliable" in thin_tail_warnings(1000, [0.999])[0]
+    assert few_scenarios(1000, [0.99]) == ()
+    assert "ES is unreliable" in few_scenarios(1000, [0.999])[0].text
 
 
 def test_covar_of_known_copulas():
@@ -61,7 +62,7 @@ def test_covar_table_has_every_ordered_pair_in_both_definitions(prices):
 
 def test_one_holding_has_the_var_of_its_own_law(prices):
     result = fit(Study(weights=(0, 1, 0)), prices)
-    margin, day = result.margins["B"], result.margins["B"].filter.next_day
+    margin, day = result.history.margins["B"], result.history.margins["B"].filter.next_day
     exact = -day.mean - day.volatility * margin.law.quantile(np.array([0.05, 0.01]))
     assert (abs(result.forecast["var"] - exact) < 5 * result.forecast["var_error"] + 1e-3).all()
 

@@ -11,11 +11,11 @@ from scipy import stats
 from tailrisk_core import Study, fit
 from tailrisk_core.dependence import joint
 from tailrisk_core.dependence.closing_hours import find_leads
-from tailrisk_core.dependence.tail_matrix import empirical, observed, tail_matrix
+from tailrisk_core.dependence.tail_matrix import empirical, observed
 from tailrisk_engine.numerics.resampling import block_samples
+from tailrisk_ui import shown
 from tailrisk_ui.cli.printing import fit_as_json
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
-from tailrisk_ui.spillover.tables import doubts_about_stress
 from tailrisk_ui.vine import figures
 from tailrisk_ui.vine.words import describe_later_trees
 from tailrisk_ui.web.show import matching
@@ -52,7 +52,7 @@ def test_the_overview_fits_one_vine_and_says_whose_pairs_it_shows(study, monkeyp
     monkeypatch.setattr(joint, "fit_vine", lambda u, x: days.append(u.shape[1]) or fit_vine(u, x))
     app = run_page("Overview", {"study": study.replace(vine_window=123)})
     assert days == [123]
-    assert any("the forecast's vine joins" in x.value for x in app.caption)
+    assert any("By the forecast" in x.value for x in app.caption)
 
 
 @pytest.mark.parametrize(
@@ -61,21 +61,23 @@ def test_the_overview_fits_one_vine_and_says_whose_pairs_it_shows(study, monkeyp
 )
 def test_truncated_trees_are_not_called_gaussian(study, last, kind, after):
     result = fit(study.replace(truncation=last))
-    assert f"Later trees are {kind}" in describe_later_trees(result)
-    assert f"later trees are {kind}" in next(doubts_about_stress(result.with_a_stress()))
+    assert f"Later trees are {kind}" in describe_later_trees(result.history)
+    assert f"later trees are {kind}" in result.tomorrow.vine_notices[0].text
     assert fit_as_json(result)["vine"].get("gaussian_after") == after
 
 
 def test_markets_are_ranked_by_exposure_times_deviation(study):
-    assert fit(study).ranked[:3] == ("R", "Q", "P")
+    assert shown.ranked(fit(study))[:3] == ("R", "Q", "P")
     weights = [0.9, *[0.0] * (COUNT - 2), 0.1]
-    assert fit(study.replace(weights=weights)).ranked[:2] == ("R", "A")
+    assert shown.ranked(fit(study.replace(weights=weights)))[:2] == ("R", "A")
 
 
-def test_one_pair_is_fitted_alone_and_is_that_of_the_whole_table(study):
+def test_one_pair_is_fitted_alone_and_is_that_of_the_whole_table(study, monkeypatch):
     result = fit(study.replace(seed=7, vine_window=200))
+    _, fitted, fit_edge = result.tomorrow.law, [], joint.fit_edge
+    monkeypatch.setattr(joint, "fit_edge", lambda *x: fitted.append(x[:2]) or fit_edge(*x))
     alone = result.covar_of([("D", "B")])
-    assert len(result.model.dependence(result.basis)._own_edges) == 1
+    assert fitted == [(1, 3)]
     whole = result.covar.query("source == 'D' and target == 'B'")
     pd.testing.assert_frame_equal(alone, whole.reset_index(drop=True))
 
@@ -91,9 +93,9 @@ def test_the_portfolio_by_pairs_is_near_the_whole_vine():
 
 def test_a_part_has_the_whole_books_margins(study):
     whole = fit(study.replace(shift=["A", "C"]))
-    part = whole.among(["C", "F"])
-    assert part.margins["F"] is whole.margins["F"]
-    np.testing.assert_array_equal(part.view().uniforms, whole.view().uniforms[[2, 5]])
+    part = whole.history.among(["C", "F"])
+    assert part.margins["F"] is whole.history.margins["F"]
+    np.testing.assert_array_equal(part.uniforms, whole.history.dependence.uniforms[[2, 5]])
 
 
 def test_json_keeps_to_the_largest_pairs_but_not_under_classic(study):
@@ -102,15 +104,15 @@ def test_json_keeps_to_the_largest_pairs_but_not_under_classic(study):
     assert pairs == set(permutations(found["largest"], 2))
     assert (len(pairs), found["vine"]["gaussian_after"]) == (132, 4)
     classic = fit(Study(data=study.data))
-    assert classic.reported == classic.assets
+    assert shown.reported(classic) == classic.assets
 
 
 def test_a_large_tree_is_drawn_around_a_market_and_its_matrix_holds_no_text(study):
     result = fit(study)
-    tree = figures.trees_from(result, 1, "A")[0]
+    tree = figures.trees_from(result.history, 1, "A")[0]
     assert (len(tree.edges), len(tree.nodes)) == (15, 16)
     assert frozenset({0}) in tree.nodes
-    (heat,) = tail_matrix_chart(result, tail_matrix(result.view(), 0.05), "lower").make().data
+    (heat,) = tail_matrix_chart(result.history, "lower").make().data
     assert sorted(heat.x) == sorted(result.assets)
     assert heat.hovertext is None
 

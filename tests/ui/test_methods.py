@@ -241,7 +241,7 @@ def test_the_grid_is_set_beside_the_recommended_filter():
     GridSearch.of(study, fit(study).returns, "SP500", "quick").job().run(Crew(1))
     app = run_page("Volatility", {"study": study, "view": {"volatility tab": "Choose a model"}})
     grid = app.dataframe[0].value.set_index("Model")["BIC"]
-    present = fit(study).margins["SP500"].filter.label
+    present = fit(study).history.margins["SP500"].filter.label
     assert f"{present}, has BIC {grid[present]:,.1f}" in said(app)
     offered = re.search(r"ridge range-t, has BIC [\d,.]+", said(app))[0]
     labelled(app.button, "Adopt the recommended").click().run()

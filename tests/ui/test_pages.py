@@ -107,7 +107,9 @@ def test_an_adopted_model_is_that_markets_alone():
     app = open_tab("Volatility", "Choose a model", **{"show.Market": "WTI"})
     second = labelled(app.button, "Adopt 2")
     second.click().run()
-    labels = {name: x.filter.label for name, x in fit(app.session_state["study"]).margins.items()}
+    labels = {
+        name: x.filter.label for name, x in fit(app.session_state["study"]).history.margins.items()
+    }
     assert labels.pop("WTI") == second.label.removeprefix("Adopt 2: ")
     assert set(labels.values()) == {models.label(study.filter_spec())}
 

@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import pandas as pd
 import pytest
 
@@ -20,7 +22,7 @@ def led():
 
 def test_same_day_words_do_not_depend_on_which_way_is_larger(prices):
     result = fit(Study(families="gaussian"), prices)
-    rows = tables.covar_rows(result, 0.99, "beyond")
+    rows = tables.covar_rows(result, 0.99, "beyond", permutations(result.assets, 2))
     mirrored = rows.set_index(["target", "source"])["percent_covar"]
     swapped = rows.assign(
         percent_covar=mirrored[list(zip(rows.source, rows.target, strict=True))].array
@@ -31,9 +33,11 @@ def test_same_day_words_do_not_depend_on_which_way_is_larger(prices):
 
 def test_arrows_are_the_leads_and_only_one_is_of_closing_hours(led):
     result = fit(Study(families="gaussian"), led)
-    drawn = [x for x in network(result.lagged, result.assets).make().data if "lines" in x.mode]
+    drawn = [
+        x for x in network(result.history.lagged, result.assets).make().data if "lines" in x.mode
+    ]
     assert [bool(x.line.dash) for x in drawn] == [True, False]
-    said = leads.describe(result.lagged)
+    said = leads.describe(result.history.lagged)
     assert said.startswith("A leads B")
     assert "Of 2 leads, this one looks like only closing hours" in said
     names = {part.name for part in report.parts(result) if not isinstance(part, str)}

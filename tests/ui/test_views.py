@@ -3,6 +3,7 @@ import pytest
 
 from tailrisk_core import Fit, Study, TailriskError, fit
 from tailrisk_core.backtesting.finished import Finished
+from tailrisk_core.risk.models import History
 from tailrisk_ui.data import figures as data_figures, tables as data_tables
 from tailrisk_ui.portfolio import tables as portfolio_tables
 from tailrisk_ui.report.contents import sections
@@ -32,7 +33,7 @@ def test_a_refused_view_costs_only_its_own_place(monkeypatch):
         if vines > 1:
             raise TailriskError("Too much work.")
 
-    monkeypatch.setattr(Fit, "check_work", refuse_many)
+    monkeypatch.setattr(History, "check_work", refuse_many)
     section = report(Study(start="2016-01-01"))["Vine"]
     assert section.findings[-1] == "Vines compared is left out. Too much work."
     assert [shown.title for shown, _ in section.tables] == ["Vine"]
@@ -57,7 +58,10 @@ def test_under_every_day_a_market_is_shown_on_its_own_days():
     prices = simulated_prices(600, 2)
     prices.iloc[[*range(100), *range(200, 500, 7), *range(596, 600)], 1] = np.nan
     result = fit(Study(align="every-day"), prices)
-    own, fitted = 100 * np.log(prices["B"].dropna()).diff().dropna(), result.margins["B"].filter
+    own, fitted = (
+        100 * np.log(prices["B"].dropna()).diff().dropna(),
+        result.history.margins["B"].filter,
+    )
     summary = data_tables.summary(result.returns, None).make().iloc[1]
     assert (summary["Returns"], summary["Std dev (%)"]) == (len(own), pytest.approx(own.std()))
     for trace in volatility.volatility_chart(result, "B").make().data:
@@ -101,18 +105,3 @@ def test_long_names_are_cut_in_the_middle_and_stay_text():
     stem = "<Taiwan> Semiconductor Manufacturing Class "
     assert [short(stem + x) for x in "AB"] == [f"&lt;Taiwan&gt;…Class {x}" for x in "AB"]
     assert short("NIKKEI225") == "NIKKEI225"
-
-
-def test_the_covar_and_stress_tables_show_one_gap(monkeypatch):
-    result = fit(Study(start="2016-01-01", stress="WTI=q0.01"))
-    shown = spillover.covar(result, spillover.covar_rows(result, 0.99, "at"))
-    covar = shown.make().query("`In distress` == 'WTI'")
-    stress = spillover.stress(result, 0.99).make().dropna()
-    for ours, theirs in (("CoVaR (%)", "Pair's VaR (%)"), ("Vine less pair",) * 2):
-        assert covar[ours].tolist() == pytest.approx(stress[theirs].tolist())
-
-    def refuse(*_):
-        raise TailriskError("Too much work.")
-
-    monkeypatch.setattr(Fit, "check_work", refuse)
-    assert list(shown.make()) == list(covar)[:-3]

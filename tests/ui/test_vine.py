@@ -11,7 +11,6 @@ from scipy.special import ndtri
 from tailrisk_core import Study, fit
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_core.dependence.ranking import standard_errors
-from tailrisk_core.dependence.tail_matrix import tail_matrix
 from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_engine.copulas.vine import Edge
 from tailrisk_engine.specs import ALL_FAMILIES, CLASSIC_FAMILIES
@@ -68,8 +67,8 @@ def test_an_edge_shows_its_tail_by_colour_and_its_strength_by_width():
     crashes = PairCopula("clayton", 0, (3.0,)).h_inverse(u, p)
     rallies = PairCopula("clayton", 180, (1.0,)).h_inverse(u, r)
     result = fit(Study(vine="c", order="M0"), prices_of(ndtri([u, crashes, rallies])))
-    trees = figures.trees_from(result)
-    lines = [x.line for x in figures.trees_chart(result, trees).make().data[3:5]]
+    trees = figures.trees_from(result.history)
+    lines = [x.line for x in figures.trees_chart(result.history, trees).make().data[3:5]]
     drawn = {edge.first + edge.second: x for edge, x in zip(trees[0].edges, lines, strict=True)}
     assert (drawn[1].color, drawn[2].color) == (LOWER, UPPER)
     assert drawn[1].width > 1.4 * drawn[2].width
@@ -78,15 +77,15 @@ def test_an_edge_shows_its_tail_by_colour_and_its_strength_by_width():
 @pytest.mark.parametrize("kind", "rcd")
 def test_all_trees_of_five_markets_are_drawn_and_the_first_of_twelve(kind):
     study = Study(vine=kind, families="gaussian", vol="garch", dist="normal")
-    assert [x.number for x in figures.trees_from(fit(study, simulated_prices(300, 5)))] == [
+    assert [x.number for x in figures.trees_from(fit(study, simulated_prices(300, 5)).history)] == [
         1,
         2,
         3,
         4,
     ]
     large = fit(study, simulated_prices(300, 12))
-    assert 2 <= len(figures.trees_from(large)) < 11
-    assert [x.number for x in figures.trees_from(large, 10)] == [10, 11]
+    assert 2 <= len(figures.trees_from(large.history)) < 11
+    assert [x.number for x in figures.trees_from(large.history, 10)] == [10, 11]
 
 
 @pytest.mark.parametrize(("old", "new"), [("Vine", "Trees"), ("Vines compared", "Vines compared")])
@@ -132,8 +131,8 @@ def test_regions_are_blocks_and_a_cell_keeps_its_pair():
     rng = np.random.default_rng(0)
     returns = np.tile(rng.normal(size=(3, 400)), (3, 1)) + 0.6 * rng.normal(size=(9, 400))
     result = fit(Study(families="gaussian", vol="garch", dist="normal"), prices_of(returns))
-    matrix = tail_matrix(result.view(), 0.05)
-    chart = tail_matrix_chart(result, matrix, "lower").make()
+    matrix = result.history.tail_matrix
+    chart = tail_matrix_chart(result.history, "lower").make()
     order = [result.assets.index(name) for name in chart.layout.xaxis.ticktext]
     assert np.count_nonzero(np.diff(np.mod(order, 3))) == 2
     heat, targets = chart.data
@@ -169,6 +168,6 @@ def test_the_report_has_the_trees_and_both_matrices():
 
 def test_each_of_a_mixtures_parameters_has_a_column():
     app = run_page("Vine", start=START, families="student-gumbel", **{"show.vine tab": "Edges"})
-    edges = fit(app.session_state["study"]).view().vine.edges
+    edges = fit(app.session_state["study"]).history.dependence.vine.edges
     shown = app.dataframe[0].value[["ρ", "ν", "θ", "w"]].to_numpy()
     assert shown == pytest.approx(np.array([x.copula.parameters for x in edges]), abs=1e-3)

@@ -48,7 +48,7 @@ def library_work(fit: Fit) -> float:
 
 
 def check_work(fit: Fit) -> None:
-    fit.check_work()
+    fit.history.check_work()
     advice = "Use fewer families, trees, dates or markets, or run `tailrisk verify` elsewhere."
     FIT_WORK.check_work("Refitting with the libraries", library_work(fit), advice)
 
@@ -94,9 +94,13 @@ def verify(fit: Fit) -> Verification:
     from tailrisk_core.evaluation.verification.vines import check_vine  # slow to import
 
     check_work(fit)
-    margins = fit.margins.values()
+    margins = fit.history.margins.values()
     with ThreadPoolExecutor(1) as thread:  # pyvinecopulib releases the GIL, so arch runs meanwhile
-        vine = thread.submit(check_vine, fit.view(), fit.assets) if len(margins) > 1 else None
+        vine = (
+            thread.submit(check_vine, fit.history.dependence, fit.assets)
+            if len(margins) > 1
+            else None
+        )
         checks = [x for margin in margins for x in check_filter(margin.filter, fit.returns)]
     unchecked = dict(x for margin in margins for x in _unchecked_in_margin(fit, margin))
     if vine:

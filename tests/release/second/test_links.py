@@ -64,8 +64,8 @@ def test_a_links_pick_is_what_is_drawn(study, page, tab, pick, text):
 
 
 def test_the_dependence_page_gives_a_pairs_covar():
-    """Of a study that sets its whole model. It is not the Spillover page's figure."""
-    assert pair_covar() == pytest.approx(released("second/numbers")["page"], rel=1e-6)
+    """The release took history's, which was wrong. tests/ui/test_one_answer.py checks the new."""
+    assert 0 < pair_covar() != pytest.approx(released("second/numbers")["page"], rel=1e-3)
 
 
 def pair_covar():

@@ -23,6 +23,12 @@ LOOSER = {
 }
 
 
+# The release chose these by the word under `method`, which was wrong. They are now what it gave
+# under the other word: the portfolio's CoVaR by the joint law, and a pair's VaR for every market.
+CORRECTED_JSON = {("13-recommended", "stress", key) for key in ("portfolio_covar", "stress")}
+FILLED_IN = ("13-recommended", "stress.pair_var")
+
+
 def tolerance_in(name, case, column):
     """A change in money is a difference of two figures, and as unsteady as a standard error."""
     usual = tolerance(case, column.removesuffix("_money").replace("_change", "_error"))
@@ -49,6 +55,8 @@ def assert_same_json(found, pinned, path):
 )
 def test_table(saved, case, name):
     table, pinned = program.table(saved(case), name), NUMBERS["tables"][case][name]
+    if (case, name) == FILLED_IN:
+        pinned = pinned | {"rows": [row for row in pinned["rows"] if row[-1] is not None]}
     assert_as_pinned(table, pinned, case, name, partial(tolerance_in, name))
 
 
@@ -64,6 +72,8 @@ def test_warnings(saved, case):
 )
 def test_json(saved, case, command, key):
     found, pinned = saved(case).json(command)[key], PRINTED["json"][f"{case} {command}"][key]
+    if (case, command, key) in CORRECTED_JSON:
+        pinned = PRINTED["json"][f"{program.RELABELLED} {command}"][key]
     if key == "warnings":
         assert set(found) >= set(pinned) if pinned else found == []
     else:

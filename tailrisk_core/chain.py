@@ -1,0 +1,129 @@
+"""The method, from returns to risk: filter → tails → dependence → scenarios → risk.
+
+A backtest fits this chain to each window. So does a `Fit`, once for history and once for tomorrow.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from tailrisk_core.dependence.joint import fit_dependence
+from tailrisk_core.dependence.law import Independent, JointLaw
+from tailrisk_core.margins.filtering import fit_filter
+from tailrisk_core.margins.margin import Margin, fallback, with_tails
+from tailrisk_core.margins.recent_fits import kept_by_window
+from tailrisk_core.margins.search import choose_spec
+from tailrisk_core.portfolio.book import Book
+from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks, residuals_at
+from tailrisk_core.risk.measures import Measure, var_and_es
+from tailrisk_core.study import Study
+from tailrisk_core.study.margins import OneMargin
+from tailrisk_data.settings.base import positions
+from tailrisk_engine.filters.volatility import without_idle_lags
+from tailrisk_engine.jobs.keys import stored_as
+from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.lattice import uniform_points
+from tailrisk_engine.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
+
+Margins = tuple[Margin, ...]
+LawAfter = Callable[[Returns], JointLaw]  # given the window's rows, and any since
+
+
+@kept_by_window
+def filter_and_tails(
+    window: Returns, column: int, spec: FilterSpec | FilterSearch, tails: TailSpec | None
+) -> Margin:
+    """1. The filter takes out what clusters: r = μ + σz, with μ and σ known the day before.
+
+    2. The tails give the residuals z their law F. It is empirical between two thresholds, and a
+    share p lies beyond each, where a fall y further has the chance p(1 + ξy/β)^(−1/ξ).
+    """
+    if isinstance(spec, FilterSearch):
+        spec = choose_spec(window, column, spec)
+    return with_tails(window, fit_filter(window, column, spec), spec, tails)
+
+
+def dependence(margins: Margins, spec: VineSpec | None) -> LawAfter:
+    """3. A copula joins the uniforms u = F(z): P(z₁ ≤ x₁, …, zₙ ≤ xₙ) = C(F₁(x₁), …, Fₙ(xₙ))."""
+    law: JointLaw = Independent(len(margins))
+    if spec and len(margins) > 1:
+        fitted = fit_dependence(margins, spec, ())
+        if spec.dynamic:
+            return fitted.law_after
+        law = fitted.still_law()
+    return lambda history: law
+
+
+def scenarios(margins: Margins, law_after: LawAfter, points: Array) -> Forecaster:
+    """4. Each scenario draws u from the copula, and goes back along the chain: r = μ + σF⁻¹(u)."""
+    laws = [margin.law for margin in margins]
+
+    @lru_cache(maxsize=1)  # a law that holds still is drawn from once
+    def shocks(law: JointLaw) -> Shocks:
+        return Shocks(residuals_at(laws, law.sample(points)), laws, law)
+
+    return lambda history: filtered_forecast(margins, shocks(law_after(history)), history)
+
+
+def risk(forecast: Forecast, book: Book, levels: Sequence[float]) -> tuple[Measure, Measure]:
+    """5. The book is revalued in each scenario, with a loss L.
+
+    At a level c, VaR solves P(L > VaR) = 1 − c, and ES = E[L | L > VaR]. CoVaR and stress tests
+    read the same law, given a market in distress.
+    """
+    return var_and_es(forecast.portfolio(book), levels)
+
+
+def filtered_forecast(margins: Margins, shocks: Shocks, history: Returns) -> Forecast:
+    """Scale the shocks by each filter's μ and σ for the day after `history`."""
+    days = [margin.after(history) for margin in margins]
+    notices = [notice for margin in margins for notice in margin.notices]
+    notices += [
+        fallback(margin.name, day.warning)
+        for margin, day in zip(margins, days, strict=True)
+        if day.warning
+    ]
+    means, volatilities = np.array([(day.mean, day.volatility) for day in days]).T
+    return Forecast(means, volatilities, shocks, tuple(notices))
+
+
+def filter_of(settings: OneMargin) -> FilterSpec | FilterSearch:
+    spec = settings.filter_spec()
+    return without_idle_lags(spec) if isinstance(spec, FilterSpec) else spec
+
+
+@stored_as("VineModel margin_specs vine")
+@dataclass(frozen=True)
+class Chain:
+    """Without tails a filter's own law is used, and without a copula markets are independent."""
+
+    margin_specs: tuple[tuple[FilterSpec | FilterSearch, TailSpec | None], ...]
+    copula: VineSpec | None
+
+    @classmethod
+    def of(cls, study: Study, assets: tuple[str, ...]) -> "Chain":
+        positions(study.own_settings, assets, "list of models by market")
+        specs = tuple((filter_of(own), own.tail_spec()) for own in map(study.for_asset, assets))
+        return cls(specs, study.vine_spec(assets))
+
+    def margin(self, window: Returns, column: int) -> Margin:
+        return filter_and_tails(window, column, *self.margin_specs[column])
+
+    def margins(self, window: Returns) -> Margins:
+        return tuple(self.margin(window, column) for column in range(len(self.margin_specs)))
+
+    def fit(self, window: Returns, draws: int, seed: int) -> Forecaster:
+        return next(self.fit_each([window], draws, seed))
+
+    def fit_each(self, windows: Sequence[Returns], draws: int, seed: int) -> Iterator[Forecaster]:
+        """Stage by stage, so that a stage's code stays in the processor's cache.
+
+        Draws take much memory, and so are made only as each window's turn comes.
+        """
+        margins = list(map(self.margins, windows))
+        laws = [dependence(own, self.copula) for own in margins]
+        for window, own, law_after in zip(windows, margins, laws, strict=True):
+            yield scenarios(own, law_after, uniform_points(draws, len(own), window.seed(seed)))
