@@ -6,13 +6,9 @@ from typing import Any
 
 from tailrisk_data.settings.base import as_text
 from tailrisk_engine.errors import MendableError, TailriskError
-from tailrisk_engine.notices import Kind, Notice, Remedy, Severity, gravest_first
+from tailrisk_engine.notices import Notice, Remedy, Severity, gravest_first
 
 GRAVE_LABEL = "Serious"  # so that no reader needs a colour to tell
-
-
-def ordered(notices: Iterable[Notice | str]) -> tuple[Notice, ...]:
-    return gravest_first(Notice(Kind.CALLERS_OWN, x) if isinstance(x, str) else x for x in notices)
 
 
 def sentence(notice: Notice) -> str:
@@ -63,5 +59,5 @@ def as_json(notices: Iterable[Notice]) -> list[dict[str, Any]]:
             "series": list(notice.series),
             "remedy": _remedy_as_json(notice.remedy) if notice.remedy else None,
         }
-        for notice in ordered(notices)
+        for notice in gravest_first(notices)
     ]

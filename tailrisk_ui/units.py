@@ -51,10 +51,12 @@ def listing(names: list[str]) -> str:
 
 def largest_of(shown: int, count: int) -> str:
     """Which markets a view of a large book takes. Empty if it takes all."""
+    if shown == count:
+        return ""
     return (
         f"Shown are the {shown} of {count} markets with the largest exposure times standard "
         "deviation."
-    ) * (shown < count)
+    )
 
 
 def rough_time(seconds: float) -> str:

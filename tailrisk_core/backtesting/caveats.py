@@ -46,8 +46,3 @@ def _days_far_from_exact(result: Record) -> int:
     outcome, exact_outcome = result.realised[:, 0], 100 * result.pnl / result.value
     gaps = np.fmax(np.abs(es - exact_es), np.abs(outcome - exact_outcome))
     return int((gaps > LOG_GAP * np.fmax(np.abs(exact_es), np.abs(exact_outcome))).sum())
-
-
-def notices_of(result: object) -> tuple[Notice, ...]:
-    found = getattr(result, "notices", None) or getattr(result, "warnings", ())
-    return tuple(Notice(Kind.CALLERS_OWN, x) if isinstance(x, str) else x for x in found)

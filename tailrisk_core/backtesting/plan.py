@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core.backtesting.block import Request, run_block
-from tailrisk_core.backtesting.caveats import caveats, notices_of
+from tailrisk_core.backtesting.caveats import caveats
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.evaluation.record import Track
 from tailrisk_core.portfolio.book import Book
@@ -88,7 +88,7 @@ class Plan:
             np.append(self.returns.dates, day_after(self.returns.dates, self.returns.period))[rows],
             self.book.with_markets(values.T).T,
             {model: Track.of(entry) for model, entry in entries},
-            (*self.returns.notices, *notices_of(self.schedule), *job.notices),
+            (*self.returns.notices, *self.schedule.notices, *job.notices),
             self.returns.period,
             self.book.value,
             self.book.money(values.T),

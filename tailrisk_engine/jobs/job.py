@@ -76,10 +76,6 @@ class Job:
         self._beginning, self._last_ended = (0.0, 0), 0.0  # a time with the work done, and a time
         self._halted, self._lock = threading.Event(), threading.Lock()
 
-    @property
-    def warnings(self) -> tuple[Notice, ...]:
-        return self.notices
-
     def _missing(self, task: Task) -> dict[str, Any]:
         return {key: part for key, part in task.parts if key not in self.results}
 

@@ -3,8 +3,8 @@ import time
 from collections.abc import Iterable
 from typing import Self
 
-from tailrisk_engine.notices import Notice
-from tailrisk_ui.notices import for_terminal, ordered
+from tailrisk_engine.notices import Notice, gravest_first
+from tailrisk_ui.notices import for_terminal
 from tailrisk_ui.units import progress_text
 
 
@@ -31,5 +31,5 @@ class ProgressLine:
 
 
 def warn(notices: Iterable[Notice]) -> None:
-    for notice in ordered(notices):
+    for notice in gravest_first(notices):
         print(f"Warning: {for_terminal(notice)}", file=sys.stderr)

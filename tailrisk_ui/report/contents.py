@@ -8,7 +8,6 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest, Fit, Study, TailriskError
-from tailrisk_core.backtesting.caveats import notices_of
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_data.dates.numbered import table_in_rows
 from tailrisk_data.settings.base import as_text
@@ -99,7 +98,7 @@ def _settings(study: Study) -> pd.DataFrame:
 
 def all_notices(fit: Fit, result: Backtest | None) -> tuple[Notice, ...]:
     tested = (*result.notices, *fallback_warnings(result)) if result else ()
-    return gravest_first([*notices_of(fit), *tested])
+    return gravest_first([*fit.notices, *tested])
 
 
 def _warnings(fit: Fit, result: Backtest | None) -> list[str]:

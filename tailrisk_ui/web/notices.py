@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
-from tailrisk_engine.notices import Notice, Severity
-from tailrisk_ui.notices import GRAVE_LABEL, ordered, sentence
+from tailrisk_engine.notices import Notice, Severity, gravest_first
+from tailrisk_ui.notices import GRAVE_LABEL, sentence
 from tailrisk_ui.setting_words import describe_settings
 from tailrisk_ui.web import state
 from tailrisk_ui.web.text import plain
@@ -52,7 +52,7 @@ def _notes(several: Sequence[Notice]) -> None:
 
 def draw(several: Iterable[Notice]) -> None:
     """Many warnings are folded, to leave the answer on the screen. A grave one never is."""
-    every = ordered(several)
+    every = gravest_first(several)
     grave, warnings, notes = (
         [notice for notice in every if notice.severity is severity]
         for severity in (Severity.GRAVE, Severity.WARNING, Severity.NOTE)

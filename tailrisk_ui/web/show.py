@@ -40,9 +40,6 @@ def notices(several: Iterable[Notice]) -> None:
     notice_boxes.draw(several)
 
 
-warnings = notices
-
-
 def answer(sentence: str, notices: Iterable[Notice] = ()) -> None:
     """What stands above the tabs. It is one block, so a notice that appears redraws no tab."""
     with st.container(gap="xsmall"):
@@ -190,12 +187,12 @@ def content(shown: View, on_click: Callable[[Any], None] | None = None) -> bool:
     return True
 
 
-def views(*several: View, notices: Iterable[Notice] = (), warned: Iterable[Notice] = ()) -> None:
+def views(*several: View, notices: Iterable[Notice] = ()) -> None:
     """Any notices stand between the sentence and what it describes."""
     for shown in several:
         if shown.sentence:
             say(shown.sentence)
-        notice_boxes.draw([*notices, *warned])
+        notice_boxes.draw(notices)
         if content(shown) and shown.note:
             note(shown.note)
 

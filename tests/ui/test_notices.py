@@ -70,7 +70,7 @@ def test_a_page_never_folds_a_grave_notice_and_its_button_applies_the_remedy():
 
 def test_a_report_opens_with_every_grave_notice_and_counts_the_rest(monkeypatch):
     grave = [Notice(Kind.FALLBACK, f"Wrong {i}", severity=Severity.GRAVE) for i in range(5)]
-    monkeypatch.setattr(Fit, "notices", (NOTE, *FAULTS, *grave), raising=False)
+    monkeypatch.setattr(Fit, "notices", (NOTE, *FAULTS, *grave))
     made = list(sections(fit(Study(start="2016-01-01", assets="WTI")), Finished(None, None)))
     found = {x.title: x.findings for x in made}
     serious = [f"Serious: Wrong {i}." for i in range(5)]
