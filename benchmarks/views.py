@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from benchmarks.measure import PRICES, empty_store, show, show_machine
 from tailrisk_core import Study, backtest, fit
-from tailrisk_core.evaluation.verification import verify
+from tailrisk_core.verification.refit import verify
 from tailrisk_ui.backtest import words
 from tailrisk_ui.backtest.covar_grid import covar_grid
 from tailrisk_ui.backtest.league import league_chart

@@ -1,7 +1,7 @@
 import streamlit as st
 
-from tailrisk_core.backtesting.plan import plan_backtest
-from tailrisk_core.returns.alignment import study_returns
+from tailrisk_core.backtesting import plan_backtest
+from tailrisk_core.returns import study_returns
 from tailrisk_ui.backtest import panels, tables
 from tailrisk_ui.frame import page
 from tailrisk_ui.web import picks, show

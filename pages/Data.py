@@ -1,10 +1,9 @@
 import streamlit as st
 
 from tailrisk_core import TailriskError
-from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.returns.needs import study_prices
-from tailrisk_core.risk.schedule import first_test_row
-from tailrisk_data.dates.numbered import date_text
+from tailrisk_core.planning import first_test_row
+from tailrisk_core.returns import study_prices, study_returns
+from tailrisk_data import date_text
 from tailrisk_ui.data import figures, markets, mending, money, panels, review, tables, uploads
 from tailrisk_ui.frame import EndOfPage, page
 from tailrisk_ui.web import controls, show

@@ -3,7 +3,7 @@ from itertools import permutations
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.portfolio.positions import has_portfolio
+from tailrisk_core.portfolio import has_portfolio
 from tailrisk_ui.frame import need_two_markets, page
 from tailrisk_ui.spillover import figures, panels, tables
 from tailrisk_ui.web import picks, progress, show

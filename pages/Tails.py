@@ -1,8 +1,8 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_core.margins.margin import tail_notices
-from tailrisk_engine.notices import concerning
+from tailrisk_core.margins import tail_notices
+from tailrisk_engine import concerning
 from tailrisk_ui import shown
 from tailrisk_ui.frame import page
 from tailrisk_ui.models import describe_model

@@ -1,8 +1,8 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_engine.filters.dynamics import half_life
-from tailrisk_engine.notices import concerning
+from tailrisk_engine import concerning
+from tailrisk_engine.filters import half_life
 from tailrisk_ui import shown
 from tailrisk_ui.frame import page
 from tailrisk_ui.models import describe_model

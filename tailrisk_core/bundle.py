@@ -23,18 +23,22 @@ from tailrisk_core.returns.needs import study_prices
 from tailrisk_core.returns.saving import as_used, changes_named
 from tailrisk_core.study import Study
 from tailrisk_core.study.formats import parse_toml, to_toml
-from tailrisk_data.dates.numbered import is_numbered, table_in_rows
-from tailrisk_data.prices import Prices
-from tailrisk_data.reading.documents.file import PriceFile, read_prices
-from tailrisk_data.reading.formats.confinement import confined
-from tailrisk_data.reading.options import MAX_UNPACKED_BYTES, ReadOptions
-from tailrisk_data.settings.data import is_path, is_upload_key
-from tailrisk_data.sources.files import OVERRIDES
-from tailrisk_data.uploads import store_upload
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.jobs import cache
-from tailrisk_engine.jobs.job import Job
-from tailrisk_engine.storage import write_output
+from tailrisk_data import (
+    MAX_UNPACKED_BYTES,
+    OVERRIDES,
+    PriceFile,
+    Prices,
+    ReadOptions,
+    confined,
+    is_numbered,
+    is_path,
+    is_upload_key,
+    read_prices,
+    store_upload,
+    table_in_rows,
+)
+from tailrisk_engine import TailriskError, write_output
+from tailrisk_engine.jobs import Job, cache
 
 FORMAT = "1"
 # Only for a bundle that names rivals as not run, which a reader of format 1 would call damaged.

@@ -21,12 +21,11 @@ from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks, residuals_
 from tailrisk_core.risk.measures import Measure, var_and_es
 from tailrisk_core.study import Study
 from tailrisk_core.study.margins import OneMargin
-from tailrisk_data.settings.base import positions
-from tailrisk_engine.filters.volatility import without_idle_lags
-from tailrisk_engine.jobs.keys import stored_as
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.lattice import uniform_points
-from tailrisk_engine.specs import FilterSearch, FilterSpec, TailSpec, VineSpec
+from tailrisk_data import positions
+from tailrisk_engine import FilterSearch, FilterSpec, TailSpec, VineSpec
+from tailrisk_engine.filters import without_idle_lags
+from tailrisk_engine.jobs import stored_as
+from tailrisk_engine.numerics import Array, uniform_points
 
 Margins = tuple[Margin, ...]
 LawAfter = Callable[[Returns], JointLaw]  # given the window's rows, and any since

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from tailrisk_engine.notices import Notice
+from tailrisk_engine import Notice
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tailrisk_data.settings.data import is_upload_key
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.limits import UPLOAD_SPACE
-from tailrisk_engine.storage import home, write_atomically
+from tailrisk_engine import UPLOAD_SPACE, TailriskError, home, write_atomically
 
 _HEADER = b"tailrisk upload 1\n"
 _ONE_AT_A_TIME = threading.Lock()

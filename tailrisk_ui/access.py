@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import urlsplit
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_core import TailriskError
 
 REQUIRE_SIGN_IN = "TAILRISK_REQUIRE_SIGN_IN"
 

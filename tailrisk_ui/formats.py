@@ -9,7 +9,7 @@ import pandas as pd
 from tailrisk_ui.units import percent
 
 if TYPE_CHECKING:
-    from tailrisk_core.risk.analysis import Fit
+    from tailrisk_core import Fit
 
 RISK = ("level", "var", "var_error", "es", "es_error")
 _LABELS = {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_engine.errors import NoPortfolioError
+from tailrisk_engine import NoPortfolioError
 from tailrisk_ui.access import Visitor
 from tailrisk_ui.data import method
 from tailrisk_ui.data.mending import offer_remedies

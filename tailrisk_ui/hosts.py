@@ -6,7 +6,7 @@ import logging
 import re
 from collections.abc import Sequence
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_core import TailriskError
 
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 EVERY_ADDRESS = ("0.0.0.0", "::", "")

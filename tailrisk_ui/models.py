@@ -1,8 +1,8 @@
 """Which of a study's two models a view shows, and which rows that rests on."""
 
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.models import FittedModel, Tomorrow
-from tailrisk_data.dates.numbered import date_text
+from tailrisk_core.analysis import FittedModel, Tomorrow
+from tailrisk_core.returns import Returns
+from tailrisk_data import date_text
 
 
 def _rows(returns: Returns) -> str:

@@ -4,9 +4,9 @@ import shlex
 from collections.abc import Iterable
 from typing import Any
 
-from tailrisk_data.settings.base import as_text
-from tailrisk_engine.errors import MendableError, TailriskError
-from tailrisk_engine.notices import Notice, Remedy, Severity, gravest_first
+from tailrisk_core import TailriskError
+from tailrisk_data import as_text
+from tailrisk_engine import MendableError, Notice, Remedy, Severity, gravest_first
 
 GRAVE_LABEL = "Serious"  # so that no reader needs a colour to tell
 
@@ -34,7 +34,7 @@ def for_terminal(notice: Notice) -> str:
 
 def error_for_terminal(error: TailriskError) -> str:
     remedies = error.remedies.items() if isinstance(error, MendableError) else ()
-    return "\n".join([str(error), *(f"{x}: {flags(Remedy(x, to))}" for x, to in remedies)])
+    return " ".join([str(error), *(f"{x}: {flags(Remedy(x, to))}" for x, to in remedies)])
 
 
 def for_report(notice: Notice) -> str:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tailrisk_data.dates.numbered import is_numbered, row_numbers
+from tailrisk_data import is_numbered, row_numbers
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

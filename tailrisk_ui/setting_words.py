@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from tailrisk_core import Study
-from tailrisk_data.settings.base import as_text
+from tailrisk_data import as_text
 from tailrisk_ui.view import in_period
 
 # Their values are paths, keys or positions, which no page should print.

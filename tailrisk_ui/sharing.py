@@ -6,9 +6,9 @@ from functools import partial
 import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
-from tailrisk_core.backtesting.finished import Finished, finished_runs
-from tailrisk_core.returns.saving import as_used
-from tailrisk_core.study.formats import to_toml
+from tailrisk_core.backtesting import Finished, finished_runs
+from tailrisk_core.returns import as_used
+from tailrisk_core.study import to_toml
 from tailrisk_ui.data.uploads import SAVED, open_saved
 from tailrisk_ui.report.contents import sections
 from tailrisk_ui.report.files import report_html, report_workbook

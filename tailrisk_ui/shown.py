@@ -1,15 +1,15 @@
 """The one place that decides which markets are shown. No figure depends on it."""
 
-from collections.abc import Sequence, Sized
+from collections.abc import Sized
 from contextlib import suppress
 from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.portfolio.positions import book_of
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
+from tailrisk_core.portfolio import book_of
+from tailrisk_core.returns import Returns
+from tailrisk_core.study import MOST_FOR_ALL_PAIRS
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -54,12 +54,12 @@ def reported(of: Studied, few: int = MOST) -> tuple[str, ...]:
     return largest(of, few) if of.study.shown == "largest" else of.returns.names
 
 
-def describe(markets: Sequence[str], of: Studied) -> str:
+def describe(markets: Sized, every: Sized) -> str:
     """Empty if they are all."""
-    if len(markets) == len(of.returns.names):
+    if len(markets) == len(every):
         return ""
     return (
-        f"Shown are the {len(markets)} of {len(of.returns.names)} markets with the largest "
+        f"Shown are the {len(markets)} of {len(every)} markets with the largest "
         "exposure times standard deviation."
     )
 

@@ -1,11 +1,11 @@
 from typing import TYPE_CHECKING
 
-from tailrisk_engine.limits import duration
+from tailrisk_engine import duration
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tailrisk_core.returns.aligned import Returns
+    from tailrisk_core.returns import Returns
 
 OWN_UNIT = "own unit"
 
@@ -47,16 +47,6 @@ def percent(share: float) -> str:
 
 def listing(names: list[str]) -> str:
     return " and ".join(names) if len(names) < 3 else f"{', '.join(names[:-1])} and {names[-1]}"
-
-
-def largest_of(shown: int, count: int) -> str:
-    """Which markets a view of a large book takes. Empty if it takes all."""
-    if shown == count:
-        return ""
-    return (
-        f"Shown are the {shown} of {count} markets with the largest exposure times standard "
-        "deviation."
-    )
 
 
 def rough_time(seconds: float) -> str:

@@ -6,23 +6,18 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from tailrisk_core.planning.schedule import schedule_for
+from tailrisk_core.planning.work import day_work
 from tailrisk_core.portfolio.allocation import Allocation
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Model
-from tailrisk_core.risk.schedule import schedule_for
-from tailrisk_core.risk.work import day_work
 from tailrisk_core.rivals.by_name import model_named
 from tailrisk_core.study import Study
-from tailrisk_data.reading.account import some
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.jobs.cache import Entry
-from tailrisk_engine.jobs.crew import Crew
-from tailrisk_engine.jobs.job import Job, Progress, Task
-from tailrisk_engine.jobs.keys import NUMERICS_VERSION, content_key
-from tailrisk_engine.notices import Kind, Notice, as_warnings
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.resampling import block_samples
+from tailrisk_data import some
+from tailrisk_engine import Kind, Notice, TailriskError, as_warnings
+from tailrisk_engine.jobs import NUMERICS_VERSION, Crew, Entry, Job, Progress, Task, content_key
+from tailrisk_engine.numerics import Array, block_samples
 
 if TYPE_CHECKING:  # workers load this module, and need no pandas
     import pandas as pd

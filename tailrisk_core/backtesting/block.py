@@ -16,9 +16,8 @@ from tailrisk_core.risk.covar import asset_var, pair_covar, pair_pit
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Model
 from tailrisk_core.risk.measures import NOISY_ES, few_scenarios
 from tailrisk_core.risk.portfolio_pairs import WithPortfolio
-from tailrisk_engine.jobs.keys import stored_as
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.worst import TailRisk, deviations, tail_risk
+from tailrisk_engine.jobs import stored_as
+from tailrisk_engine.numerics import Array, TailRisk, deviations, tail_risk
 
 
 @stored_as("Request weights levels distress_levels window draws seed")

@@ -6,7 +6,7 @@ import numpy as np
 
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.portfolio.book import LOG_GAP
-from tailrisk_engine.notices import Kind, Notice, Remedy
+from tailrisk_engine import Kind, Notice, Remedy
 
 
 def caveats(result: Record) -> Iterator[Notice]:

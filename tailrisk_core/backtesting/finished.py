@@ -11,8 +11,8 @@ from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.returns.needs import needs_evidence
 from tailrisk_core.study import Study
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.jobs.job import Job
+from tailrisk_engine import TailriskError
+from tailrisk_engine.jobs import Job
 
 Recall = Callable[[Job], Job | None]
 

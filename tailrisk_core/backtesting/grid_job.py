@@ -5,14 +5,12 @@ from dataclasses import dataclass
 import pandas as pd
 
 from tailrisk_core.margins.search import grid_specs, score_specs
+from tailrisk_core.planning.schedule import first_test_row
+from tailrisk_core.planning.work import filter_work
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.schedule import first_test_row
-from tailrisk_core.risk.work import filter_work
 from tailrisk_core.study import Study
-from tailrisk_engine.jobs.cache import Entry
-from tailrisk_engine.jobs.job import Job, Task
-from tailrisk_engine.jobs.keys import NUMERICS_VERSION, content_key
-from tailrisk_engine.specs import Criterion, FilterSpec, Grid
+from tailrisk_engine import Criterion, FilterSpec, Grid
+from tailrisk_engine.jobs import NUMERICS_VERSION, Entry, Job, Task, content_key
 
 _SPECS_PER_TASK = 10
 

@@ -10,24 +10,28 @@ from tailrisk_core.backtesting.block import Request, run_block
 from tailrisk_core.backtesting.caveats import caveats
 from tailrisk_core.backtesting.results import Backtest
 from tailrisk_core.evaluation.record import Track
+from tailrisk_core.planning.schedule import Schedule, schedule_for
+from tailrisk_core.planning.work import advice, day_work
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.portfolio.positions import book_of
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.returns.saving import as_used
 from tailrisk_core.risk.chosen_pairs import Pairs, chosen_pairs
-from tailrisk_core.risk.schedule import Schedule, schedule_for
-from tailrisk_core.risk.work import advice, day_work
 from tailrisk_core.rivals.by_name import model_named
 from tailrisk_core.study import Study
-from tailrisk_data.dates.periods import day_after
-from tailrisk_data.reading.account import some
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.jobs import cache
-from tailrisk_engine.jobs.crew import Crew
-from tailrisk_engine.jobs.job import Job, Progress, Task
-from tailrisk_engine.jobs.keys import NUMERICS_VERSION, content_key, written_once
-from tailrisk_engine.notices import gravest_first
+from tailrisk_data import day_after, some
+from tailrisk_engine import TailriskError, gravest_first
+from tailrisk_engine.jobs import (
+    NUMERICS_VERSION,
+    Crew,
+    Job,
+    Progress,
+    Task,
+    cache,
+    content_key,
+    written_once,
+)
 
 MAX_RESULTS = 25_000_000  # 300 MB with their PITs, which a bundle can still hold
 

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_data.settings.catalogue import CATALOGUE
-from tailrisk_engine.copulas.kendall import kendall_tau
+from tailrisk_data import CATALOGUE
+from tailrisk_engine.copulas import kendall_tau
 
 # Commodity futures settle in New York's afternoon. A currency has no close of its own.
 _CLOSING_ORDER = {"Asia-Pacific": 0, "Europe and Middle East": 1, "Commodities": 2, "Americas": 2}

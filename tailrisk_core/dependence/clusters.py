@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 
 def clustered_order(series: Array) -> list[int]:

@@ -4,10 +4,9 @@ import numpy as np
 from scipy import special
 
 from tailrisk_core.returns.statistics import Outcome, exact_count, uniformity
-from tailrisk_engine.copulas.pair import information
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import VineCriterion
+from tailrisk_engine import VineCriterion
+from tailrisk_engine.copulas import Vine, information
+from tailrisk_engine.numerics import Array
 
 # Two fits of one model differ by this much a day, through the optimiser's tolerance alone.
 _SAME = 1e-4

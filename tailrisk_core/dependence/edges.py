@@ -2,13 +2,9 @@
 
 from dataclasses import replace
 
-from tailrisk_engine.copulas.dynamic import fit_dynamic
-from tailrisk_engine.copulas.kendall import kendall_tau
-from tailrisk_engine.copulas.pair import PairCopula, PairFit, select_pair
-from tailrisk_engine.copulas.vine import Edge
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.inference import Z_95
-from tailrisk_engine.specs import VineSpec
+from tailrisk_engine import VineSpec
+from tailrisk_engine.copulas import Edge, PairCopula, PairFit, fit_dynamic, kendall_tau, select_pair
+from tailrisk_engine.numerics import Z_95, Array
 
 
 def _looks_independent(u: Array, v: Array) -> bool:

@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from tailrisk_engine.copulas.families import base
-from tailrisk_engine.copulas.pair import PairCopula, family_label
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
+from tailrisk_engine.copulas import PairCopula, Vine, bicop, family_label
 
 
 def their_family(family: str) -> Any:
@@ -21,7 +19,7 @@ def their_family(family: str) -> Any:
 def to_bicop(copula: PairCopula) -> Any:
     if their_family(copula.family) is None:
         raise TailriskError(f"pyvinecopulib lacks the {family_label(copula.family)} copula.")
-    return base.bicop(copula.family, copula.rotation, copula.parameters)
+    return bicop(copula.family, copula.rotation, copula.parameters)
 
 
 def from_bicop(bicop: Any) -> PairCopula:

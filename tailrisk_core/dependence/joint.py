@@ -10,10 +10,9 @@ from tailrisk_core.dependence.selection import fit_vine
 from tailrisk_core.dependence.vine_law import VineLaw
 from tailrisk_core.margins.margin import Margin
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.copulas.pair import PairCopula
-from tailrisk_engine.copulas.vine import Edge, Vine
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import VineSpec
+from tailrisk_engine import VineSpec
+from tailrisk_engine.copulas import Edge, PairCopula, Vine
+from tailrisk_engine.numerics import Array
 
 
 @dataclass(frozen=True, eq=False)

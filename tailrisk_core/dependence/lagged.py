@@ -14,11 +14,8 @@ from tailrisk_core.dependence.closing_hours import closes_later
 from tailrisk_core.dependence.tail_matrix import BOOTSTRAP_SAMPLES, tail_days
 from tailrisk_core.margins.filtering import fit_filter
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.notices import Kind, Notice
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.inference import holm, wilson
-from tailrisk_engine.numerics.resampling import block_samples
-from tailrisk_engine.specs import FilterSpec
+from tailrisk_engine import FilterSpec, Kind, Notice
+from tailrisk_engine.numerics import Array, block_samples, holm, wilson
 
 LAGS = 5
 FALSE_LEADS = 0.05  # the chance of finding any lead at all, where there is none

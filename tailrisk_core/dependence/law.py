@@ -6,10 +6,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from tailrisk_core.dependence.tail_matrix import Implied, implied
-from tailrisk_engine.copulas.distress import Definition, target_probabilities
-from tailrisk_engine.copulas.pair import PairCopula
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.copulas import Definition, PairCopula, Vine, target_probabilities
+from tailrisk_engine.numerics import Array
 
 Pairs = tuple[tuple[int, int], ...]  # (source, target)
 Chances = tuple[float, ...]  # tail probabilities, one for each level

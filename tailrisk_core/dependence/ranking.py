@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, PairFit, fit_families
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import VineCriterion
+from tailrisk_engine import VineCriterion
+from tailrisk_engine.copulas import FAMILIES, PairCopula, PairFit, fit_families
+from tailrisk_engine.numerics import Array
 
 _STEP = 1e-4
 

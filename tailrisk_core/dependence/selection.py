@@ -7,11 +7,9 @@ from itertools import combinations, pairwise, permutations
 import numpy as np
 
 from tailrisk_core.dependence.edges import fit_edge
-from tailrisk_engine.copulas.gaussian_rest import fit_rest
-from tailrisk_engine.copulas.kendall import kendall_matrix
-from tailrisk_engine.copulas.vine import Conditional, Conditionals, Edge, Vine
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import VineSpec
+from tailrisk_engine import VineSpec
+from tailrisk_engine.copulas import Conditional, Conditionals, Edge, Vine, fit_rest, kendall_matrix
+from tailrisk_engine.numerics import Array
 
 Join = tuple[int, int, frozenset[int]]
 

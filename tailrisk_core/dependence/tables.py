@@ -9,9 +9,8 @@ import pandas as pd
 from tailrisk_core.dependence.joint import Dependence
 from tailrisk_core.dependence.tail_matrix import TailMatrix
 from tailrisk_core.dependence.time_variation import moving_vine
-from tailrisk_engine.copulas.pair import PairFit
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.specs import Dynamics
+from tailrisk_engine import Dynamics
+from tailrisk_engine.copulas import PairFit, Vine
 
 
 def edge_labels(vine: Vine, names: Sequence[str]) -> list[str]:

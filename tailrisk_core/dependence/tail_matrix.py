@@ -9,11 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.inference import Z_95, wilson
-from tailrisk_engine.numerics.lattice import BATCHES, batch_error, uniform_points
-from tailrisk_engine.numerics.resampling import block_samples
+from tailrisk_engine.copulas import Vine
+from tailrisk_engine.numerics import (
+    BATCHES,
+    Z_95,
+    Array,
+    batch_error,
+    block_samples,
+    uniform_points,
+    wilson,
+)
 
 BOOTSTRAP_SAMPLES = 400
 

@@ -9,10 +9,9 @@ import numpy as np
 
 from tailrisk_core.dependence.edges import fit_edge, with_dynamics
 from tailrisk_core.dependence.joint import Dependence
-from tailrisk_engine.copulas.pair import PairCopula, select_pair
-from tailrisk_engine.copulas.vine import Conditionals, Edge, Vine
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import Dynamics
+from tailrisk_engine import Dynamics
+from tailrisk_engine.copulas import Conditionals, Edge, PairCopula, Vine, select_pair
+from tailrisk_engine.numerics import Array
 
 
 @lru_cache(maxsize=8)

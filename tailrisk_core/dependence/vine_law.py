@@ -5,10 +5,8 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from tailrisk_core.dependence.law import JointLaw, OutOfRangeError
-from tailrisk_engine.copulas.pair import PairCopula
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.lattice import BATCHES
+from tailrisk_engine.copulas import PairCopula, Vine
+from tailrisk_engine.numerics import BATCHES, Array
 
 _FEWEST_EFFECTIVE = 200
 

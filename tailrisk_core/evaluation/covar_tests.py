@@ -6,7 +6,7 @@ from scipy.special import ndtr
 
 from tailrisk_core.evaluation.coverage import UNTESTED
 from tailrisk_core.returns.statistics import Outcome
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _MOST_EXACT = 40  # beyond it the alternating sum loses digits, and the normal law is close
 

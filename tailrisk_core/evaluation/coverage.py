@@ -10,7 +10,7 @@ import numpy as np
 from scipy import special
 
 from tailrisk_core.returns.statistics import Outcome
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 SIMULATIONS = 999
 UNTESTED = Outcome(np.nan, np.nan)

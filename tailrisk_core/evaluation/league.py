@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from tailrisk_core.evaluation.coverage import UNTESTED
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.returns.statistics import Outcome
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 SET_SIZE = 0.1  # the confidence set holds the models whose p-value is above it
 _BLOCK = 10  # days that the bootstrap keeps together

@@ -7,8 +7,8 @@ import numpy as np
 
 from tailrisk_core.risk.chosen_pairs import Pairs
 from tailrisk_core.study import Study
-from tailrisk_engine.notices import Notice, as_warnings
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import Notice, as_warnings
+from tailrisk_engine.numerics import Array
 
 PORTFOLIO = "portfolio"
 _FLAT = 1e-9  # percent; the rounding error of a perfect hedge is less

@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from tailrisk_core.evaluation.coverage import SIMULATIONS, UNTESTED, simulated_p
 from tailrisk_core.returns.statistics import Outcome
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _LAGS = 5
 

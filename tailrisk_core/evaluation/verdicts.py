@@ -10,8 +10,7 @@ import numpy as np
 from tailrisk_core.evaluation import covar_tests, coverage, shortfall_tests
 from tailrisk_core.evaluation.record import Record
 from tailrisk_core.returns.statistics import Outcome, exact_count
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.inference import holm
+from tailrisk_engine.numerics import Array, holm
 
 SIGNIFICANCE = 0.05
 # A verdict asks several tests at each level, and their false alarms add up. So all but the

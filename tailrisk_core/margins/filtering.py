@@ -6,11 +6,8 @@ import numpy as np
 
 from tailrisk_core.margins.recent_fits import kept_by_window
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.filters import volatility as models
-from tailrisk_engine.filters.estimation import estimate
-from tailrisk_engine.filters.fitted import Filter, NextDay
-from tailrisk_engine.filters.volatility.base import DECAY
-from tailrisk_engine.specs import FilterSpec
+from tailrisk_engine import FilterSpec
+from tailrisk_engine.filters import DECAY, Filter, NextDay, estimate, volatility as models
 
 _SIMPLE = FilterSpec(vol="garch")
 _AVERAGING = FilterSpec("zero", "garch", "normal")

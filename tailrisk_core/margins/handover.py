@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.filters import volatility as models
-from tailrisk_engine.filters.fitted import Filter
-from tailrisk_engine.specs import FilterSpec
+from tailrisk_engine import FilterSpec, TailriskError
+from tailrisk_engine.filters import Filter, volatility as models
 
 # arch's name for each of our models, and whether it has a term for the sign of a shock.
 _PROCESSES = {

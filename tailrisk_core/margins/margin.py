@@ -7,12 +7,9 @@ import numpy as np
 
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.filters.fitted import Filter, NextDay
-from tailrisk_engine.filters.laws import Empirical, Law
-from tailrisk_engine.notices import Kind, Notice
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import FilterSpec, TailSpec
+from tailrisk_engine import FilterSpec, Kind, Notice, TailriskError, TailSpec
+from tailrisk_engine.filters import Empirical, Filter, Law, NextDay
+from tailrisk_engine.numerics import Array
 
 _FEW_EXCESSES = 20
 _TAIL_POINTS = np.array([0.005, 0.01, 0.025, 0.05])

@@ -9,9 +9,9 @@ import numpy as np
 
 from tailrisk_core.margins.recent_fits import kept_by_window
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.filters.estimation import estimate
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import GRID_MODELS, Distribution, FilterSearch, FilterSpec, Grid
+from tailrisk_engine import GRID_MODELS, Distribution, FilterSearch, FilterSpec, Grid
+from tailrisk_engine.filters import estimate
+from tailrisk_engine.numerics import Array
 
 LONGEST_LAG = 3
 _LONG_SAMPLE = 1500  # days; shorter ones are a backtest's windows, whose workers fill the cores

@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tailrisk_core.margins.tails import Tail, fit_tail
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.filters.fitted import Filter
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.gpd import Gpd, fit_gpd
-from tailrisk_engine.numerics.inference import Z_95
+from tailrisk_engine import TailriskError
+from tailrisk_engine.filters import Filter
+from tailrisk_engine.numerics import Z_95, Array, Gpd, fit_gpd
 
 BOOTSTRAP_SAMPLES = 500
 SHARES = np.arange(2, 31) / 100

@@ -5,12 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.numerics.arrays import Array, inside_unit
-from tailrisk_engine.numerics.compiled import kernel
-from tailrisk_engine.numerics.gpd import LOWEST_SHAPE, Gpd, fit_gpd, highest_shape
-from tailrisk_engine.numerics.special import expm1, log
-from tailrisk_engine.specs import TailSpec
+from tailrisk_engine import TailriskError, TailSpec
+from tailrisk_engine.numerics import (
+    LOWEST_SHAPE,
+    Array,
+    Gpd,
+    expm1,
+    fit_gpd,
+    highest_shape,
+    inside_unit,
+    kernel,
+    log,
+)
 
 FEWEST_EXCESSES = 5
 

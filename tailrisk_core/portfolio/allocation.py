@@ -7,10 +7,9 @@ import numpy as np
 
 from tailrisk_core.portfolio.book import Book, simple, weighted
 from tailrisk_core.study import Study
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.jobs.keys import stored_as
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import Objective
+from tailrisk_engine import Objective, TailriskError
+from tailrisk_engine.jobs import stored_as
+from tailrisk_engine.numerics import Array
 
 # Utility is quadratic below this wealth, and returns are capped, which keeps heavy tails finite.
 _LOWEST_WEALTH = 0.5

@@ -5,9 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.compiled import kernel
-from tailrisk_engine.numerics.special import expm1
+from tailrisk_engine.numerics import Array, expm1, kernel
 
 NONE = -1  # in place of a market: cash has no price, and the base currency no rate
 LOG_GAP = 0.1  # a figure from log returns is warned of when it is this far from the exact one

@@ -6,10 +6,8 @@ from dataclasses import replace
 from tailrisk_core.portfolio.book import NONE, Book
 from tailrisk_core.returns.aligned import Quotes, Returns
 from tailrisk_core.study import Study
-from tailrisk_data.holdings.held import held_assets, holdings_of
-from tailrisk_data.holdings.positions import CASH
-from tailrisk_data.settings.data import major_unit
-from tailrisk_engine.errors import NoPortfolioError, TailriskError
+from tailrisk_data import CASH, held_assets, holdings_of, major_unit
+from tailrisk_engine import NoPortfolioError, TailriskError
 
 
 def _last(quotes: Quotes, name: str | None) -> float:

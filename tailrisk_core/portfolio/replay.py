@@ -6,9 +6,8 @@ import pandas as pd
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.calendar_notices import NOTABLE_GAP
-from tailrisk_data.checks.yields import log_levels
-from tailrisk_data.dates.periods import period_ends
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_data import log_levels, period_ends
+from tailrisk_engine.numerics import Array
 
 CRISES = {
     "Dot-com": ("2000-03-10", "2002-10-09"),

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from tailrisk_engine.filters.days import Evidence, OwnDays, evidence_rows
-from tailrisk_engine.notices import Notice, as_warnings
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import Notice, as_warnings
+from tailrisk_engine.filters import Evidence, OwnDays, evidence_rows
+from tailrisk_engine.numerics import Array
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -15,25 +15,25 @@ from tailrisk_core.returns.evidence import evidence_for, evidence_notices
 from tailrisk_core.returns.given import given_prices
 from tailrisk_core.returns.needs import needs_evidence, study_prices
 from tailrisk_core.study import Study
-from tailrisk_data.checks.mending import check_possible
-from tailrisk_data.checks.yields import log_levels
-from tailrisk_data.dates.numbered import date_text, is_numbered
-from tailrisk_data.dates.periods import (
+from tailrisk_data import (
     DAYS_IN,
+    MAX_ASSETS,
+    Prices,
     asked_period,
+    check_possible,
+    date_text,
     days_of,
+    holdings_of,
+    is_numbered,
+    log_levels,
+    money_of,
     own_periods,
     period_ends,
     period_of,
     priced_days,
+    some,
 )
-from tailrisk_data.holdings.currencies import money_of
-from tailrisk_data.holdings.held import holdings_of
-from tailrisk_data.prices import Prices
-from tailrisk_data.reading.account import some
-from tailrisk_data.settings.base import MAX_ASSETS
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice, Severity
+from tailrisk_engine import Kind, Notice, Severity, TailriskError
 
 FEWEST_ROWS, MOST_ROWS = 150, 30_000
 _LONGEST_REST = np.timedelta64(366, "D")

@@ -6,11 +6,20 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_data.checks.quality import LONGEST_HOLIDAY, STALE_PRICES, Fault, flags, jump_notices
-from tailrisk_data.dates.numbered import date_text, is_numbered
-from tailrisk_data.dates.periods import DAYS_IN, own_periods, priced_days
-from tailrisk_data.reading.account import some
-from tailrisk_engine.notices import Kind, Notice, Remedy, Severity
+from tailrisk_data import (
+    DAYS_IN,
+    LONGEST_HOLIDAY,
+    STALE_PRICES,
+    Fault,
+    date_text,
+    flags,
+    is_numbered,
+    jump_notices,
+    own_periods,
+    priced_days,
+    some,
+)
+from tailrisk_engine import Kind, Notice, Remedy, Severity
 
 NOTABLE_GAP = pd.Timedelta(days=30)
 _LONG_ROW, _MANY_ROWS, _LONG_STALE_RUN = 5, 0.05, 10

@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core.returns.aligned import Calendar, Returns
-from tailrisk_data.checks.quality import STALE_PRICES
-from tailrisk_data.dates.periods import DAYS_IN, day_after, days_of
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_data import DAYS_IN, STALE_PRICES, day_after, days_of
+from tailrisk_engine.numerics import Array
 
 
 def _latest(flags: Array) -> Array:

@@ -8,14 +8,10 @@ import pandas as pd
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.needs import reads_ranges
 from tailrisk_core.study import Study
-from tailrisk_data.dates.numbered import date_text
-from tailrisk_data.dates.periods import DAYS_IN, days_of
-from tailrisk_data.prices import Prices
-from tailrisk_data.reading.account import some
-from tailrisk_data.settings.catalogue import FEAR
-from tailrisk_engine.filters.days import Evidence
-from tailrisk_engine.notices import Kind, Notice, Severity
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_data import DAYS_IN, FEAR, Prices, date_text, days_of, some
+from tailrisk_engine import Kind, Notice, Severity
+from tailrisk_engine.filters import Evidence
+from tailrisk_engine.numerics import Array
 
 _FEAR_DECAY = 0.95
 _STALE_DAYS = 5  # a signal that is older tells nothing of today

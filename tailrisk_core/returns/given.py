@@ -7,10 +7,8 @@ import pandas as pd
 
 from tailrisk_core.returns.needs import as_needed, needs_evidence, study_prices
 from tailrisk_core.study import Study
-from tailrisk_data.prices import Prices
-from tailrisk_data.sources.loading import from_given
-from tailrisk_engine.errors import TailriskError as TailriskError
-from tailrisk_engine.notices import Kind, Notice, Remedy, Severity, as_warnings
+from tailrisk_data import Prices, from_given
+from tailrisk_engine import Kind, Notice, Remedy, Severity, TailriskError, as_warnings
 
 
 class _Extras(dict[str, Any]):

@@ -6,10 +6,8 @@ from functools import lru_cache
 from tailrisk_core.study import Study
 from tailrisk_core.study.forecast import NAMED_RIVALS
 from tailrisk_core.study.margins import OneMargin
-from tailrisk_data.prices import Prices
-from tailrisk_data.sources.loading import from_sources
-from tailrisk_engine.notices import Kind
-from tailrisk_engine.specs import FilterSearch, FilterSpec
+from tailrisk_data import Prices, from_sources
+from tailrisk_engine import FilterSearch, FilterSpec, Kind
 
 Filter = FilterSpec | FilterSearch
 

@@ -2,7 +2,7 @@
 
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.study import Study
-from tailrisk_data.holdings.held import with_holdings_inside
+from tailrisk_data import with_holdings_inside
 
 
 def changes_named(returns: Returns) -> list[str]:

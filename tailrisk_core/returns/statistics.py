@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 LAGS = 10
 

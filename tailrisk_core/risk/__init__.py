@@ -1,1 +1,5 @@
 """Forecasts of the next day, and the risk measures read from them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -5,7 +5,7 @@ from itertools import permutations
 
 from tailrisk_core.dependence.law import Pairs as Pairs
 from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 WHOLE = -1  # the portfolio as a target: just before the first market, or else the last
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tailrisk_core.margins.tails import SemiParametric
 from tailrisk_core.risk.forecast import Forecast
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 # Gauss–Legendre nodes in t, for the probability p·t²⁰: that flattens even a GPD shape of 0.9.
 _POWER = 20

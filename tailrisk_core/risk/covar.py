@@ -10,8 +10,8 @@ from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.measures import Basis, Measure, var_and_es
 from tailrisk_core.risk.stress import in_distress
-from tailrisk_engine.copulas.distress import Definition
-from tailrisk_engine.numerics.arrays import Array, inside_unit
+from tailrisk_engine.copulas import Definition
+from tailrisk_engine.numerics import Array, inside_unit
 
 
 def tail_probabilities(levels: Sequence[float]) -> Chances:

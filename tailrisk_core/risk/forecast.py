@@ -10,8 +10,8 @@ import numpy as np
 from tailrisk_core.dependence.law import JointLaw, PairLaw
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.notices import Notice
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import Notice
+from tailrisk_engine.numerics import Array
 
 
 class ShockLaw(Protocol):

@@ -7,11 +7,9 @@ import numpy as np
 from tailrisk_core.portfolio.book import weighted
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.filters.dynamics import volatility_paths
-from tailrisk_engine.filters.fitted import Filter
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.lattice import BATCHES
+from tailrisk_engine import TailriskError
+from tailrisk_engine.filters import Filter, volatility_paths
+from tailrisk_engine.numerics import BATCHES, Array
 
 _VALUES_AT_ONCE = 1_500_000  # for each batch
 _SIGNAL_DAYS = 60

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from tailrisk_engine.notices import Kind, Notice
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.lattice import BATCHES, batch_error
-from tailrisk_engine.numerics.worst import tail_risk
+from tailrisk_engine import Kind, Notice
+from tailrisk_engine.numerics import BATCHES, Array, batch_error, tail_risk
 
 FEWEST_TAIL_SCENARIOS = 10
 NOISY_ES = 0.05  # as a share of it

@@ -13,11 +13,10 @@ from tailrisk_core.margins.tails import fit_semi_parametric
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.chosen_pairs import WHOLE
 from tailrisk_core.risk.forecast import Forecast, ShockLaw, Shocks, residuals_at
-from tailrisk_engine.copulas.pair import PairCopula, select_pair
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.filters.laws import Empirical
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import TailSpec
+from tailrisk_engine import TailriskError, TailSpec
+from tailrisk_engine.copulas import PairCopula, select_pair
+from tailrisk_engine.filters import Empirical
+from tailrisk_engine.numerics import Array
 
 _FAMILIES = ("gaussian", "student", "gumbel")
 _SAMPLE = 1250  # draws that a copula is fitted to, where a model has no residuals

@@ -6,11 +6,10 @@ import numpy as np
 
 from tailrisk_core.risk.forecast import Forecast, residuals_at
 from tailrisk_core.study.portfolio import parse_stress
-from tailrisk_data.settings.base import positions
-from tailrisk_engine.copulas.distress import Definition
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.numerics.arrays import Array, inside_unit
-from tailrisk_engine.numerics.lattice import uniform_points
+from tailrisk_data import positions
+from tailrisk_engine import TailriskError
+from tailrisk_engine.copulas import Definition
+from tailrisk_engine.numerics import Array, inside_unit, uniform_points
 
 RAREST = 1e-6
 

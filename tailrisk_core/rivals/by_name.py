@@ -8,7 +8,7 @@ from tailrisk_core.risk.forecast import Model
 from tailrisk_core.rivals.dcc import Dcc
 from tailrisk_core.rivals.simple import FilteredHistorical, Historical, Normal, OwnReturn
 from tailrisk_core.study import Study
-from tailrisk_engine.specs import FilterSpec, TailSpec
+from tailrisk_engine import FilterSpec, TailSpec
 
 
 def model_named(name: str, study: Study, assets: tuple[str, ...], book: Book) -> Model:

@@ -12,11 +12,8 @@ from tailrisk_core.dependence.law import PairLaw
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks, residuals_at
 from tailrisk_core.rivals.simple import correlated
-from tailrisk_engine.jobs.keys import stored_as
-from tailrisk_engine.numerics.arrays import Array, inside_unit
-from tailrisk_engine.numerics.bounded_search import maximise_mean
-from tailrisk_engine.numerics.compiled import kernel
-from tailrisk_engine.numerics.lattice import uniform_points
+from tailrisk_engine.jobs import stored_as
+from tailrisk_engine.numerics import Array, inside_unit, kernel, maximise_mean, uniform_points
 
 
 @kernel

@@ -13,13 +13,11 @@ from tailrisk_core.dependence.law import PairLaw
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
-from tailrisk_engine.copulas.pair import PairCopula, select_pair
-from tailrisk_engine.filters.laws import STANDARD_NORMAL, Empirical
-from tailrisk_engine.filters.volatility.base import DECAY
-from tailrisk_engine.jobs.keys import stored_as
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.lattice import uniform_points
-from tailrisk_engine.specs import CLASSIC_FAMILIES
+from tailrisk_engine import CLASSIC_FAMILIES
+from tailrisk_engine.copulas import PairCopula, select_pair
+from tailrisk_engine.filters import DECAY, STANDARD_NORMAL, Empirical
+from tailrisk_engine.jobs import stored_as
+from tailrisk_engine.numerics import Array, uniform_points
 
 CopulaOf = Callable[[int, int], PairCopula]
 

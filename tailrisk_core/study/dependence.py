@@ -4,8 +4,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from tailrisk_data.settings.base import MAX_ASSETS, OPTIONAL, Names, Settings, positions, setting
-from tailrisk_engine.specs import (
+from tailrisk_data import MAX_ASSETS, OPTIONAL, Names, Settings, positions, setting
+from tailrisk_engine import (
     ALL_FAMILIES,
     CLASSIC_FAMILIES,
     PAIR_FAMILIES,

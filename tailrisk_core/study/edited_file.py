@@ -9,11 +9,8 @@ from typing import Any
 
 from tailrisk_core.study import Study
 from tailrisk_core.study.formats import check_study_size, from_visitor, parse_toml
-from tailrisk_data.reading.formats.encodings import decode
-from tailrisk_data.reading.options import AmbiguousFileError
-from tailrisk_data.settings.data import is_path
-from tailrisk_data.sources.finding import local_sources
-from tailrisk_engine.errors import TailriskError
+from tailrisk_data import AmbiguousFileError, decode, is_path, local_sources
+from tailrisk_engine import TailriskError
 
 Settings = dict[str, Any]
 

@@ -2,8 +2,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator
 
-from tailrisk_data.settings.base import LIST, OPTIONAL, Settings, Texts, setting
-from tailrisk_data.settings.data import Day
+from tailrisk_data import LIST, OPTIONAL, Day, Settings, Texts, setting
 
 RIVALS = (
     "historical",

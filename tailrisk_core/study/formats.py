@@ -14,10 +14,16 @@ from typing import Any, get_args
 import tomli_w
 
 from tailrisk_core.study import Study
-from tailrisk_data.settings.base import DATE_FORM, as_text, split_list
-from tailrisk_data.settings.catalogue import AMBIGUOUS, CATALOGUE
-from tailrisk_data.settings.data import is_path, is_upload_key
-from tailrisk_engine.errors import TailriskError
+from tailrisk_data import (
+    AMBIGUOUS,
+    CATALOGUE,
+    DATE_FORM,
+    as_text,
+    is_path,
+    is_upload_key,
+    split_list,
+)
+from tailrisk_engine import TailriskError
 
 FORMAT = 1
 _LARGEST_FILE = 500_000

@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidationError, field_validator
 from pydantic_core import PydanticKnownError
 
-from tailrisk_data.settings.base import OPTIONAL, Settings, Texts, explain, parse_pairs, setting
-from tailrisk_engine.specs import (
+from tailrisk_data import OPTIONAL, Settings, Texts, explain, parse_pairs, setting
+from tailrisk_engine import (
     VOLATILITY_MODELS,
     Distribution,
     FilterSearch,

@@ -10,11 +10,8 @@ from tailrisk_core.study.forecast import NAMED_RIVALS, RIVALS, ForecastSettings
 from tailrisk_core.study.margins import MarginSettings, OneMargin
 from tailrisk_core.study.portfolio import PortfolioSettings
 from tailrisk_core.study.presets import METHODS, PRESETS
-from tailrisk_data.settings.base import explain, parse_pairs, split_list
-from tailrisk_data.settings.catalogue import SAMPLE_SERIES
-from tailrisk_data.settings.data import DataSettings
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.specs import VOLATILITY_MODELS
+from tailrisk_data import SAMPLE_SERIES, DataSettings, explain, parse_pairs, split_list
+from tailrisk_engine import VOLATILITY_MODELS, TailriskError
 
 
 class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSettings, DataSettings):

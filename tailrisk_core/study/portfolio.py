@@ -3,10 +3,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from tailrisk_data.settings.base import LIST, Names, Settings, Texts, setting
-from tailrisk_data.settings.data import major_unit
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.specs import Objective
+from tailrisk_data import LIST, Names, Settings, Texts, major_unit, setting
+from tailrisk_engine import Objective, TailriskError
 
 USUAL_STRESS = "q0.01"
 

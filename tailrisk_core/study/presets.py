@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from tailrisk_data.settings.catalogue import PRESET_MARKETS, USUAL_SIGNALS
-from tailrisk_engine.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES
+from tailrisk_data import PRESET_MARKETS, USUAL_SIGNALS
+from tailrisk_engine import CLASSIC_FAMILIES, LOPSIDED_FAMILIES
 
 
 @dataclass(frozen=True)

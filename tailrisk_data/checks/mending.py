@@ -11,9 +11,8 @@ from tailrisk_data.dates.periods import days_of
 from tailrisk_data.prices import Prices
 from tailrisk_data.reading.account import some
 from tailrisk_data.settings.data import DataSettings, split_days
-from tailrisk_engine.errors import MendableError
-from tailrisk_engine.notices import Kind, Notice, Remedy, Severity
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import Kind, MendableError, Notice, Remedy, Severity
+from tailrisk_engine.numerics import Array
 
 _MOST_SPELLS = 20  # of impossible prices; more are no accident
 

@@ -9,8 +9,8 @@ import pandas as pd
 
 from tailrisk_data.dates.numbered import date_text
 from tailrisk_data.dates.periods import days_of, period_of
-from tailrisk_engine.notices import Kind, Notice, Severity
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import Kind, Notice, Severity
+from tailrisk_engine.numerics import Array
 
 LONGEST_HOLIDAY = 12  # calendar days; China's New Year closes for up to eleven
 STALE_PRICES = 4

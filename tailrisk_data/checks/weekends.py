@@ -9,8 +9,8 @@ from scipy.special import bdtrc
 from tailrisk_data.dates.periods import days_of
 from tailrisk_data.reading.account import some
 from tailrisk_data.reading.documents.file import PriceFile
-from tailrisk_engine.notices import Kind, Notice, Remedy
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import Kind, Notice, Remedy
+from tailrisk_engine.numerics import Array
 
 # Weekdays on which some market rests, and how unlikely their repeats must be by chance.
 _REST_DAYS = {3: 1e-3, 4: 1e-3, 5: 0.03, 6: 0.03}

@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 import numpy as np
 import pandas as pd
 
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _SPREAD = re.compile(r"(?<![a-z])(spreads?|cds|oas|bps?)(?![a-z])|스프레드|利差")
 _YIELD = re.compile(

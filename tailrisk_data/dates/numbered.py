@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from tailrisk_data.settings.data import DataSettings
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import TailriskError
+from tailrisk_engine.numerics import Array
 
 if TYPE_CHECKING:  # the command line starts without it
     import pandas as pd

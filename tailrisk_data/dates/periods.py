@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 DAYS_IN = {"day": 1.0, "week": 7.0, "month": 30.44, "quarter": 91.3, "year": 365.25}
 _OF_FREQUENCY = {"daily": "day", "weekly": "week", "monthly": "month"}

@@ -10,8 +10,7 @@ from tailrisk_data.holdings.positions import CASH
 from tailrisk_data.reading.account import some
 from tailrisk_data.settings.catalogue import CATALOGUE
 from tailrisk_data.settings.data import DataSettings, major_unit
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice
+from tailrisk_engine import Kind, Notice, TailriskError
 
 # Only a name made of two of these is taken for a rate unasked, so that NASDAQ is none.
 TRADED = {market.currency for market in CATALOGUE.values()} | {

@@ -14,8 +14,7 @@ from tailrisk_data.holdings.positions import CASH, Holding, Holdings, as_cell, r
 from tailrisk_data.reading.documents.file import check_file_size
 from tailrisk_data.settings.data import DataSettings, is_path, is_upload_key
 from tailrisk_data.uploads import open_upload, store_upload, upload_name
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice
+from tailrisk_engine import Kind, Notice, TailriskError
 
 AnySettings = TypeVar("AnySettings", bound=DataSettings)
 

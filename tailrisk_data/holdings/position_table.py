@@ -19,7 +19,7 @@ from tailrisk_data.reading.formats.delimited import SEPARATORS, text_grid
 from tailrisk_data.reading.formats.encodings import decode
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions, quoted
 from tailrisk_data.reading.vocabulary import DATE_WORDS, plain
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 MAX_ROWS = 2_000
 _TITLE_LINES = 50

@@ -27,8 +27,7 @@ from tailrisk_data.reading.documents.file import is_binary
 from tailrisk_data.reading.formats.confinement import confined
 from tailrisk_data.reading.options import quoted
 from tailrisk_data.settings.data import major_unit
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice, as_warnings
+from tailrisk_engine import Kind, Notice, TailriskError, as_warnings
 
 CASH = "CASH"
 _MAX_BYTES = 2_000_000

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 MAX_BYTES = 50_000_000
 MAX_UNPACKED_BYTES = 400_000_000

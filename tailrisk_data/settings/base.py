@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 MAX_ASSETS = 200
 DATE_FORM = "write a real date as YYYY-MM-DD, such as 2020-01-31"

@@ -8,7 +8,7 @@ from pydantic import ValidationInfo, field_validator, model_validator
 
 from tailrisk_data.settings.base import OPTIONAL, Names, Settings, Texts, setting
 from tailrisk_data.settings.catalogue import PRESET_MARKETS
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 Day = Annotated[date | None, OPTIONAL]
 

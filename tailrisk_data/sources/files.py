@@ -12,7 +12,7 @@ from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tailrisk_data.settings.base import MAX_ASSETS
 from tailrisk_data.settings.data import DataSettings
 from tailrisk_data.uploads import open_upload, upload_name
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 OVERRIDES = tuple(x.name for x in fields(ReadOptions))
 _OF_KINDS = ("values", "columns")

@@ -28,8 +28,7 @@ from tailrisk_data.settings.data import DataSettings, split_ticker
 from tailrisk_data.sources import price_store, yahoo
 from tailrisk_data.sources.files import StudyFile, renamed, study_files
 from tailrisk_data.sources.sample import sample_prices, sample_ranges, sample_unadjusted, sample_vix
-from tailrisk_engine.errors import MendableError, TailriskError
-from tailrisk_engine.notices import Kind, Notice, Remedy, Severity
+from tailrisk_engine import Kind, MendableError, Notice, Remedy, Severity, TailriskError
 
 _SAMPLE = "sample shipped with arch"
 _FEAR_WORDS = ("vix", "vixcls", "vixhistory", "vixindex")  # of Yahoo, FRED, Cboe and Bloomberg

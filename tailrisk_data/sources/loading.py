@@ -27,9 +27,8 @@ from tailrisk_data.sources.finding import (
     with_notice,
     with_rates,
 )
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import Kind, Notice, TailriskError
+from tailrisk_engine.numerics import Array
 
 
 def _in_range(series: pd.Series, settings: DataSettings) -> Array:

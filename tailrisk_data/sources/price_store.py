@@ -12,8 +12,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.storage import home, write_atomically
+from tailrisk_engine import TailriskError, home, write_atomically
 
 FORMAT = 1
 _CORRECTED_DAYS = 5  # Yahoo does withdraw the odd bad row

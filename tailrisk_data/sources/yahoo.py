@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.storage import home
+from tailrisk_engine import TailriskError, home
 
 BACK_OFF_SECONDS = (2, 4, 8)
 _SETTLING = pd.Timedelta(minutes=30)  # closing prices arrive late

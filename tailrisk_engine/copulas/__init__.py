@@ -1,1 +1,5 @@
 """Pair copulas, still or moving through time, and the vines built from them."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,1 +1,5 @@
 """Mean × volatility × law, fitted to one series by a compiled likelihood."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

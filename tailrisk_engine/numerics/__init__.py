@@ -1,1 +1,5 @@
 """General numerical tools that know nothing of markets."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

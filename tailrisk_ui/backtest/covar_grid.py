@@ -4,9 +4,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
-from tailrisk_core.dependence.clusters import clustered_order
-from tailrisk_core.evaluation import verdicts
-from tailrisk_core.evaluation.verdicts import NEEDS_RERUN, REJECTED, TOO_FEW, PairFinding
+from tailrisk_core.dependence import clustered_order
+from tailrisk_core.evaluation import NEEDS_RERUN, REJECTED, TOO_FEW, PairFinding, verdicts
 from tailrisk_ui.backtest.tables import at_level, worst_first
 from tailrisk_ui.backtest.words import pair_names
 from tailrisk_ui.charts.matrix import MOST_LABELLED, matrix_chart

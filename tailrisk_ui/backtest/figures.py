@@ -2,8 +2,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
-from tailrisk_core.backtesting.plan import Plan
-from tailrisk_engine.numerics.inference import Z_95
+from tailrisk_core.backtesting import Plan
+from tailrisk_engine.numerics import Z_95
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.backtest.tables import at_level
 from tailrisk_ui.backtest.words import return_label, target_label

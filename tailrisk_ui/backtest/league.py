@@ -7,10 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
-from tailrisk_core.evaluation.league import SET_SIZE, daily_losses, mean_error
-from tailrisk_core.evaluation.verdicts import FEWEST_EVENTS
-from tailrisk_core.returns.statistics import Outcome
-from tailrisk_engine.numerics.inference import Z_95
+from tailrisk_core.evaluation import FEWEST_EVENTS, SET_SIZE, daily_losses, mean_error
+from tailrisk_core.returns import Outcome
+from tailrisk_engine.numerics import Z_95
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.backtest.tables import against_study, at_level
 from tailrisk_ui.style import MODEL, NEUTRAL, dots, figure, text

@@ -6,13 +6,12 @@ from functools import partial
 import streamlit as st
 
 from tailrisk_core import Backtest, Study
-from tailrisk_core.backtesting.finished import finished_backtest
-from tailrisk_core.backtesting.plan import Plan
-from tailrisk_core.dependence.closing_hours import find_leads
-from tailrisk_core.evaluation.verdicts import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
-from tailrisk_core.study.forecast import NAMED_RIVALS, PAIR_GROUPS, RIVALS
-from tailrisk_engine.jobs.job import Job
-from tailrisk_engine.notices import Notice, Severity
+from tailrisk_core.backtesting import Plan, finished_backtest
+from tailrisk_core.dependence import find_leads
+from tailrisk_core.evaluation import LOW_ES, NEEDS_RERUN, NOT_REJECTED, REJECTED, TOO_FEW
+from tailrisk_core.study import NAMED_RIVALS, PAIR_GROUPS, RIVALS
+from tailrisk_engine import Notice, Severity
+from tailrisk_engine.jobs import Job
 from tailrisk_ui.backtest import figures, tables, words
 from tailrisk_ui.backtest.changes import describe_changes
 from tailrisk_ui.backtest.covar_grid import covar_picture
@@ -162,7 +161,7 @@ def answer(result: Backtest, plan: Plan, target: int) -> None:
             about = "A market's VaR when another is beyond its own."
             _verdict_row("CoVaR", words.covar_verdict(result), about, 2.4)
     above = [x for x in result.notices if not _can_wait(x, plan)]
-    show.notices([*above, *words.fallback_warnings(result, ["study"])])
+    show.notices([*above, *words.fallback_notices(result, ["study"])])
 
 
 def _rivals(result: Backtest, judge: Callable[[str], words.Verdict]) -> None:
@@ -170,7 +169,7 @@ def _rivals(result: Backtest, judge: Callable[[str], words.Verdict]) -> None:
         with st.container(border=True, gap="xsmall"):
             for model in rivals:
                 _verdict_row(model_name(model), judge(model), describe_model(model), 5)
-        show.notices(words.fallback_warnings(result, rivals))
+        show.notices(words.fallback_notices(result, rivals))
 
 
 def breaches(result: Backtest, plan: Plan, target: int, level: int) -> None:

@@ -1,5 +1,5 @@
 from tailrisk_core import Backtest, Study
-from tailrisk_core.evaluation.verdicts import NEEDS_RERUN
+from tailrisk_core.evaluation import NEEDS_RERUN
 from tailrisk_ui.backtest import words
 from tailrisk_ui.backtest.covar_grid import covar_picture
 from tailrisk_ui.backtest.figures import breach_chart, pit_histogram

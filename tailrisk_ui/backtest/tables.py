@@ -4,9 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Backtest
-from tailrisk_core.evaluation import verdicts
-from tailrisk_core.evaluation.league import covar_scores, diebold_mariano
-from tailrisk_core.evaluation.verdicts import (
+from tailrisk_core.evaluation import (
     FEWEST_EVENTS,
     NEEDS_RERUN,
     REJECTED,
@@ -14,9 +12,12 @@ from tailrisk_core.evaluation.verdicts import (
     TOO_FEW,
     PairFinding,
     Row,
+    covar_scores,
+    diebold_mariano,
+    verdicts,
 )
-from tailrisk_core.returns.statistics import Outcome
-from tailrisk_data.dates.numbered import date_text
+from tailrisk_core.returns import Outcome
+from tailrisk_data import date_text
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view

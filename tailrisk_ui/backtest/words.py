@@ -3,10 +3,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from tailrisk_core import Backtest, Study
-from tailrisk_core.backtesting.finished import unfinished_rivals
-from tailrisk_core.backtesting.plan import Plan
-from tailrisk_core.evaluation import verdicts
-from tailrisk_core.evaluation.verdicts import (
+from tailrisk_core.backtesting import Plan, unfinished_rivals
+from tailrisk_core.evaluation import (
     NEEDS_RERUN,
     NOT_REJECTED,
     REJECTED,
@@ -15,10 +13,11 @@ from tailrisk_core.evaluation.verdicts import (
     PairFinding,
     findings,
     overall,
+    verdicts,
 )
-from tailrisk_core.risk.chosen_pairs import WHOLE
-from tailrisk_data.dates.numbered import date_text
-from tailrisk_engine.notices import Kind, Notice
+from tailrisk_core.risk import WHOLE
+from tailrisk_data import date_text
+from tailrisk_engine import Kind, Notice
 from tailrisk_ui.backtest.names import model_in_sentence
 from tailrisk_ui.units import listing, move_label, percent
 
@@ -181,7 +180,7 @@ def covar_verdict(result: Backtest, model: str = "study") -> Verdict:
     return Verdict(outcome, f"{text} {describe_covar_test(result)}" if judged else text)
 
 
-def fallback_warnings(result: Backtest, only: Sequence[str] = ()) -> tuple[Notice, ...]:
+def fallback_notices(result: Backtest, only: Sequence[str] = ()) -> tuple[Notice, ...]:
     """Models that are flagged alike share a line."""
     models = defaultdict(list)
     for model in only or result.tracks:

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 import plotly.graph_objects as go
 
-from tailrisk_core.returns.statistics import autocorrelations
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.inference import Z_95
+from tailrisk_core.returns import autocorrelations
+from tailrisk_engine.numerics import Z_95, Array
 from tailrisk_ui.style import NEUTRAL, dots, figure, limits, line
 
 

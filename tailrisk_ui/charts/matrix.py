@@ -4,7 +4,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 from tailrisk_ui.style import INK, LOWER, PAPER, figure, short, text
 
 MOST_LABELLED = 8

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from copy import copy
 from typing import Any
 
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.jobs.workers import ONE_THREAD, collect_less_often
+from tailrisk_core import TailriskError
+from tailrisk_engine.jobs import ONE_THREAD, collect_less_often
 from tailrisk_ui.cli.spelling import as_printed, spell_out_what_streams_lack
 
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tailrisk_core.study import Study
+from tailrisk_core import Study
 from tailrisk_ui.cli import data_command, fit_commands, portfolio_command, run_commands
 from tailrisk_ui.cli.help import CommandWithTopics
 from tailrisk_ui.cli.options import Scheduler, Workers, names_only_data, with_study

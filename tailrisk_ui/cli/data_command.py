@@ -6,20 +6,19 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tailrisk_core.study import Study
-from tailrisk_engine.notices import Notice
+from tailrisk_core import Study
+from tailrisk_engine import Notice
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from tailrisk_data.prices import Prices
-    from tailrisk_data.reading.documents.file import PriceFile
+    from tailrisk_data import PriceFile, Prices
 
 
 def prices_as_json(prices: "pd.DataFrame") -> dict[str, Any]:
-    from tailrisk_data.dates.numbered import is_numbered, row_numbers
+    from tailrisk_data import is_numbered, row_numbers
 
     summaries = {}
     for name, column in prices.items():
@@ -44,8 +43,7 @@ def reading_notes(file: "PriceFile", in_full: bool) -> list[str]:
 
 def _faults(prices: "Prices", study: Study) -> list[Notice]:
     """What would stop a fit is only said here, so that the prices can be seen."""
-    from tailrisk_data.checks.mending import impossible_notices
-    from tailrisk_data.checks.quality import jump_notices
+    from tailrisk_data import impossible_notices, jump_notices
 
     return [*impossible_notices(prices, study), *jump_notices(prices.closes, prices.changes)]
 
@@ -60,8 +58,8 @@ def data(
     refresh: Refresh = False,
 ) -> None:
     """Print the prices as read, before alignment."""
-    from tailrisk_core.returns.needs import study_prices
-    from tailrisk_data.sources.files import study_files
+    from tailrisk_core.returns import study_prices
+    from tailrisk_data import study_files
     from tailrisk_ui.exports.csv_file import csv_bytes
     from tailrisk_ui.notices import as_json as notices_as_json
 

@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from tailrisk_core.study import Study
+from tailrisk_core import Study
 from tailrisk_ui import notices
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
@@ -17,11 +17,10 @@ _PATIENCE = 10  # seconds
 @with_study
 def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
     """Fit the study, and forecast the next day, week or month."""
-    from tailrisk_core.returns.given import load_prices
-    from tailrisk_core.risk import analysis
+    from tailrisk_core import fit as fit_study, load_prices
     from tailrisk_ui.cli.printing import fit_as_json, fit_as_text
 
-    result = analysis.fit(study, load_prices(study, refresh=refresh))
+    result = fit_study(study, load_prices(study, refresh=refresh))
     print(json.dumps(fit_as_json(result), indent=2) if as_json else fit_as_text(result))
     warn(result.notices)
 
@@ -29,12 +28,12 @@ def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
 @with_study
 def stress(study: Study, as_json: Json = False) -> None:
     """Show the portfolio's CoVaR, and what the falls in --stress would do over --horizon."""
-    from tailrisk_core.risk import analysis
-    from tailrisk_core.risk.stress_test import StressTest
+    from tailrisk_core import fit as fit_study
+    from tailrisk_core.analysis import StressTest
     from tailrisk_ui.cli.printing import records, units_as_json, with_notes
     from tailrisk_ui.spillover import tables
 
-    result = analysis.fit(study)
+    result = fit_study(study)
     test = StressTest(result.tomorrow)
     of_stress = test.notices if study.stress else result.tomorrow.vine_notices
     doubts = (*result.notices, *of_stress)
@@ -56,18 +55,18 @@ def stress(study: Study, as_json: Json = False) -> None:
 @with_study
 def verify(study: Study, as_json: Json = False) -> None:
     """Refit with arch and pyvinecopulib, and print both results. Exits with 3 if they differ."""
-    from tailrisk_core.evaluation import verification
-    from tailrisk_core.risk import analysis
+    from tailrisk_core import fit as fit_study
+    from tailrisk_core.verification import library_work, verify as refit
     from tailrisk_ui.cli.printing import with_notes
     from tailrisk_ui.cli.spelling import as_printed
     from tailrisk_ui.verify import tables
     from tailrisk_ui.verify.as_json import verification_as_json
 
-    result = analysis.fit(study)
-    if (seconds := verification.library_work(result)) > _PATIENCE:
+    result = fit_study(study)
+    if (seconds := library_work(result)) > _PATIENCE:
         count = len(result.assets)
         print(f"Refitting {count} markets takes roughly {rough_time(seconds)}.", file=sys.stderr)
-    found = verification.verify(result)
+    found = refit(result)
     doubts = (*result.returns.notices, *result.history.notices)
     if as_json:
         print(

@@ -10,11 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from tailrisk_core.study import Study
-from tailrisk_core.study.model import overridden
-from tailrisk_core.study.presets import METHODS
-from tailrisk_data.settings.base import as_text
-from tailrisk_data.settings.data import DataSettings
+from tailrisk_core import Study
+from tailrisk_core.study import METHODS, overridden
+from tailrisk_data import DataSettings, as_text
 from tailrisk_ui.view import in_period
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -78,7 +76,7 @@ def _setting_parameters() -> list[inspect.Parameter]:
 
 def _stored_settings(path: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
     if path.suffix != ".tailrisk" and not zipfile.is_zipfile(path):
-        from tailrisk_core.study.edited_file import read_settings
+        from tailrisk_core.study import read_settings
 
         return read_settings(path, flags)
     from tailrisk_core import open_bundle
@@ -88,7 +86,7 @@ def _stored_settings(path: Path, flags: Mapping[str, Any]) -> dict[str, Any]:
 
 def _without_holdings(stored: dict[str, Any]) -> dict[str, Any]:
     """Their markets stay, in their order and their currencies, for weights to refer to."""
-    from tailrisk_data.holdings.held import held_assets, holdings_of
+    from tailrisk_data import held_assets, holdings_of
 
     study = Study(**stored)
     held = held_assets(study)

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from tailrisk_core.study import Study
+from tailrisk_core import Study
 from tailrisk_ui import notices
 from tailrisk_ui.cli.options import Json, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
@@ -32,13 +32,12 @@ def portfolio(
     workers: Workers = None,
 ) -> None:
     """Show risk over the horizon, its parts, the best weights, what-ifs and past crises."""
-    from tailrisk_core import compare_portfolios
-    from tailrisk_core.risk import analysis
+    from tailrisk_core import compare_portfolios, fit as fit_study
     from tailrisk_ui.cli.printing import records
     from tailrisk_ui.formats import base_currency
     from tailrisk_ui.portfolio import tables
 
-    result, compared = analysis.fit(study), None
+    result, compared = fit_study(study), None
     if rolling:
         with ProgressLine("days") as progress:
             compared = compare_portfolios(study, workers=workers, progress=progress.show)

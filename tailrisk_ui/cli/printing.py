@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from tailrisk_core.portfolio.positions import has_portfolio
-from tailrisk_data.dates.numbered import date_text, table_in_rows
+from tailrisk_core.portfolio import has_portfolio
+from tailrisk_data import date_text, table_in_rows
 from tailrisk_ui import shown
 from tailrisk_ui.cli.spelling import as_printed
 from tailrisk_ui.formats import RISK, as_shown, base_currency, percent_of, relabel
@@ -16,8 +16,8 @@ from tailrisk_ui.units import describe_units
 from tailrisk_ui.view import View, in_period, view
 
 if TYPE_CHECKING:
-    from tailrisk_core.margins.margin import Margin
-    from tailrisk_core.risk.analysis import Fit
+    from tailrisk_core import Fit
+    from tailrisk_core.margins import Margin
 
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
@@ -42,8 +42,7 @@ def with_notes(views: Iterable[View]) -> str:
 
 
 def _margin_as_json(margin: "Margin", series: tuple[str, ...]) -> dict[str, Any]:
-    from tailrisk_core.margins.margin import named_parameters
-    from tailrisk_core.margins.tail_checks import check_tail
+    from tailrisk_core.margins import check_tail, named_parameters
     from tailrisk_ui.tails.tables import both_tails
 
     fitted = margin.filter

@@ -3,7 +3,7 @@ import time
 from collections.abc import Iterable
 from typing import Self
 
-from tailrisk_engine.notices import Notice, gravest_first
+from tailrisk_engine import Notice, gravest_first
 from tailrisk_ui.notices import for_terminal
 from tailrisk_ui.units import progress_text
 

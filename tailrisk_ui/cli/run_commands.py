@@ -10,22 +10,28 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tailrisk_core import Study, TailriskError
 from tailrisk_core.backtesting import load_numerics
-from tailrisk_core.study import Study
-from tailrisk_core.study.formats import FORMAT, to_toml
-from tailrisk_data.settings.base import as_text
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.jobs.crew import Crew
-from tailrisk_engine.jobs.workers import quick_start
-from tailrisk_engine.limits import RESULT_SPACE
-from tailrisk_engine.notices import Kind, Notice, Remedy
-from tailrisk_engine.specs import Criterion, Grid
-from tailrisk_engine.storage import Content, check_output_folder, write_output, write_outputs
+from tailrisk_core.study import FORMAT, to_toml
+from tailrisk_data import as_text
+from tailrisk_engine import (
+    RESULT_SPACE,
+    Content,
+    Criterion,
+    Grid,
+    Kind,
+    Notice,
+    Remedy,
+    check_output_folder,
+    write_output,
+    write_outputs,
+)
+from tailrisk_engine.jobs import Crew, quick_start
 from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
 
 if TYPE_CHECKING:
-    from tailrisk_core.backtesting.finished import Finished
+    from tailrisk_core.backtesting import Finished
 
 
 def _users_study(out: Path) -> dict[Path, Content]:
@@ -67,9 +73,9 @@ def backtest(
             crew.head_start(load_numerics)
         sys.setswitchinterval(0.0005)  # else a worker waits for its next block while we compute
         with quick_start():
-            from tailrisk_core.backtesting.plan import plan_backtest
-            from tailrisk_core.returns.alignment import study_returns
-            from tailrisk_core.returns.given import load_prices
+            from tailrisk_core import load_prices
+            from tailrisk_core.backtesting import plan_backtest
+            from tailrisk_core.returns import study_returns
             from tailrisk_ui.backtest import words
             from tailrisk_ui.exports.csv_file import csv_parts
 
@@ -93,7 +99,7 @@ def backtest(
         for model in result.tracks:
             print(f"CoVaR of {model}: {words.covar_finding(result, model).text}")
         print(words.describe_covar_test(result))
-    warn([*map(_with_rerun_flag, result.notices), *words.fallback_warnings(result)])
+    warn([*map(_with_rerun_flag, result.notices), *words.fallback_notices(result)])
 
 
 @with_study
@@ -106,9 +112,9 @@ def select(
     """Rank filters for each asset on the returns before the test, as CSV."""
     import pandas as pd
 
-    from tailrisk_core.backtesting.grid_job import GridSearch
-    from tailrisk_core.returns.alignment import study_returns
-    from tailrisk_core.study.margins import filter_settings
+    from tailrisk_core.backtesting import GridSearch
+    from tailrisk_core.returns import study_returns
+    from tailrisk_core.study import filter_settings
     from tailrisk_ui.exports.csv_file import csv_bytes
     from tailrisk_ui.volatility.tables import ranking
 
@@ -131,15 +137,15 @@ def select(
 
 
 def _runs(study: Study, with_backtest: bool, workers: int | None) -> "Finished":
-    from tailrisk_core.backtesting import finished, plan
-    from tailrisk_core.portfolio.positions import has_portfolio
-    from tailrisk_core.returns.alignment import study_returns
+    from tailrisk_core.backtesting import Finished, finished_runs, plan_backtest
+    from tailrisk_core.portfolio import has_portfolio
+    from tailrisk_core.returns import study_returns
 
     if not (with_backtest and has_portfolio(returns := study_returns(study))):
-        return finished.Finished(None, None)
+        return Finished(None, None)
     with ProgressLine(f"{returns.period}s") as progress:
-        result = plan.plan_backtest(study, returns).run(Crew(workers), progress.show)
-    return finished.finished_runs(study)._replace(backtest=result)
+        result = plan_backtest(study, returns).run(Crew(workers), progress.show)
+    return finished_runs(study)._replace(backtest=result)
 
 
 @with_study
@@ -150,7 +156,7 @@ def report(
     workers: Workers = None,
 ) -> None:
     """Write the whole study as one file."""
-    from tailrisk_core.risk import analysis
+    from tailrisk_core import fit
     from tailrisk_ui.report.contents import all_notices, sections
     from tailrisk_ui.report.files import report_html, report_workbook
 
@@ -159,7 +165,7 @@ def report(
             f"A report is an .html or an .xlsx file, and {out.name} is neither. "
             "For a PDF, print the HTML from a browser."
         )
-    result = analysis.fit(study)
+    result = fit(study)
     runs = _runs(study, with_backtest, workers)
     parts = sections(result, runs)
     write_output(

@@ -10,9 +10,9 @@ import webbrowser
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from tailrisk_core.study import Study
-from tailrisk_core.study.formats import to_toml
-from tailrisk_engine.limits import check_limits
+from tailrisk_core import Study
+from tailrisk_core.study import to_toml
+from tailrisk_engine import check_limits
 from tailrisk_ui import hosts
 from tailrisk_ui.access import REQUIRE_SIGN_IN, Access, read_access
 from tailrisk_ui.cli.progress import warn
@@ -93,7 +93,7 @@ def run_server(
 ) -> None:
     from streamlit.web import cli
 
-    from tailrisk_data.holdings.held import holdings_of, with_holdings_inside
+    from tailrisk_data import holdings_of, with_holdings_inside
 
     check_limits()
     warn(holdings_of(study).notices)  # pages get the table, and never see the file

@@ -29,8 +29,7 @@ def _wait_for_a_lull() -> None:
 
 def warm_up() -> None:
     """Load the numerics. The first time, a second process compiles some of their kernels."""
-    from tailrisk_engine.numerics.compiled import cache_folder
-    from tailrisk_engine.numerics.kernel_cache import can_write
+    from tailrisk_engine.numerics import cache_folder, can_write
 
     helper = None
     if can_write(cache_folder()) and not (cache_folder() / "complete").exists():
@@ -51,21 +50,20 @@ def _load_filters() -> None:
     """Those of the first page."""
     import numpy as np
 
-    from tailrisk_engine.filters.days import Evidence, OwnDays
-    from tailrisk_engine.filters.estimation import estimate
-    from tailrisk_engine.specs import FilterSpec
+    from tailrisk_engine import FilterSpec
+    from tailrisk_engine.filters import Evidence, OwnDays, estimate
     from tailrisk_ui.web.state import first_study
 
     spec, moves = first_study().filter_spec(), np.random.default_rng(0).normal(size=(200, 1))
     days = OwnDays(moves, evidence=Evidence(np.abs(moves), np.zeros(200), np.zeros((200, 0)), ()))
     estimate(days, 0, spec if isinstance(spec, FilterSpec) else FilterSpec())
-    import_module("tailrisk_core.risk.analysis")
+    import_module("tailrisk_core.analysis.fit")
 
 
 def _read_first_files() -> None:
     """Every visitor begins with them. Nothing is downloaded, and the page shows any fault."""
-    from tailrisk_data.sources.finding import local_sources
-    from tailrisk_engine.errors import TailriskError
+    from tailrisk_core import TailriskError
+    from tailrisk_data import local_sources
     from tailrisk_ui.web.state import first_study
 
     with suppress(TailriskError):
@@ -76,9 +74,9 @@ def _load_tails_and_vine() -> None:
     """What the first page needs after its filters."""
     import numpy as np
 
-    from tailrisk_core.dependence.selection import fit_vine
-    from tailrisk_core.margins.tails import fit_semi_parametric
-    from tailrisk_engine.specs import LOPSIDED_FAMILIES, TailSpec, VineSpec
+    from tailrisk_core.dependence import fit_vine
+    from tailrisk_core.margins import fit_semi_parametric
+    from tailrisk_engine import LOPSIDED_FAMILIES, TailSpec, VineSpec
 
     uniforms = np.random.default_rng(0).random((2, 200))
     fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])
@@ -91,8 +89,8 @@ def _compile_the_rest() -> None:
     import numpy as np
 
     from tailrisk_core import Study, fit
-    from tailrisk_core.dependence.selection import fit_vine
-    from tailrisk_engine.numerics.compiled import cache_folder
+    from tailrisk_core.dependence import fit_vine
+    from tailrisk_engine.numerics import cache_folder
 
     _load_tails_and_vine()
     sys.stdin.read()

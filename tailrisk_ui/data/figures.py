@@ -4,14 +4,12 @@ import pandas as pd
 import plotly.graph_objects as go
 from scipy.special import ndtri
 
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.returns.calendar_notices import NOTABLE_GAP
-from tailrisk_data.dates.numbered import date_text, is_numbered
-from tailrisk_data.dates.periods import period_ends
-from tailrisk_data.prices import Prices
+from tailrisk_core.returns import NOTABLE_GAP, Returns
+from tailrisk_data import Prices, date_text, is_numbered, period_ends
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
+from tailrisk_ui.shown import describe as describe_shown
 from tailrisk_ui.style import asset_colour, figure, line, mark_x
-from tailrisk_ui.units import OWN_UNIT, largest_of, listing, move_label, unit_of
+from tailrisk_ui.units import OWN_UNIT, listing, move_label, unit_of
 from tailrisk_ui.view import view
 
 
@@ -50,7 +48,7 @@ def _with_split(chart: go.Figure, returns: Returns, test_row: int | None) -> go.
 @view(
     "prices",
     "Prices",
-    note=lambda prices, _, __, shown=(): largest_of(len(shown) or prices.shape[1], prices.shape[1]),
+    note=lambda prices, _, __, shown=(): describe_shown(shown or prices.columns, prices.columns),
 )
 def price_chart(
     prices: pd.DataFrame, returns: Returns, test_row: int | None, shown: tuple[str, ...] = ()

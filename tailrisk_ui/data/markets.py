@@ -6,14 +6,20 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.study.presets import PRESETS
-from tailrisk_data.holdings.currencies import TRADED
-from tailrisk_data.holdings.held import held_assets
-from tailrisk_data.settings.catalogue import AMBIGUOUS, CATALOGUE, SAMPLE_SERIES
-from tailrisk_data.settings.data import split_ticker
-from tailrisk_data.sources.files import OVERRIDES
-from tailrisk_data.sources.finding import asset_names, gather, local_sources
+from tailrisk_core.returns import study_returns
+from tailrisk_core.study import PRESETS
+from tailrisk_data import (
+    AMBIGUOUS,
+    CATALOGUE,
+    OVERRIDES,
+    SAMPLE_SERIES,
+    TRADED,
+    asset_names,
+    gather,
+    held_assets,
+    local_sources,
+    split_ticker,
+)
 from tailrisk_ui.web import controls, state
 
 MARKET_THEN_MARK = {"asset_models": ":", "stress": "=", "currencies": "="}

@@ -6,8 +6,8 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_data.sources.finding import asset_names, local_sources
-from tailrisk_engine.errors import MendableError
+from tailrisk_data import asset_names, local_sources
+from tailrisk_engine import MendableError
 from tailrisk_ui.web import controls, show
 
 

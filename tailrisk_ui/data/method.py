@@ -6,9 +6,8 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.returns.needs import needs_evidence
-from tailrisk_data.settings.catalogue import USUAL_SIGNALS
-from tailrisk_data.sources.finding import asset_names, local_sources
+from tailrisk_core.returns import needs_evidence
+from tailrisk_data import USUAL_SIGNALS, asset_names, local_sources
 from tailrisk_ui.web import controls, state
 
 _NAMES = {"recommended": "Recommended", "classic": "Papers'"}

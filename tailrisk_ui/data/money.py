@@ -8,9 +8,8 @@ import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.returns.alignment import study_returns
-from tailrisk_data.holdings.currencies import TRADED, CurrencyError
+from tailrisk_core.returns import Returns, study_returns
+from tailrisk_data import TRADED, CurrencyError
 from tailrisk_ui.data import uploads
 from tailrisk_ui.data.markets import settled
 from tailrisk_ui.shown import too_many

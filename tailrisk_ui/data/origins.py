@@ -1,8 +1,8 @@
 """Where each of a study's series comes from."""
 
 from tailrisk_core import Study
-from tailrisk_core.returns.needs import needs_evidence
-from tailrisk_data.sources.finding import Source, gather, gather_signals
+from tailrisk_core.returns import needs_evidence
+from tailrisk_data import Source, gather, gather_signals
 
 
 def markets_and_signals(study: Study) -> tuple[dict[str, Source], dict[str, Source]]:

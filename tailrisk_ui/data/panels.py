@@ -4,11 +4,10 @@ import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.dependence.closing_hours import find_leads
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.returns.needs import study_prices
-from tailrisk_data.reading.account import some
-from tailrisk_engine.notices import Kind
+from tailrisk_core.dependence import find_leads
+from tailrisk_core.returns import Returns, study_prices
+from tailrisk_data import some
+from tailrisk_engine import Kind
 from tailrisk_ui.data import figures, tables
 from tailrisk_ui.data.origins import markets_and_signals
 from tailrisk_ui.shown import largest, ranked

@@ -9,14 +9,23 @@ import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Study, TailriskError
-from tailrisk_data.holdings.held import as_csv, holdings_of
-from tailrisk_data.reading.account import Account
-from tailrisk_data.reading.documents.file import PriceFile
-from tailrisk_data.reading.documents.preview import Preview, Sheet, first_rows
-from tailrisk_data.reading.formats.confinement import TooCostlyError
-from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
-from tailrisk_data.settings.data import READING_CHOICES
-from tailrisk_data.sources.files import OVERRIDES, StudyFile, renamed, study_files
+from tailrisk_data import (
+    OVERRIDES,
+    READING_CHOICES,
+    Account,
+    AmbiguousFileError,
+    Preview,
+    PriceFile,
+    ReadOptions,
+    Sheet,
+    StudyFile,
+    TooCostlyError,
+    as_csv,
+    first_rows,
+    holdings_of,
+    renamed,
+    study_files,
+)
 from tailrisk_ui.data.markets import MARKET_THEN_MARK, with_assets
 from tailrisk_ui.data.uploads import series_in, taking_up
 from tailrisk_ui.web import controls, picks, show, state

@@ -1,13 +1,16 @@
 import pandas as pd
 
-from tailrisk_core.returns import statistics
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_data.checks import quality
-from tailrisk_data.dates.numbered import date_text, is_numbered
-from tailrisk_data.dates.periods import period_ends
-from tailrisk_data.prices import Prices
-from tailrisk_data.sources.finding import Source
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_core.returns import Returns, statistics
+from tailrisk_data import (
+    Prices,
+    Source,
+    date_text,
+    days_lost as count_days_lost,
+    flags as find_flags,
+    is_numbered,
+    period_ends,
+)
+from tailrisk_engine.numerics import Array
 from tailrisk_ui.shown import largest_first
 from tailrisk_ui.units import describe_units, in_own_units
 from tailrisk_ui.view import view
@@ -108,10 +111,10 @@ def _explain_loss(_: pd.DataFrame, period: str = "day", align: str = "") -> str:
 @view("days-lost", "Dates lost", note=_explain_loss)
 def days_lost(prices: pd.DataFrame, period: str = "day", align: str = "") -> pd.DataFrame:
     rows = period_ends(prices, period)
-    lost = quality.days_lost(rows)
+    lost = count_days_lost(rows)
     if align == "carry-forward":
         filled = rows.dropna(how="all").ffill(limit_area="inside")
-        lost["alone"] = quality.days_lost(filled)["alone"]
+        lost["alone"] = count_days_lost(filled)["alone"]
     labels = {
         "missing": "Dates it lacks",
         "outside": "Before its start or after its end",
@@ -127,7 +130,7 @@ def days_lost(prices: pd.DataFrame, period: str = "day", align: str = "") -> pd.
     if_empty="No gap, stale run or jump was found.",
 )
 def flags(prices: Prices) -> pd.DataFrame:
-    found = quality.flags(prices.closes, prices.changes)
+    found = find_flags(prices.closes, prices.changes)
     rows = [(x.market, date_text(x.date), x.kind.capitalize(), x.detail) for x in found]
     when = "Row" if is_numbered(prices.closes.index) else "Date"
     return pd.DataFrame(rows, columns=["Market", when, "Flag", "Detail"])

@@ -8,16 +8,24 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from tailrisk_core import Study, TailriskError, bundle
-from tailrisk_core.study.edited_file import uploaded_study
-from tailrisk_data.holdings.currencies import looks_like_rate
-from tailrisk_data.holdings.held import held_assets
-from tailrisk_data.holdings.positions import looks_like_holdings, read_holdings
-from tailrisk_data.reading.documents.file import SUFFIXES
-from tailrisk_data.settings.base import MAX_ASSETS
-from tailrisk_data.settings.data import DataSettings
-from tailrisk_data.sources.files import OVERRIDES, StudyFile, renamed
-from tailrisk_data.sources.finding import asset_names, local_sources, only_signals
-from tailrisk_data.uploads import store_uploads, upload_name
+from tailrisk_core.study import uploaded_study
+from tailrisk_data import (
+    MAX_ASSETS,
+    OVERRIDES,
+    SUFFIXES,
+    DataSettings,
+    StudyFile,
+    asset_names,
+    held_assets,
+    local_sources,
+    looks_like_holdings,
+    looks_like_rate,
+    only_signals,
+    read_holdings,
+    renamed,
+    store_uploads,
+    upload_name,
+)
 from tailrisk_ui.data.markets import leaving_preset, settled, with_assets, with_holdings
 from tailrisk_ui.web import controls, show, state
 

@@ -4,9 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.special import ndtr, ndtri
 
-from tailrisk_core.dependence.tail_matrix import empirical
-from tailrisk_engine.copulas.pair import PairCopula
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_core.dependence import empirical
+from tailrisk_engine.copulas import PairCopula
+from tailrisk_engine.numerics import Array
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, UPPER, dots, figure, line
 
 

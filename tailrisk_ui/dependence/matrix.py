@@ -3,8 +3,8 @@ from itertools import permutations
 import numpy as np
 import plotly.graph_objects as go
 
-from tailrisk_core.dependence.clusters import clustered_order
-from tailrisk_core.risk.models import FittedModel
+from tailrisk_core.analysis import FittedModel
+from tailrisk_core.dependence import clustered_order
 from tailrisk_ui import shown
 from tailrisk_ui.charts.matrix import (
     MOST_LABELLED,

@@ -7,11 +7,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.ranking import rank_families
-from tailrisk_core.dependence.tail_matrix import TailMatrix
-from tailrisk_core.risk.models import FittedModel
-from tailrisk_engine.copulas.distress import simulation_check
-from tailrisk_engine.copulas.pair import family_label
+from tailrisk_core.analysis import FittedModel
+from tailrisk_core.dependence import TailMatrix, rank_families
+from tailrisk_engine.copulas import family_label, simulation_check
 from tailrisk_ui import shown
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.dependence import figures, tables

@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.ranking import rank_families, standard_errors
-from tailrisk_core.dependence.tail_matrix import period_change
-from tailrisk_core.risk.models import FittedModel
-from tailrisk_core.risk.spillover import covar_by_family
-from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, information
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import VineCriterion
+from tailrisk_core.analysis import FittedModel, covar_by_family
+from tailrisk_core.dependence import period_change, rank_families, standard_errors
+from tailrisk_engine import VineCriterion
+from tailrisk_engine.copulas import FAMILIES, PairCopula, information
+from tailrisk_engine.numerics import Array
 from tailrisk_ui import shown
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view

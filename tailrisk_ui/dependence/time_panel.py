@@ -1,7 +1,7 @@
 import streamlit as st
 
-from tailrisk_core.dependence.tables import edge_labels
-from tailrisk_core.risk.models import History
+from tailrisk_core.analysis import History
+from tailrisk_core.dependence import edge_labels
 from tailrisk_ui.dependence import time_views
 from tailrisk_ui.web import controls, picks, show
 

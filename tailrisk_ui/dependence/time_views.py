@@ -7,17 +7,20 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import TailriskError
-from tailrisk_core.dependence.tables import edge_labels
-from tailrisk_core.dependence.tail_matrix import empirical, tail_days
-from tailrisk_core.dependence.time_variation import CrashPath, crash_path, edge_series, moving_vine
-from tailrisk_core.portfolio.replay import CRISES
-from tailrisk_core.risk.models import History
-from tailrisk_data.dates.numbered import date_text
-from tailrisk_engine.copulas.dynamic import RECURSIONS
-from tailrisk_engine.copulas.kendall import kendall_tau
-from tailrisk_engine.copulas.pair import PairCopula
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_core.analysis import History
+from tailrisk_core.dependence import (
+    CrashPath,
+    crash_path,
+    edge_labels,
+    edge_series,
+    empirical,
+    moving_vine,
+    tail_days,
+)
+from tailrisk_core.portfolio import CRISES
+from tailrisk_data import date_text
+from tailrisk_engine.copulas import RECURSIONS, PairCopula, Vine, kendall_tau
+from tailrisk_engine.numerics import Array
 from tailrisk_ui import shown
 from tailrisk_ui.style import LOWER, MODEL, NEUTRAL, figure, line
 from tailrisk_ui.units import listing, percent

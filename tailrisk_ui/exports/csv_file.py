@@ -4,7 +4,7 @@ import pandas as pd
 import pyarrow as pa
 from pyarrow import csv
 
-from tailrisk_data.dates.numbered import table_in_rows
+from tailrisk_data import table_in_rows
 
 # A spreadsheet would run a cell that starts with one of these as a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")

@@ -2,7 +2,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_data.dates.numbered import date_text
+from tailrisk_data import date_text
 from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.models import describe_basis
 from tailrisk_ui.overview.tables import forecast_with_money

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import streamlit as st
 
 from tailrisk_core import Fit, TailriskError
-from tailrisk_engine.notices import Notice, Severity
+from tailrisk_engine import Notice, Severity
 from tailrisk_ui.overview import tables
 from tailrisk_ui.overview.tables import forecast_with_money
 from tailrisk_ui.portfolio.words import (
@@ -40,8 +40,7 @@ def cards(fit: Fit) -> Iterator[show.Card]:
 def track_record(fit: Fit) -> None:
     """The Backtest page's own run, so that either page finds what the other has started."""
     # These load the statistical tests, which the forecast above need not wait for.
-    from tailrisk_core.backtesting.finished import finished_backtest
-    from tailrisk_core.backtesting.plan import plan_backtest
+    from tailrisk_core.backtesting import finished_backtest, plan_backtest
     from tailrisk_ui.backtest import panels, words
     from tailrisk_ui.overview.record import recent_path
     from tailrisk_ui.web import jobs
@@ -68,7 +67,7 @@ def track_record(fit: Fit) -> None:
             st.markdown(f":small[{show.plain(path.sentence)}]")
             show.content(path)
             st.markdown(f":small[{show.plain(path.note)}]")
-            show.notices(words.fallback_warnings(result, ["study"]))
+            show.notices(words.fallback_notices(result, ["study"]))
             show.note(words.describe_unfinished(fit.study, result))
 
 

@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest
-from tailrisk_data.dates.numbered import date_text
+from tailrisk_data import date_text
 from tailrisk_ui.backtest.figures import study_traces
 from tailrisk_ui.backtest.words import model_verdict, return_label
 from tailrisk_ui.style import MODEL, dots, figure

@@ -1,7 +1,7 @@
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.risk.decisions import with_money
+from tailrisk_core.analysis import with_money
 from tailrisk_ui.dependence.tables import strongest_pairs
 from tailrisk_ui.formats import RISK, relabel
 from tailrisk_ui.portfolio.words import in_money

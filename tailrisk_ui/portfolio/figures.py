@@ -2,8 +2,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_core.backtesting.allocation_job import Race
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_core.backtesting import Race
+from tailrisk_engine.numerics import Array
 from tailrisk_ui.backtest.names import model_in_sentence, model_name
 from tailrisk_ui.portfolio.rebalancing import shares_now
 from tailrisk_ui.portfolio.words import span, whole

@@ -8,9 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError, fit
-from tailrisk_data.holdings.currencies import CurrencyError
-from tailrisk_data.holdings.held import as_csv, holdings_of
-from tailrisk_data.holdings.positions import Holding
+from tailrisk_data import CurrencyError, Holding, as_csv, holdings_of
 from tailrisk_ui.data.markets import with_holdings
 from tailrisk_ui.portfolio import rebalancing, tables
 from tailrisk_ui.web import controls, show, state

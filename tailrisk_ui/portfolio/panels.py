@@ -7,11 +7,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit, Study, TailriskError
-from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_core.portfolio.allocation import search_seconds
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.risk.work import vine_seconds
+from tailrisk_core.backtesting import AllocationRace
+from tailrisk_core.planning import vine_seconds
+from tailrisk_core.portfolio import search_seconds
+from tailrisk_core.returns import Returns, study_returns
 from tailrisk_ui import shown
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.backtest.panels import model_choices

@@ -5,9 +5,8 @@ from typing import Any
 import numpy as np
 
 from tailrisk_core import Fit, Study
-from tailrisk_data.holdings.held import as_csv, holdings_of
-from tailrisk_data.holdings.positions import CASH, Holding
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_data import CASH, Holding, as_csv, holdings_of
+from tailrisk_engine.numerics import Array
 
 _LEAST_NET = 0.01  # of the gross value; shares of less would run to many thousand percent
 

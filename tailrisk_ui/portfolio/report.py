@@ -1,6 +1,6 @@
 from tailrisk_core import Fit
-from tailrisk_core.backtesting.allocation_job import AllocationRace
-from tailrisk_engine.jobs.job import Job
+from tailrisk_core.backtesting import AllocationRace
+from tailrisk_engine.jobs import Job
 from tailrisk_ui.notices import for_report
 from tailrisk_ui.portfolio import tables
 from tailrisk_ui.portfolio.figures import es_shares, race_chart

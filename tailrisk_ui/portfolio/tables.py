@@ -1,11 +1,11 @@
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.backtesting.allocation_job import Race
-from tailrisk_core.portfolio.replay import CRISES, latest_listing
-from tailrisk_data.dates.numbered import date_text, is_numbered
-from tailrisk_engine.copulas.pair import family_label
-from tailrisk_engine.numerics.worst import tail_risk
+from tailrisk_core.backtesting import Race
+from tailrisk_core.portfolio import CRISES, latest_listing
+from tailrisk_data import date_text, is_numbered
+from tailrisk_engine.copulas import family_label
+from tailrisk_engine.numerics import tail_risk
 from tailrisk_ui import shown
 from tailrisk_ui.backtest.names import model_name
 from tailrisk_ui.formats import RISK, base_currency, relabel

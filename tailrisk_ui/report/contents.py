@@ -8,13 +8,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Backtest, Fit, Study, TailriskError
-from tailrisk_core.backtesting.finished import Finished
-from tailrisk_data.dates.numbered import table_in_rows
-from tailrisk_data.settings.base import as_text
-from tailrisk_engine.notices import Notice, Severity, gravest_first
+from tailrisk_core.backtesting import Finished
+from tailrisk_data import as_text, table_in_rows
+from tailrisk_engine import Notice, Severity, gravest_first
 from tailrisk_ui.backtest import report as backtest
 from tailrisk_ui.backtest.names import model_name
-from tailrisk_ui.backtest.words import fallback_warnings
+from tailrisk_ui.backtest.words import fallback_notices
 from tailrisk_ui.data import report as data
 from tailrisk_ui.data.tables import describe_digest
 from tailrisk_ui.dependence import report as dependence
@@ -97,7 +96,7 @@ def _settings(study: Study) -> pd.DataFrame:
 
 
 def all_notices(fit: Fit, result: Backtest | None) -> tuple[Notice, ...]:
-    tested = (*result.notices, *fallback_warnings(result)) if result else ()
+    tested = (*result.notices, *fallback_notices(result)) if result else ()
     return gravest_first([*fit.notices, *tested])
 
 

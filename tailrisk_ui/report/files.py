@@ -9,7 +9,7 @@ from string import Template
 import pandas as pd
 from plotly.offline import get_plotlyjs
 
-from tailrisk_data.reading.account import some
+from tailrisk_data import some
 from tailrisk_ui.exports.workbook import workbook_bytes
 from tailrisk_ui.formats import as_shown
 from tailrisk_ui.report.contents import Section

@@ -5,11 +5,11 @@ from itertools import accumulate
 from textwrap import shorten
 
 from tailrisk_core import Backtest, Fit
-from tailrisk_engine.notices import Severity, gravest_first
+from tailrisk_engine import Severity, gravest_first
 from tailrisk_ui.backtest.words import (
     covar_verdict,
     describe_unfinished,
-    fallback_warnings,
+    fallback_notices,
     model_verdict,
 )
 from tailrisk_ui.notices import for_report
@@ -57,7 +57,7 @@ def _pairs(fit: Fit) -> Parts:
 
 def _warnings(fit: Fit, result: Backtest | None) -> Parts:
     """Every grave notice, and then as many others as there is room for, the data's last."""
-    tested = (*result.notices, *fallback_warnings(result, ["study"])) if result else ()
+    tested = (*result.notices, *fallback_notices(result, ["study"])) if result else ()
     every = gravest_first(sorted([*fit.notices, *tested], key=fit.returns.notices.__contains__))
     doubts = [x for x in every if x.severity is not Severity.NOTE]
     lines = [shorten(for_report(x), _WARNING_LENGTH) for x in doubts]

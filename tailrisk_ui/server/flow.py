@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 from starlette.requests import Request
 from starlette.responses import RedirectResponse, Response
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_core import TailriskError
 from tailrisk_ui.access import Access
 from tailrisk_ui.server import pages, provider, sessions
 from tailrisk_ui.server.settings import base_path, redirect_uri

@@ -10,7 +10,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from streamlit.proto.AuthRedirect_pb2 import AuthRedirect
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_core import TailriskError
 from tailrisk_ui.server import flow, pages, sessions
 from tailrisk_ui.server.settings import ClosedError, base_path, current_access
 

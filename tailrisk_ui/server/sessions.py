@@ -8,8 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.storage import home, write_atomically
+from tailrisk_core import TailriskError
+from tailrisk_engine import home, write_atomically
 from tailrisk_ui.access import Access, Visitor
 
 COOKIE = "tailrisk_session"

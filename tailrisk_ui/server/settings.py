@@ -4,7 +4,7 @@ import logging
 
 import streamlit as st
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_core import TailriskError
 from tailrisk_ui.access import Access, read_access
 
 _log = logging.getLogger(__name__)

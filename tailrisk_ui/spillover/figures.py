@@ -3,8 +3,8 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_core.dependence.clusters import clustered_order
-from tailrisk_core.risk.stress_test import StressTest
+from tailrisk_core.analysis import StressTest
+from tailrisk_core.dependence import clustered_order
 from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.charts.matrix import matrix_chart
 from tailrisk_ui.spillover.tables import horizon_of

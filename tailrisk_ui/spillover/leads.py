@@ -3,7 +3,7 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailrisk_core.dependence.lagged import FALSE_LEADS, LAGS, Lagged
+from tailrisk_core.dependence import FALSE_LEADS, LAGS, Lagged
 from tailrisk_ui.style import LOWER, NEUTRAL, dots, figure, line
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view

@@ -5,7 +5,7 @@ from typing import Any
 import pandas as pd
 import plotly.graph_objects as go
 
-from tailrisk_core.dependence.lagged import Lagged
+from tailrisk_core.dependence import Lagged
 from tailrisk_ui.spillover.leads import later
 from tailrisk_ui.style import INK, PAPER, asset_colour, click_targets, figure, short, text
 from tailrisk_ui.view import view

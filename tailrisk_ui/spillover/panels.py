@@ -5,11 +5,10 @@ from typing import get_args
 import streamlit as st
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.risk.models import Tomorrow
-from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
-from tailrisk_engine.copulas.distress import Definition
-from tailrisk_engine.copulas.pair import family_label
-from tailrisk_engine.specs import PAIR_FAMILIES
+from tailrisk_core.analysis import Tomorrow
+from tailrisk_core.study import USUAL_STRESS, parse_stress
+from tailrisk_engine import PAIR_FAMILIES
+from tailrisk_engine.copulas import Definition, family_label
 from tailrisk_ui import shown
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network

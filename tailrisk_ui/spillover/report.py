@@ -1,7 +1,7 @@
 from itertools import permutations
 
 from tailrisk_core import Fit
-from tailrisk_core.portfolio.positions import has_portfolio
+from tailrisk_core.portfolio import has_portfolio
 from tailrisk_ui import shown
 from tailrisk_ui.notices import for_report
 from tailrisk_ui.spillover import leads, tables
@@ -14,7 +14,7 @@ def parts(fit: Fit) -> Parts:
     level, markets, lagged = fit.study.levels[0], shown.reported(fit), fit.history.lagged
     pairs = list(permutations(markets, 2))
     beyond = tables.covar_rows(fit, level, "beyond", pairs)
-    yield shown.describe(markets, fit)
+    yield shown.describe(markets, fit.assets)
     yield tables.describe_covar(fit, beyond)
     yield covar_matrix(fit, beyond)
     yield leads.describe(lagged)

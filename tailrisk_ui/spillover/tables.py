@@ -4,11 +4,9 @@ from math import inf
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.risk.decisions import contributions
-from tailrisk_core.risk.models import Tomorrow
-from tailrisk_core.risk.stress_test import StressTest
-from tailrisk_core.study.portfolio import USUAL_STRESS, parse_stress
-from tailrisk_engine.copulas.distress import Definition
+from tailrisk_core.analysis import StressTest, Tomorrow, contributions
+from tailrisk_core.study import USUAL_STRESS, parse_stress
+from tailrisk_engine.copulas import Definition
 from tailrisk_ui import shown
 from tailrisk_ui.formats import RISK, percent_of, relabel
 from tailrisk_ui.units import describe_units, in_own_units, listing, percent, sized
@@ -84,7 +82,7 @@ def _explain_portfolio(fit: Fit) -> str:
     "portfolio-covar",
     "CoVaR of the portfolio",
     note=lambda fit: (
-        f"{_explain_portfolio(fit)} {shown.describe(shown.reported(fit), fit)}".strip()
+        f"{_explain_portfolio(fit)} {shown.describe(shown.reported(fit), fit.assets)}".strip()
     ),
 )
 def portfolio_covar(fit: Fit) -> pd.DataFrame:

@@ -4,10 +4,9 @@ import numpy as np
 import plotly.graph_objects as go
 from scipy.special import ndtr
 
-from tailrisk_core.margins.margin import Margin
-from tailrisk_core.margins.tails import Tail
-from tailrisk_engine.filters.laws import Empirical
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_core.margins import Margin, Tail
+from tailrisk_engine.filters import Empirical
+from tailrisk_engine.numerics import Array
 from tailrisk_ui.charts.checks import qq_chart, thinned
 from tailrisk_ui.style import (
     FAINT,

@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import streamlit as st
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.margins.margin import Margin
-from tailrisk_core.margins.tail_checks import suggest_share, threshold_path
-from tailrisk_core.margins.tails import Tail
-from tailrisk_core.risk.sensitivity import SHARES, threshold_sensitivity
-from tailrisk_core.risk.work import vine_seconds
+from tailrisk_core.analysis import SHARES, threshold_sensitivity
+from tailrisk_core.margins import Margin, Tail, suggest_share, threshold_path
+from tailrisk_core.planning import vine_seconds
 from tailrisk_ui import shown
 from tailrisk_ui.tails import figures, tables, thresholds
 from tailrisk_ui.units import percent

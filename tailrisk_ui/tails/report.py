@@ -7,9 +7,10 @@ from tailrisk_ui.view import Parts
 
 
 def parts(fit: Fit) -> Parts:
-    markets = shown.reported(fit)
-    yield from (describe_model(fit.history), shown.describe(markets, fit))
-    margins = list(map(fit.history.margin, markets))
+    yield describe_model(fit.history)
+    margins = tables.in_order(fit)[: len(shown.reported(fit))]
+    if len(margins) < len(fit.assets):
+        yield f"The {len(margins)} markets with the largest lower shape ξ are drawn and tested."
     for margin in margins:
         yield describe_tails(margin, fit.period, margin.name in fit.returns.changes)
         yield log_tails(margin)

@@ -5,9 +5,7 @@ from typing import Any
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.margins.margin import Margin
-from tailrisk_core.margins.tail_checks import BOOTSTRAP_SAMPLES, check_tail
-from tailrisk_core.margins.tails import Tail
+from tailrisk_core.margins import BOOTSTRAP_SAMPLES, Margin, Tail, check_tail
 from tailrisk_ui import shown
 from tailrisk_ui.view import view
 

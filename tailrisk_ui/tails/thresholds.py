@@ -7,8 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_core.margins.tail_checks import ThresholdPath
-from tailrisk_core.margins.tails import Tail
+from tailrisk_core.margins import Tail, ThresholdPath
 from tailrisk_ui.formats import percent_of
 from tailrisk_ui.style import LOWER, asset_colour, band, figure, line, mark_x, side_colour
 from tailrisk_ui.units import percent

@@ -2,7 +2,7 @@ import math
 from importlib.metadata import version
 from typing import Any
 
-from tailrisk_core.evaluation.verification import Verification, checks
+from tailrisk_core.verification import Verification, checks
 from tailrisk_ui.verify.tables import describe_verdict
 
 

@@ -1,8 +1,8 @@
 import streamlit as st
 
 from tailrisk_core import Study, fit
-from tailrisk_core.evaluation.verification import check_work, library_work, verify
-from tailrisk_engine.limits import duration
+from tailrisk_core.verification import check_work, library_work, verify
+from tailrisk_engine import duration
 from tailrisk_ui.verify import tables
 from tailrisk_ui.web import show
 

@@ -1,6 +1,6 @@
 from tailrisk_core import Fit
-from tailrisk_core.evaluation.verification import library_work, verify
-from tailrisk_engine.limits import duration
+from tailrisk_core.verification import library_work, verify
+from tailrisk_engine import duration
 from tailrisk_ui.verify import tables
 from tailrisk_ui.view import Parts
 

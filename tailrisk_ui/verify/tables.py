@@ -5,8 +5,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from tailrisk_core.evaluation.verification import Verification, checks
-from tailrisk_core.evaluation.verification.checks import Check, Estimate
+from tailrisk_core.verification import Check, Estimate, Verification, checks
 from tailrisk_ui.units import listing, percent
 from tailrisk_ui.view import View, view
 

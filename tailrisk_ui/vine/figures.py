@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 
-from tailrisk_core.risk.models import FittedModel
-from tailrisk_engine.copulas.vine import Edge
+from tailrisk_core.analysis import FittedModel
+from tailrisk_engine.copulas import Edge
 from tailrisk_ui import shown, style
 from tailrisk_ui.style import FAINT, INK, NEUTRAL, PAPER, line, text
 from tailrisk_ui.units import percent

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from tailrisk_engine.copulas.vine import Edge
+from tailrisk_engine.copulas import Edge
 
 Node = frozenset[int]
 Point = tuple[float, float]  # in pixels, from the top left; or a width and a height

@@ -6,9 +6,9 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Study
-from tailrisk_core.risk.models import FittedModel, History
-from tailrisk_engine.copulas.pair import family_label
-from tailrisk_engine.specs import ALL_FAMILIES, CLASSIC_FAMILIES, LOPSIDED_FAMILIES, VINE_FAMILIES
+from tailrisk_core.analysis import FittedModel, History
+from tailrisk_engine import ALL_FAMILIES, CLASSIC_FAMILIES, LOPSIDED_FAMILIES, VINE_FAMILIES
+from tailrisk_engine.copulas import family_label
 from tailrisk_ui import shown
 from tailrisk_ui.units import percent
 from tailrisk_ui.vine import figures, tables

@@ -5,11 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from tailrisk_core.dependence.comparison import goodness_of_fit, vuong_and_clarke
-from tailrisk_core.returns.statistics import Outcome
-from tailrisk_core.risk.models import FittedModel, History
-from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, family_label
-from tailrisk_engine.copulas.vine import Edge
+from tailrisk_core.analysis import FittedModel, History
+from tailrisk_core.dependence import goodness_of_fit, vuong_and_clarke
+from tailrisk_core.returns import Outcome
+from tailrisk_engine.copulas import FAMILIES, Edge, PairCopula, family_label
 from tailrisk_ui import shown
 from tailrisk_ui.dependence.tables import criteria
 from tailrisk_ui.view import view

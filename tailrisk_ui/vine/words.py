@@ -1,7 +1,7 @@
 """What a vine says, in a few figures and sentences."""
 
-from tailrisk_core.risk.models import FittedModel, later_trees
-from tailrisk_engine.copulas.pair import PairCopula
+from tailrisk_core.analysis import FittedModel, later_trees
+from tailrisk_engine.copulas import PairCopula
 from tailrisk_ui.units import percent
 
 _ALIKE = 0.01

@@ -2,10 +2,9 @@ import numpy as np
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_core.margins.margin import Margin
-from tailrisk_engine.filters.dynamics import news_impact
-from tailrisk_engine.filters.fitted import Filter
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_core.margins import Margin
+from tailrisk_engine.filters import Filter, news_impact
+from tailrisk_engine.numerics import Array
 from tailrisk_ui.charts.checks import autocorrelation_chart, qq_chart
 from tailrisk_ui.style import FAINT, asset_colour, figure, line
 from tailrisk_ui.units import OWN_UNIT, move_label, sized

@@ -5,13 +5,12 @@ from typing import get_args
 import streamlit as st
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.backtesting.grid_job import GridSearch
-from tailrisk_core.margins.search import grid_specs, score_specs
-from tailrisk_core.study.margins import filter_settings
-from tailrisk_core.study.presets import METHODS
-from tailrisk_data.dates.numbered import date_text
+from tailrisk_core.backtesting import GridSearch
+from tailrisk_core.margins import grid_specs, score_specs
+from tailrisk_core.study import METHODS, filter_settings
+from tailrisk_data import date_text
+from tailrisk_engine import Criterion, FilterSpec, Grid
 from tailrisk_engine.filters import volatility as models
-from tailrisk_engine.specs import Criterion, FilterSpec, Grid
 from tailrisk_ui.data import method
 from tailrisk_ui.volatility import tables
 from tailrisk_ui.web import controls, jobs, picks, show

@@ -3,7 +3,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_engine.filters.fitted import Filter
+from tailrisk_engine.filters import Filter
 from tailrisk_ui import shown
 from tailrisk_ui.models import describe_model
 from tailrisk_ui.view import Parts, View
@@ -19,12 +19,14 @@ def _each_market(fit: Fit, table: Callable[[Filter], View]) -> View:
         whole = pd.concat({name: x.make() for name, x in views.items()}, names=["Market"])
         return whole.reset_index(level=0).reset_index(drop=True)
 
-    return next(iter(views.values()))._replace(make=stacked, note=shown.describe(list(views), fit))
+    return next(iter(views.values()))._replace(
+        make=stacked, note=shown.describe(list(views), fit.assets)
+    )
 
 
 def parts(fit: Fit) -> Parts:
     yield describe_model(fit.history)
-    yield shown.describe(shown.reported(fit), fit)
+    yield shown.describe(shown.reported(fit), fit.assets)
     yield from (volatility_chart(fit, name) for name in shown.reported(fit))
     yield estimates(fit)
     yield _each_market(fit, lambda fitted: parameters(fitted, fit.returns.series))

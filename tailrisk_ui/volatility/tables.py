@@ -5,16 +5,11 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Fit, TailriskError
-from tailrisk_core.margins.margin import named_parameters
-from tailrisk_core.returns import statistics
-from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.returns.alignment import study_returns
-from tailrisk_engine.filters import volatility as models
-from tailrisk_engine.filters.estimation import estimate
-from tailrisk_engine.filters.fitted import Filter
-from tailrisk_engine.filters.uncertainty import standard_errors
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.specs import VOLATILITY_MODELS
+from tailrisk_core.margins import named_parameters
+from tailrisk_core.returns import Returns, statistics, study_returns
+from tailrisk_engine import VOLATILITY_MODELS
+from tailrisk_engine.filters import Filter, estimate, standard_errors, volatility as models
+from tailrisk_engine.numerics import Array
 from tailrisk_ui import shown
 from tailrisk_ui.formats import relabel
 from tailrisk_ui.view import view

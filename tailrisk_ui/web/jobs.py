@@ -7,10 +7,7 @@ from functools import cache
 import streamlit as st
 
 from tailrisk_core import TailriskError
-from tailrisk_engine.jobs import cache as results
-from tailrisk_engine.jobs.crew import Crew
-from tailrisk_engine.jobs.job import Job
-from tailrisk_engine.jobs.job_queue import MAX_RUNS, MAX_RUNS_EACH, JobQueue
+from tailrisk_engine.jobs import MAX_RUNS, MAX_RUNS_EACH, Crew, Job, JobQueue, cache as results
 from tailrisk_ui.setting_words import own_settings
 from tailrisk_ui.units import listing, progress_text, rough_time
 from tailrisk_ui.web import show, sign_in, state

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import streamlit as st
 
-from tailrisk_engine.notices import Notice, Severity, gravest_first
+from tailrisk_engine import Notice, Severity, gravest_first
 from tailrisk_ui.notices import GRAVE_LABEL, sentence
 from tailrisk_ui.setting_words import describe_settings
 from tailrisk_ui.web import state

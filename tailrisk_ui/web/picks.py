@@ -10,8 +10,8 @@ import numpy as np
 import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError
-from tailrisk_core.risk.models import FittedModel
-from tailrisk_data.dates.numbered import is_numbered, row_numbers, stand_in_days
+from tailrisk_core.analysis import FittedModel
+from tailrisk_data import is_numbered, row_numbers, stand_in_days
 from tailrisk_ui import shown
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import state

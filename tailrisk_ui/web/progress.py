@@ -4,7 +4,7 @@ import time
 
 import streamlit as st
 
-from tailrisk_core.risk.models import FittedModel
+from tailrisk_core.analysis import FittedModel
 
 _STEP = 0.25  # seconds between two reports, and before the first
 

@@ -9,8 +9,8 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailrisk_core import TailriskError
-from tailrisk_data.dates.numbered import table_in_rows
-from tailrisk_engine.notices import Notice
+from tailrisk_data import table_in_rows
+from tailrisk_engine import Notice
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
 from tailrisk_ui.exports.latex import latex_bytes
 from tailrisk_ui.formats import number_format, without_minus_zero

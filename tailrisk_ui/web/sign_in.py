@@ -5,7 +5,7 @@ from typing import TypeVar
 
 import streamlit as st
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_core import TailriskError
 from tailrisk_ui.access import Visitor
 from tailrisk_ui.server import sessions
 from tailrisk_ui.server.settings import current_access

@@ -12,12 +12,9 @@ from typing import Any, cast
 
 import streamlit as st
 
-from tailrisk_core.study import Study
-from tailrisk_core.study.formats import from_visitor, on_server, parse_toml, to_query
-from tailrisk_data.dates.periods import asked_period
-from tailrisk_data.holdings.held import with_holdings_stored
-from tailrisk_data.settings.data import DataSettings
-from tailrisk_engine.errors import TailriskError
+from tailrisk_core import Study, TailriskError
+from tailrisk_core.study import from_visitor, on_server, parse_toml, to_query
+from tailrisk_data import DataSettings, asked_period, with_holdings_stored
 
 _VIEW = "show."
 _TRACKERS = ("utm_", "fbclid", "gclid", "mc_")  # which mail and chat programs add to a link
@@ -93,7 +90,7 @@ def period() -> str:
     if st.session_state.get("period", (None,))[0] != data:
         found = asked_period(study.frequency)
         if study.data or study.uploads:  # all other sources are daily
-            from tailrisk_core.returns.alignment import study_returns
+            from tailrisk_core.returns import study_returns
 
             with suppress(Exception):  # the page meets the same failure, and reports it
                 found = study_returns(study).period

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from tailrisk_core import Study, TailriskError
+from tailrisk_core.planning.schedule import schedule_for
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.risk.schedule import schedule_for
 from tests.markets import simulated_prices
 
 STUDY = Study(assets="A,B,C", align="every-day", window=150)

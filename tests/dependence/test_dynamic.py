@@ -184,7 +184,11 @@ def test_the_dynamic_forecast_differs_and_never_looks_ahead(dynamics):
     returns = np.column_stack((scores, scores[:, 0] + np.random.default_rng(4).normal(size=900)))
     studies = (Study(dynamic=x, dynamics=dynamics) for x in (True, False))
     moving, static = (fit(study, as_prices(returns)) for study in studies)
-    kept = {type(x.dynamics.recursion) for x in moving.dependence.vine.edges if x.moves}
+    kept = {
+        type(x.dynamics.recursion)
+        for x in moving.history.variant(dynamic=True).vine.edges
+        if x.moves
+    }
     assert kept == {RECURSIONS[dynamics]}
     assert not moving.forecast.equals(static.forecast)
     assert_no_look_ahead(returns, dynamic=True, dynamics=dynamics, window=800, refit=8)

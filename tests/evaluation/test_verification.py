@@ -6,13 +6,13 @@ import numpy as np
 import pytest
 
 from tailrisk_core import Study, TailriskError, fit
+from tailrisk_core.analysis.models import History
 from tailrisk_core.dependence.handover import to_bicop
 from tailrisk_core.dependence.selection import fit_vine
-from tailrisk_core.evaluation.verification import verify
-from tailrisk_core.evaluation.verification.checks import Estimate, judge
-from tailrisk_core.evaluation.verification.filters import check_filter
-from tailrisk_core.evaluation.verification.vines import check_vine
-from tailrisk_core.risk.analysis import Fit
+from tailrisk_core.verification.checks import Estimate, judge
+from tailrisk_core.verification.filters import check_filter
+from tailrisk_core.verification.refit import verify
+from tailrisk_core.verification.vines import check_vine
 from tailrisk_engine.copulas.pair import PairCopula
 from tailrisk_engine.copulas.vine import Edge, Vine
 from tailrisk_engine.filters.estimation import estimate
@@ -140,8 +140,8 @@ def test_the_command_prints_both_sides_and_fails_on_a_fault(cli, price_file, mon
     first = found["checks"][0]
     assert first["theirs"]["parameters"] == pytest.approx(first["ours"]["parameters"], abs=0.02)
 
-    view = Fit.view
-    monkeypatch.setattr(Fit, "view", lambda x: replace(view(x, families=("joe",)), spec=VineSpec()))
+    wrong = property(lambda x: replace(x.variant(families=("joe",)), spec=VineSpec()))
+    monkeypatch.setattr(History, "dependence", wrong)
     failed = cli("verify", "--data", price_file)
     assert failed.status == 3
     assert "DIFFERS" in failed.out

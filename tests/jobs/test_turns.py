@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from tailrisk_core import Study, TailriskError, backtest, fit
-from tailrisk_core.risk.sensitivity import threshold_sensitivity
+from tailrisk_core.analysis.sensitivity import threshold_sensitivity
 from tailrisk_data.uploads import open_upload, store_upload, store_uploads
 from tailrisk_engine.jobs.crew import Crew
 from tailrisk_engine.jobs.job import Job, Task

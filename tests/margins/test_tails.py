@@ -64,4 +64,4 @@ def test_transform_round_trips_at_higher_orders(dist, tails):
 def test_too_thin_a_tail_falls_back_and_says_so():
     margin = filter_and_tails(as_returns(garch_returns(200)), 0, FilterSpec(), TailSpec(0.01, 0.1))
     assert margin.tails is None
-    assert "only 2 residuals lie in the lower tail" in margin.warnings[0]
+    assert "only 2 residuals lie in the lower tail" in margin.notices[0].text

@@ -97,7 +97,7 @@ def test_a_report_is_not_written_under_another_kinds_name(cli, tmp_path):
 
 def test_a_price_file_stands_in_for_an_upload_on_another_machine(cli, price_file, tmp_path):
     (tmp_path / "x.toml").write_text(f'uploads = ["{"0" * 32}"]')
-    assert "with --data" in cli("data", tmp_path / "x.toml").err
+    assert "give it to the command as a price file" in cli("data", tmp_path / "x.toml").err
     found = cli("data", tmp_path / "x.toml", "--data", price_file, "--json").json()
     assert list(found["series"]) == ["A", "B", "C"]
 

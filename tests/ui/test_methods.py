@@ -160,7 +160,9 @@ def test_under_classic_an_uploaded_vix_is_a_market(prices):
 def test_every_tab_draws_under_recommended(name):
     app = run_page(name, method="recommended", **SHORT)
     assert errors(app) == []
-    assert ("describe all" in said(app)) == (name in ("Volatility", "Tails", "Vine", "Dependence"))
+    assert ("This is history" in said(app)) == (
+        name in ("Volatility", "Tails", "Vine", "Dependence")
+    )
     for label in [tab.label for tab in app.tabs]:
         app.session_state[f"tabs:{name.lower()}"] = label
         assert errors(app.run()) == [], label

@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 
 from tailrisk_core import Fit, Study, TailriskError, fit
+from tailrisk_core.analysis.models import History
 from tailrisk_core.backtesting.finished import Finished
-from tailrisk_core.risk.models import History
+from tailrisk_data.prices import Prices
 from tailrisk_ui.data import figures as data_figures, tables as data_tables
 from tailrisk_ui.portfolio import tables as portfolio_tables
 from tailrisk_ui.report.contents import sections
@@ -66,7 +67,7 @@ def test_under_every_day_a_market_is_shown_on_its_own_days():
     assert (summary["Returns"], summary["Std dev (%)"]) == (len(own), pytest.approx(own.std()))
     for trace in volatility.volatility_chart(result, "B").make().data:
         assert np.array_equal(np.array(trace.x, "datetime64[D]"), own.index.to_numpy("M8[D]"))
-    forecast = volatility.volatilities(result, "B")[-1]
+    forecast = result.tomorrow.volatility("B")
     assert forecast == pytest.approx(fitted.next_volatility * np.sqrt(1 + 4 / 2))
     models = volatility_tables.side_by_side(result, "B").make().set_index("Model")
     assert models.loc[fitted.label, "BIC"] == pytest.approx(fitted.bic)
@@ -77,7 +78,7 @@ def test_coverage_follows_the_study_when_a_market_ends(last, goes_on):
     prices = simulated_prices(800, 2)
     prices = prices.assign(B=prices["B"][:last])
     returns = fit(Study(align="every-day"), prices).returns
-    text = data_figures.describe_coverage(prices, returns, "every-day")
+    text = data_figures.describe_coverage(Prices(prices), returns, "every-day")
     assert ("study goes on" in text) == goes_on
     assert text.startswith(f"{last} of {800 if goes_on else last} dates")
 
@@ -95,7 +96,7 @@ def test_a_replay_names_the_listing_that_cuts_it_short():
 def test_a_stress_rarer_than_any_day_fitted_is_called_extrapolated():
     def doubts(stress):
         result = fit(Study(stress=stress), simulated_prices(800, 2))
-        return " ".join(spillover.doubts_about_stress(result))
+        return " ".join(x.text for x in spillover.usual_stress(result).notices)
 
     assert doubts("A=q0.01") == ""
     assert "A move so far once in 10,000 days. It was fitted to 799" in doubts("A=q0.0001")

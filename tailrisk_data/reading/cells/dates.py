@@ -11,8 +11,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailrisk_data.reading.options import AmbiguousFileError, quoted
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import TailriskError
+from tailrisk_engine.numerics import Array
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 

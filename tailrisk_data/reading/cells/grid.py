@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailrisk_data.reading.options import check_size
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _ROWS_AT_ONCE = 500  # with more alive at once, the garbage collector takes over
 

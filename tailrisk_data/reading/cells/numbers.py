@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tailrisk_data.reading.options import AmbiguousFileError, quoted
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import TailriskError
+from tailrisk_engine.numerics import Array
 
 _MISSING = (
     r"(?i)^(|null|none|nan|nil|n[./]?[acd]\.?|<na>|n/a n/a|\.+|[-–—]+|#.*|\$\$er.*|missing|holiday"

@@ -6,7 +6,7 @@ import numpy as np
 
 from tailrisk_data.reading.account import Account, some
 from tailrisk_data.reading.columns.series import Found
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _NINES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -9999.99, -99999, -999999)
 _CRSP_RETURNS = (-44, -55, -66, -77, -88)

@@ -9,7 +9,7 @@ from tailrisk_data.reading.columns.headers import Header
 from tailrisk_data.reading.options import ReadOptions
 from tailrisk_data.reading.tables.layout import find_layout
 from tailrisk_data.reading.vocabulary import field_of, plain
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _COUNTERS = ("", "no", "index", "row", "unnamed0", "번호", "序号")
 _UNTITLED = ("", "unnamed0", "unnamed01")

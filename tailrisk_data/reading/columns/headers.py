@@ -18,7 +18,7 @@ from tailrisk_data.reading.vocabulary import (
     plain,
     split_compound,
 )
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 _BLOOMBERG_KEYS = (" Index", " Equity", " Curncy", " Comdty", " Govt")
 

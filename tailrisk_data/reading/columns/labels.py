@@ -15,7 +15,7 @@ from tailrisk_data.reading.vocabulary import (
     is_common,
     plain,
 )
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 
 def _repeats(keys: Array) -> int:

@@ -9,7 +9,7 @@ from tailrisk_data.reading.cells.numbers import NumberColumn
 from tailrisk_data.reading.columns.contents import Columns
 from tailrisk_data.reading.columns.headers import Header, Pick
 from tailrisk_data.reading.vocabulary import Field, extreme_of, field_of
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 
 class RangeColumns(NamedTuple):

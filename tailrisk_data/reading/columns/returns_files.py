@@ -7,8 +7,8 @@ import pandas as pd
 
 from tailrisk_data.dates.numbered import date_text
 from tailrisk_data.reading.options import AmbiguousFileError
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import TailriskError
+from tailrisk_engine.numerics import Array
 
 _KINDS = ("simple-returns", "simple-percent", "log-returns", "log-percent", "gross-returns")
 

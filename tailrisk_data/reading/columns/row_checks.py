@@ -7,7 +7,7 @@ from tailrisk_data.reading.cells.numbers import looks_like_number
 from tailrisk_data.reading.columns.contents import Columns
 from tailrisk_data.reading.columns.headers import Pick
 from tailrisk_data.reading.options import quoted
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 
 def check_undated_rows(table: Columns, picks: list[Pick], account: Account) -> None:

@@ -11,8 +11,8 @@ from tailrisk_data.reading.account import Account, some
 from tailrisk_data.reading.cells.numbers import NumberColumn
 from tailrisk_data.reading.options import check_series_count
 from tailrisk_data.reading.vocabulary import plain
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine import TailriskError
+from tailrisk_engine.numerics import Array
 
 # Each series' name, days and rows. A row holds a value, and then perhaps a high and a low.
 Found = list[tuple[str, Array, Array]]

@@ -17,7 +17,7 @@ from tailrisk_data.reading.columns.series import Dated, Found, by_name, dated_se
 from tailrisk_data.reading.options import ReadOptions, check_series_count, quoted
 from tailrisk_data.reading.tables.layout import NoTableError
 from tailrisk_data.reading.vocabulary import CRSP_PRICES, field_of, plain
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 
 def _choose_columns(table: Columns, account: Account) -> tuple[list[Pick], int | None]:

@@ -13,8 +13,7 @@ from tailrisk_data.reading.formats.confinement import TooCostlyError, confined
 from tailrisk_data.reading.formats.delimited import text_grid
 from tailrisk_data.reading.formats.encodings import decode
 from tailrisk_data.reading.options import MAX_BYTES, AmbiguousFileError, ReadOptions, quoted
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Notice
+from tailrisk_engine import Notice, TailriskError
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".parquet")
 _PARQUET = b"PAR1"

@@ -12,7 +12,7 @@ from tailrisk_data.reading.documents.file import grids_of, is_binary
 from tailrisk_data.reading.formats.confinement import confined
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tailrisk_data.reading.tables.layout import find_layout
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 _ROWS, _COLUMNS, _SHEETS, _CHARACTERS = 30, 100, 50, 60
 _SURELY_SMALL = 1_000_000  # bytes of text; the reader takes more than this unconfined

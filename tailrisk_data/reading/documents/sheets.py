@@ -24,7 +24,7 @@ from tailrisk_data.reading.tables.shapes import (
 )
 from tailrisk_data.reading.tables.stamps import MONTHS, with_dates_written, with_era_named
 from tailrisk_data.reading.tables.undated import with_rows_numbered
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 Read = tuple[dict[str, Dated], Account]
 

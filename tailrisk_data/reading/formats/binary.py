@@ -17,7 +17,7 @@ import pyarrow.parquet as pq
 
 from tailrisk_data.reading.cells.grid import Grid, from_columns, from_rows
 from tailrisk_data.reading.options import MAX_SHEETS, MAX_UNPACKED_BYTES, check_size
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 _LONGEST_CELL = 200
 

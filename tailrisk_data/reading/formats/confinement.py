@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 
 import psutil
 
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 T = TypeVar("T")
 

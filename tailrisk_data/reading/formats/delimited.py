@@ -15,7 +15,7 @@ from tailrisk_data.reading.cells.dates import looks_like_date
 from tailrisk_data.reading.cells.grid import Grid, from_columns, from_rows
 from tailrisk_data.reading.cells.numbers import looks_like_number
 from tailrisk_data.reading.options import check_size
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 SEPARATORS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 

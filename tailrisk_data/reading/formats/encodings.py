@@ -5,7 +5,7 @@ import re
 
 from tailrisk_data.reading.options import AmbiguousFileError
 from tailrisk_data.reading.vocabulary import CJK_WORDS, field_of
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -11,7 +11,7 @@ from tailrisk_data.reading.cells.grid import Grid
 from tailrisk_data.reading.cells.numbers import is_missing, looks_like_number
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions, quoted
 from tailrisk_data.reading.vocabulary import DATE_WORDS, field_of, plain
-from tailrisk_engine.errors import TailriskError
+from tailrisk_engine import TailriskError
 
 _LONGEST_PREAMBLE = 200
 _HEADER_ROWS = 8

@@ -12,7 +12,7 @@ from tailrisk_data.reading.cells.dates import looks_like_date
 from tailrisk_data.reading.cells.grid import Grid
 from tailrisk_data.reading.cells.numbers import CURRENCY, looks_like_number
 from tailrisk_data.reading.vocabulary import DATE_WORDS, plain
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _NUMBER = rf"^[-+(−]?({CURRENCY})? ?[.,]?\d[\d.,' ]*([eE][-+]?\d+)?(%|{CURRENCY})?\)?$"
 _COLUMNS_SEEN = 12

@@ -20,7 +20,7 @@ from tailrisk_data.reading.cells.grid import Grid
 from tailrisk_data.reading.options import AmbiguousFileError, ReadOptions
 from tailrisk_data.reading.tables.shapes import first_of_a_run, rows_with_numbers
 from tailrisk_data.reading.vocabulary import DATE_WORDS, NAME_WORDS, field_of, plain
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 MONTHS = "months, dated by their last day"
 _PARTS = {

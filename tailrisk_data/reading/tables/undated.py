@@ -14,7 +14,7 @@ from tailrisk_data.reading.cells.numbers import NumberColumn, is_missing
 from tailrisk_data.reading.tables.shapes import first_of_a_run, rows_with_numbers
 from tailrisk_data.reading.tables.stamps import names_time, numbers_in, written_out
 from tailrisk_data.reading.vocabulary import plain
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics import Array
 
 _FEWEST_ROWS = 5
 _WARNING = (

@@ -6,10 +6,10 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
+from tailrisk_core.analysis.fit import Fit
 from tailrisk_core.dependence.edges import fit_edge
 from tailrisk_core.dependence.joint import on_common_days
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.analysis import Fit
 from tailrisk_core.study import Study
 
 SHARES = tuple(np.arange(2, 21, 2) / 100)

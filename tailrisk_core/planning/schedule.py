@@ -9,9 +9,8 @@ import numpy as np
 
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.study import Study
-from tailrisk_data.dates.numbered import date_text
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice
+from tailrisk_data import date_text
+from tailrisk_engine import Kind, Notice, TailriskError
 
 _USUAL_WINDOW, _USUAL_TEST_DAYS, _SHORTEST_WINDOW = 1000, 500, 100
 _DAYS_PER_BLOCK = 10

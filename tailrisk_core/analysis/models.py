@@ -14,19 +14,18 @@ from tailrisk_core.dependence.lagged import Lagged, lagged_dependence
 from tailrisk_core.dependence.law import JointLaw
 from tailrisk_core.dependence.tail_matrix import Implied, TailMatrix, tail_matrix
 from tailrisk_core.margins.margin import Margin, tail_notices
+from tailrisk_core.planning.schedule import tomorrows_rows
+from tailrisk_core.planning.work import check_work, tomorrows_draws
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.portfolio.positions import book_of
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast
 from tailrisk_core.risk.horizon import horizon_scenarios
-from tailrisk_core.risk.schedule import tomorrows_rows
-from tailrisk_core.risk.work import check_work, tomorrows_draws
 from tailrisk_core.study import Study
-from tailrisk_data.settings.base import positions
-from tailrisk_engine.copulas.vine import Vine
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_data import positions
+from tailrisk_engine import Kind, Notice, TailriskError
+from tailrisk_engine.copulas import Vine
+from tailrisk_engine.numerics import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,8 @@ import pandas as pd
 from tailrisk_core.portfolio.allocation import Allocation, tail_losses
 from tailrisk_core.portfolio.book import LOG_GAP, Book, simple
 from tailrisk_core.risk.measures import NOISY_ES, Measure, var_and_es
-from tailrisk_engine.notices import Kind, Notice, Remedy
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.lattice import BATCHES, batch_error
-from tailrisk_engine.numerics.worst import tail_risk
+from tailrisk_engine import Kind, Notice, Remedy
+from tailrisk_engine.numerics import BATCHES, Array, batch_error, tail_risk
 
 
 def risk_table(levels: Sequence[float], var: Measure, es: Measure) -> pd.DataFrame:

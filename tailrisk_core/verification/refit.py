@@ -7,16 +7,15 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
+from tailrisk_core.analysis.fit import Fit
 from tailrisk_core.dependence.handover import their_family
-from tailrisk_core.evaluation.verification.checks import Check
-from tailrisk_core.evaluation.verification.filters import check_filter
 from tailrisk_core.margins import handover
 from tailrisk_core.margins.filtering import is_moving_average
 from tailrisk_core.margins.margin import Margin
-from tailrisk_core.risk.analysis import Fit
-from tailrisk_engine.copulas.pair import family_label
-from tailrisk_engine.limits import FIT_WORK
-from tailrisk_engine.specs import CLASSIC_FAMILIES, FilterSearch
+from tailrisk_core.verification.checks import Check
+from tailrisk_core.verification.filters import check_filter
+from tailrisk_engine import CLASSIC_FAMILIES, FIT_WORK, FilterSearch
+from tailrisk_engine.copulas import family_label
 
 # Rough seconds for each row: of a filter in arch, and of one family on one edge in pyvinecopulib.
 _FILTER_ROW, _CLASSIC_ROW, _OTHER_ROW = 8e-5, 2e-5, 4e-5
@@ -91,7 +90,7 @@ def _unchecked_in_vine(fit: Fit) -> Iterator[tuple[str, str]]:
 
 
 def verify(fit: Fit) -> Verification:
-    from tailrisk_core.evaluation.verification.vines import check_vine  # slow to import
+    from tailrisk_core.verification.vines import check_vine  # slow to import
 
     check_work(fit)
     margins = fit.history.margins.values()

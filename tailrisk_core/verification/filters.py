@@ -4,13 +4,12 @@ from functools import lru_cache
 
 import numpy as np
 
-from tailrisk_core.evaluation.verification.checks import Check, Estimate, Part, confirms, judge
 from tailrisk_core.margins import handover
 from tailrisk_core.margins.filtering import is_moving_average
 from tailrisk_core.margins.margin import named_parameters
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_engine.filters.estimation import estimate
-from tailrisk_engine.filters.fitted import Filter
+from tailrisk_core.verification.checks import Check, Estimate, Part, confirms, judge
+from tailrisk_engine.filters import Filter, estimate
 
 
 def _within_our_bounds(fitted: Filter, theirs: dict[str, float]) -> bool:

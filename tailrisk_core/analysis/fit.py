@@ -9,27 +9,33 @@ from typing import Any
 
 import pandas as pd
 
+from tailrisk_core.analysis import decisions, spillover
+from tailrisk_core.analysis.models import History, Tomorrow
+from tailrisk_core.analysis.stress_test import StressTest
 from tailrisk_core.chain import Chain, risk
 from tailrisk_core.dependence.handover import to_pyvinecopulib
 from tailrisk_core.dependence.tables import edge_table, tail_table, time_variation_table
 from tailrisk_core.margins.handover import to_arch
+from tailrisk_core.planning.work import check_work
 from tailrisk_core.portfolio import replay
 from tailrisk_core.portfolio.allocation import Allocation
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.portfolio.positions import NO_PORTFOLIO, book_of, has_portfolio
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.returns.alignment import study_returns
-from tailrisk_core.risk import decisions, spillover
 from tailrisk_core.risk.measures import few_scenarios
-from tailrisk_core.risk.models import History, Tomorrow
-from tailrisk_core.risk.stress_test import StressTest
-from tailrisk_core.risk.work import check_work
 from tailrisk_core.study import Study
-from tailrisk_data.settings.base import positions
-from tailrisk_engine.copulas.distress import Definition
-from tailrisk_engine.errors import NoPortfolioError, TailriskError
-from tailrisk_engine.notices import Kind, Notice, as_warnings, gravest_first
-from tailrisk_engine.specs import CLASSIC_FAMILIES
+from tailrisk_data import positions
+from tailrisk_engine import (
+    CLASSIC_FAMILIES,
+    Kind,
+    NoPortfolioError,
+    Notice,
+    TailriskError,
+    as_warnings,
+    gravest_first,
+)
+from tailrisk_engine.copulas import Definition
 
 
 @dataclass(frozen=True, eq=False)

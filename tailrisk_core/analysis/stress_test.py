@@ -6,16 +6,14 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from tailrisk_core.analysis.decisions import risk_table
+from tailrisk_core.analysis.models import Tomorrow
 from tailrisk_core.dependence.law import OutOfRangeError
 from tailrisk_core.risk.covar import pair_covar
-from tailrisk_core.risk.decisions import risk_table
 from tailrisk_core.risk.measures import var_and_es
-from tailrisk_core.risk.models import Tomorrow
 from tailrisk_core.risk.stress import scenarios_given, stress_chances
-from tailrisk_engine.errors import TailriskError
-from tailrisk_engine.notices import Kind, Notice
-from tailrisk_engine.numerics.arrays import Array
-from tailrisk_engine.numerics.lattice import BATCHES, batch_error
+from tailrisk_engine import Kind, Notice, TailriskError
+from tailrisk_engine.numerics import BATCHES, Array, batch_error
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from typing import get_args
 import numpy as np
 import pandas as pd
 
+from tailrisk_core.analysis.models import Tomorrow
 from tailrisk_core.dependence.law import PairLaw, Pairs
 from tailrisk_core.dependence.ranking import rank_families
 from tailrisk_core.portfolio.book import Book
@@ -15,11 +16,9 @@ from tailrisk_core.risk.chosen_pairs import WHOLE
 from tailrisk_core.risk.covar import asset_var, pair_covar, portfolio_covar
 from tailrisk_core.risk.forecast import Forecast, Shocks
 from tailrisk_core.risk.measures import Basis, Measure
-from tailrisk_core.risk.models import Tomorrow
 from tailrisk_core.risk.portfolio_pairs import WithPortfolio
-from tailrisk_engine.copulas.distress import Definition
-from tailrisk_engine.copulas.pair import PairCopula
-from tailrisk_engine.numerics.worst import tail_risk
+from tailrisk_engine.copulas import Definition, PairCopula
+from tailrisk_engine.numerics import tail_risk
 
 
 def pair_table(model: Tomorrow, pairs: Pairs) -> pd.DataFrame:

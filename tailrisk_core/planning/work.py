@@ -6,8 +6,7 @@ from typing import Any
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.study import Study
 from tailrisk_core.study.forecast import MOST_FOR_ALL_PAIRS, RIVALS
-from tailrisk_engine.limits import FIT_WORK
-from tailrisk_engine.specs import CLASSIC_FAMILIES, LOPSIDED_FAMILIES, FilterSearch
+from tailrisk_engine import CLASSIC_FAMILIES, FIT_WORK, LOPSIDED_FAMILIES, FilterSearch
 
 _VALUES_PER_FORECAST = 400_000
 

@@ -16,11 +16,10 @@ from tailrisk_core.dependence.handover import (
     to_structure,
 )
 from tailrisk_core.dependence.joint import Dependence
-from tailrisk_core.evaluation.verification import checks
-from tailrisk_core.evaluation.verification.checks import Check, Estimate, Result, confirms, judge
-from tailrisk_engine.copulas.pair import FAMILIES, PairCopula, information
-from tailrisk_engine.copulas.vine import Conditionals, Edge
-from tailrisk_engine.specs import VineSpec
+from tailrisk_core.verification import checks
+from tailrisk_core.verification.checks import Check, Estimate, Result, confirms, judge
+from tailrisk_engine import VineSpec
+from tailrisk_engine.copulas import FAMILIES, Conditionals, Edge, PairCopula, information
 
 Join = tuple[frozenset[int], frozenset[int]]  # a pair, and what it is conditional on
 

@@ -1,0 +1,5 @@
+"""Which days are forecast from which rows, and how long that will take."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,1 @@
+from .chosen_pairs import WHOLE as WHOLE
