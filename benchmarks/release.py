@@ -8,7 +8,8 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.measure import THESIS, empty_store, show, show_machine, timed_command
+from benchmarks.dashboard import first_overview
+from benchmarks.measure import FORTY, THESIS, empty_store, show, show_machine, timed_command
 from tests.dashboard import chromium, new_page, server
 from tests.markets import ROOT
 
@@ -16,6 +17,16 @@ from tests.markets import ROOT
 def thesis_backtest(vol):
     with empty_store() as home:
         return timed_command("backtest", *THESIS, "--vol", vol, "--out", home / "out")
+
+
+def forty_backtest():
+    with empty_store() as home:
+        return timed_command("backtest", *FORTY, "--out", home / "out")
+
+
+def forty_overview(browser):
+    with empty_store() as home:
+        return first_overview(browser, home, FORTY, idle=True)
 
 
 def cold_start(browser):
@@ -47,7 +58,10 @@ if __name__ == "__main__":
     for name in ("gjr", "egarch"):
         compare(f"{name}: first backtest, which may compile", lambda x=name: thesis_backtest(x), 1)
         compare(f"{name}: thesis backtest, median of 7", lambda x=name: thesis_backtest(x), 7)
+    compare("40 real assets: first backtest, which may compile", forty_backtest, 1)
+    compare("40 real assets: backtest, median of 3", forty_backtest, 3)
     with chromium() as started:
+        compare("40 real assets: first Overview, median of 3", lambda: forty_overview(started), 3)
         compare(
             "Start to first chart, nothing compiled, median of 3", lambda: cold_start(started), 3
         )

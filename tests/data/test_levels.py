@@ -92,7 +92,7 @@ def test_changes_are_in_their_own_unit_and_never_held(mixed):
     result = fit(study.replace(pnl="exact"))
     assert table["10 Yr"].min() < 0
     np.testing.assert_allclose(result.returns.values[:, 1], table["10 Yr"].diff()[1:], atol=1e-12)
-    assert result.weights == (0.5, 0, 0.5)
+    assert result.book.exposures(3).tolist() == [0.5, 0, 0.5]
     assert list(result.best_weights["asset"]) == list(result.contributions["asset"]) == ["A", "C"]
     without = fit(study.replace(assets="A,C", pnl="exact"))
     pd.testing.assert_frame_equal(result.worst_days, without.worst_days)
