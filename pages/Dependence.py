@@ -2,7 +2,8 @@ import streamlit as st
 
 from tailrisk_core import fit
 from tailrisk_ui.data.panels import closing_hours
-from tailrisk_ui.dependence import panels, tables, time_panel
+from tailrisk_ui.dependence import panels, tables
+from tailrisk_ui.dependence.time_panel import through_time
 from tailrisk_ui.frame import need_two_markets, page
 from tailrisk_ui.models import describe_model
 from tailrisk_ui.vine.panels import settings
@@ -21,14 +22,14 @@ with page("Dependence") as study:
     panels.cards(matrix)
     show.answer(tables.describe_basket(model), (*result.returns.notices, *model.notices))
     show.note(describe_model(model))
-    tabs: dict[str, show.Tab] = {
-        "Matrix": lambda: panels.matrices(model, choices),
-        "Pair": lambda: panels.pair(result, model),
-        "All pairs": tables.pairs(model),
-    }
-    if model is result.history:
-        if study.shift:
-            closing_hours(study, result.returns)
-        tabs["Through time"] = lambda: time_panel.through_time(result.history)
-        tabs["Two periods"] = lambda: panels.two_periods(result)
-    show.tabs(tabs)
+    if study.shift:
+        closing_hours(study, result.returns)
+    show.tabs(
+        {
+            "Matrix": lambda: panels.matrices(model, choices),
+            "Pair": lambda: panels.pair(result, model),
+            "All pairs": tables.pairs(model),
+            "Through time": show.of_history(model, lambda: through_time(result.history)),
+            "Two periods": show.of_history(model, lambda: panels.two_periods(result)),
+        }
+    )

@@ -2,7 +2,6 @@ import streamlit as st
 
 from tailrisk_core import fit
 from tailrisk_core.margins import tail_notices
-from tailrisk_engine import concerning
 from tailrisk_ui import shown
 from tailrisk_ui.frame import page
 from tailrisk_ui.models import describe_model
@@ -19,7 +18,7 @@ with page("Tails") as study:
     show.note(describe_model(result.history))
     if margin.tails:
         show.cards(*panels.cards(margin))
-    doubts = [*concerning(asset, result.returns.notices), *margin.notices, *tail_notices(margin)]
+    doubts = [*result.returns.notices, *margin.notices, *tail_notices(margin)]
     show.answer(
         figures.describe_tails(margin, result.period, asset in result.returns.changes), doubts
     )

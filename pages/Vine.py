@@ -19,13 +19,13 @@ with page("Vine") as study:
     show.cards(*words.cards(model))
     show.answer(words.describe_vine(model), (*result.returns.notices, *model.notices))
     show.note(describe_model(model))
-    tabs: dict[str, show.Tab] = {
-        "Trees": lambda: panels.trees(model, choices),
-        "Edges": lambda: panels.edges(model),
-    }
-    if model is result.history:
-        if study.shift:
-            closing_hours(study, result.returns)
-        tabs["Vines compared"] = lambda: panels.compared(result.history)
-        tabs["Verify"] = lambda: verify_panel(study)
-    show.tabs(tabs)
+    if study.shift:
+        closing_hours(study, result.returns)
+    show.tabs(
+        {
+            "Trees": lambda: panels.trees(model, choices),
+            "Edges": lambda: panels.edges(model),
+            "Vines compared": show.of_history(model, lambda: panels.compared(result.history)),
+            "Verify": show.of_history(model, lambda: verify_panel(study)),
+        }
+    )

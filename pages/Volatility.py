@@ -1,7 +1,6 @@
 import streamlit as st
 
 from tailrisk_core import fit
-from tailrisk_engine import concerning
 from tailrisk_engine.filters import half_life
 from tailrisk_ui import shown
 from tailrisk_ui.frame import page
@@ -33,7 +32,7 @@ with page("Volatility") as study:
         ("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.label}. Lower is better."),
     )
     path = figures.volatility_chart(result, asset)
-    show.answer(path.sentence, (*concerning(asset, result.returns.notices), *margin.notices))
+    show.answer(path.sentence, (*result.returns.notices, *margin.notices))
     checks = figures.residual_checks(margin), tables.residual_tests(fitted)
     show.tabs(
         {

@@ -31,7 +31,7 @@ Margins = tuple[Margin, ...]
 LawAfter = Callable[[Returns], JointLaw]  # given the window's rows, and any since
 
 
-@kept_by_window
+@kept_by_window  # pages and rivals share a window's fits
 def filter_and_tails(
     window: Returns, column: int, spec: FilterSpec | FilterSearch, tails: TailSpec | None
 ) -> Margin:
@@ -70,8 +70,8 @@ def scenarios(margins: Margins, law_after: LawAfter, points: Array) -> Forecaste
 def risk(forecast: Forecast, book: Book, levels: Sequence[float]) -> tuple[Measure, Measure]:
     """5. The book is revalued in each scenario, with a loss L.
 
-    At a level c, VaR solves P(L > VaR) = 1 − c, and ES = E[L | L > VaR]. CoVaR and stress tests
-    read the same law, given a market in distress.
+    At a level c, VaR solves P(L > VaR) = 1 − c, and ES = E[L | L > VaR]. CoVaR is VaR given that a
+    market i is in distress: P(L > CoVaR | Lᵢ ≥ VaRᵢ) = 1 − c. `risk/` holds it, and stress tests.
     """
     return var_and_es(forecast.portfolio(book), levels)
 
@@ -94,7 +94,7 @@ def filter_of(settings: OneMargin) -> FilterSpec | FilterSearch:
     return without_idle_lags(spec) if isinstance(spec, FilterSpec) else spec
 
 
-@stored_as("VineModel margin_specs vine")
+@stored_as("VineModel margin_specs vine")  # its name in the keys of stored results
 @dataclass(frozen=True)
 class Chain:
     """Without tails a filter's own law is used, and without a copula markets are independent."""
@@ -104,7 +104,7 @@ class Chain:
 
     @classmethod
     def of(cls, study: Study, assets: tuple[str, ...]) -> "Chain":
-        positions(study.own_settings, assets, "list of models by market")
+        positions(study.own_settings, assets, "list of models by market")  # refuses unknown names
         specs = tuple((filter_of(own), own.tail_spec()) for own in map(study.for_asset, assets))
         return cls(specs, study.vine_spec(assets))
 

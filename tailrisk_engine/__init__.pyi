@@ -16,7 +16,6 @@ from .notices import (
     Remedy as Remedy,
     Severity as Severity,
     as_warnings as as_warnings,
-    concerning as concerning,
     gravest_first as gravest_first,
 )
 from .specs import (

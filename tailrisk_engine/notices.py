@@ -90,14 +90,6 @@ def gravest_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     return tuple(sorted(dict.fromkeys(notices), key=lambda notice: -notice.severity))
 
 
-def concerning(series: str, notices: Iterable[Notice]) -> tuple[Notice, ...]:
-    return tuple(x for x in notices if not x.series or series in x.series)
-
-
-# Nobody could guess these remedies' values. The text of any other kind says enough.
-_WITH_KEYWORDS = (Kind.AMBIGUOUS_NAME, Kind.YIELD_AS_PRICE)
-
-
 def _as_warning(notice: Notice) -> str:
     if notice.remedy and notice.kind in _WITH_KEYWORDS:
         return f"{notice.text}. {notice.remedy.as_keywords()}"

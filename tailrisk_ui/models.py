@@ -29,7 +29,7 @@ def describe_basis(model: Tomorrow) -> str:
 def describe_model(model: FittedModel) -> str:
     if isinstance(model, Tomorrow):
         text = f"This is the forecast, behind every VaR and ES. It rests on {_rows(model.rows)}"
-        if (days := model.study.vine_window) and days < model.uniforms.shape[1]:
+        if (days := model.study.vine_window) and days == model.uniforms.shape[1]:
             text += f", and its vine on the latest {days:,} that all markets share"
         return f"{text}."
     forecast = Tomorrow(model.study, model.returns)

@@ -103,8 +103,7 @@ def risk_notices(
         if abs(shown[column] - exact[column]) > LOG_GAP * abs(exact[column]):
             text = (
                 f"Summing log returns gives a {level} {name} of {shown[column]:.2f}% over {span}, "
-                f"but revaluing the book gives {exact[column]:.2f}%. Money is exact; set pnl to "
-                "exact for percent figures too"
+                f"but revaluing the book gives {exact[column]:.2f}%. Money is exact"
             )
             yield Notice(Kind.LOG_SUM, text, remedy=Remedy("Revalue exactly", {"pnl": "exact"}))
             break

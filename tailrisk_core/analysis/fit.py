@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
-from typing import Any
+from typing import Any, get_args
 
 import pandas as pd
 
@@ -151,14 +151,17 @@ class Fit:
 
     def covar_of(self, pairs: Iterable[Sequence[str]]) -> pd.DataFrame:
         """The rows of `covar` for these sources and targets. No other pair is fitted."""
-        chosen = tuple((self.assets.index(s), self.assets.index(t)) for s, t in pairs)
-        return spillover.pair_table(self.tomorrow, chosen)
+        return spillover.pair_table(self.tomorrow, tuple(_pair(x, self.assets) for x in pairs))
 
     def portfolio_covar(
         self, definition: Definition = "beyond", sources: Sequence[str] = ()
     ) -> pd.DataFrame:
         """With each of `sources` in distress, or else each market."""
-        chosen = [self.assets.index(name) for name in sources or self.assets]
+        if definition not in get_args(Definition):
+            raise TailriskError(f"There is no definition {definition!r}. Choose at or beyond.")
+        is_one_name = isinstance(sources, str) and sources in self.assets
+        names = [str(sources)] if is_one_name else sources or self.assets
+        chosen = positions(names, self.assets, "list of sources")
         return spillover.portfolio_table(self.tomorrow, definition, chosen)
 
     def portfolio_covar_by_pairs(self) -> pd.DataFrame:
@@ -189,6 +192,13 @@ class Fit:
     @property
     def warnings(self) -> tuple[str, ...]:
         return as_warnings(self.notices)
+
+
+def _pair(names: Sequence[str], assets: tuple[str, ...]) -> tuple[int, int]:
+    if len(names) != 2 or names[0] == names[1]:
+        raise TailriskError(f"{names!r} is no pair. Name two markets, the one in distress first.")
+    source, target = positions(names, assets, "pair")
+    return source, target
 
 
 def _of_the_book(model: Tomorrow) -> Iterator[Notice]:

@@ -198,7 +198,9 @@ class Tomorrow(FittedModel):
 
     @cached_property
     def uniforms(self) -> Array:
-        return on_common_days([x.by_row(x.uniforms) for x in self.margins.values()])
+        uniforms = on_common_days([x.by_row(x.uniforms) for x in self.margins.values()])
+        days = self.study.vine_window
+        return np.ascontiguousarray(uniforms[:, -days:]) if days else uniforms
 
     def volatility(self, name: str) -> float:
         """Of one market's next return, without fitting the others."""

@@ -20,7 +20,7 @@ def caveats(result: Record) -> Iterator[Notice]:
         yield Notice(
             Kind.LOG_SUM,
             f"On {far:,} {period}s, summing log returns puts the outcome or ES more than a tenth "
-            "from the revalued book's. Money is exact; set pnl to exact for percent figures too",
+            "from the revalued book's. Money is exact",
             remedy=Remedy("Revalue exactly", {"pnl": "exact"}),
         )
 

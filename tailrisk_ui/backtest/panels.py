@@ -117,7 +117,7 @@ def _stand_in(plan: Plan) -> Backtest | None:
         )
         return old_plan.result(old)
     else:
-        show.views(figures.plan_chart(plan))
+        show.views(figures.plan_chart(plan), notices=plan.returns.notices)
     return None
 
 

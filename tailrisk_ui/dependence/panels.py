@@ -24,8 +24,8 @@ def cards(matrix: TailMatrix) -> None:
     missed = np.asarray(matrix.missed.any(axis=0))[pairs]
     lopsided, count = matrix.data.asymmetry_p[pairs] < 0.05, len(missed)
     show.cards(
-        ("Crash together", f"{lower:.0%}", "The model's lower λ(q), over all pairs."),
-        ("Rally together", f"{upper:.0%}", "The model's upper λ(q), over all pairs."),
+        ("Crash together, by the model", f"{lower:.0%}", "The model's lower λ(q), over all pairs."),
+        ("Rally together, by the model", f"{upper:.0%}", "The model's upper λ(q), over all pairs."),
         ("Lopsided pairs", f"{lopsided.sum():,} of {count:,}", "Their two tails differ at 5%."),
         ("Pairs missed", f"{missed.sum():,} of {count:,}", "By chance, about one in ten would be."),
     )

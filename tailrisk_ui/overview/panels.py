@@ -87,8 +87,8 @@ def grave(fit: Fit) -> list[Notice]:
 
 
 def health(fit: Fit) -> None:
-    if not fit.tomorrow.notices:
-        st.success("Every fit converged, with no fallback.", icon=":material/check:")
     book = describe_book(fit) if fit.study.holdings else describe_currencies(fit)
     show.notices(x for x in fit.notices if x.severity is not Severity.GRAVE)
+    if not fit.tomorrow.notices:
+        st.success("Every fit converged, with no fallback.", icon=":material/check:")
     show.note(f"{describe_positions(fit)}. {book}")

@@ -3,7 +3,7 @@ from math import inf
 
 import pandas as pd
 
-from tailrisk_core import Fit
+from tailrisk_core import Fit, Study
 from tailrisk_core.analysis import StressTest, Tomorrow, contributions
 from tailrisk_core.study import USUAL_STRESS, parse_stress
 from tailrisk_engine.copulas import Definition
@@ -50,12 +50,20 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
     )
 
 
+def _other_estimates(study: Study) -> str:
+    """A sentence to append."""
+    return (
+        " A fitted vine is no formula for every pair: a pair's CoVaR and a backtest's use copulas "
+        "fitted pair by pair, and can differ widely from scenarios drawn from the vine."
+    )
+
+
 def _explain_covar(fit: Fit, rows: pd.DataFrame) -> str:
     return (
         f"Every figure is the forecast's, for one {fit.period}, from {rows['rests_on'].iloc[0]}. "
         "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
         "Brunnermeier: it subtracts the CoVaR with the market in distress at its median instead."
-        f"{describe_units(fit.returns)}"
+        f"{_other_estimates(fit.study)}{describe_units(fit.returns)}"
     )
 
 
@@ -113,7 +121,7 @@ def describe_source(fit: Fit, rows: pd.DataFrame) -> str:
     before, after = (sized(top[x], fit.returns, top.target) for x in ("var", "covar"))
     return (
         f"With {top.source} {top.definition} its {percent(top.source_level)} VaR, the "
-        f"{percent(top.level)} VaR that is highest against its usual size is {top.target}'s: it "
+        f"{percent(top.level)} VaR that rises most in proportion is {top.target}'s: it "
         f"goes from {before} to {after}."
     )
 
@@ -121,7 +129,7 @@ def describe_source(fit: Fit, rows: pd.DataFrame) -> str:
 def _explain_marginal(fit: Fit, _: pd.DataFrame) -> str:
     return (
         f"{_explain_portfolio(fit)} Marginal ES is the market's expected loss when the portfolio "
-        "is beyond its VaR. Errors are those of the simulation."
+        f"is beyond its VaR. Errors are those of the simulation.{_other_estimates(fit.study)}"
     )
 
 
@@ -165,7 +173,8 @@ def _explain_stress(test: StressTest, _: float) -> str:
             f"The stress is in the first {model.period}. Figures are summed over "
             f"{horizon_of(model)}."
         )
-    return f"Figures are for one {model.period}, from scenarios given the stress."
+    text = f"Figures are for one {model.period}, from scenarios given the stress."
+    return text + _other_estimates(model.study)
 
 
 @view("stress", "Stress", note=_explain_stress)

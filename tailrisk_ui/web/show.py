@@ -9,6 +9,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from tailrisk_core import TailriskError
+from tailrisk_core.analysis import FittedModel
 from tailrisk_data import table_in_rows
 from tailrisk_engine import Notice
 from tailrisk_ui.exports.csv_file import csv_bytes, csv_parts
@@ -211,6 +212,17 @@ def asked_for(label: str, seconds: float) -> bool:
         )
         st.caption(f"It should take roughly {rough_time(seconds)}.")
     return False
+
+
+def of_history(model: FittedModel, draw: Callable[[], object]) -> Tab:
+    """A tab that only history has, on a page that may be showing the forecast."""
+
+    def labelled() -> None:
+        if model.name != "history":
+            note("This tab describes history, whichever model is chosen.")
+        draw()
+
+    return labelled
 
 
 def tabs(sections: Mapping[str, Tab]) -> None:

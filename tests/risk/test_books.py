@@ -88,7 +88,7 @@ def test_money_is_revalued_exactly(real_prices):
         result = fit(study.replace(horizon=horizon))
         found = result.portfolio.iloc[-1][["var_money", "es_money"]]
         assert tuple(found) == pytest.approx(expected, rel=1e-3)
-        assert any("set pnl to exact" in warning for warning in result.warnings)
+        assert any("pnl='exact'" in warning for warning in result.warnings)
     exact = fit(study.replace(horizon=10, pnl="exact"))
     assert exact.portfolio["es"].iloc[-1] == pytest.approx(82.8366, rel=1e-3)
     assert not any("log returns" in warning for warning in exact.warnings)

@@ -8,7 +8,7 @@ from collections import defaultdict
 import pandas as pd
 import pytest
 
-from tailrisk_core import Study, fit
+from tailrisk_core import Study, TailriskError, fit
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_ui.cli import printing
 from tailrisk_ui.overview.tables import crash_chances
@@ -185,3 +185,25 @@ def test_a_page_shows_either_model_and_says_which(price_file, page):
         assert any(x.value.startswith(said) for x in app.caption)
         tables.append(app.dataframe[0].value)
     assert not tables[0].equals(tables[1])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda x: x.portfolio_covar("Beyond"),
+        lambda x: x.portfolio_covar(sources=["Z"]),
+        lambda x: x.covar_of([("A", "A")]),
+        lambda x: x.covar_of(("A", "B")),
+    ],
+)
+def test_a_question_that_is_not_understood_gets_no_answer(prices, call):
+    with pytest.raises(TailriskError):
+        call(fit(Study(), prices))
+
+
+@pytest.mark.parametrize("page", ["Volatility", "Tails", "Spillover", "Backtest", "Portfolio"])
+def test_a_price_a_hundred_times_too_large_is_named_first(prices, tmp_path, page):
+    prices.iloc[300, 1] *= 100
+    prices.to_csv(tmp_path / "prices.csv")
+    app = run_page(page, {"study": Study(data=tmp_path / "prices.csv", draws=1000)})
+    assert app.warning[0].value.startswith("**Serious:** B has")
