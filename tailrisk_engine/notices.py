@@ -90,6 +90,10 @@ def gravest_first(notices: Iterable[Notice]) -> tuple[Notice, ...]:
     return tuple(sorted(dict.fromkeys(notices), key=lambda notice: -notice.severity))
 
 
+# Nobody could guess these remedies' values. The text of any other kind says enough.
+_WITH_KEYWORDS = (Kind.AMBIGUOUS_NAME, Kind.YIELD_AS_PRICE, Kind.LOG_SUM)
+
+
 def _as_warning(notice: Notice) -> str:
     if notice.remedy and notice.kind in _WITH_KEYWORDS:
         return f"{notice.text}. {notice.remedy.as_keywords()}"
