@@ -4,31 +4,38 @@ A backtest fits this chain to each window. So does a `Fit`, once for history and
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-
-import numpy as np
+from dataclasses import dataclass, replace
+from functools import cache, lru_cache
 
 from tailrisk_core.dependence.joint import fit_dependence
 from tailrisk_core.dependence.law import Independent, JointLaw
+from tailrisk_core.dependence.moving import MovingCopula
 from tailrisk_core.margins.filtering import fit_filter
-from tailrisk_core.margins.margin import Margin, fallback, with_tails
+from tailrisk_core.margins.margin import Margin, with_tails
+from tailrisk_core.margins.pooling import Followed
 from tailrisk_core.margins.recent_fits import kept_by_window
 from tailrisk_core.margins.search import choose_spec
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks, residuals_at
+from tailrisk_core.risk.forecast import (
+    Forecast,
+    Forecaster,
+    Shocks,
+    evenly_drawn,
+    filtered_forecast,
+    residuals_at,
+)
 from tailrisk_core.risk.measures import Measure, var_and_es
 from tailrisk_core.study import Study
 from tailrisk_core.study.margins import OneMargin
 from tailrisk_data import positions
-from tailrisk_engine import FilterSearch, FilterSpec, TailSpec, VineSpec
+from tailrisk_engine import FilterSearch, FilterSpec, MovingSpec, TailSpec, VineSpec
 from tailrisk_engine.filters import without_idle_lags
 from tailrisk_engine.jobs import stored_as
 from tailrisk_engine.numerics import Array, uniform_points
 
 Margins = tuple[Margin, ...]
-LawAfter = Callable[[Returns], JointLaw]  # given the window's rows, and any since
+LawAfter = Callable[[Followed], JointLaw]
 
 
 @kept_by_window  # pages and rivals share a window's fits
@@ -45,26 +52,37 @@ def filter_and_tails(
     return with_tails(window, fit_filter(window, column, spec), spec, tails)
 
 
-def dependence(margins: Margins, spec: VineSpec | None) -> LawAfter:
-    """3. A copula joins the uniforms u = F(z): P(z₁ ≤ x₁, …, zₙ ≤ xₙ) = C(F₁(x₁), …, Fₙ(xₙ))."""
-    law: JointLaw = Independent(len(margins))
-    if spec and len(margins) > 1:
-        fitted = fit_dependence(margins, spec, ())
+def dependence(window: Followed, spec: VineSpec | MovingSpec | None) -> LawAfter:
+    """3. A copula joins the uniforms u = F(z): P(z₁ ≤ x₁, …, zₙ ≤ xₙ) = C(F₁(x₁), …, Fₙ(xₙ)).
+
+    It is a vine fitted edge by edge, or Student's with a correlation that moves each day.
+    """
+    law: JointLaw = Independent(len(window.margins))
+    if spec and len(window.margins) > 1:
+        if isinstance(spec, MovingSpec):
+            return MovingCopula.of(window).law_after
+        fitted = fit_dependence(window.margins, spec, ())
         if spec.dynamic:
             return fitted.law_after
         law = fitted.still_law()
-    return lambda history: law
+    return lambda followed: law
 
 
-def scenarios(margins: Margins, law_after: LawAfter, points: Array) -> Forecaster:
+def scenarios(window: Followed, law_after: LawAfter, points: Array) -> Forecaster:
     """4. Each scenario draws u from the copula, and goes back along the chain: r = μ + σF⁻¹(u)."""
-    laws = [margin.law for margin in margins]
+    laws = [margin.law for margin in window.margins]
+    alone = cache(lambda: evenly_drawn(laws, points.shape[1]))
 
     @lru_cache(maxsize=1)  # a law that holds still is drawn from once
     def shocks(law: JointLaw) -> Shocks:
-        return Shocks(residuals_at(laws, law.sample(points)), laws, law)
+        draws = residuals_at(laws, law.sample(points))
+        return Shocks(draws, laws, law, alone() if law.is_elliptical else None)
 
-    return lambda history: filtered_forecast(margins, shocks(law_after(history)), history)
+    def forecast(history: Returns) -> Forecast:
+        followed = replace(window, history=history)
+        return filtered_forecast(followed, shocks(law_after(followed)))
+
+    return forecast
 
 
 def risk(forecast: Forecast, book: Book, levels: Sequence[float]) -> tuple[Measure, Measure]:
@@ -74,19 +92,6 @@ def risk(forecast: Forecast, book: Book, levels: Sequence[float]) -> tuple[Measu
     market i is in distress: P(L > CoVaR | Lᵢ ≥ VaRᵢ) = 1 − c. `risk/` holds it, and stress tests.
     """
     return var_and_es(forecast.portfolio(book), levels)
-
-
-def filtered_forecast(margins: Margins, shocks: Shocks, history: Returns) -> Forecast:
-    """Scale the shocks by each filter's μ and σ for the day after `history`."""
-    days = [margin.after(history) for margin in margins]
-    notices = [notice for margin in margins for notice in margin.notices]
-    notices += [
-        fallback(margin.name, day.warning)
-        for margin, day in zip(margins, days, strict=True)
-        if day.warning
-    ]
-    means, volatilities = np.array([(day.mean, day.volatility) for day in days]).T
-    return Forecast(means, volatilities, shocks, tuple(notices))
 
 
 def filter_of(settings: OneMargin) -> FilterSpec | FilterSearch:
@@ -100,13 +105,19 @@ class Chain:
     """Without tails a filter's own law is used, and without a copula markets are independent."""
 
     margin_specs: tuple[tuple[FilterSpec | FilterSearch, TailSpec | None], ...]
-    copula: VineSpec | None
+    copula: VineSpec | MovingSpec | None
+    pooling: float = 0.0
 
     @classmethod
     def of(cls, study: Study, assets: tuple[str, ...]) -> "Chain":
         positions(study.own_settings, assets, "list of models by market")  # refuses unknown names
         specs = tuple((filter_of(own), own.tail_spec()) for own in map(study.for_asset, assets))
-        return cls(specs, study.vine_spec(assets))
+        vine = study.vine_spec(assets)
+        return cls(specs, MovingSpec() if study.copula == "moving" else vine, study.pooling)
+
+    def without_priors(self) -> "Chain":
+        specs = ((x, tails and replace(tails, prior=False)) for x, tails in self.margin_specs)
+        return replace(self, margin_specs=tuple(specs))
 
     def margin(self, window: Returns, column: int) -> Margin:
         return filter_and_tails(window, column, *self.margin_specs[column])
@@ -122,7 +133,8 @@ class Chain:
 
         Draws take much memory, and so are made only as each window's turn comes.
         """
-        margins = list(map(self.margins, windows))
-        laws = [dependence(own, self.copula) for own in margins]
-        for window, own, law_after in zip(windows, margins, laws, strict=True):
-            yield scenarios(own, law_after, uniform_points(draws, len(own), window.seed(seed)))
+        fitted = [Followed(self.margins(window), window, self.pooling) for window in windows]
+        laws = [dependence(own, self.copula) for own in fitted]
+        for window, own, law_after in zip(windows, fitted, laws, strict=True):
+            points = uniform_points(draws, len(own.margins), window.seed(seed))
+            yield scenarios(own, law_after, points)

@@ -34,6 +34,7 @@ from .specs import (
     Grid as Grid,
     Interior as Interior,
     Mean as Mean,
+    MovingSpec as MovingSpec,
     Objective as Objective,
     TailSpec as TailSpec,
     VineCriterion as VineCriterion,

@@ -74,6 +74,7 @@ class TailSpec:
     lower_value: float | None = None
     upper_value: float | None = None
     interior: Interior = "empirical"
+    prior: bool = False  # whether the shapes are drawn toward the usual one
 
 
 @stored_as(
@@ -94,3 +95,9 @@ class VineSpec:
     days: int | None = None  # if set, only the latest so many are fitted
     dynamics: Dynamics = "patton"  # the recursion, if `dynamic`
     gaussian_after: int | None = None  # the last tree whose families are chosen
+
+
+@stored_as("MovingSpec")
+@dataclass(frozen=True)
+class MovingSpec:
+    """A Student copula whose correlation moves each day. It has nothing to choose."""

@@ -5,12 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import permutations
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 import pandas as pd
 
 from tailrisk_core.analysis import decisions, spillover
 from tailrisk_core.analysis.models import History, Tomorrow
+from tailrisk_core.analysis.reverse_stress import reverse_stress
+from tailrisk_core.analysis.shock import Shock
 from tailrisk_core.analysis.stress_test import StressTest
 from tailrisk_core.chain import Chain, risk
 from tailrisk_core.dependence.handover import to_pyvinecopulib
@@ -95,8 +97,12 @@ class Fit:
         self.history.check_work(dynamic=True)
         return time_variation_table(self.history.dependence, self.study.dynamics, self.assets)
 
-    def to_pyvinecopulib(self) -> Any:
-        """The vine of `edges` as a `Vinecop`, whose variables are `assets`, counted from 1."""
+    def to_pyvinecopulib(self, model: Literal["history", "forecast"] = "history") -> Any:
+        """A model's vine as a `Vinecop`, whose variables are `assets`, counted from 1."""
+        if model not in ("history", "forecast"):
+            raise TailriskError(f"There is no model {model!r}. Choose history or forecast.")
+        if model == "forecast" and len(self.assets) > 1:
+            return to_pyvinecopulib(self.tomorrow.vine, self.assets)
         return to_pyvinecopulib(self.history.variant(dynamic=self.study.dynamic).vine, self.assets)
 
     def to_arch(self) -> dict[str, Any]:
@@ -137,7 +143,13 @@ class Fit:
     @cached_property
     def by_family(self) -> pd.DataFrame:
         """The next day's risk with one copula family on every edge."""
-        check_work(self.study, self.returns, len(CLASSIC_FAMILIES), families=CLASSIC_FAMILIES)
+        check_work(
+            self.study,
+            self.returns,
+            len(CLASSIC_FAMILIES),
+            families=CLASSIC_FAMILIES,
+            copula="vine",
+        )
         tables = [
             Fit(self.study.replace(families=name), self.returns).forecast.assign(family=name)
             for name in CLASSIC_FAMILIES
@@ -172,7 +184,16 @@ class Fit:
     def stress(self) -> pd.DataFrame:
         return StressTest(self.tomorrow).table
 
+    def reverse_stress(self, loss: float) -> pd.DataFrame:
+        """The markets' moves behind a loss of about this sum of money, over the horizon."""
+        return reverse_stress(self.tomorrow, loss)
+
     # Prices alone.
+
+    @cached_property
+    def similar_days(self) -> pd.DataFrame:
+        """The real days most like the stress, with today's book revalued on each."""
+        return Shock(self.tomorrow).similar_days
 
     @cached_property
     def replay(self) -> pd.DataFrame:

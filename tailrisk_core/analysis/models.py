@@ -14,13 +14,14 @@ from tailrisk_core.dependence.lagged import Lagged, lagged_dependence
 from tailrisk_core.dependence.law import JointLaw
 from tailrisk_core.dependence.tail_matrix import Implied, TailMatrix, tail_matrix
 from tailrisk_core.margins.margin import Margin, tail_notices
+from tailrisk_core.margins.pooling import Followed
 from tailrisk_core.planning.schedule import tomorrows_rows
 from tailrisk_core.planning.work import check_work, tomorrows_draws
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.portfolio.positions import book_of
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast
-from tailrisk_core.risk.horizon import horizon_scenarios
+from tailrisk_core.risk.horizon import Paths
 from tailrisk_core.study import Study
 from tailrisk_data import positions
 from tailrisk_engine import Kind, Notice, TailriskError
@@ -106,6 +107,12 @@ class History(FittedModel):
     def rows(self) -> Returns:
         return self.returns
 
+    @cached_property
+    def chain(self) -> Chain:
+        """Estimates that describe are plain maximum likelihood."""
+        self.check_work()
+        return Chain.of(self.study, self.returns.names).without_priors()
+
     def among(self, markets: Sequence[str]) -> "History":
         if set(markets) == set(self.assets):
             return self
@@ -113,7 +120,7 @@ class History(FittedModel):
         return History(self.study.replace(**kept), self.returns, tuple(markets))
 
     def check_work(self, fits: int = 1, **changes: Any) -> None:
-        check_work(self.study, self.returns, fits, self.assets, **changes)
+        check_work(self.study, self.returns, fits, self.assets, copula="vine", **changes)
 
     def variant(self, **changes: Any) -> Dependence:
         """Another vine on the same margins. The changes are to its spec."""
@@ -180,8 +187,9 @@ class Tomorrow(FittedModel):
     def is_history(self) -> bool:
         """Whether the two models are one fit, as under `classic`."""
         study = self.study
-        differs = study.dynamic or study.vine_window or study.shift
-        return len(self.rows) == len(self.returns) and not differs
+        differs = study.dynamic or study.vine_window or study.shift or study.pooling
+        is_plain = study.copula == "vine" and self.chain == self.chain.without_priors()
+        return len(self.rows) == len(self.returns) and is_plain and not differs
 
     @cached_property
     def book(self) -> Book:
@@ -199,28 +207,31 @@ class Tomorrow(FittedModel):
     @cached_property
     def uniforms(self) -> Array:
         uniforms = on_common_days([x.by_row(x.uniforms) for x in self.margins.values()])
-        days = self.study.vine_window
+        days = self.study.vine_window if self.study.copula == "vine" else None
         return np.ascontiguousarray(uniforms[:, -days:]) if days else uniforms
 
     def volatility(self, name: str) -> float:
-        """Of one market's next return, without fitting the others."""
+        """Of one market's next return. Without pooling, no other is fitted."""
         margin, calendar = self.margin(name), self.returns.calendar
-        fitted = margin.filter
-        usual = fitted.next_volatility
-        if fitted.raw_centre is None:
-            usual = margin.after(self.followed).volatility
+        fitted, usual = margin.filter, margin.course(self.followed).next_day.volatility
+        if fitted.raw_centre is not None:
+            usual = fitted.next_volatility
+        elif self.study.pooling:
+            every = Followed(tuple(self.margins.values()), self.followed, self.study.pooling)
+            usual *= float(every.factors(-1)[fitted.column, 0])
         return usual * float(np.sqrt(calendar.spans[-1, fitted.column])) if calendar else usual
 
-    def over_horizon(self, first_day: Array | None = None) -> Array:
-        filters, study = [margin.filter for margin in self.margins.values()], self.study
-        return horizon_scenarios(
-            self.next_day, filters, self.followed, study.horizon, study.seed, first_day
-        )
+    @cached_property
+    def paths(self) -> Paths:
+        own_days = self.followed.own_days
+        filters = [x.filter.advanced(own_days(x.filter.column)) for x in self.margins.values()]
+        return Paths(self.next_day, filters, self.followed, self.study.seed)
 
     @cached_property
     def scenarios(self) -> Array:
         """The markets' returns over the study's horizon, as (markets, scenarios)."""
-        return self.over_horizon()
+        horizon = self.study.horizon
+        return self.paths.over(horizon) if horizon > 1 else self.next_day.scenarios
 
     @property
     def notices(self) -> tuple[Notice, ...]:
@@ -230,7 +241,7 @@ class Tomorrow(FittedModel):
     def vine_notices(self) -> tuple[Notice, ...]:
         """They bear on whatever is drawn from the vine given a market."""
         study, count = self.study, len(self.assets)
-        if not study.chosen_trees(count):
+        if study.copula == "moving" or not study.chosen_trees(count):
             return ()
         recent = ""
         if study.vine_window:

@@ -11,14 +11,19 @@ import pandas as pd
 from tailrisk_core.analysis.models import Tomorrow
 from tailrisk_core.dependence.law import PairLaw, Pairs
 from tailrisk_core.dependence.ranking import rank_families
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.chosen_pairs import WHOLE
-from tailrisk_core.risk.covar import asset_var, pair_covar, portfolio_covar
+from tailrisk_core.risk.covar import asset_var, pair_covar, portfolio_covar, tail_probabilities
+from tailrisk_core.risk.far_losses import WeightedLaw
 from tailrisk_core.risk.forecast import Forecast, Shocks
 from tailrisk_core.risk.measures import Basis, Measure
-from tailrisk_core.risk.portfolio_pairs import WithPortfolio
+from tailrisk_core.risk.portfolio_pairs import WithPortfolio, far_results
 from tailrisk_engine.copulas import Definition, PairCopula
-from tailrisk_engine.numerics import tail_risk
+from tailrisk_engine.numerics import BATCHES, batch_error, tail_risk
+
+# The book is not quite a sum of scores. `benchmarks.crashes --routes` measures what that costs.
+_AS_A_PAIR = 0.015
 
 
 def pair_table(model: Tomorrow, pairs: Pairs) -> pd.DataFrame:
@@ -90,7 +95,15 @@ def _as_backtested(
     pairs = tuple((source, WHOLE) for source in range(len(forecast.mean)))
     whole = WithPortfolio(book)(forecast, forecast, forecast.portfolio(book))
     value = pair_covar(whole, pairs, source_levels, levels, "beyond").value
-    return Measure(value, np.full(value.shape, np.nan), Basis.PORTFOLIO_PAIR)
+    error = np.full(value.shape, np.nan)
+    if isinstance(law := forecast.law, StudentLaw):
+        a, b = tail_probabilities(source_levels), tail_probabilities(levels)
+        v = whole.shocks.joint.target_chances(pairs, a, b, "beyond")
+        results, weights = (x.reshape(BATCHES, -1) for x in far_results(forecast, law, book))
+        batches = map(WeightedLaw.of, results, weights)
+        noise = batch_error(np.array([batch.quantile(v) for batch in batches]))
+        error = np.hypot(noise, _AS_A_PAIR * value)
+    return Measure(value, error, Basis.PORTFOLIO_PAIR)
 
 
 def portfolio_table_as_backtested(model: Tomorrow) -> pd.DataFrame:

@@ -56,7 +56,8 @@ def _mend_shortfall(
 
 def _market_measures(forecast: Forecast, levels: tuple[float, ...]) -> tuple[TailRisk, Array]:
     """With the deviations. They are the shocks' own, moved and scaled, so a refit sorts once."""
-    draws, memo, scale = forecast.shocks.draws, forecast.shocks.memo, forecast.volatility
+    shocks, scale = forecast.shocks.alone, forecast.volatility
+    draws, memo = shocks.draws, shocks.memo
     if (key := ("risk", *levels)) not in memo:
         memo[key] = np.array(tail_risk(draws, levels))
         memo["deviation"] = deviations(np.ascontiguousarray(draws))
@@ -68,7 +69,7 @@ def _market_measures(forecast: Forecast, levels: tuple[float, ...]) -> tuple[Tai
 def _count_below(forecast: Forecast, realised: Array) -> list[int]:
     """How many of each market's scenarios are worse than its return."""
     reached = (realised - forecast.mean) / np.maximum(forecast.volatility, 1e-100)
-    pairs = zip(forecast.shocks.draws, reached.tolist(), strict=True)
+    pairs = zip(forecast.shocks.alone.draws, reached.tolist(), strict=True)
     return [int(np.count_nonzero(draws < z)) for draws, z in pairs]
 
 

@@ -9,7 +9,7 @@ from tailrisk_core.dependence.edges import fit_edge
 from tailrisk_core.dependence.selection import fit_vine
 from tailrisk_core.dependence.vine_law import VineLaw
 from tailrisk_core.margins.margin import Margin
-from tailrisk_core.returns.aligned import Returns
+from tailrisk_core.margins.pooling import Followed
 from tailrisk_engine import VineSpec
 from tailrisk_engine.copulas import Edge, PairCopula, Vine
 from tailrisk_engine.numerics import Array
@@ -21,7 +21,6 @@ class Dependence:
     uniforms: Array  # (assets, days)
     vine: Vine
     rows: Array  # of the returns, for each of those days
-    margins: tuple[Margin, ...]
     _own_edges: dict[frozenset[int], Edge] = field(default_factory=dict, repr=False)
 
     def own_edge(self, first: int, second: int) -> Edge:
@@ -48,9 +47,9 @@ class Dependence:
     def still_law(self) -> VineLaw:
         return VineLaw(self.vine, self.pair, self.uniforms)
 
-    def law_after(self, history: Returns) -> VineLaw:
-        """Of edges that move through time, for the day after `history`."""
-        uniforms = on_common_days([margin.uniforms_over(history) for margin in self.margins])
+    def law_after(self, followed: Followed) -> VineLaw:
+        """Of edges that move through time, for the day after these rows."""
+        uniforms = on_common_days([x.uniforms_over(followed.history) for x in followed.margins])
 
         def pair(first: int, second: int) -> PairCopula:
             edge = self.own_edge(first, second)
@@ -83,4 +82,4 @@ def fit_dependence(
     if earlier:
         uniforms = np.array([u[:-1] if i in earlier else u[1:] for i, u in enumerate(uniforms)])
     latest = np.ascontiguousarray(uniforms[:, -spec.days if spec.days else None :])
-    return Dependence(spec, uniforms, fit_vine(latest, spec), rows[bool(earlier) :], margins)
+    return Dependence(spec, uniforms, fit_vine(latest, spec), rows[bool(earlier) :])

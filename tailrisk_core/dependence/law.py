@@ -44,6 +44,9 @@ class PairLaw:
 class JointLaw(PairLaw, ABC):
     """Points and uniforms are (markets, scenarios). The points are independent."""
 
+    # Whether it stays sound for moves far beyond any seen, and is quick to draw from given some.
+    is_elliptical = False
+
     @abstractmethod
     def sample(self, points: Array) -> Array:
         """Scenarios of the uniforms."""

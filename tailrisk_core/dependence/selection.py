@@ -1,7 +1,8 @@
 """Choose a vine's structure and families tree by tree (Dißmann and others 2013)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import combinations, pairwise, permutations
 
 import numpy as np
@@ -66,7 +67,9 @@ def strongest_path(strength: Array, start: Sequence[int]) -> list[int]:
         path = best
 
 
-def _spanning_tree(known: Conditionals, ends: list[Conditional]) -> list[Join]:
+def spanning_tree(
+    strengths_of: Callable[[Sequence[int], frozenset[int]], Array], ends: list[Conditional]
+) -> list[Join]:
     """Kruskal's maximum spanning tree. Two nodes may join if they condition on the same set."""
     groups = defaultdict(list)
     for variable, given in ends:
@@ -76,7 +79,7 @@ def _spanning_tree(known: Conditionals, ends: list[Conditional]) -> list[Join]:
     for given, variables in groups.items():
         if len(variables) > 1:
             candidates += [(*pair, given) for pair in combinations(variables, 2)]
-            matrix = _strengths(known, variables, given).tolist()
+            matrix = strengths_of(variables, given).tolist()
             strengths += [x for i, row in enumerate(matrix) for x in row[i + 1 :]]
     component = {given | {variable}: {given | {variable}} for variable, given in ends}
     joins = []
@@ -106,7 +109,7 @@ def fit_vine(uniforms: Array, spec: VineSpec) -> Vine:
             path = strongest_path(_strengths(known, range(dimension), frozenset()), spec.order)
             joins = [(first, second, frozenset()) for first, second in pairwise(path)]
         else:  # above a path, only one tree is possible
-            joins = _spanning_tree(known, ends)
+            joins = spanning_tree(partial(_strengths, known), ends)
         ends = []
         for first, second, given in joins:
             u, v = known.get(first, given), known.get(second, given)

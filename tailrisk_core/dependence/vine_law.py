@@ -28,14 +28,14 @@ class VineLaw(JointLaw):
         return self._vine.sample(points)
 
     def sample_given(self, given: Mapping[int, Array | float], points: Array) -> Array:
-        """The first market is drawn first. A second is fixed by weighting the draws."""
+        """The first market is drawn first. Others are fixed by weighting the draws."""
         (first, value), *others = given.items()
         points = points.copy()
         points[0] = value
         if not others:
             return self._vine.sample(points, (first,))
-        ((second, value),) = others
-        return _resampled(*self._vine.sample_with(points, first, second, float(value)))
+        fixed = {market: float(value) for market, value in others}
+        return _resampled(*self._vine.sample_with(points, first, fixed))
 
 
 def _resampled(uniforms: Array, log_weights: Array) -> Array:

@@ -8,7 +8,7 @@ import numpy as np
 from tailrisk_core.margins.tails import SemiParametric, fit_semi_parametric
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_engine import FilterSpec, Kind, Notice, TailriskError, TailSpec
-from tailrisk_engine.filters import Empirical, Filter, Law, NextDay
+from tailrisk_engine.filters import Course, Empirical, Filter, Law
 from tailrisk_engine.numerics import Array
 
 _FEW_EXCESSES = 20
@@ -37,13 +37,15 @@ class Margin:
     def by_row(self, series: Array) -> Array:
         return _placed(series, self.has_residual)
 
-    def uniforms_over(self, history: Returns) -> Array:
-        """By row, for the window's rows and any later ones."""
-        uniforms = self.law.cdf(self.filter.residuals_over(history.own_days(self.filter.column)))
-        return _placed(uniforms, _residual_rows(history, self.filter))
+    def course(self, history: Returns) -> Course:
+        return self.filter.course(history.own_days(self.filter.column))
 
-    def after(self, history: Returns) -> NextDay:
-        return self.filter.after(history.own_days(self.filter.column))
+    def over_rows(self, series: Array, history: Returns) -> Array:
+        """One value for each residual, by row of the window and of any later rows."""
+        return _placed(series, _residual_rows(history, self.filter))
+
+    def uniforms_over(self, history: Returns) -> Array:
+        return self.over_rows(self.law.cdf(self.course(history).residuals), history)
 
 
 def _residual_rows(returns: Returns, fitted: Filter) -> Array:

@@ -12,6 +12,7 @@ from tailrisk_engine.numerics import (
     Gpd,
     expm1,
     fit_gpd,
+    fit_gpd_with_prior,
     highest_shape,
     inside_unit,
     kernel,
@@ -47,7 +48,9 @@ class Tail:
         return self.threshold, self.share, self.gpd.shape, self.sign * self.gpd.scale
 
 
-def fit_tail(ordered: Array, sign: int, share: float, value: float | None = None) -> Tail:
+def fit_tail(
+    ordered: Array, sign: int, share: float, value: float | None = None, prior: bool = False
+) -> Tail:
     """Fit sorted residuals beyond a value, or else beyond their linearly interpolated quantile."""
     outward = ordered if sign > 0 else -ordered[::-1]
     whole, part = divmod((1 - share) * (len(outward) - 1), 1)
@@ -62,7 +65,8 @@ def fit_tail(ordered: Array, sign: int, share: float, value: float | None = None
             f"only {len(excesses)} residuals lie in the {'lower' if sign < 0 else 'upper'} tail, "
             f"and a fit needs {FEWEST_EXCESSES}"
         )
-    return Tail(sign, sign * threshold, share, excesses, fit_gpd(excesses))
+    gpd = fit_gpd_with_prior(excesses) if prior else fit_gpd(excesses)
+    return Tail(sign, sign * threshold, share, excesses, gpd)
 
 
 @kernel
@@ -125,8 +129,8 @@ def _with_kernel_interior(ordered: Array, lower: Tail, upper: Tail) -> SemiParam
 
 def fit_semi_parametric(residuals: Array, spec: TailSpec) -> SemiParametric:
     ordered = np.sort(residuals)
-    lower = fit_tail(ordered, -1, spec.lower, spec.lower_value)
-    upper = fit_tail(ordered, 1, spec.upper, spec.upper_value)
+    lower = fit_tail(ordered, -1, spec.lower, spec.lower_value, spec.prior)
+    upper = fit_tail(ordered, 1, spec.upper, spec.upper_value, spec.prior)
     if upper.threshold <= lower.threshold:
         raise TailriskError("the two tails meet, so nothing is left between them")
     if spec.interior == "kernel":

@@ -15,7 +15,7 @@ from tailrisk_engine import Kind, Notice, TailriskError
 _USUAL_WINDOW, _USUAL_TEST_DAYS, _SHORTEST_WINDOW = 1000, 500, 100
 _DAYS_PER_BLOCK = 10
 FEWEST_TEST_DAYS = 20
-_FEWEST_COMMON = 60  # days in a window on which all markets traded
+FEWEST_COMMON = 60  # days in a window on which all markets traded
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def _first_with_all(returns: Returns, first: int, window: int) -> tuple[int, str
         return first, ""
     fresh = returns.calendar.fresh
     common = np.append(0, fresh.all(axis=1).cumsum())
-    thin = np.flatnonzero(common[first:] - common[first - window : -window] < _FEWEST_COMMON)
+    thin = np.flatnonzero(common[first:] - common[first - window : -window] < FEWEST_COMMON)
     if len(thin) == 0:
         return first, ""
     row = first + int(thin[-1])

@@ -16,6 +16,7 @@ _OVERHEAD_ROWS = 300
 _FILTER_ROW, _SEARCH_ROW = 1e-6, 9e-5
 _EDGE_ROW, _FAMILY_ROW, _DYNAMIC_ROW = 5e-7, 7e-6, 9e-6
 _EDGE_DRAW, _ASSET_DRAW = 8e-8, 3e-8
+_MOVING_DAY, _MOVING_DRAW = 5e-4, 5e-8  # for each market
 _PAGE_EDGE_ROW, _PAGE_EDGE_DRAW = 6e-6, 7e-7  # of a large book's vine, with its later trees
 
 
@@ -27,6 +28,9 @@ def fit_work(study: Study, assets: tuple[str, ...], rows: int, draws: int, days:
     """Of one fit, with its pairs' own copulas, and the forecasts of `days` days from it."""
     count, rows = len(assets), rows + _OVERHEAD_ROWS
     searched = sum(isinstance(study.for_asset(x).filter_spec(), FilterSearch) for x in assets)
+    if study.copula == "moving":
+        fitting = rows * (count * _FILTER_ROW + searched * _SEARCH_ROW)
+        return fitting + days * count * (_MOVING_DAY + draws * _MOVING_DRAW)
     edges = study.fitted_edges(count)
     few = count <= MOST_FOR_ALL_PAIRS
     pairs = (count - 1) * (count - 2) // 2 if few or "all" in study.covar_pairs else count
@@ -70,7 +74,7 @@ def check_work(
 
 def day_work(study: Study, assets: tuple[str, ...], window: int, models: tuple[str, ...]) -> float:
     """Of an average day of a rolling forecast. The standard rivals fit no vine."""
-    plain = {"families": CLASSIC_FAMILIES, "truncation": 1, "dynamic": False}
+    plain = {"families": CLASSIC_FAMILIES, "truncation": 1, "dynamic": False, "copula": "vine"}
 
     def settings(name: str) -> Study:
         if name in RIVALS:

@@ -15,6 +15,8 @@ from tailrisk_engine.numerics import Array
 if TYPE_CHECKING:
     import pandas as pd
 
+    from tailrisk_data import Prices
+
 
 class Calendar(NamedTuple):
     """Each market's own days, where rows are not days on which all traded."""
@@ -34,6 +36,7 @@ class Quotes(NamedTuple):
     rates: dict[str, str]  # the column of each foreign currency
     signals: tuple[str, ...] = ()  # those that could be had
     changes: tuple[str, ...] = ()  # the markets and signals that are levels
+    source: "Prices | None" = None
 
 
 @dataclass(frozen=True, eq=False)

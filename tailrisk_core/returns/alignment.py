@@ -1,7 +1,7 @@
 """Turn prices into aligned returns, refusing data that no model could fit."""
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -115,6 +115,19 @@ def study_returns(study: Study, prices: Prices | pd.DataFrame | None = None) -> 
     return replace(returns, notices=notices)
 
 
+def with_signals(study: Study, returns: Returns, names: Sequence[str]) -> Returns:
+    """With these signals as further markets, the last. They are not held, and have no quotes."""
+    assert returns.quotes
+    prices = returns.quotes.source
+    assert prices
+    first, last = prices.closes.index[[0, -1]]
+    added = {name: prices.signals[name].loc[first:last] for name in names}
+    prices = replace(prices, closes=prices.closes.join(pd.DataFrame(added), how="outer"))
+    _check_prices(prices.closes)
+    wider = _lined_up(_Keyed.of(prices), study.align, study.frequency)
+    return replace(wider, evidence=evidence_for(prices, wider, study))
+
+
 def _study_notices(study: Study, returns: Returns) -> Iterator[Notice]:
     if returns.changes:
         text = (
@@ -131,7 +144,7 @@ def _quotes(study: Study, prices: Prices) -> tuple[Quotes, tuple[Notice, ...]]:
     money = money_of(study, priced, prices.currencies)
     rates = {code: code + money.base for code in money.foreign}
     signals = tuple(prices.signals)
-    quotes = Quotes(prices.closes, money.quoted, money.base, rates, signals, prices.changes)
+    quotes = Quotes(prices.closes, money.quoted, money.base, rates, signals, prices.changes, prices)
     return quotes, money.notices
 
 

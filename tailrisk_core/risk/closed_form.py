@@ -20,7 +20,7 @@ def tail_returns(forecast: Forecast, levels: Sequence[float]) -> Array:
 
     They are NaN for a market without extreme-value tails.
     """
-    shocks, key = forecast.shocks, ("tail", *levels)
+    shocks, key = forecast.shocks.alone, ("tail", *levels)
     if key not in shocks.memo:
         p = np.outer(1 - np.array(levels), _SHARES)
         shocks.memo[key] = np.array(

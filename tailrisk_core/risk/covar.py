@@ -20,7 +20,7 @@ def tail_probabilities(levels: Sequence[float]) -> Chances:
 
 def asset_var(forecast: Forecast, levels: Sequence[float]) -> Array:
     """Each asset's own VaR as (assets, levels), from its law rather than from draws."""
-    shocks, key = forecast.shocks, tuple(levels)
+    shocks, key = forecast.shocks.alone, tuple(levels)
     if key not in shocks.memo:
         shocks.memo[key] = np.array([law.quantile(1 - np.array(levels)) for law in shocks.laws])
     return -forecast.returns_of(shocks.memo[key])

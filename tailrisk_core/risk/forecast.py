@@ -7,7 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
-from tailrisk_core.dependence.law import JointLaw, PairLaw
+from tailrisk_core.dependence.law import Independent, JointLaw, PairLaw
+from tailrisk_core.margins.margin import fallback
+from tailrisk_core.margins.pooling import Followed
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_engine import Notice
@@ -30,12 +32,24 @@ class Shocks:
     draws: Array
     laws: Sequence[ShockLaw]
     joint: PairLaw
+    lasting: "Shocks | None" = None  # the same margins, where the draws change from day to day
     # Measures of the shocks alone, which every day until the next refit can share.
     memo: dict[object, Array] = field(default_factory=dict, repr=False)
+
+    @property
+    def alone(self) -> "Shocks":
+        """For measures of one market."""
+        return self.lasting or self
 
 
 def residuals_at(laws: Sequence[ShockLaw], uniforms: Array) -> Array:
     return np.array([law.quantile(u) for law, u in zip(laws, uniforms, strict=True)])
+
+
+def evenly_drawn(laws: Sequence[ShockLaw], draws: int) -> Shocks:
+    """Each market by itself, at evenly spaced probabilities."""
+    even = (np.arange(draws) + 0.5) / draws
+    return Shocks(np.array([law.quantile(even) for law in laws]), laws, Independent(len(laws)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +61,7 @@ class Forecast:
     shocks: Shocks
     notices: tuple[Notice, ...] = ()
     own_portfolio: Callable[[Book], Array] | None = None  # from a model of the portfolio itself
+    pooled: Array | float = 1.0  # what pooling has multiplied each volatility by
 
     @property
     def law(self) -> JointLaw:
@@ -77,6 +92,20 @@ class Forecast:
             return self
         spans = history.calendar.spans[-1]
         return replace(self, mean=self.mean * (spans > 0), volatility=self.volatility * spans**0.5)
+
+
+def filtered_forecast(followed: Followed, shocks: Shocks) -> Forecast:
+    """Scale the shocks by each filter's μ and σ for the next day."""
+    margins, days = followed.margins, [course.next_day for course in followed.courses]
+    notices = [notice for margin in margins for notice in margin.notices]
+    notices += [
+        fallback(margin.name, day.warning)
+        for margin, day in zip(margins, days, strict=True)
+        if day.warning
+    ]
+    means, volatilities = np.array([(day.mean, day.volatility) for day in days]).T
+    pooled = followed.factors(-1)[:, 0]
+    return Forecast(means, volatilities * pooled, shocks, tuple(notices), pooled=pooled)
 
 
 # Takes the window's rows and any since, and forecasts a usual day after them.

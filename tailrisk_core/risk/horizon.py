@@ -1,9 +1,11 @@
 """Returns summed over several days, with the mean and volatility updated along each path."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from tailrisk_core.margins.pooling import POOLING_DECAY
 from tailrisk_core.portfolio.book import weighted
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_core.risk.forecast import Forecast
@@ -13,6 +15,7 @@ from tailrisk_engine.numerics import BATCHES, Array
 
 _VALUES_AT_ONCE = 1_500_000  # for each batch
 _SIGNAL_DAYS = 60
+_PILOT_PATHS = 200
 
 
 def _shocks(fit: Filter, residuals: Array) -> Array:
@@ -22,13 +25,14 @@ def _shocks(fit: Filter, residuals: Array) -> Array:
     return np.asarray(residuals * volatility_paths(fit, residuals.T).T)
 
 
-def _total_returns(
+def _daily_returns(
     filters: Sequence[Filter],
     forecast: Forecast,
     history: Returns,
     shocks: Array,
     rng: np.random.Generator,
-) -> Array:
+    fixed: Sequence[Mapping[int, float]],
+) -> list[Array]:
     """Run every asset's mean equation forward together, since one may lead another."""
     pasts = [history.own_days(fit.column).since(-3).returns() for fit in filters]
     returns: list[Array] = []
@@ -51,37 +55,71 @@ def _total_returns(
                 row += ridge.constant + weighted(ridge.slopes, latest)
             elif ridge:
                 row += forecast.mean[fit.column] + (fit.raw_centre or 0.0)
+        for market, move in fixed[day].items() if day < len(fixed) else ():
+            rows[market] = move
         returns.append(rows)
         errors.append(today)
-    return np.asarray(np.sum(returns, axis=0))
+    return returns
 
 
-def horizon_scenarios(
-    forecast: Forecast,
-    filters: Sequence[Filter],
-    history: Returns,
-    days: int,
-    seed: int,
-    first_day: Array | None = None,
-) -> Array:
-    """As (assets, paths). Every day draws from tomorrow's joint law, but a `first_day` given."""
-    if days == 1:
-        return forecast.scenarios if first_day is None else first_day
-    filters = [fit.advanced(history.own_days(fit.column)) for fit in filters]
-    rng, totals = np.random.default_rng(seed), []
-    for i, batch in enumerate(np.split(forecast.shocks.draws, BATCHES, axis=1)):
-        size = batch.shape[1]
-        paths = min(size, _VALUES_AT_ONCE // (days * len(filters)))
-        residuals = batch[:, np.array([rng.permutation(size)[:paths] for _ in range(days)])]
-        if first_day is not None:
-            given = np.split(first_day, BATCHES, axis=1)[i]
-            given = given[:, np.resize(rng.permutation(given.shape[1]), paths)]
-            residuals[:, 0] = (given - forecast.mean[:, None]) / forecast.volatility[:, None]
-        shocks = [_shocks(fit, own) for fit, own in zip(filters, residuals, strict=True)]
-        totals.append(_total_returns(filters, forecast, history, np.stack(shocks, axis=1), rng))
-    scenarios = np.hstack(totals)
-    if not (np.abs(scenarios) < 1e4).all():
-        raise TailriskError(
-            f"Volatility explodes on some paths of {days} {history.period}s. Shorten the horizon."
-        )
-    return scenarios
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Every day draws from tomorrow's joint law, but for the first few where these are `given`.
+
+    Those are shocks as (markets, scenarios). On each of them some returns are `fixed`.
+    """
+
+    forecast: Forecast
+    filters: Sequence[Filter]  # advanced to the end of `history`
+    history: Returns
+    seed: int
+    given: Sequence[Array] = ()
+    fixed: Sequence[Mapping[int, float]] = ()
+
+    def _pooled(self, days: int) -> Array:
+        """As (markets, days, 1). Its part in tomorrow's volatility fades as its own mean does."""
+        pooled = np.broadcast_to(self.forecast.pooled, len(self.filters))
+        return np.asarray(pooled[:, None, None] ** (POOLING_DECAY ** np.arange(days))[:, None])
+
+    def _returns(self, residuals: Array, rng: np.random.Generator) -> list[Array]:
+        """By day, from residuals as (markets, days, paths)."""
+        scaled = residuals * self._pooled(residuals.shape[1])
+        shocks = [_shocks(fit, own) for fit, own in zip(self.filters, scaled, strict=True)]
+        stacked = np.stack(shocks, axis=1)
+        return _daily_returns(self.filters, self.forecast, self.history, stacked, rng, self.fixed)
+
+    def next_moments(self) -> tuple[Array, Array]:
+        """Each market's mean and volatility on the day after the given ones, as means of paths."""
+        if not self.given:
+            return self.forecast.mean, self.forecast.volatility
+        rng = np.random.default_rng(self.seed)
+        days = [x[:, rng.permutation(x.shape[1])[:_PILOT_PATHS]] for x in self.given]
+
+        def after(shock: float) -> Array:
+            residuals = np.stack([*days, np.full(days[0].shape, shock)], axis=1)
+            last = self._returns(residuals, np.random.default_rng(self.seed))[-1]
+            return np.asarray(last.mean(axis=1))
+
+        return (mean := after(0.0)), after(1.0) - mean
+
+    def over(self, days: int) -> Array:
+        """The summed returns, as (markets, paths)."""
+        forecast = self.forecast
+        if days == 1:
+            return forecast.returns_of(self.given[0]) if self.given else forecast.scenarios
+        rng, totals = np.random.default_rng(self.seed), []
+        for i, batch in enumerate(np.split(forecast.shocks.draws, BATCHES, axis=1)):
+            size = batch.shape[1]
+            paths = min(size, _VALUES_AT_ONCE // (days * len(self.filters)))
+            residuals = batch[:, np.array([rng.permutation(size)[:paths] for _ in range(days)])]
+            for day, shocks in enumerate(self.given):
+                own = np.split(shocks, BATCHES, axis=1)[i]
+                residuals[:, day] = own[:, np.resize(rng.permutation(own.shape[1]), paths)]
+            totals.append(np.sum(self._returns(residuals, rng), axis=0))
+        scenarios = np.hstack(totals)
+        if not (np.abs(scenarios) < 1e4).all():
+            raise TailriskError(
+                f"Volatility explodes on some paths of {days} {self.history.period}s. Shorten the "
+                "horizon."
+            )
+        return scenarios

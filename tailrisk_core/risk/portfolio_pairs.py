@@ -1,6 +1,7 @@
 """The portfolio as one more market, so that a backtest reads its CoVaR as it does a pair's.
 
-Scenarios given each source, day after day, would cost a backtest too much.
+Scenarios given each source, day after day, would cost a backtest too much. Under Student's copula
+a market and the book are nearly a Student pair. Under another law their copula is fitted.
 """
 
 from functools import cache
@@ -9,9 +10,11 @@ import numpy as np
 
 from tailrisk_core.dependence.joint import ranks_of
 from tailrisk_core.dependence.law import PairLaw
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_core.margins.tails import fit_semi_parametric
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.risk.chosen_pairs import WHOLE
+from tailrisk_core.risk.far_losses import WeightedLaw, book_risks, far_losses
 from tailrisk_core.risk.forecast import Forecast, ShockLaw, Shocks, residuals_at
 from tailrisk_engine import TailriskError, TailSpec
 from tailrisk_engine.copulas import PairCopula, select_pair
@@ -21,6 +24,7 @@ from tailrisk_engine.numerics import Array
 _FAMILIES = ("gaussian", "student", "gumbel")
 _SAMPLE = 1250  # draws that a copula is fitted to, where a model has no residuals
 _EXCESSES = 250  # scenarios in the portfolio's GPD tail
+_FEWEST_FAR = 2000
 _MUCH_CLOSED = 0.2  # of the risk held; the portfolio is then another mix, with its own copulas
 
 
@@ -60,6 +64,13 @@ def _law_of(scenarios: Array) -> ShockLaw:
         return Empirical(np.sort(scenarios))
 
 
+def far_results(forecast: Forecast, law: StudentLaw, book: Book) -> tuple[Array, Array]:
+    """The book's returns, and their weights. A quarter of the usual draws reach far enough."""
+    draws = max(forecast.shocks.draws.shape[1] // 4, _FEWEST_FAR)
+    shocks, weights = far_losses(forecast, law, book, draws)
+    return book.result_of_shocks(forecast.mean, forecast.volatility, shocks), weights
+
+
 class WithPortfolio:
     """Adds the portfolio to forecasts, day after day. Its copulas last as long as the shocks do."""
 
@@ -80,6 +91,12 @@ class WithPortfolio:
 
     def __call__(self, usual: Forecast, today: Forecast, portfolio: Array) -> Forecast:
         """`today` is `usual` on the day's calendar, and `portfolio` its scenarios of the book."""
-        laws = [*today.shocks.laws, _law_of(portfolio)]
-        shocks = Shocks(today.shocks.draws, laws, self._pairs(usual, today))
+        own: ShockLaw
+        pairs: PairLaw
+        if isinstance(law := today.shocks.joint, StudentLaw):
+            own = WeightedLaw.of(*far_results(today, law, self._book))
+            pairs = law.with_sum(book_risks(today, self._book))
+        else:
+            own, pairs = _law_of(portfolio), self._pairs(usual, today)
+        shocks = Shocks(today.shocks.draws, [*today.shocks.laws, own], pairs)
         return Forecast(np.append(today.mean, 0.0), np.append(today.volatility, 1.0), shocks)

@@ -13,16 +13,17 @@ from tailrisk_engine import FilterSpec, TailSpec
 
 def model_named(name: str, study: Study, assets: tuple[str, ...], book: Book) -> Model:
     own = Chain.of(study, assets)
+    apart = replace(own, copula=None, pooling=0.0)
     plain = Chain(((FilterSpec(vol="garch"), None),) * len(assets), None)
     portfolio = Chain(((filter_of(study), study.tail_spec() or TailSpec()),), None)
     models: dict[str, Model] = {
         "study": own,
         "historical": Historical(),
-        "filtered-historical": FilteredHistorical(replace(own, copula=None)),
+        "filtered-historical": FilteredHistorical(apart),
         "ewma": Normal(weighted=True),
         "normal": Normal(weighted=False),
         "garch-independent": plain,
-        "garch-evt": OwnReturn(portfolio, replace(own, copula=None), book),
+        "garch-evt": OwnReturn(portfolio, apart, book),
         "dcc": Dcc(plain),
         "classic": Chain.of(Study(), assets),
     }

@@ -6,11 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from tailrisk_core.chain import Chain, filtered_forecast
+from tailrisk_core.chain import Chain
 from tailrisk_core.dependence.joint import on_common_days
 from tailrisk_core.dependence.law import PairLaw
+from tailrisk_core.margins.pooling import Followed
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks, residuals_at
+from tailrisk_core.risk.forecast import (
+    Forecast,
+    Forecaster,
+    Shocks,
+    filtered_forecast,
+    residuals_at,
+)
 from tailrisk_core.rivals.simple import correlated
 from tailrisk_engine.jobs import stored_as
 from tailrisk_engine.numerics import Array, inside_unit, kernel, maximise_mean, uniform_points
@@ -73,6 +80,6 @@ class Dcc:
             drawn, pairs = correlated(run_dcc(scores(history), *fitted)[1], normals)
             laws = [margin.law for margin in margins]
             shocks = Shocks(residuals_at(laws, inside_unit(ndtr(drawn))), laws, PairLaw(pairs))
-            return filtered_forecast(margins, shocks, history)
+            return filtered_forecast(Followed(margins, history), shocks)
 
         return forecast

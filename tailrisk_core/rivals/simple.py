@@ -7,12 +7,13 @@ from functools import cache
 import numpy as np
 from scipy.special import ndtri
 
-from tailrisk_core.chain import Chain, filtered_forecast
+from tailrisk_core.chain import Chain
 from tailrisk_core.dependence.joint import on_common_days, ranks_of
 from tailrisk_core.dependence.law import PairLaw
+from tailrisk_core.margins.pooling import Followed
 from tailrisk_core.portfolio.book import Book
 from tailrisk_core.returns.aligned import Returns
-from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks
+from tailrisk_core.risk.forecast import Forecast, Forecaster, Shocks, filtered_forecast
 from tailrisk_engine import CLASSIC_FAMILIES
 from tailrisk_engine.copulas import PairCopula, select_pair
 from tailrisk_engine.filters import DECAY, STANDARD_NORMAL, Empirical
@@ -67,7 +68,7 @@ class FilteredHistorical:
         margins = self.filters.margins(window)
         residuals = on_common_days([x.by_row(x.filter.residuals) for x in margins])
         shocks = _replayed(residuals, _rank_copulas(residuals))
-        return lambda history: filtered_forecast(margins, shocks, history)
+        return lambda history: filtered_forecast(Followed(margins, history), shocks)
 
 
 def correlated(covariance: Array, normals: Array) -> tuple[Array, CopulaOf]:

@@ -1,6 +1,6 @@
 from bisect import bisect
 from itertools import accumulate
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
@@ -16,8 +16,22 @@ from tailrisk_engine import (
     VineSpec,
 )
 
+# To name one of these, and no `copula`, is to ask for a forecast by that vine.
+VINE_SETTINGS = frozenset(
+    (
+        *("vine", "order", "families", "criterion", "independence_test", "truncation"),
+        *("chosen_edges", "dynamic", "dynamics", "vine_window", "covar_family"),
+    )
+)
+
 
 class DependenceSettings(Settings):
+    copula: Literal["vine", "moving"] = setting(
+        "vine",
+        "Forecast's copula",
+        "vine: the one that the vine's settings choose. moving: a Student copula whose "
+        "correlation follows recent {days} and volatility; the vine then describes history alone.",
+    )
     vine: VineKind = setting(
         "r",
         "Vine",

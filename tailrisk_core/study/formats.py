@@ -27,6 +27,8 @@ from tailrisk_engine import TailriskError
 
 FORMAT = 1
 _LARGEST_FILE = 500_000
+# A saved study that lacks one of these behaves as its release did, whatever its method is today.
+_BEFORE_THEY_WERE_SETTINGS = {"copula": "vine", "tail_prior": False, "pooling": 0.0}
 
 
 def _for_writing(settings: dict[str, Any]) -> dict[str, Any]:
@@ -106,6 +108,7 @@ def parse_toml(content: bytes, file_name: str) -> dict[str, Any]:
         raise TailriskError(f"{file_name} is not a TOML study: {error}.") from None
     except ValueError:
         raise TailriskError(f"{file_name} has a number with far too many digits.") from None
+    earlier = _BEFORE_THEY_WERE_SETTINGS if "format" in settings else {}
     if (version := settings.pop("format", FORMAT)) != FORMAT:
         raise TailriskError(f"{file_name} has format {version}; a newer Tailrisk is needed.")
-    return _as_read({name.replace("-", "_"): value for name, value in settings.items()})
+    return _as_read(earlier | {name.replace("-", "_"): value for name, value in settings.items()})

@@ -62,6 +62,11 @@ class OneMargin(Settings):
         "Upper threshold",
         "The residual at which the upper tail begins, such as 1.5, in place of its share.",
     )
+    tail_prior: bool = setting(
+        False,
+        "Prior on the tails",
+        "Draw the shape of the forecast's tails toward the usual one, so that no tail ends.",
+    )
     interior: Interior = setting(
         "empirical",
         "Interior",
@@ -83,7 +88,7 @@ class OneMargin(Settings):
 
     def tail_spec(self) -> TailSpec | None:
         values = self.lower_threshold, self.upper_threshold
-        spec = TailSpec(self.lower_tail, self.upper_tail, *values, self.interior)
+        spec = TailSpec(self.lower_tail, self.upper_tail, *values, self.interior, self.tail_prior)
         return None if self.tails == "off" else spec
 
 
@@ -95,6 +100,14 @@ def filter_settings(spec: FilterSpec) -> dict[str, Any]:
 
 
 class MarginSettings(OneMargin):
+    pooling: float = setting(
+        0.0,
+        "Pooling",
+        "How far each market's forecast volatility is drawn toward the markets' common move, "
+        "from 0 to 1.",
+        ge=0,
+        le=1,
+    )
     asset_models: Texts = setting(
         (), "Models by market", "One market's own settings, as in SSE:vol=egarch+dist=skew-t."
     )

@@ -5,7 +5,7 @@ from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import ValidationError, model_validator
 
-from tailrisk_core.study.dependence import DependenceSettings
+from tailrisk_core.study.dependence import VINE_SETTINGS, DependenceSettings
 from tailrisk_core.study.forecast import NAMED_RIVALS, RIVALS, ForecastSettings
 from tailrisk_core.study.margins import MarginSettings, OneMargin
 from tailrisk_core.study.portfolio import PortfolioSettings
@@ -46,9 +46,8 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
                 "or write a variant such as vol=garch."
             )
         changes = parse_pairs(name)
-        for key in (
-            changes.keys() - OneMargin.model_fields.keys() - DependenceSettings.model_fields.keys()
-        ):
+        of_models = {*OneMargin.model_fields, "pooling", *DependenceSettings.model_fields}
+        for key in changes.keys() - of_models:
             raise TailriskError(f"A variant changes the margins or the vine, and {key} is neither.")
         # It holds for every market, whatever their own settings.
         base = self.model_copy(update={"compare": (), "versus": RIVALS[0]})
@@ -76,23 +75,29 @@ class Study(PortfolioSettings, ForecastSettings, DependenceSettings, MarginSetti
         """The preset and method, and the settings that differ from theirs."""
         named = {"preset": self.preset} | ({"method": self.method} if METHODS[self.method] else {})
         start = Study(**named)
-        return named | {name: value for name, value in self if value != getattr(start, name)}
+        found = named | {name: value for name, value in self if value != getattr(start, name)}
+        if self.copula != "vine" and found.keys() & VINE_SETTINGS:  # which alone would mean a vine
+            found["copula"] = self.copula
+        return found
 
 
 def overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """Another method brings its own defaults for all that methods decide."""
-    other_method = changes.get("method", None) not in (None, settings.get("method", "classic"))
-    decided = {name for defaults in METHODS.values() for name in defaults} if other_method else ()
-    return {name: x for name, x in settings.items() if name not in decided} | _with_both_tails(
-        changes
-    )
+    kept, method = dict(settings), changes.get("method")
+    if method not in (None, settings.get("method", "classic")):
+        decided = {name for defaults in METHODS.values() for name in defaults}
+        kept = {name: x for name, x in kept.items() if name not in decided}
+        kept["copula"] = METHODS.get(str(method), {}).get("copula", "vine")
+    return kept | _with_implied(changes)
 
 
-def _with_both_tails(settings: Mapping[str, Any]) -> dict[str, Any]:
+def _with_implied(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """`tail` sets both tails, and a vine's setting asks for that vine."""
     rest = dict(settings)
-    if "tail" not in rest:
-        return rest
-    return dict.fromkeys(("lower_tail", "upper_tail"), rest.pop("tail")) | rest
+    implied = {"copula": "vine"} if rest.keys() & VINE_SETTINGS else {}
+    if "tail" in rest:
+        implied |= dict.fromkeys(("lower_tail", "upper_tail"), rest.pop("tail"))
+    return implied | rest
 
 
 def _with_preset(settings: Mapping[str, Any]) -> dict[str, Any]:
@@ -105,4 +110,4 @@ def _with_preset(settings: Mapping[str, Any]) -> dict[str, Any]:
     if not isinstance(name, str) or name not in PRESETS:
         raise TailriskError(f"There is no preset {name!r}. Choose from {', '.join(PRESETS)}.")
     method = METHODS.get(str(settings.get("method")), {})
-    return PRESETS[name].settings | method | _with_both_tails(settings) | {"preset": name}
+    return PRESETS[name].settings | method | _with_implied(settings) | {"preset": name}

@@ -62,7 +62,11 @@ class PortfolioSettings(Settings):
     stress: Texts = setting(
         (),
         "Stress",
-        "A shock to one or two markets: KOSPI=5 (a fall of 5%) or KOSPI=q0.01 (to that quantile).",
+        "Shocks to markets or signals: KOSPI=5 (a fall of 5%), VIX=-50 (a rise of 50%) or "
+        "KOSPI=q0.01 (to that quantile).",
+    )
+    stress_days: int = setting(
+        1, "Over {days}", "The {days} over which the shocks are spread evenly.", ge=1, le=20
     )
 
     @field_validator("hedge")
@@ -72,9 +76,9 @@ class PortfolioSettings(Settings):
 
     @field_validator("stress")
     @classmethod
-    def _one_or_two_markets(cls, items: tuple[str, ...]) -> tuple[str, ...]:
-        if len(items) > 2 or len({parse_stress(item)[0] for item in items}) < len(items):
-            raise ValueError("name one market, or two different ones")
+    def _each_market_once(cls, items: tuple[str, ...]) -> tuple[str, ...]:
+        if len({parse_stress(item)[0] for item in items}) < len(items):
+            raise ValueError("name each market once")
         return items
 
     @model_validator(mode="after")

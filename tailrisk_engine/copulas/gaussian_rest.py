@@ -9,7 +9,7 @@ The last chosen tree is rooted, so that its edge k hangs below edge `parents[k]`
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -130,13 +130,13 @@ class GaussianRest:
         return np.array([ndtr(_weighted_sum(row, scores)) for row in self._route(drawn).weights])
 
     def draw(
-        self, known: Conditionals, drawn: Sequence[int], independent: Array, fixed: int
+        self, known: Conditionals, drawn: Sequence[int], independent: Array, fixed: Collection[int]
     ) -> None:
-        """Add the other variables to `known`, but for one that is `fixed` there already."""
+        """Add the other variables to `known`, but for those that are `fixed` there already."""
         scores = np.zeros((len(self.series), independent.shape[1]))
         missing = np.ones(len(scores), dtype=bool)
         for weights, own, noise in zip(*self._route(drawn), independent, strict=True):
-            if self.series[own][0] == fixed:
+            if self.series[own][0] in fixed:
                 continue
             missing[own] = False
             for needed in np.flatnonzero(missing & (weights != 0)):

@@ -1,5 +1,6 @@
 """A vine copula as a list of edges, with its density and sampling."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -94,10 +95,10 @@ class Vine:
         return np.vstack((first, self.rest.rosenblatt(known, order))) if self.rest else first
 
     def _draw(
-        self, known: Conditionals, independent: Array, order: list[int], fixed: int = -1
+        self, known: Conditionals, independent: Array, order: list[int], fixed: Collection[int] = ()
     ) -> Array:
         for position, variable in enumerate(order):
-            if variable != fixed:
+            if variable not in fixed:
                 known.solve(variable, frozenset(order[:position]), independent[position])
         if self.rest:
             self.rest.draw(known, order, independent[len(order) :], fixed)
@@ -114,25 +115,27 @@ class Vine:
         return out
 
     def sample_with(
-        self, independent: Array, first: int, fixed: int, value: float
+        self, independent: Array, first: int, fixed: Mapping[int, float]
     ) -> tuple[Array, Array]:
-        """Draws from `first` on with one more variable fixed, and the logs of their weights.
+        """Draws from `first` on with more variables fixed, and the logs of their weights.
 
-        A vine gives that variable's law only after certain others, so these are drawn without it
+        A vine gives such a variable's law only after certain others, so these are drawn without it
         and then weighted by how likely they make its value.
         """
         order = [first]
-        while fixed not in order and len(order) <= self.depth:
+        while fixed.keys() - order and len(order) <= self.depth:
             ready = [x for x in range(self.dimension) if (x, frozenset(order)) in self._links]
-            order.append(fixed if fixed in ready else ready[0])
+            order.append(next((x for x in ready if x in fixed), ready[0]))
         order = self.sampling_order(tuple(order))
-        known = self.conditionals({fixed: np.full(independent.shape[1], value)})
+        known = self.conditionals({x: np.full(independent.shape[1], u) for x, u in fixed.items()})
         drawn, weights = self._draw(known, independent, order, fixed), np.zeros_like(independent[0])
-        if self.rest and fixed not in order:
-            weights += self.rest.log_weights(known, order, fixed)
+        if self.rest:
+            for variable in fixed.keys() - order:
+                weights += self.rest.log_weights(known, order, variable)
             order += self.rest.order_after(order)
-        earlier = frozenset(order[: order.index(fixed) + 1])
-        for edge in self.edges:
-            if fixed in (edge.first, edge.second) and edge.variables <= earlier:
-                weights += edge.copula.log_density(*known.inputs(edge))
+        for variable in fixed:
+            earlier = frozenset(order[: order.index(variable) + 1])
+            for edge in self.edges:
+                if variable in (edge.first, edge.second) and edge.variables <= earlier:
+                    weights += edge.copula.log_density(*known.inputs(edge))
         return drawn, weights

@@ -6,7 +6,7 @@ from .dynamics import (
     volatility_paths as volatility_paths,
 )
 from .estimation import estimate as estimate
-from .fitted import Filter as Filter, NextDay as NextDay
+from .fitted import Course as Course, Filter as Filter, NextDay as NextDay
 from .laws import STANDARD_NORMAL as STANDARD_NORMAL, Empirical as Empirical, Law as Law
 from .uncertainty import standard_errors as standard_errors
 from .volatility import without_idle_lags as without_idle_lags

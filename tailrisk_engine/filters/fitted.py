@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,14 @@ class NextDay:
     mean: float
     volatility: float
     warning: str = ""
+
+
+class Course(NamedTuple):
+    """A filter's way through some days, and its forecast after them."""
+
+    volatility: Array
+    residuals: Array
+    next_day: NextDay
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,25 +142,19 @@ class Filter:
                     return "has an explosive mean"
         return "gave an implausible forecast" if self.next_day.warning else ""
 
-    def residuals_over(self, history: OwnDays) -> Array:
-        """Those of the fitted rows and of any later ones."""
-        paths = engine.evaluate(self.problem.model, self.design.open_sample(history), self.free)[2][
-            :, :-1
-        ]
-        if self.raw_centre is not None:
-            return np.asarray(self.raw_centre + self.scale * paths[engine.SHOCKS])
-        # Where the recursion has run away, the day's forecast is flagged and its residual is moot.
-        return np.asarray(np.nan_to_num(paths[engine.SHOCKS] / np.sqrt(paths[engine.VARIANCE])))
-
-    def after(self, history: OwnDays) -> NextDay:
-        """The forecast after `history`: the fitted rows and any later ones. Nothing is refitted."""
+    def course(self, history: OwnDays) -> Course:
+        """Through `history`: the fitted rows and any later ones. Nothing is refitted."""
         if len(history) == len(self.residuals) + self.spec.first_row:
-            return self.next_day
+            return Course(self.volatility, self.residuals, self.next_day)
         sample = self.design.open_sample(history)
-        day = checked_next_day(
-            self.design, sample, engine.evaluate(self.problem.model, sample, self.free)[2]
-        )
-        return day if self.raw_centre is None else NextDay(day.mean - self.raw_centre, 1.0)
+        paths = engine.evaluate(self.problem.model, sample, self.free)[2]
+        day = checked_next_day(self.design, sample, paths)
+        shocks, volatility = paths[engine.SHOCKS, :-1], np.sqrt(paths[engine.VARIANCE, :-1])
+        if self.raw_centre is not None:
+            day = NextDay(day.mean - self.raw_centre, 1.0)
+            return Course(volatility * self.scale, self.raw_centre + self.scale * shocks, day)
+        # Where the recursion has run away, the day's forecast is flagged and its residual is moot.
+        return Course(volatility * self.scale, np.nan_to_num(shocks / volatility), day)
 
     def advanced(self, history: OwnDays) -> "Filter":
         """For simulating on from the end of `history`."""

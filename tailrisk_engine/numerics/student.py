@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 from scipy import special
 
 from tailrisk_engine.numerics import normal
-from tailrisk_engine.numerics.arrays import Array
+from tailrisk_engine.numerics.arrays import EDGE, Array, inside_unit
 from tailrisk_engine.numerics.compiled import helper, kernel
 from tailrisk_engine.numerics.special import expm1
 
@@ -90,3 +90,21 @@ def t_cdf(nu: float, t: Array) -> Array:
     w = np.ravel(np.copysign(np.sqrt(nu * np.log1p(t * t / nu)), t))
     probabilities: Array = special.ndtr(_convert(False, float(nu), w))
     return probabilities.reshape(np.shape(t))
+
+
+@kernel
+def _cdf_of_eight(t: Array) -> Array:
+    out = np.empty(len(t))
+    for n in range(len(t)):
+        inverse = 1 / (8 + t[n] * t[n])
+        c = 8 * inverse
+        p = 0.5 + 0.5 * t[n] * math.sqrt(inverse) * (1 + c * (0.5 + c * (0.375 + c * 0.3125)))
+        out[n] = min(max(p, EDGE), 1 - EDGE)
+    return out
+
+
+def t_uniforms(nu: float, t: Array) -> Array:
+    """`t_cdf`, inside the unit interval. ν = 8 has a closed form, ten times as quick."""
+    if nu != 8:
+        return inside_unit(t_cdf(nu, t))
+    return _cdf_of_eight(np.ascontiguousarray(t).ravel()).reshape(t.shape)

@@ -17,12 +17,15 @@ _TOPICS = {
     "Forecast and backtest": "levels:NUMBERS test-start:DATE window:N refit:N compare:NAMES "
     "basis:NAME covar-pairs:LIST distress:LEVEL draws:N seed:N shown:NAME",
     "Margins (each market's volatility and tails)": "vol:NAME dist:NAME mean:NAME tail:SHARE "
-    "lower-tail:SHARE upper-tail:SHARE select:NAME asset-models:LIST tails:NAME interior:NAME "
+    "lower-tail:SHARE upper-tail:SHARE tail-prior pooling:X "
+    "select:NAME asset-models:LIST tails:NAME interior:NAME "
     "lower-threshold:X upper-threshold:X ar-order:N ma-order:N arch-order:N garch-order:N",
-    "Dependence (the vine copula)": "vine:NAME families:NAMES order:NAMES criterion:NAME dynamic "
+    "Dependence (the vine copula)": "copula:NAME vine:NAME families:NAMES "
+    "order:NAMES criterion:NAME dynamic "
     "dynamics:NAME vine-window:N truncation:N chosen-edges:N independence-test covar-family:NAME "
     "crash-share:SHARE shift:NAMES",
-    "Portfolio": "horizon:N stress:LIST objective:NAME min-weight:X max-weight:X risk-aversion:X "
+    "Portfolio": "horizon:N stress:LIST stress-days:N "
+    "objective:NAME min-weight:X max-weight:X risk-aversion:X "
     "versus:NAME",
     "Reading files (if a guess is wrong; FILE=VALUE for one file)": "values:KIND columns:NAMES "
     "date-order:ORDER decimal:MARK sheet:NAME rename:LIST date-column:NAME name-column:NAME "

@@ -52,6 +52,8 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
 
 def _other_estimates(study: Study) -> str:
     """A sentence to append."""
+    if study.copula == "moving":
+        return ""
     return (
         " A fitted vine is no formula for every pair: a pair's CoVaR and a backtest's use copulas "
         "fitted pair by pair, and can differ widely from scenarios drawn from the vine."

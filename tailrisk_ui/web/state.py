@@ -160,7 +160,9 @@ def unused_key(name: str) -> str:
 def change(**settings: Any) -> None:
     """Apply settings. If they are refused, the study stays as it was and the page says why."""
     try:
-        adopt(current().replace(**settings))
+        # On a page the vine's settings shape history, and only its own switch changes the forecast.
+        kept = {} if "method" in settings else {"copula": current().copula}
+        adopt(current().replace(**kept | settings))
     except TailriskError as error:
         refuse(str(error))
 

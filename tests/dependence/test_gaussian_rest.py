@@ -48,7 +48,7 @@ def test_two_fixed_markets_give_the_normal_conditional_mean():
     covariance = np.cov(stats.norm.ppf(vine.sample(noise)))
     noise[0] = 0.1
     for fixed in range(1, 8):
-        drawn, log_weights = vine.sample_with(noise, 0, fixed, 0.2)
+        drawn, log_weights = vine.sample_with(noise, 0, {fixed: 0.2})
         known = [0, fixed]
         slopes = np.linalg.solve(covariance[np.ix_(known, known)], covariance[known])
         mean = np.average(stats.norm.ppf(drawn), axis=1, weights=np.exp(log_weights))

@@ -106,7 +106,7 @@ def test_fit_does_not_depend_on_the_unit(scale):
 def test_volatility_updates_between_refits():
     fit = estimate(SERIES[:800], 0, FilterSpec())
     theirs = in_arch(SERIES[:850, 0], fit.spec).fix(list(fit.parameters.values())).forecast()
-    assert fit.after(OwnDays(SERIES[:850])).volatility ** 2 == pytest.approx(
+    assert fit.course(OwnDays(SERIES[:850])).next_day.volatility ** 2 == pytest.approx(
         theirs.variance.iloc[-1, 0]
     )
 
