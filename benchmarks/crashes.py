@@ -1,17 +1,19 @@
 """The stress test on real crashes, against a beta: seven baskets from 2006 to 2024-03-08.
 
 `--other` takes baskets that nothing was chosen on. Further arguments are settings, such as
-`pooling=0`. `--early` keeps to the years up to 2015, on which variants were chosen.
+`pooling=0`. `--early` keeps to the years up to 2015, on which variants were chosen. `--routes`
+and `--tails` check CoVaR's two routes and the 99.9% VaR instead.
 """
 
 import sys
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.measure import empty_store
-from benchmarks.recommended import prices_of
-from tailrisk_core import Study, fit
+from benchmarks.measure import empty_store, show
+from benchmarks.recommended import BASKETS as LEAGUE, prices_of, study_of
+from tailrisk_core import Study, backtest, fit
 from tailrisk_core.analysis.shock import Shock
 from tailrisk_core.backtesting.crash_job import CrashTest
 from tailrisk_engine.jobs.crew import Crew
@@ -84,10 +86,45 @@ def table_of(records):
     return table
 
 
+def routes():
+    """The portfolio's CoVaR from scenarios given each market, and by a backtest's route."""
+    fourteen = "AAPL,MSFT,XOM,JNJ,WMT,JPM,BAC,C,KO,PG,PFE,IBM,CAT,GS"
+    tables = []
+    for basket, end in product((fourteen, *OTHERS), ("2008-10-09", "2017-06-30", LAST)):
+        names = basket.split(",")
+        result = fit(Study(method="recommended", assets=names, end=end), prices_of(names))
+        one, other = result.portfolio_covar(), result.portfolio_covar_by_pairs()
+        errors = {"given": one["covar_error"], "by pairs": other["covar_error"]}
+        gaps = pd.DataFrame(errors | {"gap": (one["covar"] - other["covar"]).abs()})
+        in_errors = gaps["gap"] / np.hypot(*errors.values())
+        tables.append((100 * gaps.div(one["covar"], axis=0)).assign(in_errors=in_errors))
+    print(pd.concat(tables).describe(percentiles=[0.5, 0.95]).round(2).to_string())
+
+
+def far_tails(**settings):
+    """Breaches of single markets' 99.9% VaR on the league's baskets, over those expected."""
+    breaches = pd.concat(
+        backtest(
+            study_of(x, levels=[0.999], covar_pairs="portfolio", **settings),
+            prices_of(x.split(",")),
+        )
+        .asset_forecasts["breach"]
+        .dropna()
+        for x in LEAGUE
+    )
+    days, count = len(breaches), int(breaches.sum())
+    show(f"Breaches on {days:,} market-days", f"{count}, or {count / (0.001 * days):.2f} times")
+
+
 if __name__ == "__main__":
     settings = dict(x.split("=") for x in sys.argv[1:] if "=" in x)
     if "--early" in sys.argv:
         settings["end"] = LAST_EARLY
     with empty_store():
-        baskets = OTHERS if "--other" in sys.argv else BASKETS
-        print(table_of({x: record_of(x, **settings) for x in baskets}).round(3).to_string())
+        if "--routes" in sys.argv:
+            routes()
+        elif "--tails" in sys.argv:
+            far_tails(**settings)
+        else:
+            baskets = OTHERS if "--other" in sys.argv else BASKETS
+            print(table_of({x: record_of(x, **settings) for x in baskets}).round(3).to_string())

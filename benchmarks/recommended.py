@@ -29,6 +29,7 @@ OTHERS = (
     "SSE,SENSEX,HSI,FTSE100",
 )
 LEVELS = (0.95, 0.975, 0.99)
+EARLIER = {"copula": "vine", "tail_prior": False, "pooling": 0}  # the recommended of 4059b7c
 
 
 def prices_of(names, kinds=("Adj Close", "Close", "High", "Low")):
@@ -47,7 +48,7 @@ def prices_of(names, kinds=("Adj Close", "Close", "High", "Low")):
 def study_of(basket, **settings):
     """The test starts in 2005, or once the youngest market has a year of prices."""
     names = basket.split(",")
-    youngest = max(prices_of(names)["Close"][name].first_valid_index() for name in names)
+    youngest = prices_of(names)["Close"][names].apply(pd.Series.first_valid_index).max()
     first = max(pd.Timestamp("2005-01-01"), youngest + pd.DateOffset(years=1))
     usual = {
         "test_start": first.date(),
@@ -77,7 +78,7 @@ def cut(ours, theirs, days=slice(None)):
 
 def classic_run(basket, **settings):
     papers = {"vol": "gjr", "mean": "constant", "signals": (), "vine_window": None}
-    papers["families"] = "classic"
+    papers |= EARLIER | {"families": "classic"}
     return backtest(study_of(basket, **papers, **settings), prices_of(basket.split(",")))
 
 
@@ -97,36 +98,26 @@ def times():
 
 
 def measure(basket):
-    """Against GJR-t with prices carried forward, and against the stronger one on every day."""
+    """Against GJR-t on the same calendar, with less evidence, and by the earlier recommended."""
     names, rival = basket.split(","), classic_run(basket, compare="filtered-historical")
-    baselines = {
-        "carried": losses(classic_run(basket, align="carry-forward")),
-        "every": losses(rival),
-    }
     runs = {
         "signals": (study_of(basket), prices_of(names)),
         "ranges": (study_of(basket, signals=()), prices_of(names)),
         "closes": (study_of(basket, signals=()), prices_of(names, ("Adj Close", "Close"))),
+        "earlier": (study_of(basket, **EARLIER), prices_of(names)),
     }
     found = {name: losses(backtest(*run)) for name, run in runs.items()}
-    row = {
-        f"{x} {name}": cut(found[x], theirs) for name, theirs in baselines.items() for x in found
-    }
+    row = {name: cut(ours, losses(rival)) for name, ours in found.items()}
     for name, days in (("to 2015", slice("2015")), ("from 2016", slice("2016", None))):
-        row[name] = cut(found["signals"], baselines["carried"], days)
+        row[name] = cut(found["signals"], losses(rival), days)
     desk = losses(rival, "filtered-historical")
     row["FZ0 t"] = diebold_mariano(desk[1], found["signals"][1]).statistic
     return row, found["signals"][3]
 
 
 def measure_other(basket):
-    """And what the vine's short window does, with the margins the same."""
-    whole = "vine_window=10000"
-    result = backtest(study_of(basket, compare=whole), prices_of(basket.split(",")))
-    ours = losses(result)
-    row = {"signals carried": cut(ours, losses(classic_run(basket, align="carry-forward")))}
-    row["short vine window"] = cut(ours, losses(result, whole))
-    return row, ours[3]
+    ours = losses(backtest(study_of(basket), prices_of(basket.split(","))))
+    return {"signals": cut(ours, losses(classic_run(basket)))}, ours[3]
 
 
 if __name__ == "__main__":

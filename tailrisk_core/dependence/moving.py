@@ -10,22 +10,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from tailrisk_core.dependence.student_law import StudentLaw
-from tailrisk_core.margins.pooling import Followed, common_level
+from tailrisk_core.margins.pooling import LONG_CLOSURE, Followed, common_level
 from tailrisk_engine.numerics import Array, normal_scores
 
 NU = 8.0
 _DECAY, _RECENT = 0.98, 0.7
 _LARGEST_SCORE = 4.0
-_LONG_CLOSURE = 5  # rows, after which a market no longer holds up the others' correlations
 
 
 def _scores(followed: Followed, first: int) -> Array:
     """As (markets, days), on the days from a row on when all traded but the long closed."""
-    begin = max(first - _LONG_CLOSURE, 0)
+    begin = max(first - LONG_CLOSURE, 0)
     residuals = followed.residuals(begin)
     traded, rows = np.isfinite(residuals), np.arange(residuals.shape[1])
     closed_for = rows - np.maximum.accumulate(np.where(traded, rows, -1), axis=1)
-    days = (traded | (closed_for > _LONG_CLOSURE)).all(axis=0) & (traded.sum(axis=0) > 1)
+    days = (traded | (closed_for > LONG_CLOSURE)).all(axis=0) & (traded.sum(axis=0) > 1)
     days &= rows >= first - begin
     pairs = zip(followed.margins, np.nan_to_num(residuals[:, days]), strict=True)
     scores = normal_scores(np.array([margin.law.cdf(z) for margin, z in pairs]))

@@ -15,6 +15,7 @@ from tailrisk_engine.filters import Course
 from tailrisk_engine.numerics import FIRST_DAYS, Array, moving_average
 
 POOLING_DECAY = 0.97
+LONG_CLOSURE = 5  # rows, after which a market neither holds up the others nor speaks for them
 _MOST = 0.15  # in logs; with more, a stock in its own trouble would be understated
 _APART = 0.8  # in logs; a market this far from the middle one has no say in what is common
 
@@ -54,6 +55,7 @@ class Followed:
                 logs -= logs[: len(margin.filter.residuals)].mean()
                 logs -= share * moving_average(logs, decay, logs[:FIRST_DAYS].mean())[:-1]
                 row[:-1], row[-1] = margin.over_rows(logs[:-1], self.history), logs[-1]
+        found[np.isnan(found[:, -1 - LONG_CLOSURE : -1]).all(axis=1), -1] = np.nan  # it is stale
         return found
 
     @cached_property
