@@ -40,15 +40,13 @@ class Margin:
     def course(self, history: Returns) -> Course:
         return self.filter.course(history.own_days(self.filter.column))
 
-    def over_rows(self, series: Array, history: Returns) -> Array:
-        """One value for each residual, by row of the window and of any later rows."""
-        return _placed(series, _residual_rows(history, self.filter))
-
     def uniforms_over(self, history: Returns) -> Array:
-        return self.over_rows(self.law.cdf(self.course(history).residuals), history)
+        """By row, for the window's rows and any later ones."""
+        uniforms = self.law.cdf(self.course(history).residuals)
+        return _placed(uniforms, residual_rows(history, self.filter))
 
 
-def _residual_rows(returns: Returns, fitted: Filter) -> Array:
+def residual_rows(returns: Returns, fitted: Filter) -> Array:
     """Lags in a mean use up the first few days."""
     rows = np.zeros(len(returns), dtype=bool)
     rows[returns.own_rows(fitted.column)[fitted.spec.first_row :]] = True
@@ -107,4 +105,4 @@ def with_tails(
         law, stand_in = _stand_in(fitted)
         warnings += (f"{cause}, so {stand_in} stands in for the tails",)
     notices = tuple(fallback(name, warning) for warning in warnings)
-    return Margin(name, fitted, law, notices, _residual_rows(returns, fitted))
+    return Margin(name, fitted, law, notices, residual_rows(returns, fitted))

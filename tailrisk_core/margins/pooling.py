@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tailrisk_core.margins.margin import Margin
+from tailrisk_core.margins.margin import Margin, residual_rows
 from tailrisk_core.returns.aligned import Returns
 from tailrisk_engine.filters import Course
 from tailrisk_engine.numerics import FIRST_DAYS, Array, moving_average
@@ -45,16 +45,28 @@ class Followed:
     def courses(self) -> list[Course]:
         return [margin.course(self.history) for margin in self.margins]
 
+    @cached_property
+    def _has_residual(self) -> Array:
+        return np.array([residual_rows(self.history, margin.filter) for margin in self.margins])
+
+    @cached_property
+    def _logs(self) -> list[Array]:
+        """Each one's log volatility over its mean in the window, on its own days and the next."""
+        found = []
+        for margin, course in zip(self.margins, self.courses, strict=True):
+            sizes = np.append(course.volatility, course.next_day.volatility)
+            logs = np.log(np.fmin(np.fmax(sizes, 1e-12), 1e12))
+            logs -= logs[: len(margin.filter.residuals)].mean()
+            has_volatility = margin.filter.raw_centre is None
+            found.append(logs if has_volatility else logs * np.nan)
+        return found
+
     def against_recent(self, decay: float, share: float = 1.0) -> Array:
-        """Each log volatility, over its mean in the window, less a share of its recent mean."""
-        found = np.full((len(self.margins), len(self.history) + 1), np.nan)
-        for row, margin, course in zip(found, self.margins, self.courses, strict=True):
-            if margin.filter.raw_centre is None:  # else it has no volatility to follow
-                sizes = np.append(course.volatility, course.next_day.volatility)
-                logs = np.log(np.clip(np.nan_to_num(sizes), 1e-12, 1e12))
-                logs -= logs[: len(margin.filter.residuals)].mean()
-                logs -= share * moving_average(logs, decay, logs[:FIRST_DAYS].mean())[:-1]
-                row[:-1], row[-1] = margin.over_rows(logs[:-1], self.history), logs[-1]
+        """Each log volatility, less a share of its exponential mean over earlier days."""
+        own = [x - share * moving_average(x, decay, x[:FIRST_DAYS].mean())[:-1] for x in self._logs]
+        known = np.pad(self._has_residual, ((0, 0), (0, 1)), constant_values=True)
+        found = np.full(known.shape, np.nan)
+        found[known] = np.concatenate(own)
         found[np.isnan(found[:, -1 - LONG_CLOSURE : -1]).all(axis=1), -1] = np.nan  # it is stale
         return found
 
@@ -72,10 +84,7 @@ class Followed:
 
     def residuals(self, first: int) -> Array:
         """By the pooled volatilities, from a row on. The next day has none."""
-        placed = np.array(
-            [
-                margin.over_rows(course.residuals, self.history)[first:]
-                for margin, course in zip(self.margins, self.courses, strict=True)
-            ]
-        )
+        every = np.full(self._has_residual.shape, np.nan)
+        every[self._has_residual] = np.concatenate([course.residuals for course in self.courses])
+        placed = every[:, first:]
         return np.asarray(placed / self.factors(first)[:, :-1] if self.pooling else placed)
