@@ -17,9 +17,9 @@ with page("Dependence") as study:
         choices = settings(study, result.assets)
     progress.fitting(model)
     with st.spinner("Setting the model against the data"):
-        matrix = model.tail_matrix
+        cards = panels.cards(model)
 
-    panels.cards(matrix)
+    show.cards(*cards)
     show.answer(tables.describe_basket(model), (*result.returns.notices, *model.notices))
     show.note(describe_model(model))
     if study.shift:

@@ -13,20 +13,19 @@ with page("Tails") as study:
     with st.sidebar:
         asset = picks.pick_asset(shown.ranked(result))
         own = panels.settings(study, asset)
-    margin = result.history.margin(asset)
+    margin, forecast = result.history.margin(asset), result.tomorrow.own_margin(asset)
 
     show.note(describe_model(result.history))
     if margin.tails:
-        show.cards(*panels.cards(margin))
+        show.cards(*panels.cards(margin, forecast))
     doubts = [*result.returns.notices, *margin.notices, *tail_notices(margin)]
-    show.answer(
-        figures.describe_tails(margin, result.period, asset in result.returns.changes), doubts
-    )
+    plain = figures.describe_tails(margin, result.period, asset in result.returns.changes)
+    show.answer(f"{plain} {figures.describe_forecast_tail(result.tomorrow, asset)}".strip(), doubts)
     show.tabs(
         {
             "Distribution": figures.semi_parametric_cdf(margin),
             "All markets": tables.tails(result),
-            "Log scale": figures.log_tails(margin),
+            "Log scale": figures.log_tails(margin, forecast),
             "Goodness of fit": lambda: panels.goodness_of_fit(result, margin),
             "Choose a threshold": lambda: panels.threshold_aids(margin, own),
             "Sensitivity": lambda: panels.sensitivity(result),

@@ -26,6 +26,6 @@ with page("Vine") as study:
             "Trees": lambda: panels.trees(model, choices),
             "Edges": lambda: panels.edges(model),
             "Vines compared": show.of_history(model, lambda: panels.compared(result.history)),
-            "Verify": show.of_history(model, lambda: verify_panel(study)),
+            "Verify": lambda: verify_panel(study),
         }
     )

@@ -1,13 +1,39 @@
 """Which of a study's two models a view shows, and which rows that rests on."""
 
+from tailrisk_core import Study
 from tailrisk_core.analysis import FittedModel, Tomorrow
 from tailrisk_core.returns import Returns
 from tailrisk_data import date_text
+from tailrisk_ui.view import in_period
 
 
 def _rows(returns: Returns) -> str:
     first, last = map(date_text, returns.dates[[0, -1]])
     return f"{len(returns):,} returns from {first} to {last}"
+
+
+def describe_unused(study: Study) -> str:
+    """The settings that act on a forecast by the vine alone, if they are set to no effect."""
+    settings = {"the time-varying vine": study.dynamic, "the CoVaR family": study.covar_family}
+    unused = [name for name, value in settings.items() if value]
+    if study.copula == "vine" or not unused:
+        return ""
+    return f"It does not use {' or '.join(unused)} that you set."
+
+
+def describe_copula(study: Study, period: str) -> str:
+    if study.copula == "moving":
+        return (
+            "The vine describes history alone. The forecast uses the moving copula: Student's, "
+            f"with correlations that follow recent {period}s and volatility. "
+            f"{describe_unused(study)}"
+        ).strip()
+    kind = "a time-varying vine" if study.dynamic else "a vine"
+    return f"The forecast uses {kind}, chosen by the same settings as history's."
+
+
+def the_next(period: str) -> str:
+    return in_period("{tomorrow}", period)
 
 
 def describe_basis(model: Tomorrow) -> str:
@@ -29,6 +55,8 @@ def describe_basis(model: Tomorrow) -> str:
 def describe_model(model: FittedModel) -> str:
     if isinstance(model, Tomorrow):
         text = f"This is the forecast, behind every VaR and ES. It rests on {_rows(model.rows)}"
+        if model.study.copula == "moving":
+            return f"{text}, and its correlations follow the latest {model.period}s and volatility."
         if (days := model.study.vine_window) and days == model.uniforms.shape[1]:
             text += f", and its vine on the latest {days:,} that all markets share"
         return f"{text}."

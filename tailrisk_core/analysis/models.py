@@ -73,6 +73,11 @@ class FittedModel(ABC):
         return {name: self.margin(name) for name in self.assets}
 
     @property
+    def moves(self) -> bool:
+        """Whether its law is that of one day, and so need not match the rows behind it."""
+        return False
+
+    @property
     def vine(self) -> Vine:
         return self.law.vine
 
@@ -190,6 +195,16 @@ class Tomorrow(FittedModel):
         differs = study.dynamic or study.vine_window or study.shift or study.pooling
         is_plain = study.copula == "vine" and self.chain == self.chain.without_priors()
         return len(self.rows) == len(self.returns) and is_plain and not differs
+
+    @property
+    def moves(self) -> bool:
+        return self.study.copula == "moving" or self.study.dynamic
+
+    def own_margin(self, name: str) -> Margin | None:
+        """None where it is history's: of the same rows, and with no prior on its tails."""
+        spec = self.study.for_asset(name).tail_spec()
+        is_own = len(self.rows) < len(self.returns) or (spec and spec.prior)
+        return self.margin(name) if is_own else None
 
     @cached_property
     def book(self) -> Book:

@@ -8,12 +8,19 @@ import numpy as np
 from tailrisk_engine import TailriskError
 from tailrisk_engine.copulas import PairCopula, Vine, bicop, family_label
 
+LARGEST_NU = 50  # of pyvinecopulib's Student copula
+
 
 def their_family(family: str) -> Any:
     """None if pyvinecopulib lacks it."""
     import pyvinecopulib as pv
 
     return pv.families.BicopFamily.__members__.get(family)
+
+
+def is_beyond_their_nu(copula: PairCopula) -> bool:
+    """By more than rounding."""
+    return copula.family == "student" and copula.parameters[1] > LARGEST_NU + 1e-6
 
 
 def to_bicop(copula: PairCopula) -> Any:
@@ -57,6 +64,11 @@ def to_pyvinecopulib(vine: Vine, names: Sequence[str] = ()) -> Any:
     import pyvinecopulib as pv
 
     names = names or [str(x + 1) for x in range(vine.dimension)]
+    if beyond := [edge.tree for edge in vine.edges if is_beyond_their_nu(edge.copula)]:
+        raise TailriskError(
+            f"pyvinecopulib cannot express this vine: its Student ν stops at {LARGEST_NU}, "
+            f"and ours is larger from tree {beyond[0]} on. Use {beyond[0]} markets or fewer."
+        )
     lacking: dict[str, list[str]] = {}
     for edge in vine.edges:
         pair = f"{names[edge.first]} – {names[edge.second]}"

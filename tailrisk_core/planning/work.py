@@ -58,6 +58,13 @@ def vine_seconds(study: Study, rows: Returns) -> float:
     return study.fitted_edges(count) * (days * _PAGE_EDGE_ROW + draws * _PAGE_EDGE_DRAW)
 
 
+def forecast_seconds(study: Study, rows: Returns) -> float:
+    """The same, for whichever copula the forecast has."""
+    if study.copula == "vine":
+        return vine_seconds(study, rows)
+    return fit_work(study, rows.names, len(rows), tomorrows_draws(study, len(rows.names)))
+
+
 def check_work(
     study: Study, returns: Returns, fits: int = 1, markets: tuple[str, ...] = (), **changes: Any
 ) -> None:

@@ -87,7 +87,8 @@ def overridden(settings: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[
     if method not in (None, settings.get("method", "classic")):
         decided = {name for defaults in METHODS.values() for name in defaults}
         kept = {name: x for name, x in kept.items() if name not in decided}
-        kept["copula"] = METHODS.get(str(method), {}).get("copula", "vine")
+        if "copula" in settings:  # else a vine's setting among them still asks for that vine
+            kept["copula"] = METHODS.get(str(method), {}).get("copula", "vine")
     return kept | _with_implied(changes)
 
 

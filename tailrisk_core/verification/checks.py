@@ -7,8 +7,9 @@ from typing import Literal, NamedTuple
 SAME_ESTIMATES, REFITTED = 0.001, 0.05
 PARAMETER_SHARE, PARAMETER_FLOOR = 0.02, 0.002
 TREE_STRENGTH = 0.002  # in the sum of |τ|, within which two trees tie
+FORECAST_POINTS = 200  # at which the two densities of the forecast's copula are compared
 
-Part = Literal["filter", "stand-in", "edge", "vine"]
+Part = Literal["filter", "stand-in", "edge", "vine", "forecast"]
 Result = Literal["agrees", "ties", "library-lower", "beyond-bounds", "differs", "not-refitted"]
 
 

@@ -7,8 +7,11 @@ from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
+import numpy as np
+
 from tailrisk_core.analysis.fit import Fit
-from tailrisk_core.dependence.handover import their_family
+from tailrisk_core.dependence.handover import LARGEST_NU, their_family
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_core.margins import handover
 from tailrisk_core.margins.filtering import is_moving_average
 from tailrisk_core.margins.margin import Margin
@@ -19,6 +22,7 @@ from tailrisk_engine.copulas import family_label
 
 # Rough seconds for each row: of a filter in arch, and of one family on one edge in pyvinecopulib.
 _FILTER_ROW, _CLASSIC_ROW, _OTHER_ROW = 8e-5, 2e-5, 4e-5
+_NEARLY_SINGULAR = 2e-4  # an eigenvalue of R, below which a partial correlation may be cut off
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Verification:
 
     @property
     def verdict(self) -> str:
-        """Of the filters and the static vine. "partial" if some were not refitted."""
+        """Of all the checks. "partial" if some filters or edges were not refitted."""
         if self.differing:
             return "differs"
         whole = all(x.result != "not-refitted" for x in self.checks if x.part != "vine")
@@ -89,8 +93,21 @@ def _unchecked_in_vine(fit: Fit) -> Iterator[tuple[str, str]]:
         yield "edges that move through time", "Not in pyvinecopulib. The static vine is checked."
 
 
+def _why_unchecked(law: StudentLaw) -> str:
+    """Empty if the forecast's copula can be checked. Tree k of its vine has ν + k − 1."""
+    if len(law.correlation) > (most := int(LARGEST_NU - law.nu) + 2):
+        return (
+            f"Not checked. pyvinecopulib stops at ν = {LARGEST_NU}, which the later trees pass "
+            f"with more than {most} markets."
+        )
+    if np.linalg.eigvalsh(law.correlation)[0] < _NEARLY_SINGULAR:
+        return "Not checked. Some markets move almost as one, so its density is unstable."
+    return ""
+
+
 def verify(fit: Fit) -> Verification:
-    from tailrisk_core.verification.vines import check_vine  # slow to import
+    from tailrisk_core.verification.forecast import check_student_vine  # both are slow to import
+    from tailrisk_core.verification.vines import check_vine
 
     check_work(fit)
     margins = fit.history.margins.values()
@@ -108,4 +125,10 @@ def verify(fit: Fit) -> Verification:
     unchecked["the forecasts"] = (
         "VaR, ES and CoVaR are simulated by our code. The fits checked are those of all rows."
     )
+    if fit.study.copula == "moving" and isinstance(law := fit.tomorrow.law, StudentLaw):
+        if reason := _why_unchecked(law):
+            unchecked["the forecast's copula"] = reason
+        else:
+            checks.append(check_student_vine(fit, law))
+            unchecked["the forecast's correlations"] = "In no library. Both densities use ours."
     return Verification(tuple(checks), unchecked)

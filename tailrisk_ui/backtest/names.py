@@ -1,9 +1,11 @@
 """What people read for a model. Flags, links and files keep its value, such as `garch-evt`."""
 
+from tailrisk_core.study.dependence import VINE_SETTINGS
+from tailrisk_data import parse_pairs
 from tailrisk_ui.units import listing
 
 _MODELS = {
-    "study": ("Your model", "Your own filters, tails and vine."),
+    "study": ("Your model", "Your own filters, tails and copula."),
     "historical": ("Historical simulation", "The returns of the last window."),
     "filtered-historical": (
         "Filtered historical simulation",
@@ -32,6 +34,11 @@ _CHANGES = {
     "vol=none": "constant volatility",
     "dynamic=true": "a time-varying vine",
     "dynamic=false": "a static vine",
+    "copula=vine": "the vine",
+    "copula=moving": "the moving copula",
+    "pooling=0": "no pooling",
+    "tail_prior=true": "a prior on the tails",
+    "tail_prior=false": "no prior on the tails",
     "tails=off": "no fitted tails",
     "families=all": "all copula families",
 }
@@ -67,4 +74,8 @@ def model_in_sentence(model: str) -> str:
 
 
 def describe_model(model: str) -> str:
-    return _MODELS[model][1] if model in _MODELS else f"All else is as in your model ({model})."
+    if model in _MODELS:
+        return _MODELS[model][1]
+    text, changed = f"All else is as in your model ({model}).", parse_pairs(model).keys()
+    by_vine = changed & VINE_SETTINGS and "copula" not in changed
+    return f"It forecasts with the vine. {text}" if by_vine else text

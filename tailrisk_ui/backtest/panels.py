@@ -20,12 +20,14 @@ from tailrisk_ui.backtest.names import describe_model, model_name
 from tailrisk_ui.data.method import with_method
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import in_period
+from tailrisk_ui.vine.panels import dynamic_switch, forecast_switch
 from tailrisk_ui.web import controls, jobs, picks, show, state
 
 _TABLE_6 = ("garch-independent", "vol=egarch", "vol=garch", "vol=gjr")
 _VARIANTS = (
     *("vol=garch", "vol=gjr", "vol=egarch", "vol=score", "vol=range"),
     *("mean=lead-lag", "mean=ridge", "dynamic=true"),
+    *("copula=vine", "copula=moving", "pooling=0", "tail_prior=false"),
     *("tails=off", "families=gaussian", "families=frank", "families=clayton"),
 )
 BADGES = {
@@ -63,7 +65,8 @@ def settings(study: Study) -> None:
     controls.day("test_start")
     with controls.expert():
         controls.number("window", placeholder="Automatic", step=50)
-        controls.bound(st.toggle, "dynamic", label="Time-varying vine")
+        forecast_switch(study)
+        dynamic_switch(study, "Time-varying vine")
         controls.number("refit")
         controls.number("draws", step=1000)
         controls.number("seed")

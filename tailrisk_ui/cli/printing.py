@@ -107,6 +107,7 @@ def fit_as_json(fit: "Fit") -> dict[str, Any]:
             "edges": fit.edges.to_dict("records"),
         }
         | ({"gaussian_after": after} if after and after != fit.study.truncation else {}),
+        "copula": fit.study.copula,
         "tail_dependence": records(_tail_dependence(fit)),
         "forecast": _next_risk(fit).to_dict("records"),
         "covar": fit.covar_of(permutations(shown.reported(fit), 2)).to_dict("records"),
@@ -126,6 +127,7 @@ def units_as_json(fit: "Fit") -> dict[str, Any]:
 
 
 def fit_as_text(fit: "Fit") -> str:
+    from tailrisk_ui.models import describe_copula
     from tailrisk_ui.spillover.tables import covar, covar_rows
     from tailrisk_ui.tails.tables import tails
     from tailrisk_ui.vine.tables import edges
@@ -135,7 +137,9 @@ def fit_as_text(fit: "Fit") -> str:
     if any(margin.tails for margin in fit.history.margins.values()):
         sections.append(tails(fit))
     if len(fit.assets) > 1:
-        sections.append(edges(fit.history))
+        vine = edges(fit.history)
+        note = f"{vine.note} {describe_copula(fit.study, fit.period)}".strip()
+        sections.append(vine._replace(note=note))
     if has_portfolio(fit.returns):
         sections.append(_forecast(fit))
     elif len(fit.assets) > 1:

@@ -75,11 +75,14 @@ def _load_tails_and_vine() -> None:
     import numpy as np
 
     from tailrisk_core.dependence import fit_vine
+    from tailrisk_core.dependence.student_law import StudentLaw
     from tailrisk_core.margins import fit_semi_parametric
     from tailrisk_engine import LOPSIDED_FAMILIES, TailSpec, VineSpec
 
     uniforms = np.random.default_rng(0).random((2, 200))
-    fit_semi_parametric(uniforms[0], TailSpec()).quantile(uniforms[1])
+    for prior in (True, False):
+        fit_semi_parametric(uniforms[0], TailSpec(prior=prior)).quantile(uniforms[1])
+    StudentLaw(np.eye(2), 8.0).sample(uniforms)
     for family in ("student", *LOPSIDED_FAMILIES, "clayton", "gumbel", "joe"):  # each is sampled
         fit_vine(uniforms, VineSpec(families=(family,))).sample(uniforms)
 
@@ -96,7 +99,9 @@ def _compile_the_rest() -> None:
     sys.stdin.read()
     if hasattr(os, "nice"):
         os.nice(10)
-    _ = fit(Study(start="2017-01-01", method="recommended", horizon=2, chosen_edges=1)).portfolio
+    recommended = Study(start="2017-01-01", method="recommended", horizon=2)
+    for study in (recommended, recommended.replace(copula="vine", chosen_edges=1)):
+        _ = fit(study).portfolio
     for vol in Study.choices("vol"):
         _ = fit(Study(start="2017-01-01", vol=vol, horizon=2)).portfolio
     uniforms = np.random.default_rng(0).random((2, 200))

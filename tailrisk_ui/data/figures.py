@@ -21,7 +21,7 @@ def describe_coverage(loaded: Prices, returns: Returns, align: str) -> str:
     unit = "row" if is_numbered(prices.index) else unit
     text = f"{len(rows.dropna()):,} of {len(rows):,} {unit}s have a price for every market."
     text += {
-        "every-day": " The vine is fitted on those, and each market's filter on all of its own.",
+        "every-day": " The copula is fitted on those, and each market's filter on all of its own.",
         "carry-forward": " A gap is filled with the last price.",
     }.get(align, "")
     firsts, lasts = (

@@ -103,7 +103,7 @@ def tests(returns: Returns, test_row: int | None) -> pd.DataFrame:
 def _explain_loss(_: pd.DataFrame, period: str = "day", align: str = "") -> str:
     counted = "" if period == "day" else f"Each {period} counts as one date. "
     return counted + {
-        "every-day": "No market loses a date to another. Only the vine needs them all.",
+        "every-day": "No market loses a date to another. Only the copula needs them all.",
         "carry-forward": "Only dates before a market's start or after its end are lost.",
     }.get(align, "A date that one market lacks is lost to all.")
 

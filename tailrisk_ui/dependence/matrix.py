@@ -12,6 +12,8 @@ from tailrisk_ui.charts.matrix import (
     large_matrix_chart,
     matrix_chart,
 )
+from tailrisk_ui.dependence.tables import misses
+from tailrisk_ui.models import the_next
 from tailrisk_ui.style import PAPER, click_targets, side_colour, text
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
@@ -34,9 +36,15 @@ def _cell(model: FittedModel) -> tuple[str, str]:
 
 def _explain(model: FittedModel, *_: object) -> str:
     order = " Markets that move together are neighbours." if len(model.assets) > 2 else ""
+    gaps = ""
+    if model.moves:
+        gaps = (
+            f" The model is for {the_next(model.period)} alone and the data are the whole "
+            "window's, so they may differ."
+        )
     if shown.too_many(model.assets):
-        return f"{_COLOUR_ONLY[1]}{order}{describe_names(len(model.assets))}"
-    return f"{_cell(model)[1]} ≠ marks a pair that the model misses.{order}"
+        return f"{_COLOUR_ONLY[1]}{gaps}{order}{describe_names(len(model.assets))}"
+    return f"{_cell(model)[1]}{gaps or ' ≠ marks a pair that the model misses.'}{order}"
 
 
 @view(
@@ -48,7 +56,7 @@ def tail_matrix_chart(model: FittedModel, side: str) -> go.Figure:
     matrix = model.tail_matrix
     names, count, k = model.assets, len(model.assets), ("lower", "upper").index(side)
     others, order = ~np.eye(count, dtype=bool), clustered_order(model.uniforms - 0.5)
-    value, missed = matrix.model.value[k], matrix.missed[k]
+    value, missed = matrix.model.value[k], misses(model)[k]
     seen, low, high = (part[k] for part in matrix.data[:3])
     if shown.too_many(model.assets):
         values, about = np.where(others, value, np.nan), "Model %{z:.0%}, seen %{customdata:.0%}"

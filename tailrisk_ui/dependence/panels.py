@@ -8,27 +8,63 @@ from streamlit.delta_generator import DeltaGenerator
 
 from tailrisk_core import Fit
 from tailrisk_core.analysis import FittedModel
-from tailrisk_core.dependence import TailMatrix, rank_families
+from tailrisk_core.dependence import rank_families
 from tailrisk_engine.copulas import family_label, simulation_check
 from tailrisk_ui import shown
 from tailrisk_ui.data.panels import closing_hours
 from tailrisk_ui.dependence import figures, tables
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
+from tailrisk_ui.models import the_next
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, picks, show
 
 
-def cards(matrix: TailMatrix) -> None:
-    pairs = np.triu_indices(matrix.model.value.shape[1], 1)
-    lower, upper = (side[pairs].mean() for side in matrix.model.value)
+def cards(model: FittedModel) -> list[show.Card]:
+    matrix, when = model.tail_matrix, the_next(model.period)
+    pairs = np.triu_indices(len(model.assets), 1)
+    lower, upper = (f"{tables.mean_of_pairs(side):.0%}" for side in matrix.model.value)
     missed = np.asarray(matrix.missed.any(axis=0))[pairs]
     lopsided, count = matrix.data.asymmetry_p[pairs] < 0.05, len(missed)
-    show.cards(
-        ("Crash together, by the model", f"{lower:.0%}", "The model's lower λ(q), over all pairs."),
-        ("Rally together, by the model", f"{upper:.0%}", "The model's upper λ(q), over all pairs."),
+    tests = [
         ("Lopsided pairs", f"{lopsided.sum():,} of {count:,}", "Their two tails differ at 5%."),
         ("Pairs missed", f"{missed.sum():,} of {count:,}", "By chance, about one in ten would be."),
+    ]
+    crash, rally = (f"The model's {side} λ(q), over all pairs." for side in ("lower", "upper"))
+    if model.moves:
+        seen = [f"{tables.mean_of_pairs(side):.0%}" for side in matrix.data.value]
+        about = "In the forecast's whole window, over all pairs."
+        return [
+            (f"Crash together, {when}", lower, crash),
+            ("Crashed together, as seen", seen[0], about),
+            (f"Rally together, {when}", upper, rally),
+            ("Rallied together, as seen", seen[1], about),
+        ]
+    if forecast := tables.forecast_beside(model):
+        now = f"{tables.mean_of_pairs(forecast.tail_dependence.value[0]):.0%}"
+        return [
+            ("Joint crash, history", lower, crash),
+            (f"Joint crash, {when}", now, "The forecast's lower λ(q), over all pairs."),
+            ("Joint rally, history", upper, rally),
+            *tests,
+        ]
+    return [
+        ("Crash together, by the model", lower, crash),
+        ("Rally together, by the model", upper, rally),
+        *tests,
+    ]
+
+
+def _offer_for_covar(fit: Fit, family: str) -> None:
+    label, about = (
+        f"{family_label(family)} for CoVaR",
+        "For every pair, on the Spillover and Backtest pages.",
     )
+    if fit.study.copula == "vine":
+        controls.offer(f"Use {label}", about, {"covar_family": family})
+        return
+    about += " The vine then replaces the moving copula in VaR, ES and stress tests too."
+    changes = {"covar_family": family, "copula": "vine"}
+    controls.offer(f"Forecast with the vine, and use {label}", about, changes)
 
 
 def _open_pair(model: FittedModel, pair: list[int]) -> None:
@@ -83,8 +119,7 @@ def pair(fit: Fit, model: FittedModel) -> None:
         f"against {percent(b)} intended."
     )
     if family != "indep":
-        about = "For every pair, on the Spillover and Backtest pages."
-        controls.offer(f"Use {family_label(family)} for CoVaR", about, {"covar_family": family})
+        _offer_for_covar(fit, family)
 
 
 def two_periods(fit: Fit) -> None:

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tailrisk_core import Fit
-from tailrisk_core.analysis import FittedModel, covar_by_family
+from tailrisk_core.analysis import FittedModel, Tomorrow, covar_by_family
 from tailrisk_core.dependence import period_change, rank_families, standard_errors
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_engine import VineCriterion
 from tailrisk_engine.copulas import FAMILIES, PairCopula, information
 from tailrisk_engine.numerics import Array
 from tailrisk_ui import shown
+from tailrisk_ui.models import the_next
 from tailrisk_ui.units import percent
 from tailrisk_ui.view import view
 
@@ -24,6 +26,34 @@ def strongest_pairs(model: FittedModel, count: int = 1) -> list[tuple[int, int]]
     return list(zip(first[order].tolist(), second[order].tolist(), strict=True))
 
 
+def forecast_beside(model: FittedModel) -> Tomorrow | None:
+    """The forecast, if this is history and the two are not one fit."""
+    if isinstance(model, Tomorrow):
+        return None
+    forecast = Tomorrow(model.study, model.returns)
+    return None if forecast.is_history else forecast
+
+
+def misses(model: FittedModel) -> Array:
+    """A law for one day is no estimate of the window's average, and so cannot miss it."""
+    missed = model.tail_matrix.missed
+    return np.zeros_like(missed) if model.moves else missed
+
+
+def mean_of_pairs(matrix: Array) -> float:
+    return float(matrix[np.triu_indices(len(matrix), 1)].mean())
+
+
+def describe_tomorrow(history: FittedModel) -> str:
+    if not (forecast := forecast_beside(history)):
+        return ""
+    usual, now = (mean_of_pairs(x.tail_dependence.value[0]) for x in (history, forecast))
+    return (
+        f"For {the_next(history.period)} the forecast puts the chance of crashing together at "
+        f"{now:.0%}, where history's vine says {usual:.0%}."
+    )
+
+
 def describe_basket(model: FittedModel) -> str:
     matrix, names, days = model.tail_matrix, model.assets, f"{model.period}s"
     q = percent(matrix.q)
@@ -33,7 +63,8 @@ def describe_basket(model: FittedModel) -> str:
     who, closest = f"{first} and {second}", ""
     if len(names) > 2:
         who = "two markets on average"
-        closest = f" The model's closest pair in a crash is {first} and {second}."
+        whose = f"{the_next(model.period).capitalize()}'s" if model.moves else "The model's"
+        closest = f" {whose} closest pair in a crash is {first} and {second}."
     return (
         f"In the data, {who} share {lower:.0%} of their worst {q} of {days}, and {upper:.0%} of "
         f"their best; by chance it would be {q}.{closest}{shared}"
@@ -43,14 +74,24 @@ def describe_basket(model: FittedModel) -> str:
 def describe_pair(model: FittedModel, first: int, second: int) -> str:
     matrix, names, cell = model.tail_matrix, model.assets, (0, first, second)
     q, (seen, low, high) = percent(matrix.q), (part[cell] for part in matrix.data[:3])
+    data = (
+        f"On {names[first]}'s worst {q} of {model.period}s, {names[second]} is in its own "
+        f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%})."
+    )
+    value, when = matrix.model.value[cell], the_next(model.period)
+    if model.moves:
+        how = ""
+        if isinstance(model.law, StudentLaw):
+            how = f", by a Student copula with ρ {model.law.correlation[first, second]:z.2f}"
+        return f"{data} For {when} alone the forecast says {value:.0%}{how}."
     missed = ", which misses the data" if matrix.missed[cell] else ""
     tree = model.vine.edges[: len(names) - 1]
     own = (f"by {x.copula.label}" for x in tree if {x.first, x.second} == {first, second})
-    return (
-        f"On {names[first]}'s worst {q} of {model.period}s, {names[second]} is in its own "
-        f"worst {q} on {seen:.0%} of them ({low:.0%} to {high:.0%}). The vine joins them "
-        f"{next(own, 'through other markets')} and says {matrix.model.value[cell]:.0%}{missed}."
-    )
+    joined = next(own, "through other markets")
+    text = f"{data} The vine joins them {joined} and says {value:.0%}{missed}."
+    if forecast := forecast_beside(model):
+        text += f" For {when} the forecast says {forecast.tail_dependence.value[cell]:.0%}."
+    return text
 
 
 def describe_drawn(fit: Fit, q: float, ranked: list[PairCopula], drawn: PairCopula) -> str:
@@ -77,13 +118,25 @@ def _cells(names: tuple[str, ...], sizes: Array) -> tuple[dict[str, Array], tupl
     return about, tuple(cells)
 
 
-@view("pairs", "Tail dependence")
+def _explain_pairs(model: FittedModel) -> str:
+    when = the_next(model.period)
+    if model.moves:
+        return (
+            f"The model's λ is for {when} alone, and what was seen is the whole window's. "
+            "A gap between them is no miss."
+        )
+    if forecast_beside(model):
+        return f"The forecast's λ is for {when}. Every other column describes history."
+    return ""
+
+
+@view("pairs", "Tail dependence", note=_explain_pairs)
 def pairs(fitted: FittedModel) -> pd.DataFrame:
     matrix, names = fitted.tail_matrix, fitted.assets
     model, data = matrix.model, matrix.data
     crashes = np.broadcast_to(model.value[0], model.value.shape)
     about, cell = _cells(names, crashes)
-    return pd.DataFrame(
+    table = pd.DataFrame(
         about
         | {
             f"Model λ({percent(matrix.q)})": model.value[cell],
@@ -95,6 +148,11 @@ def pairs(fitted: FittedModel) -> pd.DataFrame:
             "Lower = upper, p": data.asymmetry_p[cell[1:]],
         }
     )
+    if forecast := forecast_beside(fitted):
+        place, name = len(about) + 1, f"Forecast λ({percent(matrix.q)})"
+        table.insert(place, name, forecast.tail_dependence.value[cell])
+        table = table.rename(columns={"Simulation error": "Model's simulation error"})
+    return table.drop(columns="Fit") if fitted.moves else table
 
 
 @view(

@@ -9,6 +9,7 @@ _RECURSIONS = {"patton": "Patton's", "score": "Score-driven"}
 
 
 def through_time(history: History) -> None:
+    moving = history.study.copula == "moving"
     history = history.among(picks.pick_some(history, time_views.USUAL_MARKETS))
     words, switch = st.columns((3, 1), vertical_alignment="center")
     with switch:
@@ -26,5 +27,11 @@ def through_time(history: History) -> None:
     index = picks.pick_position("Edge", labels, "An edge of the vine.", usual)
     paths = time_views.tau_path(history, index), time_views.lambda_path(history, index)
     show.views(*paths, time_views.dynamics(history))
-    if not history.study.dynamic:
+    if moving:
+        show.note(
+            "The forecast uses the moving Student copula, and not this vine. To forecast with "
+            "this one, turn on “Forecast with the vine”, and then time variation in the expert "
+            "settings."
+        )
+    elif not history.study.dynamic:
         show.note("To forecast with the time-varying vine, turn it on in the expert settings.")

@@ -182,15 +182,20 @@ def _about_families(fit: Fit) -> str:
     which = "every edge of the vine"
     if fitted < edges:
         which = f"the first {fitted:,} of the vine's {edges:,} edges"
-    return (
+    text = (
         f"The next {fit.period}'s risk, whatever the horizon, in percent of {whole(fit)}, with one "
         f"family on {which}."
     )
+    if fit.study.copula == "moving":
+        text += " Each such vine takes the place of your forecast's moving copula."
+    return text
 
 
 @view("risk-by-family", "Risk by copula family", note=_about_families, waiting="Fitting six vines")
 def by_family(fit: Fit) -> pd.DataFrame:
     table = fit.by_family.assign(family=fit.by_family["family"].map(family_label))
+    if fit.study.copula == "moving":
+        table = pd.concat([fit.forecast.assign(family="Moving Student (your forecast)"), table])
     return relabel(table.sort_values("level", kind="stable"), "family", *RISK)
 
 

@@ -1,15 +1,21 @@
 """The semi-parametric law of a margin."""
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 import plotly.graph_objects as go
 from scipy.special import ndtr
 
+from tailrisk_core.analysis import Tomorrow
 from tailrisk_core.margins import Margin, Tail
+from tailrisk_core.margins.tails import SemiParametric
 from tailrisk_engine.filters import Empirical
 from tailrisk_engine.numerics import Array
 from tailrisk_ui.charts.checks import qq_chart, thinned
 from tailrisk_ui.style import (
     FAINT,
+    INK,
     LOWER,
     NEUTRAL,
     UPPER,
@@ -26,6 +32,27 @@ from tailrisk_ui.volatility.figures import residual_unit
 _DOTS_IN_A_TAIL = 25
 
 
+def _rare_fall(tails: SemiParametric) -> float:
+    return -float(tails.quantile(np.array([0.001]))[0])
+
+
+def describe_forecast_tail(model: Tomorrow, name: str) -> str:
+    """It follows `describe_tails`. Empty where the forecast has history's tails, or none."""
+    if not ((margin := model.own_margin(name)) and margin.tails):
+        return ""
+    how = []
+    if len(model.rows) < len(model.returns):
+        how.append(f"on its last {len(margin.filter.residuals):,} {model.period}s")
+    if model.study.for_asset(name).tail_prior:
+        how.append("with a prior that keeps it from ending")
+    fall = _rare_fall(margin.tails)
+    size = f"{fall:.1f}"
+    if margin.filter.raw_centre is not None:
+        size = f"{fall:.3g}" if name in model.returns.changes else f"{fall:.1f}%"
+    shape = margin.tails.lower.gpd.shape
+    return f"The forecast fits this tail {' '.join(how)}, and says {size} (ξ {shape:z.2f})."
+
+
 def describe_tails(margin: Margin, period: str, changes: bool = False) -> str:
     if margin.tails is None:
         law = f"its {margin.filter.spec.dist} law"
@@ -33,10 +60,10 @@ def describe_tails(margin: Margin, period: str, changes: bool = False) -> str:
             law = "its residuals' own distribution"
         return f"{margin.name} has no extreme-value tails: {law} is used."
     lower = margin.tails.lower
-    rare = float(margin.tails.quantile(np.array([0.001]))[0])
-    size = f"{-rare:.1f} standard deviations or more; a normal law would say 3.1"
+    rare = _rare_fall(margin.tails)
+    size = f"{rare:.1f} standard deviations or more; a normal law would say 3.1"
     if margin.filter.raw_centre is not None:
-        size = f"{-rare:.3g} or more, in its own unit" if changes else f"{-rare:.1f}% or more"
+        size = f"{rare:.3g} or more, in its own unit" if changes else f"{rare:.1f}% or more"
     return (
         f"{margin.name}'s lower tail holds {len(lower.excesses)} {period}s. One {period} in a "
         f"thousand brings a fall of {size}."
@@ -89,12 +116,20 @@ def semi_parametric_cdf(margin: Margin) -> go.Figure:
     return _law_chart(margin, log_view=False)
 
 
-@view("log-tails", lambda margin: f"Tails of {margin.name}")
-def log_tails(margin: Margin) -> go.Figure:
+def _forecast_tails(tails: SemiParametric, residuals: Array) -> Iterator[go.Scatter]:
+    for tail, end in ((tails.lower, residuals.min() - 0.3), (tails.upper, residuals.max() + 0.3)):
+        grid = np.linspace(tail.threshold, end, 120)
+        legend: dict[str, Any] = {"legendgroup": "forecast", "showlegend": tail is tails.lower}
+        yield line(grid, tail.probability_beyond(grid), "Forecast's tails", INK, 2, "dot", **legend)
+
+
+@view("log-tails", lambda margin, *_: f"Tails of {margin.name}")
+def log_tails(margin: Margin, forecast: Margin | None = None) -> go.Figure:
     floor = -np.log10(len(margin.filter.residuals)) - 0.8
-    return _law_chart(margin, log_view=True).update_yaxes(
-        type="log", range=[floor, 0], dtick=1, tickformat=".2~%"
-    )
+    chart = _law_chart(margin, log_view=True)
+    if forecast and forecast.tails:
+        chart.add_traces(list(_forecast_tails(forecast.tails, margin.filter.residuals)))
+    return chart.update_yaxes(type="log", range=[floor, 0], dtick=1, tickformat=".2~%")
 
 
 @view()

@@ -7,13 +7,16 @@ import streamlit as st
 from tailrisk_core import Fit, Study
 from tailrisk_core.analysis import SHARES, threshold_sensitivity
 from tailrisk_core.margins import Margin, Tail, suggest_share, threshold_path
-from tailrisk_core.planning import vine_seconds
+from tailrisk_core.planning.work import forecast_seconds
 from tailrisk_ui import shown
 from tailrisk_ui.tails import figures, tables, thresholds
 from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, picks, show
 
-_SETTINGS = ("lower_tail", "upper_tail", "lower_threshold", "upper_threshold", "tails", "interior")
+_SETTINGS = (
+    *("lower_tail", "upper_tail", "lower_threshold", "upper_threshold"),
+    *("tails", "interior", "tail_prior"),
+)
 
 
 def settings(study: Study, market: str) -> str | None:
@@ -23,6 +26,7 @@ def settings(study: Study, market: str) -> str | None:
         asset = controls.scope(study, market, _SETTINGS)
         controls.choice("tails", asset=asset)
         controls.choice("interior", asset=asset)
+        controls.bound(st.toggle, "tail_prior", asset=asset, disabled=now.tails == "off")
         for side in ("lower", "upper"):
             controls.number(f"{side}_threshold", asset=asset, step=0.1, placeholder="By share")
     with sliders:
@@ -34,11 +38,14 @@ def settings(study: Study, market: str) -> str | None:
     return asset
 
 
-def cards(margin: Margin) -> Iterator[show.Card]:
+def cards(margin: Margin, forecast: Margin | None) -> Iterator[show.Card]:
     for tail in tables.both_tails(margin):
         side, shape = tail.side.capitalize(), f"{tail.gpd.shape:.3f}"
         yield f"{side} threshold", f"{tail.threshold:.3f}", "Where the tail begins."
         yield f"{side} shape ξ", shape, "Above 0 the tail is heavy; below 0 it ends."
+        if tail.side == "lower" and forecast and forecast.tails:
+            about = "The lower shape behind VaR and ES. The others are history's plain estimates."
+            yield "Forecast's lower ξ", f"{forecast.tails.lower.gpd.shape:.3f}", about
 
 
 def _pick_tail(margin: Margin) -> Tail | None:
@@ -71,7 +78,7 @@ def threshold_aids(margin: Margin, own: str | None) -> None:
 
 
 def sensitivity(fit: Fit) -> None:
-    seconds = len(SHARES) * vine_seconds(fit.study, fit.tomorrow.rows)
+    seconds = len(SHARES) * forecast_seconds(fit.study, fit.tomorrow.rows)
     if not show.asked_for("Refit at ten thresholds", seconds):
         return
     with st.spinner("Refitting at ten thresholds"):

@@ -26,6 +26,17 @@ def in_order(fit: Fit) -> list[Margin]:
     return sorted(margins, key=lambda x: -x.tails.lower.gpd.shape if x.tails else math.inf)
 
 
+def _of_forecast(fit: Fit, name: str, side: str) -> dict[str, float]:
+    if not ((margin := fit.tomorrow.own_margin(name)) and margin.tails):
+        return {}
+    tail: Tail = getattr(margin.tails, side)
+    return {
+        "Forecast's threshold": tail.threshold,
+        "Forecast's ξ": tail.gpd.shape,
+        "Forecast's β": tail.gpd.scale,
+    }
+
+
 @view("tails", "Tails")
 def tails(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(
@@ -37,6 +48,7 @@ def tails(fit: Fit) -> pd.DataFrame:
             "Shape ξ": tail.gpd.shape,
             "Scale β": tail.gpd.scale,
         }
+        | _of_forecast(fit, margin.name, tail.side)
         for margin in in_order(fit)
         for tail in both_tails(margin)
     )

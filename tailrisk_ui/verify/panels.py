@@ -7,7 +7,7 @@ from tailrisk_ui.verify import tables
 from tailrisk_ui.web import show
 
 _ABOUT = (
-    "Tailrisk fits its models with faster code of its own. This refits the study with arch and "
+    "Tailrisk fits its models with faster code of its own. This refits history with arch and "
     "pyvinecopulib, from their own starting values, and sets the results side by side."
 )
 _ALERTS = {
@@ -22,7 +22,10 @@ def verify_panel(study: Study) -> None:
     result = fit(study)
     check_work(result)
     if st.session_state.get("verified") != study:
-        show.say(f"{_ABOUT} It takes about {duration(max(round(library_work(result)), 1))}.")
+        about = _ABOUT
+        if study.copula == "moving":
+            about += " It also sets the forecast's Student vine against SciPy."
+        show.say(f"{about} It takes about {duration(max(round(library_work(result)), 1))}.")
         st.button(
             "Refit with arch and pyvinecopulib",
             type="primary",

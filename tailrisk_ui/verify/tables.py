@@ -66,6 +66,8 @@ def describe_verdict(found: Verification) -> str:
         others = [f"on {results[x]} {detail}" for x, detail in _DETAILS.items() if results[x]]
         others += [f"{lacking} it could not refit"] * bool(lacking)
         sentences.append("; ".join([text, *others]) + ".")
+    if _of(found, "forecast"):
+        sentences.append("The forecast's vine, in pyvinecopulib, is SciPy's Student copula.")
     return " ".join(sentences)
 
 
@@ -140,6 +142,26 @@ def edges(found: Verification) -> pd.DataFrame:
     )
 
 
+@view(
+    "verify-forecast",
+    "The forecast's copula, both ways",
+    note="Its Student vine is handed to pyvinecopulib, and its correlations and ν to SciPy's "
+    f"multivariate t. Their log densities are summed over {checks.FORECAST_POINTS} points drawn "
+    f"from the forecast, and must agree within {checks.SAME_ESTIMATES} at each.",
+)
+def forecast(found: Verification) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "Vine, by pyvinecopulib": check.ours.loglik,
+            "Student copula, by SciPy": check.theirs.loglik,
+            "Gap": check.theirs.loglik - check.ours.loglik,
+            "Result": _RESULTS[check.result],
+        }
+        for check in _of(found, "forecast")
+        if check.theirs
+    )
+
+
 @view("verify-unchecked", "What was not refitted", note=TOLERANCES)
 def unchecked(found: Verification) -> pd.DataFrame:
     parts = [part[0].upper() + part[1:] for part in found.unchecked]
@@ -148,5 +170,7 @@ def unchecked(found: Verification) -> pd.DataFrame:
 
 def all_views(found: Verification) -> list[View]:
     vine = [edges(found)] if _of(found, "vine") else []
+    if _of(found, "forecast"):
+        vine.append(forecast(found))
     refitted = any(check.theirs for check in _of(found, "filter", "stand-in"))
     return [filters(found), *vine, *[parameters(found)] * refitted, unchecked(found)]

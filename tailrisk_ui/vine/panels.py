@@ -10,6 +10,7 @@ from tailrisk_core.analysis import FittedModel, History
 from tailrisk_engine import ALL_FAMILIES, CLASSIC_FAMILIES, LOPSIDED_FAMILIES, VINE_FAMILIES
 from tailrisk_engine.copulas import family_label
 from tailrisk_ui import shown
+from tailrisk_ui.models import describe_unused
 from tailrisk_ui.units import percent
 from tailrisk_ui.vine import figures, tables
 from tailrisk_ui.web import controls, picks, show, state
@@ -33,6 +34,28 @@ def _families(study: Study) -> None:
             controls.offer(f"Use {name} families", about, {"families": families})
 
 
+def forecast_switch(study: Study) -> None:
+    """The one control that chooses the forecast's copula."""
+    controls.bound(
+        st.toggle,
+        "copula",
+        shown=lambda copula: copula == "vine",
+        changes=lambda on: {"copula": "vine" if on else "moving"},
+        label="Forecast with the vine",
+        help="On, VaR, ES, CoVaR and stress tests come from the vine that you choose. Off, they "
+        "come from the moving Student copula, which is the recommended method's.",
+    )
+    if study.copula == "moving":
+        show.note(
+            "The vine's structure and families shape history alone. The forecast uses the moving "
+            f"Student copula. {describe_unused(study)}".strip()
+        )
+
+
+def dynamic_switch(study: Study, label: str) -> None:
+    controls.bound(st.toggle, "dynamic", label=label, disabled=study.copula == "moving")
+
+
 def settings(study: Study, assets: tuple[str, ...]) -> DeltaGenerator:
     """Gives a place for a tab's own choices, which above its chart would push that too low."""
     controls.share_slider("crash_share")
@@ -40,16 +63,24 @@ def settings(study: Study, assets: tuple[str, ...]) -> DeltaGenerator:
     if study.vine != "r":
         label = "Roots" if study.vine == "c" else "Path"
         controls.several("order", assets, label=label, placeholder="Selected from the data")
+    forecast_switch(study)
     choices = st.container()
     with controls.expert():
         controls.choice("criterion")
         controls.bound(st.toggle, "independence_test")
-        controls.bound(st.toggle, "dynamic", label="Forecast with a time-varying vine")
         controls.number("truncation", placeholder="All")
         controls.number("chosen_edges", placeholder="All", step=50)
-        controls.number("vine_window", placeholder="All", step=50)
         controls.several("shift", assets, placeholder="None")
         _families(study)
+        if study.copula == "moving":
+            show.note(
+                "These families shape history. To forecast with them, or to use the two "
+                "settings below, turn on “Forecast with the vine”."
+            )
+        dynamic_switch(study, "Forecast with a time-varying vine")
+        controls.number(
+            "vine_window", placeholder="All", step=50, disabled=study.copula == "moving"
+        )
     return choices
 
 

@@ -1,7 +1,11 @@
 """What a vine says, in a few figures and sentences."""
 
+import numpy as np
+
 from tailrisk_core.analysis import FittedModel, later_trees
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_engine.copulas import PairCopula
+from tailrisk_ui.models import the_next
 from tailrisk_ui.units import percent
 
 _ALIKE = 0.01
@@ -13,7 +17,26 @@ def heavier_tail(copula: PairCopula, q: float) -> str:
     return "" if abs(lower - upper) < _ALIKE else "lower" if lower > upper else "upper"
 
 
+def _student_cards(model: FittedModel, law: StudentLaw) -> list[tuple[str, str, str]]:
+    """Its edges are derived from one matrix, so they have no likelihood and no heavier tail."""
+    pairs, q = np.triu_indices(len(model.assets), 1), percent(model.study.crash_share)
+    rho, crashes = law.correlation[pairs], model.tail_dependence.value[0][pairs]
+    when = f"over all pairs, for {the_next(model.period)}"
+    return [
+        ("Mean correlation", f"{rho.mean():z.2f}", f"The copula's ρ {when}."),
+        ("Highest correlation", f"{rho.max():z.2f}", f"The largest ρ {when}."),
+        ("Crash together", f"{crashes.mean():.0%}", f"The mean lower λ({q}) {when}."),
+        (
+            "Degrees of freedom ν",
+            f"{law.nu:g}",
+            "Set, and not estimated. Each later tree has one more.",
+        ),
+    ]
+
+
 def cards(model: FittedModel) -> list[tuple[str, str, str]]:
+    if isinstance(model.law, StudentLaw):
+        return _student_cards(model, model.law)
     vine, q = model.vine, model.study.crash_share
     first = vine.edges[: vine.dimension - 1]
     sides = [heavier_tail(edge.copula, q) for edge in first]
@@ -29,6 +52,11 @@ def cards(model: FittedModel) -> list[tuple[str, str, str]]:
 
 def _structure(model: FittedModel) -> str:
     study = model.study
+    if isinstance(model.law, StudentLaw):
+        return (
+            f"This is {the_next(model.period)}'s Student copula drawn as a vine: its two tails "
+            "are alike, and any other trees would give the same forecast."
+        )
     if study.vine == "c":
         how = "you chose it" if study.order else "it has the largest sum of |τ| with the others"
         return f"The root is {model.assets[model.vine.edges[0].first]}, because {how}."

@@ -29,6 +29,7 @@ def settings(study: Study, shown: str) -> None:
         controls.choice("select", asset=asset)
         method.signals(study)
         controls.choice("basis")
+        controls.bound(st.slider, "pooling", min_value=0.0, max_value=1.0, step=0.05)
     titles = {x: models.named(x).title or models.named(x).label for x in Study.choices("vol")}
     with usual:
         controls.choice("vol", asset=asset, disabled=automatic, format_func=titles.__getitem__)
