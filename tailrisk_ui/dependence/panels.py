@@ -34,17 +34,21 @@ def cards(model: FittedModel) -> list[show.Card]:
         seen = [f"{tables.mean_of_pairs(side):.0%}" for side in matrix.data.value]
         about = "In the forecast's whole window, over all pairs."
         return [
-            (f"Crash together, {when}", lower, crash),
-            ("Crashed together, as seen", seen[0], about),
-            (f"Rally together, {when}", upper, rally),
-            ("Rallied together, as seen", seen[1], about),
+            (f"Crash λ, {when}", lower, crash),
+            ("Crash λ, as seen", seen[0], about),
+            (f"Rally λ, {when}", upper, rally),
+            ("Rally λ, as seen", seen[1], about),
         ]
     if forecast := tables.forecast_beside(model):
         now = f"{tables.mean_of_pairs(forecast.tail_dependence.value[0]):.0%}"
         return [
-            ("Joint crash, history", lower, crash),
-            (f"Joint crash, {when}", now, "The forecast's lower λ(q), over all pairs."),
-            ("Joint rally, history", upper, rally),
+            ("Crash λ, history", lower, crash),
+            (
+                f"Crash λ, {when}",
+                now,
+                "The forecast's chance that one market crashes if another does.",
+            ),
+            ("Rally λ, history", upper, rally),
             *tests,
         ]
     return [

@@ -49,8 +49,8 @@ def describe_tomorrow(history: FittedModel) -> str:
         return ""
     usual, now = (mean_of_pairs(x.tail_dependence.value[0]) for x in (history, forecast))
     return (
-        f"For {the_next(history.period)} the forecast puts the chance of crashing together at "
-        f"{now:.0%}, where history's vine says {usual:.0%}."
+        f"For {the_next(history.period)} the forecast puts the chance that one market crashes if "
+        f"another does at {now:.0%}, where history's vine says {usual:.0%}."
     )
 
 

@@ -42,7 +42,7 @@ def describe_forecast_tail(model: Tomorrow, name: str) -> str:
         return ""
     how = []
     if len(model.rows) < len(model.returns):
-        how.append(f"on its last {len(margin.filter.residuals):,} {model.period}s")
+        how.append(f"to a window of {len(margin.filter.residuals):,} {model.period}s")
     if model.study.for_asset(name).tail_prior:
         how.append("with a prior that keeps it from ending")
     fall = _rare_fall(margin.tails)
@@ -50,7 +50,7 @@ def describe_forecast_tail(model: Tomorrow, name: str) -> str:
     if margin.filter.raw_centre is not None:
         size = f"{fall:.3g}" if name in model.returns.changes else f"{fall:.1f}%"
     shape = margin.tails.lower.gpd.shape
-    return f"The forecast fits this tail {' '.join(how)}, and says {size} (ξ {shape:z.2f})."
+    return f"The forecast fits this tail {', '.join(how)}, and says {size} (ξ {shape:z.2f})."
 
 
 def describe_tails(margin: Margin, period: str, changes: bool = False) -> str:

@@ -67,7 +67,7 @@ def describe_verdict(found: Verification) -> str:
         others += [f"{lacking} it could not refit"] * bool(lacking)
         sentences.append("; ".join([text, *others]) + ".")
     if _of(found, "forecast"):
-        sentences.append("The forecast's vine, in pyvinecopulib, is SciPy's Student copula.")
+        sentences.append("The forecast's vine has the density of SciPy's Student copula.")
     return " ".join(sentences)
 
 

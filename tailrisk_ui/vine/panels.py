@@ -59,12 +59,12 @@ def dynamic_switch(study: Study, label: str) -> None:
 def settings(study: Study, assets: tuple[str, ...]) -> DeltaGenerator:
     """Gives a place for a tab's own choices, which above its chart would push that too low."""
     controls.share_slider("crash_share")
+    choices = st.container()
     controls.choice("vine", changes=lambda kind: {"vine": kind, "order": ()})
     if study.vine != "r":
         label = "Roots" if study.vine == "c" else "Path"
         controls.several("order", assets, label=label, placeholder="Selected from the data")
     forecast_switch(study)
-    choices = st.container()
     with controls.expert():
         controls.choice("criterion")
         controls.bound(st.toggle, "independence_test")

@@ -20,6 +20,8 @@ def _moving(model: Tomorrow) -> Parts:
 def parts(fit: Fit) -> Parts:
     history = fit.history
     yield from (words.describe_vine(history), describe_model(history))
+    if not fit.tomorrow.is_history:
+        yield describe_copula(fit.study, fit.period)
     yield from (
         f"{name} is taken a {fit.period} earlier in this section." for name in fit.study.shift
     )
@@ -33,6 +35,5 @@ def parts(fit: Fit) -> Parts:
     if part is not history:
         yield f"Vines are compared among the largest risks: {listing(list(part.assets))}."
     yield tables.vines(part)
-    yield describe_copula(fit.study, fit.period)
     if fit.study.copula == "moving":
         yield from _moving(fit.tomorrow)

@@ -25,7 +25,12 @@ def _student_cards(model: FittedModel, law: StudentLaw) -> list[tuple[str, str, 
     return [
         ("Mean correlation", f"{rho.mean():z.2f}", f"The copula's ρ {when}."),
         ("Highest correlation", f"{rho.max():z.2f}", f"The largest ρ {when}."),
-        ("Crash together", f"{crashes.mean():.0%}", f"The mean lower λ({q}) {when}."),
+        (
+            "Mean crash λ",
+            f"{crashes.mean():.0%}",
+            f"The chance, {when}, that one market has one of its worst {q} of "
+            f"{model.period}s if the other does.",
+        ),
         (
             "Degrees of freedom ν",
             f"{law.nu:g}",

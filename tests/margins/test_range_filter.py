@@ -214,7 +214,7 @@ def test_a_method_is_only_a_set_of_defaults():
 
 def test_the_forecasts_vine_follows_the_latest_days_and_the_views_all():
     returns = np.vstack((garch_returns(750, 2, 1, rho=0.0), garch_returns(250, 2, 2, rho=0.8)))
-    result = fit(RECOMMENDED.replace(basis="all"), as_prices(returns))
+    result = fit(RECOMMENDED.replace(basis="all", copula="vine"), as_prices(returns))
     tau = 2 / np.pi * np.arcsin(0.8)
     assert result.tomorrow.law.pair(0, 1).tau < tau / 2  # CoVaR keeps every day
     assert result.tomorrow.vine.edges[0].copula.tau == pytest.approx(tau, abs=0.08)
