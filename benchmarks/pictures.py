@@ -62,6 +62,8 @@ def analyst(page, url):
     page.get_by_role("option", name="EUR", exact=True).click()
     page.get_by_role("tab", name="Parts of ES").wait_for()
     take(page, "portfolio")
+    go_to(page, "Stress")
+    take(page, "stress")
     go_to(page, "Backtest")
     run_backtest(page)
     take(page, "backtest")

@@ -22,7 +22,6 @@ with page("Spillover") as study:
         "CoVaR": figures.covar_matrix(result, rows),
         "Network": lambda: panels.who_follows(result),
         "By lag": lambda: panels.by_lag(result),
-        "Stress test": lambda: panels.stress(result, level),
         "The portfolio": lambda: panels.on_the_portfolio(result, level, definition, among),
         "One market": lambda: panels.one_source(result, level, definition),
         "All pairs": tables.covar(result, rows),
@@ -30,5 +29,5 @@ with page("Spillover") as study:
     if len(among) < len(result.assets):  # a few pairs say little of such a book
         tabs = {"The portfolio": tabs["The portfolio"]} | tabs
     if not has_portfolio(result.returns):
-        del tabs["Stress test"], tabs["The portfolio"]
+        del tabs["The portfolio"]
     show.tabs(tabs)

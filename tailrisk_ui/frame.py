@@ -47,6 +47,7 @@ PAGES = {
     "Vine": Page("pages/Vine.py", "account_tree", "How are the markets joined?"),
     "Dependence": Page("pages/Dependence.py", "hub", "Which markets crash together?"),
     "Spillover": Page("pages/Spillover.py", "waves", "If one market falls, what of the others?"),
+    "Stress": Page("pages/Stress.py", "thunderstorm", "What if these markets crash?"),
     "Backtest": Page("pages/Backtest.py", "fact_check", "Would the forecasts have held?"),
     "Portfolio": Page(
         "pages/Portfolio.py", "donut_small", "What do I hold, and where is its risk?"

@@ -1,17 +1,20 @@
 """Taking a study away, and bringing one in."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
 from tailrisk_core.backtesting import Finished, finished_runs
+from tailrisk_core.backtesting.finished import finished_crashes
+from tailrisk_core.portfolio import has_portfolio
 from tailrisk_core.returns import as_used
 from tailrisk_core.study import to_toml
 from tailrisk_ui.data.uploads import SAVED, open_saved
-from tailrisk_ui.report.contents import sections
+from tailrisk_ui.report.contents import Section, sections
 from tailrisk_ui.report.files import report_html, report_workbook
+from tailrisk_ui.stress.scenario import Stress
 from tailrisk_ui.web import controls, jobs, picks, show, sign_in
 
 
@@ -19,12 +22,19 @@ def _runs(result: Fit) -> Finished:
     return finished_runs(result.study, jobs.queue().recall)
 
 
+def _sections(result: Fit) -> Iterator[Section]:
+    crashes = None
+    if has_portfolio(result.returns):
+        crashes = finished_crashes(Stress(result).shock, jobs.queue().recall)
+    return sections(result, _runs(result), crashes)
+
+
 def _report(result: Fit) -> bytes:
-    return report_html(sections(result, _runs(result)), result.assets)
+    return report_html(_sections(result), result.assets)
 
 
 def _workbook(result: Fit) -> bytes:
-    return report_workbook(sections(result, _runs(result)))
+    return report_workbook(_sections(result))
 
 
 def _toml(result: Fit) -> bytes:
@@ -67,7 +77,8 @@ def save_and_open(study: Study) -> None:
                     disabled=label in refused,
                 )
         show.note(
-            "Each model's backtest is included once it is finished for the present settings. "
+            "Each model's backtest is included once it is finished for the present settings. So "
+            "is the stress test's record, in the report and the workbook. "
             "The page's address restores this view."
         )
     picks.pick(

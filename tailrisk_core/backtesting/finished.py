@@ -5,9 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
+from tailrisk_core.analysis.shock import Shock
 from tailrisk_core.backtesting.allocation_job import AllocationRace
+from tailrisk_core.backtesting.crash_job import CrashTest
 from tailrisk_core.backtesting.plan import Plan, plan_backtest
 from tailrisk_core.backtesting.results import Backtest
+from tailrisk_core.evaluation.crashes import CrashRecord
 from tailrisk_core.returns.alignment import study_returns
 from tailrisk_core.returns.needs import needs_evidence
 from tailrisk_core.study import Study
@@ -83,3 +86,12 @@ def finished_runs(study: Study, recall: Recall = _from_store) -> Finished:
             race = AllocationRace(earlier, replace(returns, evidence=None))
             comparison = _done(race.job(), recall)
     return Finished(backtest, comparison)
+
+
+def finished_crashes(shock: Shock, recall: Recall = _from_store) -> CrashRecord | None:
+    """It belongs to a shock, which a study need not have, and a bundle does not hold it."""
+    with suppress(TailriskError):  # the shock allows no such run
+        test = CrashTest(shock)
+        if job := _done(test.job(), recall):
+            return test.result(job)
+    return None

@@ -6,7 +6,13 @@ from typing import Annotated
 import typer
 
 from tailrisk_core import Study
-from tailrisk_ui.cli import data_command, fit_commands, portfolio_command, run_commands
+from tailrisk_ui.cli import (
+    data_command,
+    fit_commands,
+    portfolio_command,
+    run_commands,
+    stress_command,
+)
 from tailrisk_ui.cli.help import CommandWithTopics
 from tailrisk_ui.cli.options import Scheduler, Workers, names_only_data, with_study
 
@@ -87,7 +93,7 @@ for command, summary in {
     run_commands.backtest: "Test whether past forecasts held.",
     run_commands.report: "Write an HTML or Excel report.",
     portfolio_command.portfolio: "Show where a portfolio's risk is.",
-    fit_commands.stress: "Show what a market's fall would do.",
+    stress_command.stress: "Show what a crash would lose.",
     data_command.data: "Print the prices as they were read.",
     run_commands.select: "Rank volatility models.",
     fit_commands.verify: "Check the fits against libraries.",

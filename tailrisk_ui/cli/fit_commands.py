@@ -9,7 +9,7 @@ from tailrisk_core import Study
 from tailrisk_ui import notices
 from tailrisk_ui.cli.options import Json, Refresh, with_study
 from tailrisk_ui.cli.progress import warn
-from tailrisk_ui.units import percent, rough_time
+from tailrisk_ui.units import rough_time
 
 _PATIENCE = 10  # seconds
 
@@ -23,33 +23,6 @@ def fit(study: Study, as_json: Json = False, refresh: Refresh = False) -> None:
     result = fit_study(study, load_prices(study, refresh=refresh))
     print(json.dumps(fit_as_json(result), indent=2) if as_json else fit_as_text(result))
     warn(result.notices)
-
-
-@with_study
-def stress(study: Study, as_json: Json = False) -> None:
-    """Show the portfolio's CoVaR, and what the falls in --stress would do over --horizon."""
-    from tailrisk_core import fit as fit_study
-    from tailrisk_core.analysis import StressTest
-    from tailrisk_ui.cli.printing import records, units_as_json, with_notes
-    from tailrisk_ui.spillover import tables
-
-    result = fit_study(study)
-    test = StressTest(result.tomorrow)
-    of_stress = test.notices if study.stress else result.tomorrow.vine_notices
-    doubts = (*result.notices, *of_stress)
-    if as_json:
-        found = {"portfolio_covar": records(result.portfolio_covar())}
-        found |= {"stress": records(test.table)} if study.stress else {}
-        found["notices"] = notices.as_json(doubts)
-        print(json.dumps(found | units_as_json(result), indent=2))
-    else:
-        views = [tables.portfolio_covar(result)]
-        for level in study.levels if study.stress else ():
-            title = f"Stress at {percent(level)}, over {tables.horizon_of(result.tomorrow)}"
-            table = tables.stress(test, level).titled(title)
-            views.append(table if level == study.levels[-1] else table._replace(note=""))
-        print(with_notes(views))
-    warn(doubts)
 
 
 @with_study

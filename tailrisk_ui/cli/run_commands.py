@@ -29,9 +29,12 @@ from tailrisk_engine import (
 from tailrisk_engine.jobs import Crew, quick_start
 from tailrisk_ui.cli.options import Refresh, Scheduler, WithBacktest, Workers, with_study
 from tailrisk_ui.cli.progress import ProgressLine, warn
+from tailrisk_ui.cli.stress_command import run_crash_test
 
 if TYPE_CHECKING:
+    from tailrisk_core import Fit
     from tailrisk_core.backtesting import Finished
+    from tailrisk_core.evaluation.crashes import CrashRecord
 
 
 def _users_study(out: Path) -> dict[Path, Content]:
@@ -148,6 +151,16 @@ def _runs(study: Study, with_backtest: bool, workers: int | None) -> "Finished":
     return finished_runs(study)._replace(backtest=result)
 
 
+def _crashes(result: "Fit", workers: int | None) -> "CrashRecord | None":
+    from tailrisk_ui.stress.scenario import Stress
+
+    try:
+        return run_crash_test(Stress(result), workers)
+    except TailriskError as refusal:  # the rest of the report stands without it
+        print(f"The stress test was not tried on real crashes. {refusal}", file=sys.stderr)
+        return None
+
+
 @with_study
 def report(
     study: Study,
@@ -167,7 +180,7 @@ def report(
         )
     result = fit(study)
     runs = _runs(study, with_backtest, workers)
-    parts = sections(result, runs)
+    parts = sections(result, runs, _crashes(result, workers) if runs.backtest else None)
     write_output(
         out, report_workbook(parts) if suffix == ".xlsx" else report_html(parts, result.assets)
     )

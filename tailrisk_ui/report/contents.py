@@ -9,6 +9,8 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Backtest, Fit, Study, TailriskError
 from tailrisk_core.backtesting import Finished
+from tailrisk_core.evaluation.crashes import CrashRecord
+from tailrisk_core.portfolio import has_portfolio
 from tailrisk_data import as_text, table_in_rows
 from tailrisk_engine import Notice, Severity, gravest_first
 from tailrisk_ui.backtest import report as backtest
@@ -24,6 +26,7 @@ from tailrisk_ui.portfolio import report as portfolio
 from tailrisk_ui.report import summary
 from tailrisk_ui.shown import reported
 from tailrisk_ui.spillover import report as spillover
+from tailrisk_ui.stress import report as stress
 from tailrisk_ui.tails import report as tails
 from tailrisk_ui.verify import report as verify
 from tailrisk_ui.view import View, view
@@ -107,7 +110,7 @@ def _warnings(fit: Fit, result: Backtest | None) -> list[str]:
     return found or ["No fit needed a fallback."]
 
 
-def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
+def sections(fit: Fit, runs: Finished, crashes: CrashRecord | None = None) -> Iterator[Section]:
     for title, opening in summary.parts(fit, runs.backtest).items():
         yield _section(title, opening)._replace(on_first_page=True)
     parts: dict[str, Iterable[View | str]] = {
@@ -120,6 +123,8 @@ def sections(fit: Fit, runs: Finished) -> Iterator[Section]:
     if len(fit.assets) > 1:
         parts["Vine"] = vine.parts(fit)
         parts |= {"Dependence": dependence.parts(fit), "Spillover": spillover.parts(fit)}
+    if has_portfolio(fit.returns):
+        parts["Stress"] = stress.parts(fit, crashes)
     parts["Backtest"] = backtest.parts(fit.study, runs.backtest)
     parts["Portfolio"] = portfolio.parts(fit, runs.comparison)
     parts["Verification"] = verify.parts(fit)

@@ -3,12 +3,9 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_core.analysis import StressTest
 from tailrisk_core.dependence import clustered_order
-from tailrisk_ui.charts.checks import histogram
 from tailrisk_ui.charts.matrix import matrix_chart
-from tailrisk_ui.spillover.tables import horizon_of
-from tailrisk_ui.style import FAINT, LOWER, NEUTRAL, figure, line, short
+from tailrisk_ui.style import FAINT, LOWER, figure, short
 from tailrisk_ui.units import OWN_UNIT, percent, sized
 from tailrisk_ui.view import view
 
@@ -55,17 +52,3 @@ def covar_bars(fit: Fit, rows: pd.DataFrame, by: str, title: str) -> go.Figure:
     unit = f"% or {OWN_UNIT}" if fit.returns.changes and by == "target" else "%"
     ticks = {"tickvals": list(range(len(rows))), "ticktext": list(map(short, rows[by]))}
     return figure(bars, title, f"Loss ({unit})", 280).update_xaxes(**ticks, tickangle=-25)
-
-
-@view("stress", "The portfolio under stress")
-def stress_chart(test: StressTest, name: str) -> go.Figure:
-    fit, usual, stressed = test.model, test.usual[name], test.stressed[name]
-    ends = np.quantile(np.concatenate((usual[::4], stressed)), [0.002, 0.998])
-    traces = [
-        line(*histogram(x, 70, *ends), label, colour, fill="tozeroy")
-        for label, colour, x in (("Unstressed", NEUTRAL, usual), ("Stressed", LOWER, stressed))
-    ]
-    axis = f"Return of {name} over {horizon_of(fit)} (%)"
-    if name in fit.returns.changes:
-        axis = f"Change in {name} over {horizon_of(fit)} ({OWN_UNIT})"
-    return figure(traces, axis, "Share of scenarios (%)", 300)

@@ -5,14 +5,12 @@ from typing import get_args
 import streamlit as st
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.analysis import Tomorrow
-from tailrisk_core.study import USUAL_STRESS, parse_stress
 from tailrisk_engine import PAIR_FAMILIES
 from tailrisk_engine.copulas import Definition, family_label
 from tailrisk_ui import shown
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network
-from tailrisk_ui.units import percent, unit_of
+from tailrisk_ui.units import percent
 from tailrisk_ui.web import controls, picks, show, state
 
 
@@ -81,67 +79,3 @@ def by_lag(fit: Fit) -> None:
     first, second = map(fit.assets.index, leads.strongest_pair(fit.history.lagged))
     source, target = (fit.assets[i] for i in picks.pick_pair(fit.assets, (first, second)))
     show.views(*(x(fit.history.lagged, source, target) for x in (leads.by_lag, leads.pair_table)))
-
-
-def _stress_controls(fit: Tomorrow) -> None:
-    sizes = {name: text for name, _, text in (item.rpartition("=") for item in fit.study.stress)}
-    sizes = {name: text for name, text in sizes.items() if name in fit.assets}
-    quantiles = any(text.startswith("q") for text in sizes.values())
-
-    def setting(new: dict[str, str]) -> dict[str, list[str]]:
-        return {"stress": [f"{name}={text}" for name, text in new.items()]}
-
-    markets, kind, *numbers, horizon = st.columns([3, 2, 2, 2, 2])
-    with horizon:
-        label = f"Horizon ({fit.period}s)"
-        controls.number("horizon", min_value=1, max_value=20, value="min", label=label)
-    with markets:
-        controls.bound(
-            st.multiselect,
-            "stress",
-            key="stress:markets",
-            shown=lambda _: list(sizes),
-            changes=lambda names: setting(
-                {x: sizes.get(x, USUAL_STRESS if quantiles else "3") for x in names}
-            ),
-            label="If these markets",
-            options=fit.assets,
-            max_selections=2,
-            help="One or two.",
-        )
-    with kind:
-        controls.bound(
-            st.selectbox,
-            "stress",
-            key="stress:kind",
-            shown=lambda _: quantiles,
-            changes=lambda chosen: setting(dict.fromkeys(sizes, USUAL_STRESS if chosen else "3")),
-            label="Fall",
-            options=(False, True),
-            help="By an amount, or to a quantile.",
-            format_func=lambda chosen: "To a quantile" if chosen else "By an amount",
-        )
-
-    def size_control(name: str, quantile: bool, number: float) -> None:
-        controls.bound(
-            st.number_input,
-            "stress",
-            key=f"stress:size:{name}",
-            shown=lambda _: round(number * (100 if quantile else 1), 6),
-            changes=lambda x: setting(sizes | {name: f"q{x / 100:g}" if quantile else f"{x:g}"}),
-            label=show.plain(f"{name} ({'worst %' if quantile else unit_of(fit.returns, name)})"),
-            step=0.5,
-            help="In percent, or for the fall of a yield in its own unit.",
-        )
-
-    for column, (name, text) in zip(numbers, sizes.items(), strict=False):
-        with column:
-            size_control(*parse_stress(f"{name}={text}"))
-
-
-def stress(fit: Fit, level: float) -> None:
-    test = tables.usual_stress(fit)
-    _stress_controls(test.model)
-    show.answer(tables.describe_stress(test, level), test.notices)
-    name = picks.pick("Effect on", list(test.stressed), "The distribution drawn.")
-    show.views(figures.stress_chart(test, name), tables.stress(test, level))

@@ -5,7 +5,7 @@ from tailrisk_core.portfolio import has_portfolio
 from tailrisk_ui import shown
 from tailrisk_ui.notices import for_report
 from tailrisk_ui.spillover import leads, tables
-from tailrisk_ui.spillover.figures import covar_matrix, stress_chart
+from tailrisk_ui.spillover.figures import covar_matrix
 from tailrisk_ui.spillover.network import network
 from tailrisk_ui.view import Parts
 
@@ -24,11 +24,5 @@ def parts(fit: Fit) -> Parts:
         yield leads.table(lagged)
     yield leads.by_lag(lagged, *leads.strongest_pair(lagged))
     yield from (tables.covar(fit, rows) for _, rows in fit.covar_of(pairs).groupby("definition"))
-    if not has_portfolio(fit.returns):
-        return
-    test = tables.usual_stress(fit)
-    yield tables.portfolio_covar(fit)
-    yield tables.describe_stress(test, level)
-    yield from map(for_report, test.notices)
-    yield stress_chart(test, next(iter(test.stressed)))
-    yield tables.stress(test, level)
+    if has_portfolio(fit.returns):
+        yield tables.portfolio_covar(fit)

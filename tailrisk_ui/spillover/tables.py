@@ -4,19 +4,14 @@ from math import inf
 import pandas as pd
 
 from tailrisk_core import Fit, Study
-from tailrisk_core.analysis import StressTest, Tomorrow, contributions
-from tailrisk_core.study import USUAL_STRESS, parse_stress
+from tailrisk_core.analysis import contributions
 from tailrisk_engine.copulas import Definition
 from tailrisk_ui import shown
-from tailrisk_ui.formats import RISK, percent_of, relabel
+from tailrisk_ui.formats import percent_of, relabel
 from tailrisk_ui.units import describe_units, in_own_units, listing, percent, sized
 from tailrisk_ui.view import view
 
 _IN_DISTRESS = "In distress"  # and not "Source", since same-day CoVaR has no direction
-
-
-def horizon_of(fit: Tomorrow) -> str:
-    return f"{fit.study.horizon} {fit.period}s" if fit.study.horizon > 1 else f"one {fit.period}"
 
 
 def covar_rows(
@@ -50,7 +45,7 @@ def describe_covar(fit: Fit, rows: pd.DataFrame) -> str:
     )
 
 
-def _other_estimates(study: Study) -> str:
+def other_estimates(study: Study) -> str:
     """A sentence to append."""
     if study.copula == "moving":
         return ""
@@ -65,7 +60,7 @@ def _explain_covar(fit: Fit, rows: pd.DataFrame) -> str:
         f"Every figure is the forecast's, for one {fit.period}, from {rows['rests_on'].iloc[0]}. "
         "ΔCoVaR from VaR and %CoVaR follow Čulík. ΔCoVaR from median follows Adrian and "
         "Brunnermeier: it subtracts the CoVaR with the market in distress at its median instead."
-        f"{_other_estimates(fit.study)}{describe_units(fit.returns)}"
+        f"{other_estimates(fit.study)}{describe_units(fit.returns)}"
     )
 
 
@@ -131,7 +126,7 @@ def describe_source(fit: Fit, rows: pd.DataFrame) -> str:
 def _explain_marginal(fit: Fit, _: pd.DataFrame) -> str:
     return (
         f"{_explain_portfolio(fit)} Marginal ES is the market's expected loss when the portfolio "
-        f"is beyond its VaR. Errors are those of the simulation.{_other_estimates(fit.study)}"
+        f"is beyond its VaR. Errors are those of the simulation.{other_estimates(fit.study)}"
     )
 
 
@@ -140,54 +135,3 @@ def with_marginal_es(fit: Fit, rows: pd.DataFrame) -> pd.DataFrame:
     scenarios, level = fit.tomorrow.next_day.scenarios, rows["level"].iloc[0]
     parts = contributions(scenarios, fit.assets, fit.book, level).set_index("asset")
     return _by_source(rows).join(relabel(parts, "mes", "mes_error"), on=_IN_DISTRESS)
-
-
-def usual_stress(fit: Fit) -> StressTest:
-    """The study's own, or else a usual one on its largest risk."""
-    stress = fit.study.stress or [f"{shown.ranked(fit)[0]}={USUAL_STRESS}"]
-    return StressTest(Tomorrow(fit.study.replace(stress=stress), fit.returns))
-
-
-def describe_stress(test: StressTest, level: float) -> str:
-    fit = Fit(test.model.study, test.model.returns)
-    usual, stressed = test.table[test.table["level"] == level][:2].to_dict("records")
-    falls = [
-        f"{name} falls "
-        + (
-            f"to its worst {percent(x)}"
-            if quantile
-            else f"by {x:g}{'%' * (name not in fit.returns.changes)}"
-        )
-        for name, quantile, x in map(parse_stress, fit.study.stress)
-    ]
-    when = f"in the {'first' if fit.study.horizon > 1 else 'next'} {fit.period}"
-    return (
-        f"If {listing(falls)} {when}, the portfolio's expected return over "
-        f"{horizon_of(test.model)} is {stressed['mean']:.2f}%, and its {percent(level)} VaR goes "
-        f"from {usual['var']:.2f}% to {stressed['var']:.2f}%.{percent_of(fit)}"
-    )
-
-
-def _explain_stress(test: StressTest, _: float) -> str:
-    model = test.model
-    if model.study.horizon > 1:
-        return (
-            f"The stress is in the first {model.period}. Figures are summed over "
-            f"{horizon_of(model)}."
-        )
-    text = f"Figures are for one {model.period}, from scenarios given the stress."
-    return text + _other_estimates(model.study)
-
-
-@view("stress", "Stress", note=_explain_stress)
-def stress(test: StressTest, level: float) -> pd.DataFrame:
-    returns, rows = test.model.returns, test.table[test.table["level"] == level]
-    if shown.too_many(returns.names):  # the portfolio, and then the markets by their stressed VaR
-        worst = rows[rows["stressed"]].set_index("target")["var"]
-        worst.iloc[0] = inf
-        rows = rows.sort_values("target", key=lambda x: -x.map(worst), kind="stable")
-    rows = rows.assign(case=rows["stressed"].map({False: "Unstressed", True: "Stressed"}))
-    labels = {"mean": f"Mean {'move' if returns.changes else 'return'} (%)"}
-    labels["mean_error"] = "Mean error"
-    table = relabel(rows, "target", "case", *labels, *RISK, target="Of", **labels)
-    return in_own_units(table, returns)

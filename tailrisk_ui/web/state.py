@@ -22,6 +22,7 @@ _TRACKERS = ("utm_", "fbclid", "gclid", "mc_")  # which mail and chat programs a
 _MOVED = {
     ("Dependence", "Vine"): ("Vine", "Trees"),
     ("Dependence", "Vines compared"): ("Vine", "Vines compared"),
+    ("Spillover", "Stress test"): ("Stress", "By market"),
 }
 
 

@@ -7,6 +7,7 @@ from tests.dashboard import go_to, server, settle, top_of_content
 SHORT = {"method": "recommended", "start": "2016-01-01", "test_start": "2018-10-01", "draws": 1000}
 LOWEST_TOP = 768 - 100  # so that more than a chart's margin shows
 ONLY_CONTROLS = {"Currencies", "Choose a model", "Verify", "Out of sample", "Download"}
+ONLY_CONTROLS |= {"Has this held?"}
 
 
 def test_each_tabs_chart_begins_on_the_first_screen(page, home):

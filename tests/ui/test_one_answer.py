@@ -23,11 +23,12 @@ TABS = {
     "Tails": ["All markets"],
     "Vine": ["Edges"],
     "Dependence": ["All pairs"],
-    "Spillover": ["All pairs", "One market", "The portfolio", "Stress test"],
+    "Spillover": ["All pairs", "One market", "The portfolio"],
+    "Stress": ["By position", "By market", "Similar days", "What protects", "Reverse stress"],
     "Portfolio": ["Parts of ES", "What-if", "Replay", "Best weights"],
 }
 NAMING = ("Market", "In distress", "Pair", "Conditional on", "Tail", "Level", "Of", "Case")
-NAMING += ("Position", "Crisis", "Date", "Family")
+NAMING += ("Position", "Crisis", "Date", "Family", "Answer")
 RISK = {"level": "Level", "var": "VaR (%)", "es": "ES (%)", "var_error": "VaR error"}
 COVAR = {"source": "In distress", "level": "Level", "covar": "CoVaR (%)"}
 # For each table of Python and of JSON: the view that shows it, and its columns' labels there.
@@ -37,6 +38,7 @@ SHOWN_AS = {
     "covar": ("CoVaR beyond VaR", COVAR | {"target": "Market", "var": "VaR (%)"}),
     "portfolio_covar": ("portfolio-covar", COVAR | {"covar_error": "CoVaR error"}),
     "stress": ("stress", RISK | {"target": "Of", "stressed": "Case", "mean": "Mean return (%)"}),
+    "similar_days": ("similar-days", {"date": "Date", "return": "Book's return (%)"}),
     "contributions": ("es-shares", {"asset": "Market", "es_part": "Part of ES (%)"}),
     "tail_dependence": ("pairs", {"pair": "Pair", "tail": "Tail", "model": "Model λ(5%)"}),
 }
@@ -67,6 +69,8 @@ class Figures(defaultdict):
             table = table[table["definition"] == "beyond"]
         if "first" in table:
             table = table.assign(pair=table["first"] + " – " + table["second"])
+        if "date" in table:
+            table = table.assign(date=table["date"].astype(str))
         if "level" in table:
             table = table.assign(level=table["level"].map(lambda x: f"{100 * x:g}%"))
         if "stressed" in table:
@@ -140,6 +144,9 @@ def test_every_shared_figure_is_equal(saved, case, monkeypatch):
         assert found == pytest.approx(dict.fromkeys(found, first), rel=1e-9, nan_ok=True), key
     everywhere = {name for (name, *_), found in figures.items() if len(found) >= 5}
     assert everywhere >= {"CoVaR beyond VaR", "portfolio-covar", "stress", "es-shares", "pairs"}
+    assert "similar-days" in everywhere
+    thrice = {name for (name, *_), found in figures.items() if len(found) >= 3}
+    assert thrice >= {"stress-answers", "stress-positions", "protection", "reverse-stress"}
 
 
 def test_the_word_under_method_changes_no_figure(saved):
@@ -201,7 +208,9 @@ def test_a_question_that_is_not_understood_gets_no_answer(prices, call):
         call(fit(Study(), prices))
 
 
-@pytest.mark.parametrize("page", ["Volatility", "Tails", "Spillover", "Backtest", "Portfolio"])
+@pytest.mark.parametrize(
+    "page", ["Volatility", "Tails", "Spillover", "Stress", "Backtest", "Portfolio"]
+)
 def test_a_price_a_hundred_times_too_large_is_named_first(prices, tmp_path, page):
     prices.iloc[300, 1] *= 100
     prices.to_csv(tmp_path / "prices.csv")

@@ -124,15 +124,6 @@ def test_one_market_can_have_its_own_tail_and_give_it_up():
     assert app.session_state["study"].asset_models == ()
 
 
-def test_the_stress_controls_write_the_studys_stress():
-    app = open_tab("Spillover", "Stress test")
-    labelled(app.selectbox, "Fall").set_value(False).run()
-    labelled(app.multiselect, "If these").select("WTI").run()
-    labelled(app.number_input, "WTI").set_value(4.5).run()
-    assert errors(app) == []
-    assert app.session_state["study"].stress == ("SP500=3", "WTI=4.5")
-
-
 def words_about_days(app):
     """In all that the page says: texts, labels, help, charts and tables."""
     elements = [x for x in (*app.main, *app.sidebar) if not hasattr(x, "children")]
@@ -149,7 +140,9 @@ def test_weekly_figures_are_not_called_daily(name):
     assert not re.search(r"\b(day|daily|tomorrow)", answers)
 
 
-@pytest.mark.parametrize("name", ["Data", "Volatility", "Tails", "Vine", "Dependence", "Spillover"])
+@pytest.mark.parametrize(
+    "name", ["Data", "Volatility", "Tails", "Vine", "Dependence", "Spillover", "Stress"]
+)
 def test_no_tab_speaks_of_days_with_a_monthly_file(name, tmp_path):
     prices = simulated_prices(300, 2)
     prices.index = pd.date_range("1995-01-31", periods=300, freq="ME", name="Date")
@@ -161,15 +154,6 @@ def test_no_tab_speaks_of_days_with_a_monthly_file(name, tmp_path):
         app.session_state[f"tabs:{name.lower()}"] = label
         assert errors(app.run()) == [], label
         assert words_about_days(app) == [], label
-
-
-def test_the_stress_tab_takes_the_horizon():
-    app = open_tab("Spillover", "Stress test")
-    one = app.dataframe[0].value
-    labelled(app.number_input, "Horizon").set_value(10).run()
-    assert any("in the first day" in x.value and "over 10 days" in x.value for x in app.markdown)
-    assert (app.dataframe[0].value["VaR (%)"] > 1.3 * one["VaR (%)"]).all()
-    assert "over 10 days" in app.get("plotly_chart")[0].proto.spec
 
 
 def test_a_tracker_in_a_link_is_passed_over():
