@@ -89,6 +89,9 @@ def loss_text(fit: Fit, loss: float) -> str:
 def _range_text(fit: Fit, loss: Loss) -> str:
     if round(loss.low) == round(loss.high):
         return "Every position that can move is set by the stress, so there is no range."
+    if loss.low * loss.high > 0:
+        low, high = (amount(fit, x) for x in sorted(map(abs, (loss.low, loss.high))))
+        return f"Nine times in ten, it lies between {low} and {high}."
     ends = f"{loss_text(fit, loss.low)} and {loss_text(fit, loss.high)}"
     return f"Nine times in ten, the outcome lies between {ends}."
 
