@@ -16,6 +16,7 @@ from tailrisk_core.verification import forecast, refit
 from tailrisk_ui.cli.printing import fit_as_json, fit_as_text
 from tailrisk_ui.dependence import report as dependence_report, tables as dependence
 from tailrisk_ui.dependence.matrix import tail_matrix_chart
+from tailrisk_ui.portfolio.tables import by_family
 from tailrisk_ui.tails import figures as tail_figures, tables as tail_tables
 from tailrisk_ui.verify.as_json import verification_as_json
 from tailrisk_ui.verify.tables import all_views
@@ -184,3 +185,25 @@ def test_the_handover_refuses_a_nu_that_pyvinecopulib_would_cut():
     with pytest.raises(TailriskError, match="Use 44 markets or fewer"):
         to_pyvinecopulib(beyond.vine)
     assert "more than 44 markets" in refit._why_unchecked(beyond)
+
+
+def test_the_other_controls_of_the_forecast_act():
+    app = run_page("Volatility", **RECOMMENDED)
+    assert control(app.slider, "Pooling").set_value(0.0).run().session_state["study"].pooling == 0
+    app = run_page("Tails", **RECOMMENDED)
+    before = control(app.metric, "Forecast's lower ξ").value
+    control(app.toggle, "Prior on the tails").set_value(False).run()
+    assert control(app.metric, "Forecast's lower ξ").value != before
+    app = run_page("Backtest", **RECOMMENDED)
+    assert control(app.toggle, "Time-varying vine").disabled
+    control(app.toggle, "Forecast with the vine").set_value(True).run()
+    control(app.toggle, "Time-varying vine").set_value(True).run()
+    assert (app.session_state["study"].copula, app.session_state["study"].dynamic) == ("vine", True)
+
+
+def test_risk_by_family_sets_six_vines_beside_the_forecast(moving):
+    table = by_family(moving).make()
+    own, *vines = table.iloc[:7, 2]
+    assert table.iloc[0, 0] == "Moving Student (your forecast)"
+    assert own == moving.forecast["var"][0]
+    assert len({own, *vines}) == 7
