@@ -150,6 +150,14 @@ def scenario_controls(stress: Stress) -> None:
             _usual_scenarios(stress)
 
 
+def _refusal(stress: Stress) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.info(show.plain(stress.refusal))
+        if stress.fit.study.copula == "vine" and len(stress.shock.returns.names) > 1:
+            about = "It changes the forecast on every page."
+            controls.offer("Use the moving copula", about, {"copula": "moving"})
+
+
 def answer(stress: Stress) -> None:
     show.cards(*words.cards(stress))
     with st.container(gap="xsmall"):
@@ -158,7 +166,7 @@ def answer(stress: Stress) -> None:
         if stress.left_out:
             st.warning(show.plain(words.describe_left_out(stress)), icon=":material/warning:")
         if stress.refusal:
-            st.info(show.plain(stress.refusal))
+            _refusal(stress)
         show.notices((*stress.fit.notices, *stress.notices))
 
 

@@ -10,9 +10,9 @@ import numpy as np
 from tailrisk_core import Fit, TailriskError
 from tailrisk_core.analysis.models import Tomorrow
 from tailrisk_core.analysis.shock import Shock, shockable
-from tailrisk_core.analysis.stress_test import StressTest
+from tailrisk_core.analysis.stress_test import RANGE, StressTest
 from tailrisk_core.study import USUAL_STRESS, parse_stress
-from tailrisk_engine import Notice
+from tailrisk_engine import Kind, Notice, Severity
 
 _INDEX, _FEAR = "SP500", "VIX"
 _DEVIATIONS = 4  # of a usual fall; about 5% in a day for a stock index
@@ -137,4 +137,13 @@ class Stress:
     @property
     def notices(self) -> tuple[Notice, ...]:
         """Those of the model's answer, beyond the fit's own."""
-        return () if self.refusal else self.test.notices
+        if self.refusal:
+            return ()
+        low, high = np.quantile(self.test.money, RANGE)
+        if round(low) <= round(self.test.money.mean()) <= round(high):
+            return self.test.notices
+        text = (
+            "A few wild scenarios carry the model's mean outside its own range, so do not use it. "
+            "The beta and the real precedents do not rest on them"
+        )
+        return (Notice(Kind.RARE_STRESS, text, (), Severity.GRAVE), *self.test.notices)

@@ -142,7 +142,7 @@ def protection_rows(stress: Stress) -> pd.DataFrame:
         verdicts = np.where(in_fact, "In the past", "No")
     else:
         table[MODEL_GAIN] = -100 * losses["model"] / losses["value"].abs()
-        by_model = table[MODEL_GAIN] > 0
+        by_model = table[MODEL_GAIN].round(3) > 0  # as it is shown
         cases = {
             "Yes": by_model & in_fact,
             "By the model only": by_model,

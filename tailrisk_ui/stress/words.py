@@ -135,7 +135,7 @@ def describe_mildness(stress: Stress) -> str:
 
 def describe_log_returns(stress: Stress) -> str:
     """By the stress's own largest move."""
-    priced = [(x.market, y) for x, y in _moves(stress) if not is_level(stress.fit, x.market)]
+    priced = [(x.market, y) for x, y in _moves(stress) if y and not is_level(stress.fit, x.market)]
     if not priced:
         return ""
     name, size = max(priced, key=lambda x: abs(x[1]))

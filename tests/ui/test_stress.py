@@ -10,13 +10,14 @@ import pytest
 from tailrisk_core import Study, fit
 from tailrisk_core.backtesting.finished import Finished, finished_crashes
 from tailrisk_core.evaluation.crashes import CrashRecord
+from tailrisk_engine import Severity
 from tailrisk_ui.report.contents import sections
 from tailrisk_ui.stress import record, report, tables, words
 from tailrisk_ui.stress.scenario import Move, Stress, usual_scenarios
 from tests.markets import as_prices, garch_returns, simulated_prices
 from tests.ui.pages import errors, run_page
 
-QUICK = {"copula": "moving", "draws": 1000}
+QUICK = {"copula": "moving", "draws": "1000", "families": "gaussian"}
 
 
 @pytest.fixture
@@ -116,13 +117,26 @@ def test_the_beta_and_real_days_answer_where_the_model_cannot(study, settings, w
     assert "much smaller moves" in said(app)
 
 
+def test_one_button_gets_a_refused_stress_its_answer():
+    app = open_page(Study(start="2017-01-01", stress="SP500=90", **QUICK | {"copula": "vine"}))
+    labelled(app.button, "Use the moving copula").click().run()
+    assert app.metric[0].label.endswith("expected loss")
+
+
+@pytest.mark.parametrize(("wild", "warned"), [(0, False), (1e15, True)])
+def test_a_mean_outside_its_own_range_is_a_grave_matter(study, wild, warned):
+    stress = Stress(fit(study.replace(stress="A=1")))
+    stress.test.money[0] += wild
+    assert any(x.severity is Severity.GRAVE for x in stress.notices) == warned
+
+
 def test_similar_days_of_the_same_size_are_not_called_milder(study):
     assert words.describe_mildness(Stress(fit(study.replace(stress="A=1")))) == ""
 
 
-def test_the_old_tabs_link_opens_the_page_with_its_pick(study):
+def test_the_old_tabs_link_opens_the_page_with_its_pick():
     view = {"show.spillover tab": "Stress test", "show.Effect on": "WTI"}
-    app = run_page("Spillover", start="2016-01-01", stress="SP500=3", horizon="10", **view)
+    app = run_page("Spillover", start="2016-01-01", stress="SP500=3", horizon="10", **view | QUICK)
     assert app.title[0].value == "What if these markets crash?"
     assert "Return of WTI over 10 days" in app.get("plotly_chart")[0].proto.spec
     assert "in the first day" in said(app)
@@ -145,7 +159,7 @@ def test_a_reverse_stress_takes_a_sum_and_says_when_it_is_out_of_reach(study):
 
 def test_a_stress_rarer_than_any_day_fitted_is_called_extrapolated():
     def doubts(stress):
-        result = fit(Study(stress=stress), simulated_prices(800, 2))
+        result = fit(Study(stress=stress, families="gaussian"), simulated_prices(800, 2))
         return " ".join(x.text for x in Stress(result).notices)
 
     assert doubts("A=q0.01") == ""
@@ -175,7 +189,7 @@ def test_the_commands_record_is_the_pages_and_the_reports(cli, study, price_file
     assert labelled(open_page(study, "Has this held?").button, "Run the test")
 
     line = ("stress", "--data", price_file, "--stress", "A=3", "--copula", "moving")
-    line += ("--draws", 1000, "--window", 250, "--test", "--workers", 1)
+    line += ("--draws", 1000, "--families", "gaussian", "--window", 250, "--test", "--workers", 1)
     printed, text = cli(*line, "--json").json(), cli(*line).out
     verdict = printed["test"]["verdict"]
     assert len(printed["test"]["days"]) == printed["test"]["crashes"] > 0
@@ -191,7 +205,7 @@ def test_the_commands_record_is_the_pages_and_the_reports(cli, study, price_file
 
 
 def test_a_refused_command_still_prints_the_beta_and_real_days(cli, price_file):
-    line = ("stress", "--data", price_file, "--stress", "A=90", "--draws", 1000)
+    line = ("stress", "--data", price_file, "--stress", "A=90", "--families", "gaussian")
     run = cli(*line)
     assert run.status == 1
     assert "A beta gives a loss of" in run.out
