@@ -3,12 +3,12 @@ import pytest
 
 from tailrisk_core import Fit, Study, TailriskError, fit
 from tailrisk_core.analysis.models import History
+from tailrisk_core.analysis.stress_test import StressTest
 from tailrisk_core.backtesting.finished import Finished
 from tailrisk_data.prices import Prices
 from tailrisk_ui.data import figures as data_figures, tables as data_tables
 from tailrisk_ui.portfolio import tables as portfolio_tables
 from tailrisk_ui.report.contents import sections
-from tailrisk_ui.spillover import tables as spillover
 from tailrisk_ui.style import short
 from tailrisk_ui.view import in_period
 from tailrisk_ui.volatility import figures as volatility, tables as volatility_tables
@@ -96,7 +96,7 @@ def test_a_replay_names_the_listing_that_cuts_it_short():
 def test_a_stress_rarer_than_any_day_fitted_is_called_extrapolated():
     def doubts(stress):
         result = fit(Study(stress=stress), simulated_prices(800, 2))
-        return " ".join(x.text for x in spillover.usual_stress(result).notices)
+        return " ".join(x.text for x in StressTest(result.tomorrow).notices)
 
     assert doubts("A=q0.01") == ""
     assert "A move so far once in 10,000 days. It was fitted to 799" in doubts("A=q0.0001")
