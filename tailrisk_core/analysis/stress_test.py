@@ -13,7 +13,7 @@ from tailrisk_core.dependence.law import OutOfRangeError
 from tailrisk_core.portfolio.book import simple
 from tailrisk_core.risk.covar import pair_covar
 from tailrisk_core.risk.measures import var_and_es
-from tailrisk_core.risk.stress import RAREST, given_points, shock_range, shocks_given
+from tailrisk_core.risk.stress import LAST_SEEN, RAREST, given_points, shock_range, shocks_given
 from tailrisk_engine import Kind, Notice, TailriskError
 from tailrisk_engine.numerics import BATCHES, Array, batch_error
 
@@ -115,7 +115,9 @@ class StressTest:
         if len(chances) > 1 or self.days > 1:
             return {}
         ((source, chance),) = chances.items()
-        if not RAREST <= chance <= 1 - RAREST:
+        # Nearer to where scenarios grow linearly, the targets' own VaR would lie past it.
+        rarest = 10 * LAST_SEEN if model.next_day.law.is_elliptical else RAREST
+        if not rarest <= chance <= 1 - rarest:
             return {}
         pairs = tuple((source, target) for target in range(len(model.assets)) if target != source)
         covar = pair_covar(model.next_day, pairs, [1 - chance] * len(levels), levels, "at")

@@ -44,8 +44,7 @@ class PairLaw:
 class JointLaw(PairLaw, ABC):
     """Points and uniforms are (markets, scenarios). The points are independent."""
 
-    # Whether it stays sound for moves far beyond any seen, and is quick to draw from given some.
-    is_elliptical = False
+    is_elliptical = False  # such a law is quick to draw from, also given some markets
 
     @abstractmethod
     def sample(self, points: Array) -> Array:

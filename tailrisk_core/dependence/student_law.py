@@ -119,23 +119,28 @@ class StudentLaw(JointLaw):
         return t_uniforms(self.nu, self._root @ scores)
 
     def sample_given(self, given: Mapping[int, Array | float], points: Array) -> Array:
+        fixed = np.array([np.broadcast_to(u, points.shape[1]) for u in given.values()])
+        scores = self.scores_given(list(given), t_quantile(self.nu, fixed), points)
+        uniforms = t_uniforms(self.nu, scores)
+        uniforms[list(given)] = fixed
+        return uniforms
+
+    def scores_given(self, known: list[int], x: Array, points: Array) -> Array:
         """Given k scores x, the rest are Student with ν + k, and with centre R₂₁R₁₁⁻¹x.
 
         Their scale is (ν + x′R₁₁⁻¹x)/(ν + k) times R₂₂ − R₂₁R₁₁⁻¹R₁₂.
         """
-        r, nu, known = self.correlation, self.nu, list(given)
-        rest = [market for market in range(len(r)) if market not in given]
-        uniforms = np.empty(points.shape)
-        uniforms[known] = [np.broadcast_to(u, points.shape[1]) for u in given.values()]
-        if rest:
-            x = t_quantile(nu, uniforms[known])
+        r, nu = self.correlation, self.nu
+        scores = np.empty(points.shape)
+        scores[known] = x
+        if rest := [market for market in range(len(r)) if market not in known]:
             inverse = np.linalg.pinv(r[np.ix_(known, known)], hermitian=True)
             slopes = r[np.ix_(rest, known)] @ inverse
             root = _root(r[np.ix_(rest, rest)] - slopes @ r[np.ix_(known, rest)])
             scale = np.sqrt((nu + (x * (inverse @ x)).sum(axis=0)) / (nu + len(known)))
             noise = _kept_spherical(_SamePoints(id(points), points), len(known), nu)
-            uniforms[rest] = t_uniforms(nu, slopes @ x + scale * (root @ noise))
-        return uniforms
+            scores[rest] = slopes @ x + scale * (root @ noise)
+        return scores
 
     def sample_of_losses(self, risks: Array, draws: int) -> tuple[Array, Array]:
         """Uniforms crowded where the sum of `risks` times scores is low, and their weights."""

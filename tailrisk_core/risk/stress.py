@@ -5,12 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from tailrisk_core.dependence.law import OutOfRangeError
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_core.risk.forecast import Forecast, residuals_at
 from tailrisk_engine import TailriskError
 from tailrisk_engine.copulas import Definition
-from tailrisk_engine.numerics import Array, inside_unit, uniform_points
+from tailrisk_engine.numerics import Array, inside_unit, t_quantile, t_uniforms, uniform_points
 
 RAREST = 1e-6
+LAST_SEEN = 1e-4  # one day in 40 years
 
 
 def given_points(forecast: Forecast, seed: int) -> Array:
@@ -41,25 +43,39 @@ def chance_of(forecast: Forecast, market: int, shock: float) -> float:
     return float(forecast.shocks.laws[market].cdf(np.array([shock]))[0])
 
 
-def shock_range(forecast: Forecast, market: int) -> Sequence[float]:
-    """The shocks with a chance of one in a million, down and up."""
-    return list(forecast.shocks.laws[market].quantile(np.array([RAREST, 1 - RAREST])).tolist())
+def shock_range(forecast: Forecast, market: int, chance: float = RAREST) -> Sequence[float]:
+    """The shocks with this chance, down and up."""
+    return list(forecast.shocks.laws[market].quantile(np.array([chance, 1 - chance])).tolist())
 
 
 def shocks_given(forecast: Forecast, shocks: Mapping[int, float], points: Array) -> Array:
-    """As (markets, scenarios), with some markets' shocks fixed.
-
-    Past one in a million, no data bear on how the margins bend. An elliptical law is all but
-    linear there, so its scenarios at that edge are scaled up. Any other law refuses.
-    """
-    beyond = 1.0
-    for market, shock in shocks.items():
-        low, high = shock_range(forecast, market)
-        if not low <= shock <= high:
-            if not forecast.law.is_elliptical:
+    """As (markets, scenarios), with some markets' shocks fixed. A vine refuses the rarest."""
+    if isinstance(forecast.law, StudentLaw):
+        found = _of_any_size(forecast, forecast.law, shocks, points)
+    else:
+        for market, shock in shocks.items():
+            low, high = shock_range(forecast, market)
+            if not low <= shock <= high:
                 raise OutOfRangeError(market)
-            beyond = max(beyond, shock / (low if shock < low else high))
-    chances = {market: chance_of(forecast, market, x / beyond) for market, x in shocks.items()}
-    found = beyond * shocks_at(forecast, chances, points)
+        chances = {market: chance_of(forecast, market, x) for market, x in shocks.items()}
+        found = shocks_at(forecast, chances, points)
     found[list(shocks)] = np.array(list(shocks.values()))[:, None]
     return found
+
+
+def _of_any_size(
+    forecast: Forecast, law: StudentLaw, shocks: Mapping[int, float], points: Array
+) -> Array:
+    """Past `LAST_SEEN` no data bear on how a margin bends, so a shock grows as its t score does.
+
+    A fitted tail's power would else turn a few draws into moves that swamp the mean.
+    """
+    fixed = []
+    for market, shock in shocks.items():
+        times = max(1, *(shock / end for end in shock_range(forecast, market, LAST_SEEN)))
+        chance = np.array([chance_of(forecast, market, shock / times)])
+        fixed.append(times * t_quantile(law.nu, chance))
+    scores = law.scores_given(list(shocks), np.array(fixed), points)
+    beyond = np.maximum(1, np.abs(scores) / -t_quantile(law.nu, np.array([LAST_SEEN])))
+    uniforms = t_uniforms(law.nu, scores / beyond)
+    return np.asarray(beyond * residuals_at(forecast.shocks.laws, uniforms))

@@ -6,6 +6,7 @@ import numpy as np
 
 from tailrisk_core.portfolio.book import simple
 from tailrisk_core.returns.aligned import Returns
+from tailrisk_data import FEAR
 from tailrisk_engine.numerics import FIRST_DAYS, Array, moving_average
 
 _BETA_DECAY, _ERROR_DECAY = 0.97, 0.94
@@ -13,9 +14,12 @@ _FIRST_DAYS = 60  # which start the beta, and give no error
 
 
 def as_regressors(returns: Returns, markets: list[int], logs: Array) -> Array:
-    """Simple returns, so that a position's beta on its own market is one. Changes stay."""
-    is_level = [returns.names[market] in returns.changes for market in markets]
-    return np.where(is_level, logs, simple(logs))
+    """Simple returns, so that a position's beta on its own market is one.
+
+    Changes stay, and so does the VIX, since markets follow the log of its large jumps.
+    """
+    stays = [returns.names[market] in (*returns.changes, FEAR) for market in markets]
+    return np.where(stays, logs, simple(logs))
 
 
 def open_rows(returns: Returns, markets: list[int]) -> Array:

@@ -158,6 +158,16 @@ def test_any_fall_is_answered_and_a_larger_one_costs_more():
         stressed_mean(Study(stress="A=600"))
 
 
+def test_a_wild_markets_few_largest_draws_do_not_swamp_the_mean():
+    """B is unrelated to A but for their shared scale, and has far heavier tails."""
+    rng = np.random.default_rng(1)
+    returns = np.column_stack([rng.uniform(-2, 2, 2000), rng.standard_t(2.5, 2000)])
+    study = STUDY.replace(stress="A=10", weights=(0, 1))
+    tables = (fit(study.replace(seed=seed), as_prices(returns)).stress for seed in range(3))
+    means = [table.query("stressed")["mean_money"].iloc[0] for table in tables]
+    assert np.ptp(means) < 2000  # of a book of a million
+
+
 def test_a_fall_over_days_sums_to_the_shock_and_moves_the_rest_by_their_beta():
     """With no clustering the markets have one variance and ρ = 0.6, so the true beta is 0.6."""
     shocks = stats.multivariate_t(shape=0.4 * np.eye(3) + 0.6, df=8, seed=0).rvs(3000)
