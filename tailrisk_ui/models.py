@@ -12,22 +12,12 @@ def _rows(returns: Returns) -> str:
     return f"{len(returns):,} returns from {first} to {last}"
 
 
-def describe_unused(study: Study) -> str:
-    """The settings that act on a forecast by the vine alone, if they are set to no effect."""
-    settings = {"the time-varying vine": study.dynamic, "the CoVaR family": study.covar_family}
-    unused = [name for name, value in settings.items() if value]
-    if study.copula == "vine" or not unused:
-        return ""
-    return f"It does not use {' or '.join(unused)} that you set."
-
-
 def describe_copula(study: Study, period: str) -> str:
     if study.copula == "moving":
         return (
             "The vine describes history alone. The forecast uses the moving copula: Student's, "
-            f"with correlations that follow recent {period}s and volatility. "
-            f"{describe_unused(study)}"
-        ).strip()
+            f"with correlations that follow recent {period}s and volatility."
+        )
     kind = "a time-varying vine" if study.dynamic else "a vine"
     return f"The forecast uses {kind}, chosen by the same settings as history's."
 

@@ -6,8 +6,7 @@ from functools import partial
 import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError, bundle, fit
-from tailrisk_core.backtesting import Finished, finished_runs
-from tailrisk_core.backtesting.finished import finished_crashes
+from tailrisk_core.backtesting import Finished, finished_crashes, finished_runs
 from tailrisk_core.portfolio import has_portfolio
 from tailrisk_core.returns import as_used
 from tailrisk_core.study import to_toml

@@ -250,7 +250,8 @@ class Tomorrow(FittedModel):
 
     @property
     def notices(self) -> tuple[Notice, ...]:
-        return tuple(dict.fromkeys((*self.next_day.notices, *super().notices)))
+        own = (*self.next_day.notices, *self.study.idle_notices)
+        return tuple(dict.fromkeys((*own, *super().notices)))
 
     @property
     def vine_notices(self) -> tuple[Notice, ...]:

@@ -1,7 +1,9 @@
 from .allocation_job import AllocationRace as AllocationRace, Race as Race
+from .crash_job import CrashTest as CrashTest
 from .finished import (
     Finished as Finished,
     finished_backtest as finished_backtest,
+    finished_crashes as finished_crashes,
     finished_runs as finished_runs,
     unfinished_rivals as unfinished_rivals,
 )

@@ -14,6 +14,7 @@ def caveats(result: Record) -> Iterator[Notice]:
     if horizon > 1:
         text = f"The backtest tests one {period} at a time, and not the horizon of {horizon}"
         yield Notice(Kind.UNTESTED_HORIZON, text)
+    yield from result.study.idle_notices
     if result.outdated_days:
         yield _outdated(result)
     if not _lacks_money(result) and (far := _days_far_from_exact(result)):

@@ -1,4 +1,5 @@
 from . import verdicts as verdicts
+from .crashes import FEWEST_CRASHES as FEWEST_CRASHES, WORSE as WORSE, CrashRecord as CrashRecord
 from .league import (
     SET_SIZE as SET_SIZE,
     covar_scores as covar_scores,

@@ -11,4 +11,8 @@ from .tail_checks import (
     suggest_share as suggest_share,
     threshold_path as threshold_path,
 )
-from .tails import Tail as Tail, fit_semi_parametric as fit_semi_parametric
+from .tails import (
+    SemiParametric as SemiParametric,
+    Tail as Tail,
+    fit_semi_parametric as fit_semi_parametric,
+)

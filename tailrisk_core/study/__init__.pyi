@@ -1,3 +1,4 @@
+from .dependence import VINE_SETTINGS as VINE_SETTINGS
 from .edited_file import read_settings as read_settings, uploaded_study as uploaded_study
 from .forecast import (
     MOST_FOR_ALL_PAIRS as MOST_FOR_ALL_PAIRS,

@@ -11,6 +11,9 @@ from tailrisk_engine import (
     PAIR_FAMILIES,
     VINE_FAMILIES,
     Dynamics,
+    Kind,
+    Notice,
+    Remedy,
     VineCriterion,
     VineKind,
     VineSpec,
@@ -122,6 +125,17 @@ class DependenceSettings(Settings):
         if self.order and self.vine == "r":
             raise ValueError("An order applies to a C- or D-vine only: set vine to c or d")
         return self
+
+    @property
+    def idle_notices(self) -> tuple[Notice, ...]:
+        """Of settings that act on a forecast by the vine alone, if they are set to no effect."""
+        settings = {"the time-varying vine": self.dynamic, "the CoVaR family": self.covar_family}
+        unused = [name for name, value in settings.items() if value]
+        if self.copula == "vine" or not unused:
+            return ()
+        text = f"The moving copula does not use {' or '.join(unused)} that you set"
+        remedy = Remedy("Forecast with the vine", {"copula": "vine"})
+        return (Notice(Kind.IDLE_SETTING, text, remedy=remedy),)
 
     def chosen_trees(self, count: int) -> int | None:
         """How many trees of a vine on `count` markets get their families chosen, unless all."""

@@ -1,6 +1,6 @@
 """What people read for a model. Flags, links and files keep its value, such as `garch-evt`."""
 
-from tailrisk_core.study.dependence import VINE_SETTINGS
+from tailrisk_core.study import VINE_SETTINGS
 from tailrisk_data import parse_pairs
 from tailrisk_ui.units import listing
 

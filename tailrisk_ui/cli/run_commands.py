@@ -34,7 +34,7 @@ from tailrisk_ui.cli.stress_command import run_crash_test
 if TYPE_CHECKING:
     from tailrisk_core import Fit
     from tailrisk_core.backtesting import Finished
-    from tailrisk_core.evaluation.crashes import CrashRecord
+    from tailrisk_core.evaluation import CrashRecord
 
 
 def _users_study(out: Path) -> dict[Path, Content]:

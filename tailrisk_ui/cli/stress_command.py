@@ -18,12 +18,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from tailrisk_core import Fit
-    from tailrisk_core.evaluation.crashes import CrashRecord
+    from tailrisk_core.evaluation import CrashRecord
     from tailrisk_ui.stress.scenario import Stress
 
 
 def run_crash_test(stress: "Stress", workers: int | None) -> "CrashRecord":
-    from tailrisk_core.backtesting.crash_job import CrashTest
+    from tailrisk_core.backtesting import CrashTest
     from tailrisk_engine.jobs import Crew
 
     test = CrashTest(stress.shock)
@@ -114,7 +114,7 @@ def stress(
 ) -> None:
     """Show what the moves in --stress would lose, beside a beta and real days; and then CoVaR."""
     from tailrisk_core import fit
-    from tailrisk_core.analysis.shock import shockable
+    from tailrisk_core.analysis import shockable
     from tailrisk_data import positions
     from tailrisk_ui.cli.printing import units_as_json
     from tailrisk_ui.stress.scenario import Stress

@@ -74,8 +74,7 @@ def _load_tails_and_vine() -> None:
     """What the first page needs after its filters."""
     import numpy as np
 
-    from tailrisk_core.dependence import fit_vine
-    from tailrisk_core.dependence.student_law import StudentLaw
+    from tailrisk_core.dependence import StudentLaw, fit_vine
     from tailrisk_core.margins import fit_semi_parametric
     from tailrisk_engine import LOPSIDED_FAMILIES, TailSpec, VineSpec
 

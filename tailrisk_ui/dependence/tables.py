@@ -7,8 +7,7 @@ import pandas as pd
 
 from tailrisk_core import Fit
 from tailrisk_core.analysis import FittedModel, Tomorrow, covar_by_family
-from tailrisk_core.dependence import period_change, rank_families, standard_errors
-from tailrisk_core.dependence.student_law import StudentLaw
+from tailrisk_core.dependence import StudentLaw, period_change, rank_families, standard_errors
 from tailrisk_engine import VineCriterion
 from tailrisk_engine.copulas import FAMILIES, PairCopula, information
 from tailrisk_engine.numerics import Array

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from tailrisk_core import Backtest, Fit, Study, TailriskError
 from tailrisk_core.backtesting import Finished
-from tailrisk_core.evaluation.crashes import CrashRecord
+from tailrisk_core.evaluation import CrashRecord
 from tailrisk_core.portfolio import has_portfolio
 from tailrisk_data import as_text, table_in_rows
 from tailrisk_engine import Notice, Severity, gravest_first

@@ -11,6 +11,7 @@ from tailrisk_ui import shown
 from tailrisk_ui.spillover import figures, leads, tables
 from tailrisk_ui.spillover.network import network
 from tailrisk_ui.units import percent
+from tailrisk_ui.vine.panels import forecast_switch
 from tailrisk_ui.web import controls, picks, show, state
 
 
@@ -26,8 +27,10 @@ def settings(study: Study) -> tuple[float, Definition]:
     )
     with controls.expert():
         controls.share_slider("crash_share")
+        forecast_switch(study)
         controls.choice(
             "covar_family",
+            disabled=study.copula == "moving",
             options=["", *PAIR_FAMILIES],
             format_func=lambda name: family_label(name) if name else "Selected for each pair",
         )

@@ -8,8 +8,8 @@ from typing import Any
 import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError
-from tailrisk_core.analysis.shock import shockable
-from tailrisk_core.backtesting.crash_job import CrashTest
+from tailrisk_core.analysis import shockable
+from tailrisk_core.backtesting import CrashTest
 from tailrisk_ui.portfolio.words import in_money
 from tailrisk_ui.stress import figures, record, tables, words
 from tailrisk_ui.stress.scenario import (

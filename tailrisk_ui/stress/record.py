@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from tailrisk_core import Fit
-from tailrisk_core.evaluation.crashes import FEWEST_CRASHES, WORSE, CrashRecord
+from tailrisk_core.evaluation import FEWEST_CRASHES, WORSE, CrashRecord
 from tailrisk_data import date_text
 from tailrisk_ui.stress.scenario import is_level
 from tailrisk_ui.stress.tables import crash_text, with_plain_dates

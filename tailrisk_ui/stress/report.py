@@ -1,6 +1,6 @@
 from tailrisk_core import Fit, TailriskError
-from tailrisk_core.backtesting.crash_job import CrashTest
-from tailrisk_core.evaluation.crashes import CrashRecord
+from tailrisk_core.backtesting import CrashTest
+from tailrisk_core.evaluation import CrashRecord
 from tailrisk_ui.notices import for_report
 from tailrisk_ui.stress import figures, record, tables, words
 from tailrisk_ui.stress.scenario import Stress

@@ -8,9 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailrisk_core import Fit, TailriskError
-from tailrisk_core.analysis.models import Tomorrow
-from tailrisk_core.analysis.shock import Shock, shockable
-from tailrisk_core.analysis.stress_test import RANGE, StressTest
+from tailrisk_core.analysis import RANGE, Shock, StressTest, Tomorrow, shockable
 from tailrisk_core.study import USUAL_STRESS, parse_stress
 from tailrisk_engine import Kind, Notice, Severity
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tailrisk_core import Fit
-from tailrisk_core.analysis.stress_test import RANGE
+from tailrisk_core.analysis import RANGE
 from tailrisk_ui.portfolio.words import amount, whole
 from tailrisk_ui.stress.scenario import Move, Scenario, Stress, is_level
 from tailrisk_ui.units import listing

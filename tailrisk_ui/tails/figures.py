@@ -8,8 +8,7 @@ import plotly.graph_objects as go
 from scipy.special import ndtr
 
 from tailrisk_core.analysis import Tomorrow
-from tailrisk_core.margins import Margin, Tail
-from tailrisk_core.margins.tails import SemiParametric
+from tailrisk_core.margins import Margin, SemiParametric, Tail
 from tailrisk_engine.filters import Empirical
 from tailrisk_engine.numerics import Array
 from tailrisk_ui.charts.checks import qq_chart, thinned

@@ -7,7 +7,7 @@ import streamlit as st
 from tailrisk_core import Fit, Study
 from tailrisk_core.analysis import SHARES, threshold_sensitivity
 from tailrisk_core.margins import Margin, Tail, suggest_share, threshold_path
-from tailrisk_core.planning.work import forecast_seconds
+from tailrisk_core.planning import forecast_seconds
 from tailrisk_ui import shown
 from tailrisk_ui.tails import figures, tables, thresholds
 from tailrisk_ui.units import percent

@@ -10,7 +10,6 @@ from tailrisk_core.analysis import FittedModel, History
 from tailrisk_engine import ALL_FAMILIES, CLASSIC_FAMILIES, LOPSIDED_FAMILIES, VINE_FAMILIES
 from tailrisk_engine.copulas import family_label
 from tailrisk_ui import shown
-from tailrisk_ui.models import describe_unused
 from tailrisk_ui.units import percent
 from tailrisk_ui.vine import figures, tables
 from tailrisk_ui.web import controls, picks, show, state
@@ -48,7 +47,7 @@ def forecast_switch(study: Study) -> None:
     if study.copula == "moving":
         show.note(
             "The vine's structure and families shape history alone. The forecast uses the moving "
-            f"Student copula. {describe_unused(study)}".strip()
+            "Student copula."
         )
 
 

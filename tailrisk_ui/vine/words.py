@@ -3,7 +3,7 @@
 import numpy as np
 
 from tailrisk_core.analysis import FittedModel, later_trees
-from tailrisk_core.dependence.student_law import StudentLaw
+from tailrisk_core.dependence import StudentLaw
 from tailrisk_engine.copulas import PairCopula
 from tailrisk_ui.models import the_next
 from tailrisk_ui.units import percent
