@@ -81,11 +81,11 @@ def cancel():
 
 
 def loss():
-    """The forty from 2015, against the vine with every family chosen and the one cut short."""
+    """The forty from 2015 by a fitted vine, against the moving copula and two other vines."""
     study = Study(
         method="recommended", data=PRICES.parent / "ohlc", assets=FORTY_ASSETS, start="2010-01-01",
         end="2024-03-08", test_start="2015-01-01", refit=40, draws=4000, levels=(0.95, 0.975, 0.99),
-        compare="chosen_edges=780,truncation=1",
+        copula="vine", compare="copula=moving,chosen_edges=780,truncation=1",
     )  # fmt: skip
     with empty_store():
         result = backtest(study)

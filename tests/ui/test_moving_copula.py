@@ -165,7 +165,7 @@ def test_results_say_which_copula_forecasts(moving):
         x.title for x in vine_report.parts(moving) if not isinstance(x, str)
     ]
     unused = fit(moving.study.replace(copula="moving", dynamic=True))
-    assert "does not use the time-varying vine" in fit_as_text(unused)
+    assert any("does not use the time-varying vine" in x for x in unused.warnings)
 
 
 def test_verify_checks_the_forecasts_vine_against_scipy(moving):
