@@ -20,7 +20,7 @@ with page("Dependence") as study:
         cards = panels.cards(model)
 
     show.cards(*cards)
-    show.answer(tables.describe_basket(model), (*result.returns.notices, *model.notices))
+    show.answer(tables.describe_basket(model), model.notices, result.returns.notices)
     show.note(describe_model(model))
     if study.shift:
         closing_hours(study, result.returns)

@@ -18,9 +18,13 @@ with page("Tails") as study:
     show.note(describe_model(result.history))
     if margin.tails:
         show.cards(*panels.cards(margin, forecast))
-    doubts = [*result.returns.notices, *margin.notices, *tail_notices(margin)]
+    doubts = [*margin.notices, *tail_notices(margin)]
     plain = figures.describe_tails(margin, result.period, asset in result.returns.changes)
-    show.answer(f"{plain} {figures.describe_forecast_tail(result.tomorrow, asset)}".strip(), doubts)
+    show.answer(
+        f"{plain} {figures.describe_forecast_tail(result.tomorrow, asset)}".strip(),
+        doubts,
+        result.returns.notices,
+    )
     show.tabs(
         {
             "Distribution": figures.semi_parametric_cdf(margin),

@@ -17,7 +17,7 @@ with page("Vine") as study:
     progress.fitting(model)
 
     show.cards(*words.cards(model))
-    show.answer(words.describe_vine(model), (*result.returns.notices, *model.notices))
+    show.answer(words.describe_vine(model), model.notices, result.returns.notices)
     show.note(describe_model(model))
     if study.shift:
         closing_hours(study, result.returns)

@@ -32,7 +32,7 @@ with page("Volatility") as study:
         ("BIC", f"{fitted.bic:,.1f}", f"Of {fitted.label}. Lower is better."),
     )
     path = figures.volatility_chart(result, asset)
-    show.answer(path.sentence, (*result.returns.notices, *margin.notices))
+    show.answer(path.sentence, margin.notices, result.returns.notices)
     checks = figures.residual_checks(margin), tables.residual_tests(fitted)
     show.tabs(
         {

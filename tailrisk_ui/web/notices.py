@@ -67,3 +67,14 @@ def draw(several: Iterable[Notice]) -> None:
             _warnings(folded)
     if notes:
         _notes(notes)
+
+
+def draw_beside_estimates(own: Iterable[Notice], of_prices: Iterable[Notice]) -> None:
+    """Those of the prices repeat on every page of the model, so only the grave stand in full."""
+    every = gravest_first(of_prices)
+    mild = [notice for notice in every if notice.severity is not Severity.GRAVE]
+    draw((*own, *(notice for notice in every if notice not in mild)))
+    if mild:
+        label = f"About the prices: {len(mild)} {'notice' if len(mild) == 1 else 'notices'}"
+        with st.expander(label, icon=":material/info:", type="compact"):
+            draw(mild)

@@ -41,11 +41,11 @@ def notices(several: Iterable[Notice]) -> None:
     notice_boxes.draw(several)
 
 
-def answer(sentence: str, notices: Iterable[Notice] = ()) -> None:
+def answer(sentence: str, notices: Iterable[Notice] = (), of_prices: Iterable[Notice] = ()) -> None:
     """What stands above the tabs. It is one block, so a notice that appears redraws no tab."""
     with st.container(gap="xsmall"):
         say(sentence)
-        notice_boxes.draw(notices)
+        notice_boxes.draw_beside_estimates(notices, of_prices)
 
 
 def cards(*items: Card) -> None:
