@@ -48,28 +48,39 @@ class StressTest:
         unit = "" if name in model.returns.changes else "%"
         ends = np.array(shock_range(forecast, market))
         low, high = forecast.mean[market] + forecast.volatility[market] * ends
+        move = moves[market] / model.study.stress_days
         return TailriskError(
-            f"A fall of {-moves[market] / model.study.stress_days:g}{unit} in {name} is beyond the "
+            f"A {'rise' if move > 0 else 'fall'} of {abs(move):g}{unit} in {name} is beyond the "
             f"model's range for a single return, from a fall of {-low:.1f}{unit} to a rise of "
             f"{high:.1f}{unit}: at today's volatility, the chance of more is under one in a "
-            f"million. Choose a smaller move, a quantile such as {name}=q0.001, or the moving "
-            "copula, which answers any move."
+            "million. Choose a smaller move, a quantile, or the moving copula, which answers "
+            "any move."
         )
 
     @cached_property
     def scenarios(self) -> Array:
         """The study's markets as (markets, paths). Each day of the stress is drawn given its moves,
         at the mean and volatility that the days before have led to.
+
+        The others' response keeps today's ratio of volatilities. A fixed path has no noise, so its
+        filter drifts from theirs, which would halve their betas in a long fall.
         """
         model, days = self.shock.forecast, self.model.study.stress_days
         forecast, paths = model.next_day, model.paths
         points = given_points(forecast, model.study.seed)
         daily = {market: move / days for market, move in self.shock.moves.items()}
+
+        def drawn(mean: Array, volatility: Array) -> Array:
+            shocks = {i: (move - mean[i]) / volatility[i] for i, move in daily.items()}
+            return shocks_given(forecast, shocks, points)
+
         try:
-            for _ in range(days):
+            for day in range(days):
                 mean, volatility = paths.next_moments()
-                shocks = {i: (move - mean[i]) / volatility[i] for i, move in daily.items()}
-                given = shocks_given(forecast, shocks, points)
+                given = drawn(mean, volatility)
+                if day:
+                    response = forecast.volatility * drawn(mean, forecast.volatility).mean(axis=1)
+                    given += (response / volatility - given.mean(axis=1))[:, None]
                 if days > 1:  # the paths take no more, and many days of more would fill memory
                     given = _thinned(given, forecast.shocks.draws.shape[1])
                 paths = replace(paths, given=[*paths.given, given], fixed=[*paths.fixed, daily])
@@ -147,21 +158,36 @@ class StressTest:
             ignore_index=True,
         )
 
+    def _once_in(self, market: int) -> float:
+        """How many periods, or runs of the stress's length, it takes to see such a move."""
+        days, move = self.model.study.stress_days, self.shock.moves[market]
+        if days == 1:
+            chance = self.shock.chances[market]
+        else:
+            chance = float((self._usual_runs[market] < move).mean())
+        return 1 / max(min(chance, 1 - chance), 1e-300)
+
+    @cached_property
+    def _usual_runs(self) -> Array:
+        return self.shock.forecast.paths.over(self.model.study.stress_days)
+
     @cached_property
     def notices(self) -> tuple[Notice, ...]:
-        model, found = self.shock.forecast, []
-        for market, chance in self.shock.chances.items():
-            if (once_in := 1 / min(chance, 1 - chance)) > len(model.rows):
-                name = model.assets[market]
-                often = f"once in {float(f'{once_in:.2g}'):,.0f}"
-                if once_in > 1 / RAREST:
-                    often = "less than once in a million"
-                text = (
-                    f"At today's volatility, the model has {name} move so far {often} "
-                    f"{model.period}s. It was fitted to {len(model.rows):,}, so the others' moves "
-                    "are extrapolated and may be far off"
-                )
-                found.append(Notice(Kind.RARE_STRESS, text, (name,)))
+        model, days, found = self.shock.forecast, self.model.study.stress_days, []
+        for market in self.shock.moves:
+            if (once_in := self._once_in(market)) * days <= len(model.rows):
+                continue
+            name, often = model.assets[market], f"once in {float(f'{once_in:.2g}'):,.0f}"
+            if days > 1:
+                often = f"less than once in {len(model.rows):,}"
+            elif once_in > 1 / RAREST:
+                often = "less than once in a million"
+            text = (
+                f"At today's volatility, the model expects such a move in {name} {often} "
+                f"{model.period}s. It was fitted to {len(model.rows):,}, so the others' moves "
+                "are extrapolated and may be far off"
+            )
+            found.append(Notice(Kind.RARE_STRESS, text, (name,)))
         return (*found, *self.model.vine_notices)
 
 

@@ -7,6 +7,7 @@ from scipy import optimize, stats
 
 from tailrisk_core import Study, TailriskError, backtest, fit
 from tailrisk_core.analysis.shock import Shock
+from tailrisk_core.analysis.stress_test import StressTest
 from tailrisk_core.backtesting.crash_days import crps
 from tailrisk_core.backtesting.crash_job import CrashTest
 from tailrisk_core.rivals.beta import beta_answer
@@ -176,6 +177,18 @@ def test_a_fall_over_days_sums_to_the_shock_and_moves_the_rest_by_their_beta():
     assert table.loc["portfolio", "mean_money"] == pytest.approx(1e6 * np.expm1(-0.1))
     assert table.loc[["B", "C"], "mean"].tolist() == pytest.approx([-6, -6], rel=0.2)
     assert set(table["horizon"]) == {5}
+
+
+def test_a_long_fall_keeps_the_betas_of_a_single_day():
+    """The sample's markets cluster, so each day of the fall raises their volatility."""
+    study = STUDY.replace(assets="SP500,NASDAQ,WTI", end="2017-12-29", stress="SP500=30")
+    means = [
+        fit(study.replace(stress_days=days)).stress.query("stressed and target == 'NASDAQ'")["mean"]
+        for days in (1, 15)
+    ]
+    assert means[1].iloc[0] == pytest.approx(means[0].iloc[0], rel=0.12)
+    (rare,) = StressTest(fit(study.replace(stress_days=15)).tomorrow).notices
+    assert "less than once in" in rare.text
 
 
 def test_a_signal_can_be_shocked_and_changes_no_unstressed_figure():
