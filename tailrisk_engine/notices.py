@@ -55,6 +55,7 @@ class Kind(Enum):
     NOISY_ES = auto()
     LOG_SUM = auto()
     RARE_STRESS = auto()
+    FAILED_STRESS = auto()
     # Of long runs
     LATE_TEST = auto()
     UNTESTED_HORIZON = auto()

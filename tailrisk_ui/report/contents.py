@@ -27,6 +27,7 @@ from tailrisk_ui.report import summary
 from tailrisk_ui.shown import reported
 from tailrisk_ui.spillover import report as spillover
 from tailrisk_ui.stress import report as stress
+from tailrisk_ui.stress.record import doubts
 from tailrisk_ui.tails import report as tails
 from tailrisk_ui.verify import report as verify
 from tailrisk_ui.view import View, view
@@ -103,19 +104,21 @@ def all_notices(fit: Fit, result: Backtest | None) -> tuple[Notice, ...]:
     return gravest_first([*fit.notices, *tested])
 
 
-def _warnings(fit: Fit, result: Backtest | None) -> list[str]:
+def _warnings(fit: Fit, result: Backtest | None, more: Iterable[Notice]) -> list[str]:
     """The Data section says what the data merely do without."""
     said_there = [x for x in fit.returns.notices if x.severity is Severity.NOTE]
-    found = [for_report(x) for x in all_notices(fit, result) if x not in said_there]
+    every = gravest_first([*more, *all_notices(fit, result)])
+    found = [for_report(x) for x in every if x not in said_there]
     return found or ["No fit needed a fallback."]
 
 
 def sections(fit: Fit, runs: Finished, crashes: CrashRecord | None = None) -> Iterator[Section]:
-    for title, opening in summary.parts(fit, runs.backtest).items():
+    failures = doubts(crashes)
+    for title, opening in summary.parts(fit, runs.backtest, failures).items():
         yield _section(title, opening)._replace(on_first_page=True)
     parts: dict[str, Iterable[View | str]] = {
         "Overview": overview.parts(fit, runs.backtest),
-        "Warnings": _warnings(fit, runs.backtest),
+        "Warnings": _warnings(fit, runs.backtest, failures),
         "Data": data.parts(fit),
         "Volatility": volatility.parts(fit),
         "Tails": tails.parts(fit),

@@ -5,7 +5,7 @@ from itertools import accumulate
 from textwrap import shorten
 
 from tailrisk_core import Backtest, Fit
-from tailrisk_engine import Severity, gravest_first
+from tailrisk_engine import Notice, Severity, gravest_first
 from tailrisk_ui.backtest.words import (
     covar_verdict,
     describe_unfinished,
@@ -55,10 +55,12 @@ def _pairs(fit: Fit) -> Parts:
     yield crash_pairs(fit)
 
 
-def _warnings(fit: Fit, result: Backtest | None) -> Parts:
+def _warnings(fit: Fit, result: Backtest | None, more: Iterable[Notice]) -> Parts:
     """Every grave notice, and then as many others as there is room for, the data's last."""
     tested = (*result.notices, *fallback_notices(result, ["study"])) if result else ()
-    every = gravest_first(sorted([*fit.notices, *tested], key=fit.returns.notices.__contains__))
+    every = gravest_first(
+        sorted([*more, *fit.notices, *tested], key=fit.returns.notices.__contains__)
+    )
     doubts = [x for x in every if x.severity is not Severity.NOTE]
     lines = [shorten(for_report(x), _WARNING_LENGTH) for x in doubts]
     room = sum(total <= _WARNING_LENGTH for total in accumulate(map(len, lines[:_WARNINGS])))
@@ -68,11 +70,13 @@ def _warnings(fit: Fit, result: Backtest | None) -> Parts:
         yield f"The Warnings section has {rest} more."
 
 
-def parts(fit: Fit, result: Backtest | None) -> dict[str, Iterable[View | str]]:
+def parts(
+    fit: Fit, result: Backtest | None, more: Iterable[Notice] = ()
+) -> dict[str, Iterable[View | str]]:
     found: dict[str, Iterable[View | str]] = {
         "Risk": _risk(fit),
         "Verdicts": _verdicts(fit, result),
     }
     if len(fit.assets) > 1:
         found["Strongest crash pairs"] = _pairs(fit)
-    return found | {"Main warnings": _warnings(fit, result)}
+    return found | {"Main warnings": _warnings(fit, result, more)}

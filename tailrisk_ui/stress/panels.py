@@ -9,7 +9,7 @@ import streamlit as st
 
 from tailrisk_core import Fit, Study, TailriskError
 from tailrisk_core.analysis import shockable
-from tailrisk_core.backtesting import CrashTest
+from tailrisk_core.backtesting import CrashTest, finished_crashes
 from tailrisk_ui.portfolio.words import in_money
 from tailrisk_ui.stress import figures, record, tables, words
 from tailrisk_ui.stress.scenario import (
@@ -167,7 +167,8 @@ def answer(stress: Stress) -> None:
             st.warning(show.plain(words.describe_left_out(stress)), icon=":material/warning:")
         if stress.refusal:
             _refusal(stress)
-        show.notices((*stress.fit.notices, *stress.notices))
+        found = finished_crashes(stress.shock, jobs.queue().recall)
+        show.notices((*record.doubts(found), *stress.fit.notices, *stress.notices))
 
 
 def by_position(stress: Stress) -> None:

@@ -6,6 +6,7 @@ import plotly.graph_objects as go
 from tailrisk_core import Fit
 from tailrisk_core.evaluation import FEWEST_CRASHES, WORSE, CrashRecord
 from tailrisk_data import date_text
+from tailrisk_engine import Kind, Notice
 from tailrisk_ui.stress.scenario import is_level
 from tailrisk_ui.stress.tables import crash_text, with_plain_dates
 from tailrisk_ui.style import FAINT, LOWER, MODEL, NEUTRAL, dots, figure, line
@@ -51,6 +52,19 @@ def verdict(fit: Fit, record: CrashRecord) -> str:
         f"{text} Its error (CRPS) was {record.score_ratio:.2f} times the beta's, "
         f"{_AGAINST_BETA[record.against_beta]}."
     )
+
+
+def doubts(record: CrashRecord | None) -> tuple[Notice, ...]:
+    """What a record holds against the model's answer, to be said wherever that is given."""
+    if not record:
+        return ()
+    count, faults = len(record.answered), []
+    if record.coverage == "too mild":
+        faults.append(f"{record.below_range.sum()} outcomes were worse than its range")
+    if record.against_beta == "worse":
+        faults.append(f"its error was {record.score_ratio:.2f} times the beta's")
+    text = f"The stress test fell short on {count:,} real crashes of {record.market}: "
+    return (Notice(Kind.FAILED_STRESS, text + ", and ".join(faults)),) if faults else ()
 
 
 @view(

@@ -40,7 +40,7 @@ def parts(fit: Fit, found: CrashRecord | None) -> Parts:
     yield words.describe(stress)
     yield stress.refusal or words.describe_rivals(stress)
     yield f"{words.describe_mildness(stress)} {words.describe_log_returns(stress)}".strip()
-    yield from map(for_report, stress.notices)
+    yield from map(for_report, (*record.doubts(found), *stress.notices))
     yield from (tables.answers(stress), figures.positions(stress), tables.positions(stress))
     if not stress.refusal:
         yield tables.describe_markets(stress, level)

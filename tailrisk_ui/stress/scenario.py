@@ -13,6 +13,7 @@ from tailrisk_core.study import USUAL_STRESS, parse_stress
 from tailrisk_engine import Kind, Notice, Severity
 
 _INDEX, _FEAR = "SP500", "VIX"
+_INDEX_FUND, _RECENT = "SPY", 1000
 _DEVIATIONS = 4  # of a usual fall; about 5% in a day for a stock index
 
 
@@ -54,7 +55,7 @@ def usual_move(fit: Fit, name: str) -> Move:
     returns = fit.returns
     if name in returns.names:
         column = returns.names.index(name)
-        size = _DEVIATIONS * returns.values[returns.own_rows(column), column].std()
+        size = _DEVIATIONS * returns.values[returns.own_rows(column), column][-_RECENT:].std()
         return Move(name, name == _FEAR, False, float(f"{size:.1g}"))
     if name in (_INDEX, _FEAR):
         return Move(name, name == _FEAR, False, 40 if name == _FEAR else 5)
@@ -72,7 +73,7 @@ def usual_scenarios(fit: Fit) -> list[Scenario]:
     """The first is the one that a page opens on."""
     names, held = shockable(fit.returns), _by_risk(fit)
     largest = next((x for x in held if x in fit.returns.assets), names[0])
-    lead = _INDEX if _INDEX in names else largest
+    lead = next((x for x in (_INDEX, _INDEX_FUND) if x in names), largest)
     fall, rare = usual_move(fit, lead), Move.of(f"{lead}={USUAL_STRESS}")
     # A fitted vine may refuse a fixed fall in a calm spell, but never this quantile.
     found = [
@@ -138,10 +139,14 @@ class Stress:
         if self.refusal:
             return ()
         low, high = np.quantile(self.test.money, RANGE)
-        if round(low) <= round(self.test.money.mean()) <= round(high):
+        mean = self.test.money.mean()
+        if not round(low) <= round(mean) <= round(high):
+            text = (
+                "A few wild scenarios carry the model's mean outside its own range, so do not use "
+                "it. The beta and the real precedents do not rest on them"
+            )
+        elif abs(mean) > 10 * self.fit.book.value:
+            text = "The model's answer is over ten times the book's value, so do not use it"
+        else:
             return self.test.notices
-        text = (
-            "A few wild scenarios carry the model's mean outside its own range, so do not use it. "
-            "The beta and the real precedents do not rest on them"
-        )
         return (Notice(Kind.RARE_STRESS, text, (), Severity.GRAVE), *self.test.notices)

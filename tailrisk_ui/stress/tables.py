@@ -201,9 +201,14 @@ def usual_loss(fit: Fit) -> float:
 def describe_reverse(fit: Fit, loss: float, rows: pd.DataFrame) -> str:
     top, chance = rows.loc[rows["loss_money"].idxmax()], rows["chance"].iloc[0]
     often = f"{chance:.0%}" if chance > 0.1 else f"about 1 in {float(f'{1 / chance:.2g}'):,.0f}"
+    if chance < 1e-6:
+        often = "under 1 in a million"
+    if chance * (fitted := len(fit.tomorrow.rows)) < 1:
+        often += f": an extrapolation from {fitted:,} {fit.period}s, which may be far off"
     size = sized(abs(top["mean"]), fit.returns, top["asset"])
     return (
-        f"The chance of losing {amount(fit, loss)} or more over {span(fit)} is {often}. When the "
+        f"At today's volatility, the chance of losing {amount(fit, loss)} or more over "
+        f"{span(fit)} is {often}. When the "
         f"book loses about that, the largest part is {top['asset']}'s, "
         f"{amount(fit, top['loss_money'])}: it {'rises' if top['mean'] > 0 else 'falls'} by {size} "
         "on average."

@@ -142,7 +142,7 @@ def describe_log_returns(stress: Stress) -> str:
     change = abs(100 * expm1(min(size, 5000) / 100))
     effect = f"adds {change:.3g}% to" if size > 0 else f"takes {change:.3g}% off"
     return (
-        f"Moves are log returns: a {'rise' if size > 0 else 'fall'} of {abs(size):.3g}% {effect} "
+        f"Moves are log returns: a {'rise' if size > 0 else 'fall'} of {abs(size):,.4g}% {effect} "
         f"the price of {name}."
     )
 
@@ -150,7 +150,11 @@ def describe_log_returns(stress: Stress) -> str:
 def describe_left_out(stress: Stress) -> str:
     if not stress.left_out:
         return ""
-    text = f"The stress names {listing(stress.left_out)}, which this study does not have."
+    text = (
+        f"The stress names {listing(stress.left_out)}, which this study does not have. It can "
+        "move its markets, the rates of its currencies in the base, and its signals"
+        f"{'' if stress.fit.study.signals else ', but these settings use none'}."
+    )
     if len(stress.left_out) == len(stress.fit.study.stress):
         return f"{text} A usual stress is shown instead."
     return f"{text} The rest of it is shown."

@@ -97,7 +97,7 @@ def test_changes_are_in_their_own_unit_and_never_held(mixed):
     without = fit(study.replace(assets="A,C", pnl="exact"))
     pd.testing.assert_frame_equal(result.worst_days, without.worst_days)
     assert "10 Yr" in set(result.covar["source"])
-    assert fit(study.replace(weights="0.7,0,0.3")).weights == (0.7, 0, 0.3)
+    assert fit(study.replace(weights="0.7,0,0.3")).book.exposures(3).tolist() == [0.7, 0, 0.3]
     for held in ({"weights": "0.5,0.2,0.3"}, {"holdings": "asset,value\nA,5\n10 Yr,5\n"}):
         with pytest.raises(TailriskError, match="10 Yr is taken as changes, and cannot be held"):
             fit(study.replace(**held))

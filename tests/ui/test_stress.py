@@ -163,7 +163,7 @@ def test_a_stress_rarer_than_any_day_fitted_is_called_extrapolated():
         return " ".join(x.text for x in Stress(result).notices)
 
     assert doubts("A=q0.01") == ""
-    assert "A move so far once in 10,000 days. It was fitted to 799" in doubts("A=q0.0001")
+    assert "such a move in A once in 10,000 days. It was fitted to 799" in doubts("A=q0.0001")
 
 
 @pytest.mark.parametrize(
@@ -178,6 +178,8 @@ def test_a_verdict_claims_what_its_counts_show(study, count, below, claim):
     assert f"on {below} of {count}" in text
     assert claim in text.split(" Its error")[0]
     assert "better" not in text
+    first = next(x for x in sections(fit(study), Finished(None, None), found) if "warn" in x.title)
+    assert ("fell short on 60 real crashes" in " ".join(first.findings)) == (below == 15)
     refused = replace(found, days=days.assign(mean=np.nan))
     assert record.verdict(fit(study), refused).endswith("refused every one.")
 

@@ -99,7 +99,7 @@ def test_a_stress_rarer_than_any_day_fitted_is_called_extrapolated():
         return " ".join(x.text for x in StressTest(result.tomorrow).notices)
 
     assert doubts("A=q0.01") == ""
-    assert "A move so far once in 10,000 days. It was fitted to 799" in doubts("A=q0.0001")
+    assert "such a move in A once in 10,000 days. It was fitted to 799" in doubts("A=q0.0001")
 
 
 def test_long_names_are_cut_in_the_middle_and_stay_text():
