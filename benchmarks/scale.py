@@ -19,6 +19,7 @@ from benchmarks.measure import (
     show_machine,
     watched_command,
 )
+from benchmarks.recommended import EARLIER
 from tailrisk_core import Study, backtest
 from tailrisk_core.backtesting.plan import plan_backtest
 from tailrisk_core.evaluation.league import diebold_mariano, fz0_loss, quantile_loss
@@ -27,6 +28,8 @@ from tailrisk_engine.jobs.crew import Crew
 from tailrisk_engine.jobs.job_queue import JobQueue
 from tests.backtesting.runs import until
 from tests.markets import simulated_prices
+
+RECIPE = {"copula": "moving", "tail_prior": True, "pooling": 0.5}
 
 
 def run(label, *flags, prices=None):
@@ -81,19 +84,27 @@ def cancel():
 
 
 def loss():
-    """The forty from 2015 by a fitted vine, against the moving copula and two other vines."""
+    """The forty from 2015 by a fitted vine, against two other vines and the moving copula."""
+    compare("chosen_edges=780,truncation=1")
+    compare((), RECIPE)
+
+
+def compare(rivals, other=None):
     study = Study(
         method="recommended", data=PRICES.parent / "ohlc", assets=FORTY_ASSETS, start="2010-01-01",
         end="2024-03-08", test_start="2015-01-01", refit=40, draws=4000, levels=(0.95, 0.975, 0.99),
-        copula="vine", compare="copula=moving,chosen_edges=780,truncation=1",
+        compare=rivals, **EARLIER,
     )  # fmt: skip
     with empty_store():
         result = backtest(study)
+        tracks = dict(result.tracks)
+        if other:
+            tracks["recommended"] = backtest(study.replace(**other)).tracks["study"]
     rows = result.days(0)
     returns = result.realised[rows, 0]
     for i, level in enumerate(study.levels):
         found = {}
-        for name, track in result.tracks.items():
+        for name, track in tracks.items():
             var, es = track.var[rows, 0, i], track.es[rows, 0, i]
             found[name] = (
                 quantile_loss(returns, var, 1 - level),
