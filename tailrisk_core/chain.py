@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from tailrisk_core.dependence.joint import fit_dependence
 from tailrisk_core.dependence.law import Independent, JointLaw
 from tailrisk_core.dependence.moving import MovingCopula
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_core.margins.filtering import fit_filter
 from tailrisk_core.margins.margin import Margin, with_tails
 from tailrisk_core.margins.pooling import Followed
@@ -76,7 +77,7 @@ def scenarios(window: Followed, law_after: LawAfter, points: Array) -> Forecaste
     @lru_cache(maxsize=1)  # a law that holds still is drawn from once
     def shocks(law: JointLaw) -> Shocks:
         draws = residuals_at(laws, law.sample(points))
-        return Shocks(draws, laws, law, alone() if law.is_elliptical else None)
+        return Shocks(draws, laws, law, alone() if isinstance(law, StudentLaw) else None)
 
     def forecast(history: Returns) -> Forecast:
         followed = replace(window, history=history)

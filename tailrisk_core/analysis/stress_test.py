@@ -10,6 +10,7 @@ from tailrisk_core.analysis.decisions import risk_table
 from tailrisk_core.analysis.models import Tomorrow
 from tailrisk_core.analysis.shock import Shock
 from tailrisk_core.dependence.law import OutOfRangeError
+from tailrisk_core.dependence.student_law import StudentLaw
 from tailrisk_core.portfolio.book import simple
 from tailrisk_core.risk.covar import pair_covar
 from tailrisk_core.risk.measures import var_and_es
@@ -127,7 +128,7 @@ class StressTest:
             return {}
         ((source, chance),) = chances.items()
         # Nearer to where scenarios grow linearly, the targets' own VaR would lie past it.
-        rarest = 10 * LAST_SEEN if model.next_day.law.is_elliptical else RAREST
+        rarest = 10 * LAST_SEEN if isinstance(model.next_day.law, StudentLaw) else RAREST
         if not rarest <= chance <= 1 - rarest:
             return {}
         pairs = tuple((source, target) for target in range(len(model.assets)) if target != source)

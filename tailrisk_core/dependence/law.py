@@ -44,8 +44,6 @@ class PairLaw:
 class JointLaw(PairLaw, ABC):
     """Points and uniforms are (markets, scenarios). The points are independent."""
 
-    is_elliptical = False  # such a law is quick to draw from, also given some markets
-
     @abstractmethod
     def sample(self, points: Array) -> Array:
         """Scenarios of the uniforms."""

@@ -94,8 +94,6 @@ def _root(covariance: Array) -> Array:
 
 
 class StudentLaw(JointLaw):
-    is_elliptical = True
-
     def __init__(self, correlation: Array, nu: float) -> None:
         super().__init__(lambda first, second: _student(correlation[first, second], nu))
         self.correlation, self.nu = correlation, nu

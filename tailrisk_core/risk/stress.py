@@ -20,7 +20,7 @@ def given_points(forecast: Forecast, seed: int) -> Array:
     if (count := len(forecast.mean)) == 1:
         raise TailriskError("A stress test needs two markets or more.")
     draws = max(8000, 160_000 // count)
-    if forecast.law.is_elliptical:
+    if isinstance(forecast.law, StudentLaw):
         draws = min(max(1_600_000 // count, 20_000), 80_000)
     return uniform_points(draws, count, (seed,))
 

@@ -10,10 +10,11 @@ import numpy as np
 from tailrisk_core import Fit, TailriskError
 from tailrisk_core.analysis import RANGE, Shock, StressTest, Tomorrow, shockable
 from tailrisk_core.study import USUAL_STRESS, parse_stress
+from tailrisk_data import FEAR
 from tailrisk_engine import Kind, Notice, Severity
 
-_INDEX, _FEAR = "SP500", "VIX"
-_INDEX_FUND, _RECENT = "SPY", 1000
+_INDEX, _INDEX_FUND = "SP500", "SPY"
+_RECENT = 1000  # the periods whose standard deviation sizes a usual fall
 _DEVIATIONS = 4  # of a usual fall; about 5% in a day for a stock index
 
 
@@ -56,9 +57,9 @@ def usual_move(fit: Fit, name: str) -> Move:
     if name in returns.names:
         column = returns.names.index(name)
         size = _DEVIATIONS * returns.values[returns.own_rows(column), column][-_RECENT:].std()
-        return Move(name, name == _FEAR, False, float(f"{size:.1g}"))
-    if name in (_INDEX, _FEAR):
-        return Move(name, name == _FEAR, False, 40 if name == _FEAR else 5)
+        return Move(name, name == FEAR, False, float(f"{size:.1g}"))
+    if name in (_INDEX, FEAR):
+        return Move(name, name == FEAR, False, 40 if name == FEAR else 5)
     return Move.of(f"{name}={USUAL_STRESS}")
 
 
@@ -81,8 +82,8 @@ def usual_scenarios(fit: Fit) -> list[Scenario]:
     ]
     found.append(Scenario((fall._replace(size=2 * fall.size),)))
     found.append(Scenario((fall._replace(size=4 * fall.size),), 10))
-    if _FEAR in names and lead != _FEAR:
-        fear = usual_move(fit, _FEAR)
+    if FEAR in names and lead != FEAR:
+        fear = usual_move(fit, FEAR)
         found += [Scenario((fear,)), Scenario((fall, fear))]
     rates = [x for x in held if x not in fit.returns.chosen]
     found += [Scenario((usual_move(fit, x),)) for x in (largest, *rates[:2])]
