@@ -117,6 +117,7 @@ def stress(
     from tailrisk_core.analysis import shockable
     from tailrisk_data import positions
     from tailrisk_ui.cli.printing import units_as_json
+    from tailrisk_ui.stress import record
     from tailrisk_ui.stress.scenario import Stress
 
     result = fit(study)
@@ -127,7 +128,8 @@ def stress(
         raise TailriskError(refusal)
     found = run_crash_test(asked, workers) if test else None
     of_stress = asked.notices if study.stress else result.tomorrow.vine_notices
-    doubts = (*result.notices, *of_stress, *(found.notices if found else ()))
+    of_record = (*record.doubts(found), *found.notices) if found else ()
+    doubts = (*result.notices, *of_stress, *of_record)
     if as_json:
         whole = _as_json(asked, found) | {"notices": notices.as_json(doubts)}
         print(json.dumps(whole | units_as_json(result), indent=2))

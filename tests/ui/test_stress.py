@@ -206,6 +206,17 @@ def test_the_commands_record_is_the_pages_and_the_reports(cli, study, price_file
     }
 
 
+@pytest.mark.parametrize("coverage", ["held", "too mild"])
+def test_the_command_warns_of_a_record_that_faults_the_model(
+    cli, price_file, monkeypatch, coverage
+):
+    monkeypatch.setattr(CrashRecord, "coverage", coverage)
+    monkeypatch.setattr(CrashRecord, "against_beta", "tie")
+    line = ("stress", "--data", price_file, "--stress", "A=3", "--copula", "moving")
+    printed = cli(*line, "--window", 250, "--test", "--workers", 1, "--json").json()
+    assert ("failed_stress" in [x["kind"] for x in printed["notices"]]) == (coverage != "held")
+
+
 def test_a_refused_command_still_prints_the_beta_and_real_days(cli, price_file):
     line = ("stress", "--data", price_file, "--stress", "A=90", "--families", "gaussian")
     run = cli(*line)
