@@ -29,8 +29,6 @@ from tailrisk_engine.jobs.job_queue import JobQueue
 from tests.backtesting.runs import until
 from tests.markets import simulated_prices
 
-RECIPE = {"copula": "moving", "tail_prior": True, "pooling": 0.5}
-
 
 def run(label, *flags, prices=None):
     with empty_store() as home:
@@ -85,21 +83,14 @@ def cancel():
 
 def loss():
     """The forty from 2015 by a fitted vine, against two other vines and the moving copula."""
-    compare("chosen_edges=780,truncation=1")
-    compare((), RECIPE)
-
-
-def compare(rivals, other=None):
     study = Study(
         method="recommended", data=PRICES.parent / "ohlc", assets=FORTY_ASSETS, start="2010-01-01",
         end="2024-03-08", test_start="2015-01-01", refit=40, draws=4000, levels=(0.95, 0.975, 0.99),
-        compare=rivals, **EARLIER,
+        compare=(),
     )  # fmt: skip
     with empty_store():
-        result = backtest(study)
-        tracks = dict(result.tracks)
-        if other:
-            tracks["recommended"] = backtest(study.replace(**other)).tracks["study"]
+        result = backtest(study.replace(**EARLIER, compare="chosen_edges=780,truncation=1"))
+        tracks = result.tracks | {"recommended": backtest(study).tracks["study"]}
     rows = result.days(0)
     returns = result.realised[rows, 0]
     for i, level in enumerate(study.levels):
